@@ -1,0 +1,70 @@
+"""Buses, generators and branches. Impedances and voltages are per unit on the case's base."""
+
+from math import inf
+from typing import Literal
+
+from optplace.cases.record import Limit, NonNegative, Positive, record
+
+
+@record
+class Bus:
+    """A node with its load and shunt. `vm` and `va_deg` are a stored solution or a guess."""
+
+    number: int
+    kind: Literal["pq", "pv", "slack", "isolated"] = "pq"
+    name: str = ""
+    base_kv: NonNegative = 0.0
+    area: int = 1
+    vm: NonNegative = 1.0
+    va_deg: float = 0.0
+    vmin: Limit = 0.9
+    vmax: Limit = 1.1
+    load_mw: float = 0.0
+    load_mvar: float = 0.0
+    shunt_mw: float = 0.0  # drawn at 1 pu
+    shunt_mvar: float = 0.0  # supplied at 1 pu
+
+
+@record
+class Cost:
+    """$/h by MW: a polynomial, highest power first, or straight lines through (MW, $/h) points."""
+
+    polynomial: tuple[float, ...] = ()
+    points: tuple[tuple[float, float], ...] = ()
+
+
+@record
+class Generator:
+    """A generator with its schedule, limits and cost."""
+
+    bus: int
+    id: str | None = None  # the file's own; None counts generators at the bus in file order
+    in_service: bool = True
+    p_mw: float = 0.0
+    q_mvar: float = 0.0
+    voltage: NonNegative = 1.0  # held where the bus is "pv" or "slack"
+    pmin_mw: Limit = 0.0
+    pmax_mw: Limit = inf
+    qmin_mvar: Limit = -inf
+    qmax_mvar: Limit = inf
+    base_mva: Positive | None = None  # None is the case's base
+    cost: Cost | None = None
+    reactive_cost: Cost | None = None
+
+
+@record
+class Branch:
+    """A pi section behind an ideal transformer at its from end."""
+
+    from_bus: int
+    to_bus: int
+    circuit: str | None = None  # the file's own; None counts parallel branches in file order
+    in_service: bool = True
+    r: float = 0.0
+    x: float = 0.0
+    b: float = 0.0  # total charging
+    tap: NonNegative = 0.0  # 0 marks a line
+    shift_deg: float = 0.0
+    rating_mva: NonNegative = 0.0  # 0 is no limit
+    angle_min_deg: Limit = -inf
+    angle_max_deg: Limit = inf

@@ -1,0 +1,150 @@
+"""Names of places in a grid: `7`, `7:2`, `7-8` and `7-8:2`."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from optplace.cases.case import Case
+from optplace.cases.errors import InputError
+
+_NAME = re.compile(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?(?::\s*(\S.*?)\s*)?")
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """A bus, a pair of buses, or the end of a branch at `bus`."""
+
+    name: str
+    bus: int
+    far_bus: int | None = None
+    branch: int | None = None  # index into Case.branches
+
+
+class Sites:
+    """Finds a case's sites by name, and names them."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+
+    def bus(self, name: str | int) -> Site:
+        """The bus `7`."""
+        bus, far_bus, label = self._parse(name, "a bus such as 7")
+        if far_bus is not None or label is not None:
+            raise InputError(f"Site {name!r}: expected a bus such as 7.")
+        return Site(str(bus), bus)
+
+    def branch_end(self, name: str) -> Site:
+        """The end `7-8` or `7-8:2` of any branch."""
+        bus, far_bus, label = self._parse(name, "a branch such as 7-8")
+        if far_bus is None:
+            raise InputError(f"Site {name!r}: expected a branch such as 7-8.")
+        circuits = self._circuits.get(frozenset((bus, far_bus)))
+        if not circuits:
+            others = sorted(o for pair in self._circuits if bus in pair for o in pair - {bus})
+            near = ", ".join(f"{bus}-{other}" for other in others) or "none"
+            raise InputError(
+                f"Site {name!r}: no branch joins buses {bus} and {far_bus}. "
+                f"Branches at bus {bus}: {near}."
+            )
+        return self.end_of(_choose(name, "circuit", circuits, label), bus)
+
+    def line_end(self, name: str) -> Site:
+        """The end of a line in service, where a series device can stand."""
+        site = self.branch_end(name)
+        assert site.branch is not None
+        if self._case.branches[site.branch].tap:
+            raise InputError(f"Site {name!r} is a transformer; a series device needs a line.")
+        if not self.is_live(site.branch):
+            raise InputError(f"Site {name!r} is out of service.")
+        return site
+
+    def line_ends(self) -> list[Site]:
+        """Both ends of every line in service, in file order."""
+        return [
+            self.end_of(index, bus)
+            for index, branch in enumerate(self._case.branches)
+            if not branch.tap and self.is_live(index)
+            for bus in (branch.from_bus, branch.to_bus)
+        ]
+
+    def end_of(self, index: int, bus: int | None = None) -> Site:
+        """The end of a branch at `bus`, by default its from end."""
+        branch = self._case.branches[index]
+        bus = branch.from_bus if bus is None else bus
+        far_bus = branch.to_bus if bus == branch.from_bus else branch.from_bus
+        suffix = _suffix(self._circuits[frozenset((bus, far_bus))], index)
+        return Site(f"{bus}-{far_bus}{suffix}", bus, far_bus, index)
+
+    def generator(self, name: str | int) -> int:
+        """The index in Case.generators of `7` or `7:2`."""
+        bus, far_bus, label = self._parse(name, "a generator such as 7 or 7:2")
+        if far_bus is not None or bus not in self._units:
+            buses = ", ".join(str(number) for number in list(self._units)[:20])
+            raise InputError(f"Site {name!r} has no generator. Generators stand at {buses}.")
+        return _choose(name, "generator", self._units[bus], label)
+
+    def generator_name(self, index: int) -> str:
+        """The shortest name of a generator."""
+        bus = self._case.generators[index].bus
+        return f"{bus}{_suffix(self._units[bus], index)}"
+
+    def is_live(self, index: int) -> bool:
+        """Whether a branch is in service between buses that are."""
+        branch = self._case.branches[index]
+        return branch.in_service and self._live[branch.from_bus] and self._live[branch.to_bus]
+
+    def _parse(self, name: str | int, expected: str) -> tuple[int, int | None, str | None]:
+        match = _NAME.fullmatch(str(name))
+        if not match:
+            raise InputError(f"Site {name!r}: expected {expected}.")
+        bus, far_bus = int(match[1]), None if match[2] is None else int(match[2])
+        for number in (bus, far_bus):
+            if number is not None and number not in self._live:
+                nearest = min(self._live, key=lambda other: abs(other - (number or 0)))
+                raise InputError(
+                    f"Site {name!r}: {self._case.name} has no bus {number}. "
+                    f"The nearest number is {nearest}."
+                )
+        return bus, far_bus, match[3]
+
+    @cached_property
+    def _live(self) -> dict[int, bool]:
+        return {bus.number: bus.kind != "isolated" for bus in self._case.buses}
+
+    @cached_property
+    def _circuits(self) -> dict[frozenset[int], dict[int, str]]:
+        circuits: dict[frozenset[int], dict[int, str]] = defaultdict(dict)
+        for index, branch in enumerate(self._case.branches):
+            _label(circuits[frozenset((branch.from_bus, branch.to_bus))], index, branch.circuit)
+        return dict(circuits)
+
+    @cached_property
+    def _units(self) -> dict[int, dict[int, str]]:
+        units: dict[int, dict[int, str]] = defaultdict(dict)
+        for index, generator in enumerate(self._case.generators):
+            _label(units[generator.bus], index, generator.id)
+        return dict(units)
+
+
+def _label(labels: dict[int, str], index: int, own: str | None) -> None:
+    labels[index] = own.upper() if own else str(len(labels) + 1)
+
+
+def _default(labels: dict[int, str]) -> int:
+    """What a name without a label means: the one labelled 1, else the first."""
+    return next((index for index, label in labels.items() if label == "1"), next(iter(labels)))
+
+
+def _suffix(labels: dict[int, str], index: int) -> str:
+    return "" if index == _default(labels) else f":{labels[index]}"
+
+
+def _choose(name: str | int, what: str, labels: dict[int, str], wanted: str | None) -> int:
+    if wanted is None:
+        return _default(labels)
+    for index, label in labels.items():
+        if label == wanted.upper():
+            return index
+    valid = ", ".join(labels.values())
+    raise InputError(f"Site {name!r}: there is no {what} {wanted}, only {valid}.")

@@ -1,0 +1,1 @@
+"""The equations that a grid obeys. Everything here is private to optplace."""

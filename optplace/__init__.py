@@ -1,0 +1,33 @@
+"""Where to put a UPFC, a VSC-HVDC link or a stabiliser, and how to tune it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from optplace._studies.catalog import list_cases
+    from optplace._studies.opf import opf
+    from optplace._studies.place import place
+    from optplace.cases import InputError, load
+    from optplace.formulations.errors import NoSolution
+
+__all__ = ["InputError", "NoSolution", "list_cases", "load", "opf", "place"]
+
+# Names load on first use, so that `--help` and `import optplace.cases` import no solver.
+_HOMES = {
+    "InputError": "cases",
+    "NoSolution": "formulations.errors",
+    "list_cases": "_studies.catalog",
+    "load": "cases",
+    "opf": "_studies.opf",
+    "place": "_studies.place",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'optplace' has no attribute {name!r}")
+    return getattr(import_module(f"optplace.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

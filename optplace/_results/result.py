@@ -1,0 +1,40 @@
+"""What all results share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from optplace._results.table import Table
+
+FORMAT = 1
+
+
+@dataclass(kw_only=True, repr=False)
+class Result(ABC):
+    """The answer to a study. It prints as a few sentences and tables."""
+
+    command: ClassVar[str]
+
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` writes."""
+        head = {"format": FORMAT, "command": self.command, "warnings": list(self.warnings)}
+        return head | self._keys()
+
+    def __repr__(self) -> str:
+        from optplace._reports.terminal import as_text
+
+        return as_text(self)
+
+    @abstractmethod
+    def _keys(self) -> dict[str, Any]:
+        """This kind of result's own JSON keys."""
+
+    @abstractmethod
+    def _answer(self) -> list[str]:
+        """The answer in a few sentences."""
+
+    @abstractmethod
+    def _tables(self) -> list[Table]:
+        """The evidence."""
