@@ -1,7 +1,11 @@
 """What every search is given: a space of candidates and a way to evaluate them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations, product
+from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +24,28 @@ class Space:
 
     groups: tuple[int, ...]
     count: int
+
+    @cached_property
+    def size(self) -> int:
+        """The number of placements: the coefficient of x^count in the product of (1 + sites x)."""
+        ways = Counter({0: 1})  # by the number of sites placed so far
+        for sites, alike in Counter(Counter(self.groups).values()).items():
+            before, ways = ways, Counter()
+            for taken in range(min(alike, self.count) + 1):
+                choices = comb(alike, taken) * sites**taken
+                for placed, earlier in before.items():
+                    if placed + taken <= self.count:
+                        ways[placed + taken] += earlier * choices
+        return ways[self.count]
+
+    def __iter__(self) -> Iterator[Candidate]:
+        """Every placement, once."""
+        members: dict[int, list[int]] = {}
+        for site, group in enumerate(self.groups):
+            members.setdefault(group, []).append(site)
+        for chosen in combinations(members.values(), self.count):
+            for sites in product(*chosen):
+                yield Candidate(tuple(sorted(sites)))
 
 
 @dataclass(frozen=True)

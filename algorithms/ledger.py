@@ -1,0 +1,95 @@
+"""The one account of a search: what was evaluated, what it cost and what is best."""
+
+from bisect import insort
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
+from typing import Literal
+
+from .problem import Candidate, Evaluator, Outcome, Space
+
+RANKING_LENGTH = 10
+
+Stop = Literal["exhausted", "bound", "budget", "interrupted"]
+Rank = tuple[bool, int, float]
+
+
+@dataclass(frozen=True)
+class Search:
+    """What a search found, and why it ended."""
+
+    ranking: list[tuple[Candidate, Outcome]]  # the best that did not fail, ties by site
+    evaluations: int
+    failed: int
+    stop: Stop
+    history: list[float | None]  # the best value after each evaluation
+    below_bound: int  # guided: solved placements that fell below their bound
+
+
+class Ledger:
+    """Stands between an algorithm and the evaluator, so that all count the same budget."""
+
+    def __init__(
+        self,
+        space: Space,
+        evaluate: Evaluator,
+        budget: int | None = None,
+        progress: Callable[[int], None] | None = None,
+    ) -> None:
+        self.space = space
+        self.limit = space.size if budget is None else min(budget, space.size)
+        self.ranks: dict[Candidate, Rank] = {}
+        self.ranking: list[tuple[Candidate, Outcome]] = []
+        self.history: list[float | None] = []
+        self.failed = 0
+        self.below_bound = 0
+        self._evaluate = evaluate
+        self._progress = progress
+
+    @property
+    def remaining(self) -> int:
+        """The evaluations left, of the budget or of the space."""
+        return self.limit - len(self.history)
+
+    @property
+    def spent_reason(self) -> Stop:
+        """Why no evaluation remains."""
+        return "exhausted" if self.limit == self.space.size else "budget"
+
+    def submit(self, candidates: Iterable[Candidate], *, remember: bool = True) -> None:
+        """Evaluate the untried candidates as one batch, as far as the budget goes.
+
+        A caller that never repeats itself saves the cache's memory with `remember=False`.
+        """
+        untried = [each for each in dict.fromkeys(candidates) if each not in self.ranks]
+        for _ in self._outcomes(untried[: self.remaining], remember):
+            pass
+
+    def submit_one(self, candidate: Candidate) -> Outcome:
+        """Evaluate an untried candidate within the budget. The outcome still has its `worth`."""
+        (outcome,) = self._outcomes([candidate], remember=True)
+        return outcome
+
+    def close(self, stop: Stop) -> Search:
+        """The result so far."""
+        return Search(
+            self.ranking, len(self.history), self.failed, stop, self.history, self.below_bound
+        )
+
+    def _outcomes(self, batch: Sequence[Candidate], remember: bool) -> Iterator[Outcome]:
+        if not batch:
+            return
+        for candidate, outcome in zip(batch, self._evaluate(batch), strict=True):
+            if outcome.value is None or not isfinite(outcome.value):
+                outcome = Outcome(None)
+                self.failed += 1
+            else:
+                entry = (candidate, replace(outcome, worth=None))
+                insort(self.ranking, entry, key=lambda each: (each[1].rank, each[0]))
+                del self.ranking[RANKING_LENGTH:]
+            if remember:
+                self.ranks[candidate] = outcome.rank
+            self.history.append(self.ranking[0][1].value if self.ranking else None)
+            if self._progress:
+                self._progress(len(self.history))
+            yield outcome

@@ -1,0 +1,50 @@
+"""Random placements that are valid and untried, drawn alike for every algorithm."""
+
+from collections.abc import Iterable
+from random import Random
+
+from .ledger import Ledger
+from .problem import Candidate
+
+ATTEMPTS = 20  # at one distance from a tried placement, before looking further off
+
+
+class Sampler:
+    """Hands out each placement at most once. The caller submits all that it is handed."""
+
+    def __init__(self, ledger: Ledger, rng: Random) -> None:
+        self._space = ledger.space
+        self._rng = rng
+        self._tried = ledger.ranks
+        self._handed_out: set[Candidate] = set()
+        self._in_order = iter(ledger.space)
+
+    def draw(self) -> Candidate:
+        """An untried placement at random."""
+        return self.untried_near(())
+
+    def untried_near(self, sites: Iterable[int]) -> Candidate:
+        """These sites, repaired, with as few swapped as it takes to find an untried placement."""
+        candidate = start = self._repair(sites)
+        count = self._space.count
+        kept_counts = (kept for kept in reversed(range(count)) for _ in range(ATTEMPTS))
+        while candidate in self._tried or candidate in self._handed_out:
+            kept = next(kept_counts, None)
+            if kept is None:  # so little is left that chance does not find it
+                candidate = next(self._in_order)
+            else:
+                candidate = self._repair(self._rng.sample(start.sites, kept))
+        self._handed_out.add(candidate)
+        return candidate
+
+    def _repair(self, sites: Iterable[int]) -> Candidate:
+        """Take the first site of each group until there are enough, then fill up at random."""
+        groups = self._space.groups
+        offered = iter(sites)
+        chosen: dict[int, int] = {}
+        while len(chosen) < self._space.count:
+            site = next(offered, None)
+            if site is None:
+                site = self._rng.randrange(len(groups))
+            chosen.setdefault(groups[site], site)
+        return Candidate(tuple(sorted(chosen.values())))

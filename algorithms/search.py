@@ -1,0 +1,47 @@
+"""The searches, behind one interface."""
+
+from collections.abc import Callable
+from random import Random
+
+from . import exhaustive, ga, guided, pso
+from .ledger import Ledger, Search, Stop
+from .problem import Evaluator, Outcome, Space
+
+__all__ = ["ALGORITHMS", "Search", "search"]
+
+ALGORITHMS: dict[str, Callable[[Ledger, Random, Outcome | None], Stop]] = {
+    "exhaustive": exhaustive.run,
+    "guided": guided.run,
+    "ga": ga.run,
+    "pso": pso.run,
+}
+
+
+def search(
+    algorithm: str,
+    space: Space,
+    evaluate: Evaluator,
+    *,
+    budget: int | None,
+    seed: int = 0,
+    baseline: Outcome | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Search:
+    """Minimise over `space`, evaluating at most `budget` different placements (None: no limit).
+
+    `baseline` is the outcome with no sites. `progress` is told the number of evaluations so far,
+    after each. A KeyboardInterrupt ends the search and keeps what it has found.
+    """
+    if algorithm not in ALGORITHMS:
+        raise ValueError(f"unknown algorithm {algorithm!r}: expected {', '.join(ALGORITHMS)}")
+    if space.count < 1:
+        raise ValueError(f"a placement needs at least one site, not {space.count}")
+    if budget is not None and budget < 0:
+        raise ValueError(f"the budget cannot be negative: {budget}")
+    ledger = Ledger(space, evaluate, budget, progress)
+    if not ledger.remaining:
+        return ledger.close(ledger.spent_reason)
+    try:
+        return ledger.close(ALGORITHMS[algorithm](ledger, Random(seed), baseline))
+    except KeyboardInterrupt:
+        return ledger.close("interrupted")
