@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from optplace.cases.devices import Device
 from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.validation import validate
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -19,6 +20,12 @@ class Case:
     branches: tuple[Branch, ...]
     devices: tuple[Device, ...] = ()
     warnings: tuple[str, ...] = field(default=(), compare=False)  # read, but not modelled
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, list):  # a caller's list could change after it was checked
+                object.__setattr__(self, name, tuple(value))
+        validate(self)
 
     def __repr__(self) -> str:
         return (

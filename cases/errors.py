@@ -15,3 +15,14 @@ def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     choices = f" Choose from {', '.join(names)}." if 0 < len(names) <= 16 else ""
     return InputError(f"Unknown {what} {name!r}.{hint}{choices}")
+
+
+class RecordError(InputError):
+    """A record that does not fit its case. A reader adds where in its file the record stands."""
+
+    def __init__(self, table: str, index: int, cause: str) -> None:
+        super().__init__(table, index, cause)
+        self.table, self.index, self.cause = table, index, cause  # `table` is a field of Case
+
+    def __str__(self) -> str:
+        return f"{self.table}, row {self.index + 1}: {self.cause}"

@@ -1,17 +1,22 @@
 """The decorator and number types that all of a case's records share."""
 
 import math
-from typing import Annotated, TypeVar, dataclass_transform
+import reprlib
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from typing import Annotated, Any, TypeVar, dataclass_transform, get_args
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 from pydantic.dataclasses import dataclass
+
+from optplace.cases.errors import InputError, unknown
 
 _T = TypeVar("_T")
 
 
 def _refuse_nan(value: float) -> float:
     if math.isnan(value):
-        raise ValueError("expected a number or an infinite limit, not NaN")
+        raise ValueError("expected a number or an infinite limit")
     return value
 
 
@@ -19,10 +24,42 @@ Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Limit = Annotated[float, Field(allow_inf_nan=True), AfterValidator(_refuse_nan)]
 
-_CONFIG = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+_CONFIG = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 def record(cls: type[_T]) -> type[_T]:
-    """Make a frozen dataclass that validates its fields, in `dataclasses.replace` too."""
-    return dataclass(frozen=True, slots=True, kw_only=True, config=_CONFIG)(cls)
+    """Make a frozen dataclass whose bad fields raise InputError, in `dataclasses.replace` too."""
+    made: Any = dataclass(frozen=True, slots=True, kw_only=True, config=_CONFIG)(cls)
+    validate = made.__init__
+
+    @wraps(validate)
+    def initialise(self: _T, /, **values: object) -> None:
+        try:
+            validate(self, **values)
+        except ValidationError as error:
+            raise _explain(made, error) from None
+
+    made.__init__ = initialise
+    checked: type[_T] = made
+    return checked
+
+
+def _explain(cls: Any, error: ValidationError) -> InputError:
+    # A misspelt key also leaves the right one missing; the misspelling is the cause.
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "unexpected_keyword_argument")
+    keys = [key for key in fault["loc"] if isinstance(key, str)]
+    if fault["type"] == "unexpected_keyword_argument":
+        return unknown("key", keys[-1], _keys_under(cls, keys[:-1]))
+    if fault["type"] == "missing":
+        whole = isinstance(fault["loc"][-1], str)
+        return InputError(f"{'.'.join(keys)} {'is missing' if whole else 'lacks a value'}.")
+    expected = fault["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
+    return InputError(f"{'.'.join(keys)}: {expected}; got {reprlib.repr(fault['input'])}.")
+
+
+def _keys_under(cls: Any, path: list[str]) -> list[str]:
+    for key in path:
+        annotation = next(field.type for field in fields(cls) if field.name == key)
+        cls = next(kind for kind in (annotation, *get_args(annotation)) if is_dataclass(kind))
+    return [field.name for field in fields(cls)]

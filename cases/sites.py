@@ -4,9 +4,12 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from optplace.cases.case import Case
 from optplace.cases.errors import InputError
+
+if TYPE_CHECKING:
+    from optplace.cases.case import Case
 
 _NAME = re.compile(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?(?::\s*(\S.*?)\s*)?")
 
@@ -24,7 +27,7 @@ class Site:
 class Sites:
     """Finds a case's sites by name, and names them."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: "Case") -> None:
         self._case = case
 
     def bus(self, name: str | int) -> Site:

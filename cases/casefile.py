@@ -1,0 +1,161 @@
+"""Our own TOML case format, read and written from the record classes."""
+
+import json
+import os
+import reprlib
+import tomllib
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from optplace.cases.atomic import write_atomically
+from optplace.cases.case import Case
+from optplace.cases.devices import Upfc
+from optplace.cases.errors import InputError, RecordError, unknown
+from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.text import read_text
+
+FORMAT = 1
+
+
+class _Table(NamedTuple):
+    record: type[Any]
+    field: str  # of Case
+    compact: bool = False  # written one record to a line
+
+
+_TABLES = {
+    "bus": _Table(Bus, "buses", compact=True),
+    "generator": _Table(Generator, "generators", compact=True),
+    "branch": _Table(Branch, "branches", compact=True),
+    "upfc": _Table(Upfc, "devices"),
+}
+# Case's other fields, each with the types that it takes and their name in a message.
+_SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {
+    "name": ((str,), "text in quotes"),
+    "description": ((str,), "text in quotes"),
+    "source": ((str,), "text in quotes"),
+    "base_mva": ((int, float), "a number"),
+    "warnings": ((list,), "a list of texts"),
+}
+
+
+def read(path: Path, load_network: Callable[[str], Case]) -> Case:
+    """The case in a `.toml` file. `load_network` finds the case that its `network` names."""
+    text = read_text(path)
+    try:
+        document = tomllib.loads(text.content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}.") from None
+    try:
+        _check_keys(document)
+        network = load_network(document["network"]) if "network" in document else None
+        values = {"name": path.stem} | _settings(document, network)
+        names = [values["name"], values.get("description", ""), values.get("source", "")]
+        values["warnings"] += tuple(text.warnings(names))
+        return _assemble(document, network, values)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def dumps(case: Case) -> str:
+    """The whole case as TOML, without the values that equal their defaults."""
+    lines = [f"format = {FORMAT}"]
+    lines += [f"{key} = {_toml(getattr(case, key))}" for key in _SETTINGS if getattr(case, key)]
+    # In TOML, plain keys must come before the first [[section]].
+    for key, table in sorted(_TABLES.items(), key=lambda item: not item[1].compact):
+        records = [each for each in getattr(case, table.field) if isinstance(each, table.record)]
+        if not table.compact:
+            lines += [line for each in records for line in ("", f"[[{key}]]", *_pairs(each))]
+        elif records:
+            lines += ["", f"{key} = [", *(f"  {_toml(each)}," for each in records), "]"]
+    return "\n".join(lines) + "\n"
+
+
+def save(case: Case, path: str | os.PathLike[str]) -> None:
+    """Write a case to a `.toml` file that stands alone. `load` gives back an equal case."""
+    if Path(path).suffix.lower() != ".toml":
+        raise InputError(f"{path}: a case is saved as TOML, so its name must end in .toml.")
+    write_atomically(Path(os.path.expanduser(path)), dumps(case))
+
+
+def _check_keys(document: dict[str, Any]) -> None:
+    version = document.get("format")
+    if type(version) is int and version > FORMAT:
+        raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"a case file starts with `format = {FORMAT}`.")
+    valid = ["format", "network", *_SETTINGS, *_TABLES]
+    for key in document:
+        if key not in valid:
+            raise unknown("key", key, valid)
+    if "network" not in document and "bus" not in document:
+        raise InputError('expected `network = "..."`, or a `bus` table.')
+    if not isinstance(document.get("network", ""), str):
+        raise InputError("network: expected a case's name or path in quotes.")
+
+
+def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
+    own = {key: document[key] for key in _SETTINGS if key in document}
+    for key, value in own.items():
+        types, expected = _SETTINGS[key]
+        if type(value) not in types:
+            raise InputError(f"{key}: expected {expected}; got {reprlib.repr(value)}.")
+    own["warnings"] = tuple(map(str, own.get("warnings", ())))
+    if network is None:
+        return own
+    if own.get("base_mva", network.base_mva) != network.base_mva:
+        raise InputError(f"base_mva cannot differ from the network's, {network.base_mva:g}.")
+    inherited = {key: getattr(network, key) for key in _SETTINGS if key != "name"}
+    return inherited | own | {"warnings": network.warnings + own["warnings"]}
+
+
+def _assemble(document: dict[str, Any], network: Case | None, values: dict[str, Any]) -> Case:
+    records: dict[str, Any] = {
+        table.field: list(getattr(network, table.field, ())) for table in _TABLES.values()
+    }
+    places: dict[tuple[str, int], str] = {}
+    for key, table in _TABLES.items():
+        rows = document.get(key, [])
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            raise InputError(f"{key}: expected a list of tables, each headed [[{key}]].")
+        for number, row in enumerate(rows, start=1):
+            place = places[table.field, len(records[table.field])] = f"{key} row {number}"
+            try:
+                records[table.field].append(_record(table.record, row))
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
+    try:
+        return Case(**values, **records)
+    except RecordError as error:
+        place = places.get((error.table, error.index), "network")
+        raise InputError(f"{place}: {error.cause}") from None
+
+
+def _record(cls: type[Any], row: dict[str, Any]) -> object:
+    made = cls(**row)
+    for key, value in row.items():
+        if isinstance(value, bool) and not isinstance(getattr(made, key), bool):
+            raise InputError(f"{key}: expected a number; got {_toml(value)}.")
+    return made
+
+
+def _pairs(record: Any) -> list[str]:
+    return [
+        f"{field.name} = {_toml(value)}"
+        for field in fields(record)
+        if (value := getattr(record, field.name)) != field.default
+    ]
+
+
+def _toml(value: Any) -> str:
+    """One value on one line, which tomli-w does not offer for a long record."""
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    if is_dataclass(value):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    # JSON spells text, integers and booleans as TOML does, but leaves DEL unescaped.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,61 @@
+"""Reads a text file however it was saved."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+
+from optplace.cases.errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's content with `\\n` line ends, and whether its code page is a guess."""
+
+    content: str
+    guessed: bool
+
+    def warnings(self, names: list[str]) -> list[str]:
+        """The warning that is due if the guess bears on any of the names that were kept."""
+        doubtful = next((name for name in names if not name.isascii()), None)
+        if not self.guessed or doubtful is None:
+            return []
+        return [f"{doubtful!r} was read as Windows-1252; if it is garbled, save the file as UTF-8."]
+
+
+def read_text(path: Path) -> Text:
+    """Decode UTF-8, UTF-16 or UTF-32, and anything else as Windows-1252."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    encoding, guessed = _encoding(data), False
+    try:
+        content = data.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            raise InputError(f"{path}: not a text file, or one that is cut short.") from None
+        content = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        guessed = True
+    if "\0" in content:
+        raise InputError(f"{path}: not a text file.")
+    content = content.replace("\r\n", "\n").replace("\r", "\n")
+    return Text(content.rstrip("\x1a"), guessed)  # DOS editors end a file with Ctrl-Z
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head.count(0) > len(head) / 4:  # UTF-16 without a mark: ASCII leaves every other byte 0
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return "utf-8"

@@ -1,0 +1,102 @@
+"""The checks that need more than one field of a case. All are linear in its size."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import inf
+from typing import TYPE_CHECKING
+
+from optplace.cases.errors import InputError, RecordError
+from optplace.cases.grid import Cost
+from optplace.cases.sites import Sites
+
+if TYPE_CHECKING:
+    from optplace.cases.case import Case
+
+Faults = Iterator[tuple[int, str]]  # a record's index, and what is wrong with it
+
+
+def validate(case: "Case") -> None:
+    """Raise InputError for the first fault."""
+    if not 0 < case.base_mva < inf:
+        raise InputError(f"base_mva: expected a positive number; got {case.base_mva}.")
+    if not case.buses:
+        raise InputError("A case needs at least one bus.")
+    for table, check in _CHECKS.items():
+        for index, cause in check(case):
+            raise RecordError(table, index, cause)
+
+
+def _buses(case: "Case") -> Faults:
+    rows: dict[int, int] = {}
+    for index, bus in enumerate(case.buses):
+        if bus.number < 0:
+            yield index, f"bus number {bus.number} is negative."
+        if rows.setdefault(bus.number, index) != index:
+            yield index, f"bus {bus.number} is already in row {rows[bus.number] + 1}."
+        if bus.kind != "isolated":
+            yield from _range(index, bus, "vmin", "vmax")
+
+
+def _generators(case: "Case") -> Faults:
+    numbers = {bus.number for bus in case.buses}
+    for index, unit in enumerate(case.generators):
+        if unit.bus not in numbers:
+            yield index, _missing(unit.bus, numbers)
+        if unit.in_service:
+            yield from _range(index, unit, "pmin_mw", "pmax_mw")
+            yield from _range(index, unit, "qmin_mvar", "qmax_mvar")
+            yield from _cost(index, "cost", unit.cost)
+            yield from _cost(index, "reactive_cost", unit.reactive_cost)
+
+
+def _branches(case: "Case") -> Faults:
+    numbers = {bus.number for bus in case.buses}
+    for index, branch in enumerate(case.branches):
+        for number in (branch.from_bus, branch.to_bus):
+            if number not in numbers:
+                yield index, _missing(number, numbers)
+        if branch.from_bus == branch.to_bus:
+            yield index, f"the branch joins bus {branch.from_bus} to itself."
+        if branch.in_service:
+            if branch.r == 0 and branch.x == 0:
+                yield index, "r and x are both 0. Merge the two buses, or give a small x."
+            yield from _range(index, branch, "angle_min_deg", "angle_max_deg")
+
+
+def _devices(case: "Case") -> Faults:
+    sites = Sites(case)
+    taken: dict[int | None, str] = {}
+    for index, device in enumerate(case.devices):
+        try:
+            site = sites.line_end(device.site)
+        except InputError as error:
+            yield index, str(error)
+            continue
+        if site.branch in taken:
+            yield index, f"{site.name} and {taken[site.branch]} put two devices on one line."
+        taken[site.branch] = site.name
+
+
+def _range(index: int, record: object, low_key: str, high_key: str) -> Faults:
+    low, high = getattr(record, low_key), getattr(record, high_key)
+    if low > high:
+        yield index, f"{low_key} ({low}) is above {high_key} ({high})."
+    if low == inf or high == -inf:
+        yield index, f"{low_key} and {high_key} are both {low}."
+
+
+def _cost(index: int, key: str, cost: Cost | None) -> Faults:
+    if cost is None or not cost.points:
+        return
+    if cost.polynomial:
+        yield index, f"{key} has both a polynomial and points; give one."
+    if len(cost.points) < 2 or any(a[0] >= b[0] for a, b in pairwise(cost.points)):
+        yield index, f"{key} needs at least two points, in order of rising power."
+
+
+def _missing(number: int, numbers: set[int]) -> str:
+    nearest = min(numbers, key=lambda other: abs(other - number))
+    return f"there is no bus {number}. The nearest number is {nearest}."
+
+
+_CHECKS = {"buses": _buses, "generators": _generators, "branches": _branches, "devices": _devices}
