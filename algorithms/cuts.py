@@ -13,7 +13,7 @@ LONGEST_SHORTLIST = 8192
 
 
 class Cuts:
-    """Each cut says that f(S) ≥ constant − Σ worth[S].
+    """Each cut says that f(S) ≥ constant - Σ worth[S].
 
     Only a shortlist is kept up to date. Cuts never lower a bound, so the placements left off it
     stay at or above `_floor`, and it is drawn up anew only when its own best has passed that.

@@ -1,12 +1,12 @@
 """Generalised Benders decomposition: solve next the placement that promises most."""
 
-from math import inf, isfinite
+from math import inf
 from random import Random
 
 import numpy as np
 
 from .cuts import Cuts
-from .ledger import Ledger, Stop
+from .ledger import Ledger, Stop, checked
 from .problem import Candidate, Outcome
 from .sampling import Sampler
 
@@ -18,9 +18,9 @@ def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
     sampler = Sampler(ledger, rng)
     cuts = Cuts(ledger.space)
     unsolved, target = inf, inf  # cuts and target hold among outcomes with this many unsolved
-    candidate, outcome, bound = Candidate(), baseline or Outcome(None), -inf
+    candidate, outcome, bound = Candidate(), checked(baseline or Outcome(None)), -inf
     while True:
-        if outcome.value is not None and isfinite(outcome.value):
+        if outcome.value is not None:
             if outcome.unsolved < unsolved:
                 cuts, unsolved, target, bound = Cuts(ledger.space), outcome.unsolved, inf, -inf
             if outcome.unsolved == unsolved:

@@ -1,5 +1,7 @@
 """Keep DEAP and pyswarms away from the caller's random state, logging and folder."""
 
+# ruff: noqa: NPY002 (the global generator is the one that pyswarms draws from)
+
 import logging.config
 import random
 from collections.abc import Iterator

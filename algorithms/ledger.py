@@ -26,6 +26,11 @@ class Search:
     below_bound: int  # guided: solved placements that fell below their bound
 
 
+def checked(outcome: Outcome) -> Outcome:
+    """A value that is not a finite number is a failure, and all failures rank alike."""
+    return outcome if outcome.value is not None and isfinite(outcome.value) else Outcome(None)
+
+
 class Ledger:
     """Stands between an algorithm and the evaluator, so that all count the same budget."""
 
@@ -79,9 +84,9 @@ class Ledger:
     def _outcomes(self, batch: Sequence[Candidate], remember: bool) -> Iterator[Outcome]:
         if not batch:
             return
-        for candidate, outcome in zip(batch, self._evaluate(batch), strict=True):
-            if outcome.value is None or not isfinite(outcome.value):
-                outcome = Outcome(None)
+        outcomes = map(checked, self._evaluate(batch))
+        for candidate, outcome in zip(batch, outcomes, strict=True):
+            if outcome.value is None:
                 self.failed += 1
             else:
                 entry = (candidate, replace(outcome, worth=None))

@@ -1,0 +1,93 @@
+"""Guided search against brute force."""
+
+import numpy as np
+import pytest
+from optplace.algorithms import cuts, shortlist
+from optplace.algorithms.problem import Outcome, Space
+from optplace.algorithms.search import search
+
+
+def convex(site_count, seed):
+    """A convex function of the sites' indicators, whose cuts are therefore true."""
+    rng = np.random.default_rng(seed)
+    relief, price = rng.exponential(size=(6, site_count)) ** 2 / 4, rng.random(site_count) / 5
+
+    def outcome(sites):
+        left = np.exp(-relief[:, list(sites)].sum(axis=1))
+        return Outcome(left.sum() + price[list(sites)].sum(), worth=left @ relief - price)
+
+    return outcome
+
+
+def guided(space, outcome, baseline):
+    seen = []
+
+    def evaluate(batch):
+        seen.extend(each.sites for each in batch)
+        return [outcome(each.sites) for each in batch]
+
+    return search("guided", space, evaluate, budget=None, baseline=baseline), seen
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_each_step_takes_the_least_bound_and_the_last_is_optimal(count, seed, monkeypatch):
+    monkeypatch.setattr(cuts, "SHORTLIST_PER_CUT", 1)  # so that a small space overflows the list
+    monkeypatch.setattr(shortlist, "CELLS", 64)
+    space = Space(tuple(np.random.default_rng(seed).integers(12, size=20).tolist()), count)
+    solvable = convex(20, seed)
+
+    def outcome(sites):
+        return Outcome(None) if sum(sites) % 5 == 1 else solvable(sites)
+
+    found, seen = guided(space, outcome, outcome(()))
+    every = [each.sites for each in space]
+    bounds = np.full(len(every), -np.inf)
+    for solved, following in zip([(), *seen], seen, strict=False):
+        cut = outcome(solved)
+        if cut.value is not None:
+            gains = cut.worth[np.array(every)].sum(axis=1) - cut.worth[list(solved)].sum()
+            bounds = np.maximum(bounds, cut.value - gains)
+        assert bounds[every.index(following)] == pytest.approx(bounds.min(), abs=1e-12)
+        bounds[every.index(following)] = np.inf
+    assert found.ranking[0][1].value == min(outcome(sites).rank for sites in every)[2]
+    assert (found.stop, found.below_bound) == ("bound", 0)
+
+
+@pytest.mark.parametrize(("site_count", "count"), [(350, 5), (4000, 3), (60, 30)])
+def test_a_linear_problem_takes_one_solve(site_count, count):
+    worth = np.random.default_rng(0).normal(size=site_count)
+
+    def outcome(sites):
+        return Outcome(-worth[list(sites)].sum(), worth=worth)
+
+    space = Space(tuple(site // 2 for site in range(site_count)), count)
+    found, _ = guided(space, outcome, outcome(()))
+    best = np.sort(worth.reshape(-1, 2).max(axis=1))[-count:].sum()
+    assert (found.stop, found.history) == ("bound", [pytest.approx(-best)])
+
+
+@pytest.mark.parametrize("baseline", [None, Outcome(None)])
+def test_without_a_baseline_the_first_solved_placement_gives_the_cut(baseline):
+    space, outcome = Space(tuple(range(20)), 2), convex(20, 0)
+    found, _ = guided(space, outcome, baseline)
+    assert found.stop == "bound"
+    assert found.history[-1] == min(outcome(each.sites).value for each in space)
+
+
+def test_fewer_unsolved_parts_restart_the_cuts():
+    def outcome(sites):
+        if sites == (0,):
+            return Outcome(50.0, 0, np.array([0.0, 0.0, 0.0, 9.0]))
+        if sites == (3,):
+            return Outcome(41.0, 0, np.zeros(4))
+        return Outcome(100.0, 1, np.array([5.0, 2.0, 1.0, 0.0]))
+
+    found, seen = guided(Space((0, 1, 2, 3), 1), outcome, outcome(()))
+    assert (seen, found.stop, found.below_bound) == ([(0,), (3,)], "bound", 0)
+
+
+def test_a_value_below_its_bound_is_counted():
+    baseline = Outcome(10.0, worth=np.array([2.0, 1.0]))
+    found, _ = guided(Space((0, 1), 1), lambda sites: Outcome(5.0), baseline)
+    assert (found.evaluations, found.below_bound) == (1, 1)
