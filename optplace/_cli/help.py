@@ -1,0 +1,46 @@
+"""Help pages, straight from the tables: typer's own load pydantic and take several times longer."""
+
+import shutil
+import textwrap
+
+import optplace
+from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, flag
+
+Panels = dict[str, list[tuple[str, str]]]
+
+
+def overview() -> str:
+    """The page of `optplace --help`."""
+    panels = {
+        "Commands": [(name, command.help) for name, command in COMMANDS.items()],
+        "Options": [
+            ("--version", "Show the version."),
+            ("-h, --help", "Show this page or, after a command, that command's options."),
+        ],
+        "Example": [("optplace place ieee30 --count 2", "")],
+    }
+    return _page("COMMAND [OPTIONS]", optplace.__doc__ or "", panels)
+
+
+def command_page(name: str) -> str:
+    """The page of `optplace NAME --help`."""
+    command = COMMANDS[name]
+    panels: Panels = {}
+    for key in [*command.arguments, *command.keywords, *PRINTING]:
+        option = OPTIONS[key]
+        typed = option.metavar if key in command.arguments else f"{flag(key)} {option.metavar}"
+        panels.setdefault(option.panel, []).append((typed, option.help))
+    usage = [name, *(OPTIONS[key].metavar for key in command.arguments), "[OPTIONS]"]
+    return _page(" ".join(usage), command.help, panels)
+
+
+def _page(usage: str, summary: str, panels: Panels) -> str:
+    indent = 4 + max(len(typed) for rows in panels.values() for typed, text in rows if text)
+    width = max(shutil.get_terminal_size().columns - indent, 24)
+    lines = [f"Usage: optplace {usage}", "", summary]
+    for title, rows in panels.items():
+        lines += ["", f"{title}:"]
+        for typed, text in rows:
+            wrapped = ("\n" + " " * indent).join(textwrap.wrap(text, width, break_on_hyphens=False))
+            lines.append((f"  {typed}".ljust(indent) + wrapped).rstrip())
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,92 @@
+"""One run of the command line, and how it ends.
+
+Imports wait until they are needed: help is instant, and Ctrl-C during one is handled too.
+"""
+
+import json
+import sys
+from itertools import takewhile
+from typing import Any, TextIO
+
+import optplace
+from optplace._cli.commands import COMMANDS
+from optplace._cli.help import command_page, overview
+from optplace._cli.streams import send
+from optplace._reports.plain import plain
+
+ANSWERED, FAULT, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def run(words: list[str], out: TextIO) -> int:
+    """Do what `words` ask, write the answer to `out`, and return the exit status."""
+    switches = set(takewhile("--".__ne__, words))
+    command = words[0] if words and words[0] in COMMANDS else None
+    try:
+        if not words or switches & {"-h", "--help"}:
+            send(command_page(command) if command else overview(), out)
+        elif "--version" in switches:
+            from importlib.metadata import version
+
+            send(f"optplace {version('optplace')}\n", out)
+        else:
+            return _study(words, out)
+    except (Exception, KeyboardInterrupt) as error:
+        status, message = _explain(error, verbose="--verbose" in switches)
+        _complain(message)
+        if "--json" in switches:
+            from optplace._results.result import FORMAT
+
+            send(
+                _json({"format": FORMAT, "command": command, "warnings": [], "error": message}), out
+            )
+        return status
+    return ANSWERED
+
+
+def _study(words: list[str], out: TextIO) -> int:
+    from optplace._cli.parse import parse
+    from optplace._cli.progress import progress_bar
+    from optplace._studies.watch import Interrupted
+
+    given = parse(words)
+    as_json, quiet = given.pop("json", False), given.pop("quiet", False)
+    function = getattr(optplace, COMMANDS[words[0]].function)
+    failure = {}
+    try:
+        with progress_bar(not quiet and not given.get("verbose")):
+            result = function(**given)
+    except Interrupted as interruption:
+        result = interruption.result
+        failure["error"] = "Interrupted. The result is the best so far."
+        _complain(failure["error"])
+    if as_json:
+        send(_json(result.to_dict() | failure), out)
+    else:
+        from optplace._reports.terminal import as_text
+
+        send(as_text(result, tables=not quiet, stream=out) + "\n", out)
+    return INTERRUPTED if failure else ANSWERED
+
+
+def _explain(error: BaseException, verbose: bool) -> tuple[int, str]:
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED, "Interrupted."
+    if isinstance(error, optplace.InputError):
+        return BAD_INPUT, str(error)
+    if isinstance(error, optplace.NoSolution):
+        return NO_SOLUTION, str(error)
+    if verbose:
+        import traceback
+
+        traceback.print_exception(error)
+    if isinstance(error, OSError):
+        return FAULT, str(error)
+    return FAULT, f"Unexpected {type(error).__name__}: {error}"
+
+
+def _complain(message: str) -> None:
+    send(f"optplace: {plain(message)}\n", sys.stderr)
+
+
+def _json(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"

@@ -1,0 +1,262 @@
+import inspect
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+
+import optplace
+from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, flag
+from optplace._cli.run import run
+from optplace._reports.terminal import as_text
+from optplace._results.result import Result
+from optplace._results.table import Column, Table
+from optplace._studies.watch import Interrupted, report_progress
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX terminals and pipes")
+
+
+@dataclass(kw_only=True, repr=False)
+class Sample(Result):
+    command = "place"
+    name: str = "north"
+
+    def _keys(self):
+        return {"value": 123456.789}
+
+    def _answer(self):
+        return [f"The best site in {self.name} costs 123456.79 $/h."]
+
+    def _tables(self):
+        columns = [Column("name", "Name of site"), Column("cost", "Cost ($/h)", ".3f")]
+        rows = [{"name": self.name, "cost": 987654.321 + step} for step in range(5)]
+        return [
+            Table("shown", "Ranking", columns, rows, shown=2),
+            Table("hidden", "Files only", columns, rows, shown=0),
+            Table("empty", "No rows", columns, []),
+        ]
+
+
+@pytest.fixture
+def cli(capsys):
+    def call(line):
+        out = io.StringIO()
+        return run(line.split(), out), out.getvalue(), capsys.readouterr().err
+
+    return call
+
+
+@pytest.fixture
+def replace(monkeypatch):
+    return lambda name, function: monkeypatch.setitem(vars(optplace), name, function)
+
+
+def raising(error):
+    def study(**_):
+        raise error
+
+    return study
+
+
+def python(*words, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run([sys.executable, *words], text=True, check=False, timeout=60, **options)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_options_are_the_functions_keywords_with_its_defaults(name):
+    command = COMMANDS[name]
+    parameters = inspect.signature(getattr(optplace, command.function)).parameters
+    assert sorted(parameters) == sorted(command.arguments + command.keywords)
+    for key in command.keywords:
+        if stated := re.search(r"\(default: (.*?)\)", OPTIONS[key].help):
+            assert stated[1] == str(parameters[key].default), key
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_and_the_manual_name_every_option(cli, name):
+    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+    status, page, _ = cli(f"{name} --help")
+    assert status == 0
+    assert name in cli("--help")[1]
+    for key in COMMANDS[name].keywords + PRINTING:
+        assert flag(key) in page
+        assert f"`{flag(key)}`" in manual
+
+
+def test_help_loads_nothing_heavy():
+    done = python("-X", "importtime", "-m", "optplace", "place", "--help")
+    loaded = set(re.findall(r"\| +(\w+)", done.stderr))
+    assert "--count" in done.stdout
+    assert "optplace" in loaded
+    assert not loaded & {"numpy", "scipy", "pydantic", "pyomo", "casadi"}
+
+
+def test_version(cli):
+    assert cli("--version") == (0, f"optplace {version('optplace')}\n", "")
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("opf x --json --quiet", {}),
+        ("opf x --at 1-2 --at 3-4 --verbose", {"at": ["1-2", "3-4"], "verbose": True}),
+        ("place x --seed 0 --series-max=0", {"seed": 0, "series_max": 0.0}),
+        ("place --candidates 1-2,3-4 x", {"candidates": "1-2,3-4"}),
+    ],
+)
+def test_only_what_was_given_is_passed_on(cli, replace, line, expected):
+    calls = []
+    replace(line.split()[0], lambda **given: calls.append(given) or Sample(warnings=[]))
+    assert cli(line)[0] == 0
+    assert calls == [{"case": "x"} | expected]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("plaec ieee30", "Did you mean 'place'"),
+        ("place", "CASE"),
+        ("place ieee30 --cuont 2", "--count"),
+        ("place ieee30 --count two", "--count"),
+        ("place ieee30 extra", "extra"),
+        ("--count 2", "Expected a command"),
+        ("opf iee30", "ieee30"),
+        ("opf missing.m", "missing.m"),
+    ],
+)
+def test_bad_input_exits_with_2(cli, line, cause):
+    status, out, err = cli(line)
+    assert (status, out) == (2, "")
+    assert cause in err
+    status, out, _ = cli(f"{line} --json")
+    assert status == 2
+    assert cause in json.loads(out)["error"]
+
+
+@pytest.mark.parametrize(
+    ("error", "expected", "message"),
+    [
+        (optplace.NoSolution("Line 1-2 binds."), 3, "Line 1-2 binds."),
+        (KeyboardInterrupt(), 130, "Interrupted."),
+        (KeyError("x"), 1, "Unexpected KeyError: 'x'"),
+    ],
+)
+def test_failures_give_a_status_and_one_line(cli, replace, error, expected, message):
+    replace("opf", raising(error))
+    status, out, err = cli("opf x --json")
+    assert (status, err) == (expected, f"optplace: {message}\n")
+    assert json.loads(out) == {"format": 1, "command": "opf", "warnings": [], "error": message}
+
+
+def test_an_interrupted_search_prints_its_best(cli, replace):
+    replace("place", raising(Interrupted(Sample(warnings=[]))))
+    status, out, err = cli("place x")
+    assert status == 130
+    assert "123456.79 $/h" in out
+    assert "Interrupted" in err
+    answer = json.loads(cli("place x --json")[1])
+    assert answer["value"] == 123456.789
+    assert "Interrupted" in answer["error"]
+
+
+def test_quiet_keeps_the_answer_and_warnings(cli, replace):
+    replace("place", lambda **_: Sample(warnings=["Areas are ignored."]))
+    text = "The best site in north costs 123456.79 $/h.\n\nWarning: Areas are ignored.\n"
+    assert cli("place x --quiet") == (0, text, "")
+
+
+def test_tables_show_their_first_rows():
+    text = as_text(Sample(warnings=[]))
+    assert re.findall(r"9876\d+\.\d+", text) == ["987654.321", "987655.321"]
+    assert "3 more" in text
+    assert "Files only" not in text
+    assert "No rows" not in text
+
+
+def test_no_width_cuts_a_number():
+    for width in range(10, 60):
+        text = as_text(Sample(warnings=[], name="the far north"), width=width)
+        assert {"123456.79", "987654.321", "987655.321"} <= set(text.split())
+        assert max(map(len, text.splitlines())) <= width
+
+
+def test_users_text_stays_text(cli, replace):
+    name = "[red]:smile:[/x]\x1b[2J"
+    text = as_text(Sample(warnings=[name], name=name))
+    assert text.count(r"[red]:smile:[/x]\x1b[2J") == 4
+    replace("opf", raising(optplace.InputError(name)))
+    assert cli("opf x")[2] == "optplace: [red]:smile:[/x]\\x1b[2J\n"
+
+
+@posix
+@pytest.mark.parametrize(
+    ("terminal", "option", "drawn"), [(1, "", 1), (1, "--quiet", 0), (0, "", 0)]
+)
+def test_progress_is_drawn_on_a_terminal_only(cli, replace, monkeypatch, terminal, option, drawn):
+    def study(**_):
+        report_progress("[Trying] sites", 3, 68)
+        return Sample(warnings=[])
+
+    replace("place", study)
+    monkeypatch.setenv("TERM", "xterm")
+    reader, writer = os.openpty() if terminal else os.pipe()
+    with os.fdopen(writer, "w") as stream, monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", stream)
+        assert cli(f"place x {option}")[0] == 0
+    seen = b""
+    with suppress(OSError):  # a terminal ends with an error, not an empty read
+        while chunk := os.read(reader, 4096):
+            seen += chunk
+    os.close(reader)
+    assert (b"[Trying] sites" in seen and b"3/68" in seen) if drawn else not seen
+
+
+def test_cases(cli):
+    listed = {case["name"]: case for case in json.loads(cli("cases --json")[1])["cases"]}
+    assert list(listed) == list(optplace.list_cases())
+    assert [listed["ieee30"][key] for key in ("buses", "generators", "branches")] == [30, 6, 41]
+    assert re.search(r"ieee118 +118 +54 +186", cli("cases")[1])
+
+
+def test_the_solvers_log_stays_out_of_the_json():
+    done = python("-m", "optplace", "opf", "pjm5", "--json", "--verbose")
+    assert json.loads(done.stdout)["value"] == pytest.approx(17551.8908, rel=1e-5)
+    assert "Ipopt" in done.stderr
+
+
+def test_place_prints_the_best_site(cli):
+    status, out, err = cli("place pjm5")
+    assert (status, err) == (0, "")
+    assert "14999.55 $/h" in out
+    assert "1-5" in out
+
+
+@posix
+def test_a_closed_pipe_is_no_error():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = python("-m", "optplace", "--help", stdout=writer)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_terminal_that_lacks_a_character_gets_its_code():
+    script = (
+        "import sys, optplace, optplace._cli\n"
+        "cases = optplace.list_cases()\n"
+        "cases.warnings.append('\\u03a9')\n"
+        "optplace.list_cases = lambda: cases\n"
+        "sys.exit(optplace._cli.main())"
+    )
+    done = python("-c", script, "cases", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Warning: \\u03a9" in done.stdout
+    assert done.stdout.count("\\u") == 1
