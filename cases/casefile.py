@@ -51,7 +51,7 @@ def read(path: Path, load_network: Callable[[str], Case]) -> Case:
     try:
         _check_keys(document)
         network = load_network(document["network"]) if "network" in document else None
-        values = {"name": path.stem} | _settings(document, network)
+        values: dict[str, Any] = {"name": path.stem} | _settings(document, network)
         names = [values["name"], values.get("description", ""), values.get("source", "")]
         values["warnings"] += tuple(text.warnings(names))
         return _assemble(document, network, values)
@@ -62,7 +62,8 @@ def read(path: Path, load_network: Callable[[str], Case]) -> Case:
 def dumps(case: Case) -> str:
     """The whole case as TOML, without the values that equal their defaults."""
     lines = [f"format = {FORMAT}"]
-    lines += [f"{key} = {_toml(getattr(case, key))}" for key in _SETTINGS if getattr(case, key)]
+    stated = [key for key in _SETTINGS if getattr(case, key) or key == "name"]
+    lines += [f"{key} = {_toml(getattr(case, key))}" for key in stated]
     # In TOML, plain keys must come before the first [[section]].
     for key, table in sorted(_TABLES.items(), key=lambda item: not item[1].compact):
         records = [each for each in getattr(case, table.field) if isinstance(each, table.record)]
@@ -77,7 +78,7 @@ def save(case: Case, path: str | os.PathLike[str]) -> None:
     """Write a case to a `.toml` file that stands alone. `load` gives back an equal case."""
     if Path(path).suffix.lower() != ".toml":
         raise InputError(f"{path}: a case is saved as TOML, so its name must end in .toml.")
-    write_atomically(Path(os.path.expanduser(path)), dumps(case))
+    write_atomically(path, dumps(case))
 
 
 def _check_keys(document: dict[str, Any]) -> None:

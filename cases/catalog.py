@@ -22,7 +22,8 @@ def pglib_path(name: str) -> Path:
     paths = {_short(path.name): path for path in sorted(Path(package.origin).parent.rglob("*.m"))}
     wanted = _short(name[len(PGLIB_PREFIX) :])
     if wanted not in paths:
-        raise unknown("PGLib case", wanted, paths)
+        completions = [known for known in paths if known.startswith(wanted)]
+        raise unknown("PGLib case", wanted, completions or paths)
     return paths[wanted]
 
 

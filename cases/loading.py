@@ -36,11 +36,14 @@ def _load(name: str, folder: Path, chain: tuple[Path, ...]) -> Case:
     if name.lower().startswith(catalog.PGLIB_PREFIX):
         case = matpower.read(catalog.pglib_path(name))
         return replace(case, name=name, source="IEEE PES Power Grid Library (PGLib), CC BY 4.0")
-    path = folder / os.path.expanduser(name)
-    if chain and not os.path.exists(path):  # a case file may have been written on Windows
-        path = folder / name.replace("\\", "/")
-    if not os.path.isfile(path):
-        raise _not_found(name, path)
+    try:
+        path = folder / (Path(name).expanduser() if name.startswith("~/") else name)
+        if chain and not path.exists():  # a case file may have been written on Windows
+            path = folder / name.replace("\\", "/")
+        if not path.is_file():
+            raise _not_found(name, path)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
     return _read(path, chain)
 
 
@@ -59,7 +62,7 @@ def _read(path: Path, chain: tuple[Path, ...]) -> Case:
 
 
 def _not_found(name: str, path: Path) -> InputError:
-    if name and os.path.isdir(path):
+    if name and path.is_dir():
         return InputError(f"{path} is a folder; expected a {' or '.join(_EXTENSIONS)} file.")
     try:
         files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in _EXTENSIONS]

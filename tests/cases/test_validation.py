@@ -1,0 +1,43 @@
+from dataclasses import replace
+from math import inf, nan
+
+import pytest
+from optplace.cases import Cost, InputError, Upfc
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "message"),
+    [
+        ("buses", {"number": 2}, "buses, row 2: bus 2 is already"),
+        ("buses", {"vmin": 1.2}, "vmin .* is above vmax"),
+        ("buses", {"vmin": nan}, "vmin: expected a number"),
+        ("generators", {"bus": 9}, "no bus 9"),
+        ("generators", {"pmin_mw": 300}, "pmin_mw .* is above"),
+        ("generators", {"qmin_mvar": inf}, "both inf"),
+        ("generators", {"cost": Cost(points=((1, 1),))}, "two points"),
+        ("generators", {"cost": Cost(points=((1, 1), (1, 2)))}, "rising"),
+        ("generators", {"cost": Cost(polynomial=(1,), points=((0, 0), (1, 1)))}, "give one"),
+        ("branches", {"to_bus": 1}, "to itself"),
+        ("branches", {"r": 0, "x": 0}, "both 0"),
+        ("branches", {"angle_min_deg": 40}, "angle_min_deg"),
+    ],
+)
+def test_a_bad_record_is_refused(three_bus, table, change, message):
+    case = three_bus()
+    first, *rest = getattr(case, table)
+    with pytest.raises(InputError, match=message):
+        replace(case, **{table: (replace(first, **change), *rest)})
+
+
+def test_a_branch_out_of_service_needs_no_impedance(three_bus):
+    case = three_bus("0.01 0.1 0.02 120 0 0 0 0 1", "0 0 0 120 0 0 0 0 0")
+    assert not case.branches[0].in_service
+
+
+@pytest.mark.parametrize(
+    ("sites", "message"),
+    [(["1-7"], "transformer"), (["1-2:2"], "no circuit 2"), (["1-2", "2-1"], "two devices")],
+)
+def test_a_device_needs_a_line_of_its_own(three_bus, sites, message):
+    with pytest.raises(InputError, match=message):
+        replace(three_bus(), devices=[Upfc(site=site) for site in sites])
