@@ -5,6 +5,7 @@ Imports wait until they are needed: help is instant, and Ctrl-C during one is ha
 
 import json
 import sys
+from contextlib import suppress
 from itertools import takewhile
 from typing import Any, TextIO
 
@@ -36,9 +37,9 @@ def run(words: list[str], out: TextIO) -> int:
         if "--json" in switches:
             from optplace._results.result import FORMAT
 
-            send(
-                _json({"format": FORMAT, "command": command, "warnings": [], "error": message}), out
-            )
+            content = {"format": FORMAT, "command": command, "warnings": [], "error": message}
+            with suppress(OSError):
+                send(_json(content), out)
         return status
     return ANSWERED
 
@@ -85,7 +86,8 @@ def _explain(error: BaseException, verbose: bool) -> tuple[int, str]:
 
 
 def _complain(message: str) -> None:
-    send(f"optplace: {plain(message)}\n", sys.stderr)
+    with suppress(OSError):  # the exit status still tells
+        send(f"optplace: {plain(message)}\n", sys.stderr)
 
 
 def _json(content: dict[str, Any]) -> str:

@@ -248,6 +248,15 @@ def test_a_closed_pipe_is_no_error():
     assert (done.returncode, done.stderr) == (0, "")
 
 
+@posix
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+def test_a_stream_that_cannot_be_written_keeps_the_status(stream):
+    with Path(os.devnull).open(encoding="utf-8") as read_only:
+        done = python("-m", "optplace", "plaec", "--json", **{stream: read_only})
+    assert done.returncode == 2
+    assert "Did you mean" in (done.stdout or done.stderr)
+
+
 def test_a_terminal_that_lacks_a_character_gets_its_code():
     script = (
         "import sys, optplace, optplace._cli\n"
