@@ -4,7 +4,7 @@ import json
 import os
 import reprlib
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -52,8 +52,7 @@ def read(path: Path, load_network: Callable[[str], Case]) -> Case:
         _check_keys(document)
         network = load_network(document["network"]) if "network" in document else None
         values: dict[str, Any] = {"name": path.stem} | _settings(document, network)
-        names = [values["name"], values.get("description", ""), values.get("source", "")]
-        values["warnings"] += tuple(text.warnings(names))
+        values["warnings"] += tuple(text.warnings(_texts(document)))
         return _assemble(document, network, values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -81,12 +80,21 @@ def save(case: Case, path: str | os.PathLike[str]) -> None:
     write_atomically(path, dumps(case))
 
 
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
 def _check_keys(document: dict[str, Any]) -> None:
     version = document.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
     if type(version) is not int or version != FORMAT:
-        raise InputError(f"a case file starts with `format = {FORMAT}`.")
+        found = "" if version is None else f"; got {reprlib.repr(version)}"
+        raise InputError(f"a case file starts with `format = {FORMAT}`{found}.")
     valid = ["format", "network", *_SETTINGS, *_TABLES]
     for key in document:
         if key not in valid:

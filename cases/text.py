@@ -1,6 +1,7 @@
 """Reads a text file however it was saved."""
 
 import codecs
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Byte by byte, so that a line added by an old editor does not garble a file's UTF-8.
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", errors="replace") for n in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -23,10 +26,10 @@ class Text:
     content: str
     guessed: bool
 
-    def warnings(self, names: list[str]) -> list[str]:
+    def warnings(self, names: Iterable[str]) -> list[str]:
         """The warning that is due if the guess bears on any of the names that were kept."""
-        doubtful = next((name for name in names if not name.isascii()), None)
-        if not self.guessed or doubtful is None:
+        doubtful = self.guessed and next((name for name in names if not name.isascii()), None)
+        if not doubtful:
             return []
         return [f"{doubtful!r} was read as Windows-1252; if it is garbled, save the file as UTF-8."]
 
@@ -43,7 +46,7 @@ def read_text(path: Path) -> Text:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise InputError(f"{path}: not a text file, or one that is cut short.") from None
-        content = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        content = data.decode(encoding, errors="surrogateescape").translate(_STRAY_BYTES)
         guessed = True
     if "\0" in content:
         raise InputError(f"{path}: not a text file.")

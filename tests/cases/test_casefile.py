@@ -62,6 +62,13 @@ def test_refusals(load_text, text, message):
         load_text(text, "bad.toml")
 
 
+def test_a_stray_byte_leaves_the_other_names_alone(load_text):
+    text = b"format = 1\nname = 'Gen\xc3\xa8ve'\nbus = [{number = 1, name = 'Z\xfcrich'}]"
+    case = load_text(text, "mixed.toml")
+    assert (case.name, case.buses[0].name) == ("Genève", "Zürich")
+    assert "Windows-1252" in case.warnings[0]
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     def full_disk(descriptor):
         raise OSError(28, "No space left on device")
