@@ -37,9 +37,9 @@ def run(words: list[str], out: TextIO) -> int:
         if "--json" in switches:
             from optplace._results.result import FORMAT
 
-            content = {"format": FORMAT, "command": command, "warnings": [], "error": message}
+            head = {"format": FORMAT, "command": command}
             with suppress(OSError):
-                send(_json(content), out)
+                send(_json(head | {"warnings": [], "error": message}), out)
         return status
     return ANSWERED
 
