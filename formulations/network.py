@@ -1,0 +1,128 @@
+"""A case's live equipment as per-unit arrays."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from optplace.cases import Case, InputError
+from optplace.cases.sites import Site, Sites
+from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+
+
+def column(records: Sequence[Any], field: str) -> Floats:
+    """One field of every record."""
+    return np.fromiter(map(attrgetter(field), records), float, len(records))
+
+
+class Network:
+    """Buses, generators and branches that are in service, each numbered from zero.
+
+    `bus_rows`, `generator_rows` and `branch_rows` lead back to the case's tables.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.base_mva = case.base_mva
+        self.sites = Sites(case)
+        self._select({bus.number for bus in case.buses if bus.kind != "isolated"})
+        if dead := self._unsupplied_buses():
+            self._select(self.index.keys() - dead)
+        if not self.buses:
+            raise InputError(f"{case.name} has no generator in service.")
+        tap = column(self.branches, "tap")
+        self.lines = Line(
+            column(self.branches, "r"),
+            column(self.branches, "x"),
+            column(self.branches, "b"),
+            np.where(tap == 0, 1.0, tap),
+            np.radians(column(self.branches, "shift_deg")),
+        )
+        self.rating = self.per_unit(self.branches, "rating_mva")
+        self.load = Power(*(self.per_unit(self.buses, f) for f in ("load_mw", "load_mvar")))
+        self.shunt_g = self.per_unit(self.buses, "shunt_mw")
+        self.shunt_b = self.per_unit(self.buses, "shunt_mvar")
+        self.references = self._choose_references()
+
+    def per_unit(self, records: Sequence[Any], field: str) -> Floats:
+        """A power field of every record, on the case's base."""
+        return column(records, field) / self.base_mva
+
+    def flows(self, vm: Floats, va: Floats) -> tuple[Power, Power]:
+        """The power into every branch at its from and its to end, without devices."""
+        near, far = (Voltage(vm[end], va[end]) for end in (self.from_bus, self.to_bus))
+        return line_flows(self.lines, near, far, np)
+
+    def line_at(self, site: Site) -> tuple[int, bool]:
+        """The live branch of a site, and whether the site is its from end."""
+        assert site.branch is not None
+        branch = self.branch_index[site.branch]
+        return branch, self.branches[branch].from_bus == site.bus
+
+    def line_from(self, branch: Any, at_from_end: Any) -> Line:
+        """Lines as seen from one of their ends. A line has no tap, so only its shift turns."""
+        line = Line(*(figures[branch] for figures in self.lines))
+        return line._replace(shift=np.where(at_from_end, line.shift, -line.shift))
+
+    def holds(self, site: Site) -> bool:
+        """Whether all of a site's buses, and its branch, are live."""
+        return (
+            site.bus in self.index
+            and (site.far_bus is None or site.far_bus in self.index)
+            and (site.branch is None or site.branch in self.branch_index)
+        )
+
+    def _select(self, live: set[int]) -> None:
+        case = self.case
+        self.bus_rows = [row for row, bus in enumerate(case.buses) if bus.number in live]
+        self.generator_rows = [
+            row for row, unit in enumerate(case.generators) if unit.in_service and unit.bus in live
+        ]
+        self.branch_rows = [
+            row
+            for row, branch in enumerate(case.branches)
+            if branch.in_service and branch.from_bus in live and branch.to_bus in live
+        ]
+        self.buses = [case.buses[row] for row in self.bus_rows]
+        self.generators = [case.generators[row] for row in self.generator_rows]
+        self.branches = [case.branches[row] for row in self.branch_rows]
+        self.index = {bus.number: index for index, bus in enumerate(self.buses)}
+        self.branch_index = {row: index for index, row in enumerate(self.branch_rows)}
+        self.generator_bus = self._indices(self.generators, "bus")
+        self.from_bus = self._indices(self.branches, "from_bus")
+        self.to_bus = self._indices(self.branches, "to_bus")
+        links = coo_array(
+            (np.ones(len(self.branches)), (self.from_bus, self.to_bus)), (len(self.buses),) * 2
+        )
+        self.island: Ints = connected_components(links, directed=False)[1].astype(np.intp)
+
+    def _indices(self, records: Sequence[Any], field: str) -> Ints:
+        numbers = map(attrgetter(field), records)
+        return np.fromiter(map(self.index.__getitem__, numbers), np.intp, len(records))
+
+    def _unsupplied_buses(self) -> set[int]:
+        """Buses that no source reaches. They are left out, unless that would drop a load."""
+        supplied = np.isin(self.island, self.island[self.generator_bus])
+        dead = [self.buses[index] for index in np.flatnonzero(~supplied)]
+        if loaded := [str(bus.number) for bus in dead if bus.load_mw or bus.load_mvar]:
+            raise InputError(
+                f"{self.case.name}: no generator in service reaches the load at bus "
+                f"{', '.join(loaded[:10])}. Connect it, or mark the bus isolated."
+            )
+        return {bus.number for bus in dead}
+
+    def _choose_references(self) -> Ints:
+        """Each island's angle reference: its first slack bus, else its largest generator's."""
+        capacity = np.full(len(self.buses), -np.inf)
+        np.maximum.at(capacity, self.generator_bus, column(self.generators, "pmax_mw"))
+        has_source = capacity > -np.inf
+        is_slack = np.array([bus.kind == "slack" for bus in self.buses])
+        order = np.lexsort((np.where(is_slack & has_source, 0, -capacity), ~is_slack, ~has_source))
+        return order[np.unique(self.island[order], return_index=True)[1]]

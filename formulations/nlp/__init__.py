@@ -1,0 +1,1 @@
+"""Solves a Pyomo model again and again, as its mutable parameters change."""

@@ -1,0 +1,61 @@
+"""What the two routes to Ipopt have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.formulations.network import Floats
+
+TOLERANCE = 1e-8
+MOST_ITERATIONS = 500
+# A warm solve takes about ten, and an infeasible one would run on for hundreds.
+MOST_WARM_ITERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Ipopt's last iterate. The Lagrangian is objective + multiplier * body, as for bounds."""
+
+    solved: bool
+    status: str
+    iterations: int
+    objective: float
+    x: Floats
+    row_multipliers: Floats
+    bound_multipliers: Floats  # positive at an upper bound
+
+
+class Solver(ABC):
+    """Minimises a model from the values that its variables hold."""
+
+    def __init__(self, model: pyo.ConcreteModel) -> None:
+        self.model = model
+        self.variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
+        self.rows = list(model.component_data_objects(pyo.Constraint, active=True))
+        self.variable_index = {id(variable): i for i, variable in enumerate(self.variables)}
+        self._row_index = {id(row): index for index, row in enumerate(self.rows)}
+
+    @abstractmethod
+    def solve(self, near: Solution | None = None) -> Solution:
+        """Solve with the parameters as they stand, warm if a solution `near` is given."""
+
+    def values(self) -> Floats:
+        """What the variables hold now."""
+        return np.array([variable.value or 0.0 for variable in self.variables], dtype=float)
+
+    def load(self, x: Floats) -> None:
+        """Put values into the variables."""
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def multipliers(self, solution: Solution, rows: Iterable[Any]) -> Floats:
+        """The multipliers of some constraints."""
+        return solution.row_multipliers[[self._row_index[id(row)] for row in rows]]
+
+    def bound_multipliers(self, solution: Solution, variables: Iterable[Any]) -> Floats:
+        """The multipliers of some variables' bounds."""
+        return solution.bound_multipliers[[self.variable_index[id(v)] for v in variables]]

@@ -1,0 +1,114 @@
+"""The UPFC in the OPF."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.cases.devices import Upfc
+from optplace.cases.sites import Sites
+from optplace.formulations.derivative import partials
+from optplace.formulations.network import Floats
+from optplace.formulations.opf.devices.device import DeviceModel, MultiplierOf
+from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.physics.branch import line_flows
+from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
+
+
+class UpfcModel(DeviceModel[Upfc]):
+    """A series source within a disc, and a shunt current within a range."""
+
+    site = staticmethod(Sites.line_end)
+    candidates = staticmethod(Sites.line_ends)
+
+    def _declare(self) -> None:
+        slot, series_max = self.slot, self.record.series_max_pu
+        near, far = slot.near, slot.far
+        # The box lies clear of the disc, so that the two never bind together.
+        self._settings = UpfcSettings(
+            slot.setting(-2 * series_max, 2 * series_max),
+            slot.setting(-2 * series_max, 2 * series_max),
+            slot.setting(-self.record.shunt_max_pu, self.record.shunt_max_pu),
+        )
+        terminal = terminal_voltage(near.voltage, self._settings, pyo)
+        self._terminal_limit = None
+        if series_max:
+            series_squared = self._settings.in_phase**2 + self._settings.quadrature**2
+            slot.require(series_squared / series_max**2 <= 1)
+            self._terminal_limit = slot.require((near.vmin, terminal.magnitude, near.vmax))
+        into_near, into_far = line_flows(slot.line, terminal, far.voltage, pyo)
+        slot.carry(into_near, into_far)
+        near.draw(bus_draw(near.voltage, self._settings, into_near))
+        far.draw(into_far)
+
+    def solved(self) -> Upfc:
+        """The record with the settings that the variables hold."""
+        assert self.slot.site
+        in_phase, quadrature, shunt = map(pyo.value, self._settings)
+        return replace(
+            self.record,
+            site=self.slot.site.name,
+            series_pu=min(math.hypot(in_phase, quadrature), self.record.series_max_pu),
+            series_deg=math.degrees(math.atan2(quadrature, in_phase)),
+            shunt_pu=shunt,
+        )
+
+    @classmethod
+    def worth(
+        cls,
+        devices: Sequence[Self],
+        sites: SiteArrays,
+        marginals: Marginals,
+        multiplier_of: MultiplierOf,
+    ) -> Floats:
+        """Each rating times the Lagrangian's slope in the settings that it limits."""
+        own, opposite = np.zeros((2, 3, len(sites.near)))
+        sharers = np.minimum(np.bincount(sites.near)[sites.near], len(devices))
+        movable_limit = marginals.voltage_limit[sites.near] / sharers
+        terminal_limit = np.zeros(len(sites.near))
+        for device in devices:
+            if site := device.slot.site:
+                here = sites.position[site]
+                own[:, here] = list(map(pyo.value, device._settings))
+                facing = (sites.branch == sites.branch[here]) & (sites.near != sites.near[here])
+                opposite[:, facing] = own[:, [here]]
+                movable_limit[here] = 0.0
+                if device._terminal_limit is not None:
+                    terminal_limit[here] = multiplier_of(device._terminal_limit)
+        slope = UpfcSettings(*lagrangian_slopes(sites, marginals, own, opposite, terminal_limit))
+        # An idle UPFC's terminal is at its bus's limit too, so any share of that limit's
+        # multiplier may count as the terminal's. The share that promises least bounds best.
+        in_phase = slope.in_phase + np.clip(
+            -slope.in_phase, np.minimum(movable_limit, 0), np.maximum(movable_limit, 0)
+        )
+        ratings = devices[0].record
+        series = ratings.series_max_pu * np.hypot(in_phase, slope.quadrature)
+        return np.asarray(series + ratings.shunt_max_pu * np.abs(slope.shunt))
+
+
+def lagrangian_slopes(
+    sites: SiteArrays, marginals: Marginals, own: Floats, opposite: Floats, terminal_limit: Any
+) -> list[Floats]:
+    """The Lagrangian's derivatives by each site's three settings.
+
+    `own` holds the settings now, and `opposite` those of a UPFC at the line's other end.
+    """
+    near, far = marginals.voltage(sites.near), marginals.voltage(sites.far)
+    far_settings = UpfcSettings(*opposite)
+    far_terminal = terminal_voltage(far, far_settings, np)
+
+    def lagrangian(*values: Any) -> Any:
+        settings = UpfcSettings(*values)
+        terminal = terminal_voltage(near, settings, np)
+        into_near, into_far = line_flows(sites.line, terminal, far_terminal, np)
+        return (
+            marginals.cost_of(sites.near, bus_draw(near, settings, into_near))
+            + marginals.cost_of(sites.far, bus_draw(far, far_settings, into_far))
+            + marginals.cost_of_loading(sites, into_near, into_far)
+            + terminal_limit * terminal.magnitude
+        )
+
+    return partials(lagrangian, list(own))

@@ -1,0 +1,115 @@
+"""The network's part of the OPF: its variables, its power balance and its limits."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.formulations.network import Floats, Network, column
+from optplace.formulations.physics.branch import (
+    Admittance,
+    Power,
+    Voltage,
+    admittances,
+    end_flow,
+    shunt_draw,
+)
+
+
+class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
+    """A Pyomo model under construction, with the powers drawn from each bus so far."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.network = network
+        self.drawn: list[list[Power]] = [[] for _ in network.buses]
+        # Objectives that want them free these two.
+        self.load_factor = pyo.Var(initialize=1.0, bounds=(0, None))
+        self.loading = pyo.Var(initialize=1.0, bounds=(0, None))
+        self.load_factor.fix()
+        self.loading.fix()
+
+
+def bounded(lower: Floats, upper: Floats, start: Floats) -> pyo.Var:
+    """A vector of variables."""
+    bounds = list(zip(lower.tolist(), upper.tolist(), strict=True))
+    values = np.clip(start, lower, upper).tolist()
+    return pyo.Var(range(len(values)), bounds=dict(enumerate(bounds)), initialize=dict(enumerate(values)))
+
+
+def add_voltages(model: GridModel) -> None:
+    """Magnitudes within their limits, and angles from each island's reference."""
+    network = model.network
+    buses, references = network.buses, network.references
+    model.vm = bounded(column(buses, "vmin"), column(buses, "vmax"), np.ones(len(buses)))
+    flat = np.radians(column(buses, "va_deg"))[references][network.island]
+    freedom = np.full(len(buses), np.inf)
+    freedom[references] = 0.0
+    model.va = bounded(flat - freedom, flat + freedom, flat)
+
+
+def add_generation(model: GridModel) -> None:
+    """Each generator's P and Q within its limits."""
+    network = model.network
+    p, q = (
+        bounded(*(network.per_unit(network.generators, field) for field in fields))
+        for fields in (("pmin_mw", "pmax_mw", "p_mw"), ("qmin_mvar", "qmax_mvar", "q_mvar"))
+    )
+    model.pg, model.qg = p, q
+    for unit, bus in enumerate(network.generator_bus.tolist()):
+        model.drawn[bus].append(Power(-p[unit], -q[unit]))
+
+
+def add_demand(model: GridModel) -> None:
+    """Loads and shunts."""
+    network = model.network
+    figures = np.column_stack([*network.load, network.shunt_g, network.shunt_b]).tolist()
+    for bus, (p, q, g, b) in enumerate(figures):
+        if p or q:
+            model.drawn[bus].append(Power(p * model.load_factor, q * model.load_factor))
+        if g or b:
+            model.drawn[bus].append(shunt_draw(g, b, model.vm[bus]))
+
+
+def add_branches(model: GridModel, replaceable: Iterable[int]) -> None:
+    """Flows and ratings. A replaceable branch drops out while its `plain` parameter is 0."""
+    network = model.network
+    model.plain = pyo.Param(sorted(replaceable), initialize=1.0, mutable=True)
+    model.rating = pyo.Constraint(pyo.Any)
+    voltages = [Voltage(*pair) for pair in zip(model.vm.values(), model.va.values(), strict=True)]
+    ends = network.from_bus.tolist(), network.to_bus.tolist()
+    ratings = network.rating.tolist()
+    for end, rows in enumerate(admittances(network.lines, np)):
+        for branch, row in enumerate(np.column_stack(rows).tolist()):
+            here, there = ends[end][branch], ends[1 - end][branch]
+            flow = end_flow(Admittance(*row), voltages[here], voltages[there], pyo)
+            if branch in model.plain:
+                flow = Power(model.plain[branch] * flow.p, model.plain[branch] * flow.q)
+            model.drawn[here].append(flow)
+            if ratings[branch]:
+                model.rating[branch, end] = within_rating(model, flow, ratings[branch] ** -2)
+
+
+def within_rating(model: GridModel, flow: Power, inverse_rating_squared: Any) -> Any:
+    """The limit on a branch's apparent power at one end."""
+    return inverse_rating_squared * flow.apparent_squared - model.loading**2 <= 0
+
+
+def limit_angles(model: GridModel) -> None:
+    """The angle across each branch."""
+    network = model.network
+    lower, upper = (
+        np.radians(column(network.branches, field)) for field in ("angle_min_deg", "angle_max_deg")
+    )
+    model.angle_limit = pyo.Constraint(pyo.Any)
+    for branch in np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)).tolist():
+        across = model.va[network.from_bus[branch]] - model.va[network.to_bus[branch]]
+        model.angle_limit[branch] = (float(lower[branch]), across, float(upper[branch]))
+
+
+def balance_power(model: GridModel) -> None:
+    """What is drawn from each bus adds up to nothing, so a multiplier is the price of load."""
+    buses = range(len(model.drawn))
+    model.p_balance = pyo.Constraint(buses, rule=lambda m, i: sum(s.p for s in m.drawn[i]) == 0)
+    model.q_balance = pyo.Constraint(buses, rule=lambda m, i: sum(s.q for s in m.drawn[i]) == 0)

@@ -1,0 +1,91 @@
+"""What an OPF can aim at."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import pyomo.environ as pyo
+
+from optplace.cases import InputError
+from optplace.cases.grid import Cost
+from optplace.formulations.opf.grid import GridModel
+
+
+@dataclass(frozen=True)
+class Objective:
+    """`expression` gives the value in its own unit, and `sign` times that is minimised."""
+
+    name: str
+    expression: Callable[[GridModel], Any]
+    sign: float = 1.0
+
+    def apply(self, model: GridModel) -> None:
+        """Give the model this objective."""
+        model.objective = pyo.Objective(expr=self.sign * self.expression(model))
+
+
+def _generation_cost(model: GridModel) -> Any:
+    network = model.network
+    unpriced = [
+        network.sites.generator_name(row)
+        for row, unit in zip(network.generator_rows, network.generators, strict=True)
+        if unit.cost is None and unit.pmin_mw < unit.pmax_mw
+    ]
+    if unpriced:
+        raise InputError(
+            f"{network.case.name} has no cost for the generator at bus {', '.join(unpriced[:10])}. "
+            "Add costs, or choose the objective losses, loadability or congestion."
+        )
+    model.piecewise_cost = pyo.VarList()
+    model.cost_segment = pyo.ConstraintList()
+    return sum(
+        _cost_of(model, cost, network.base_mva * output[index])
+        for index, unit in enumerate(network.generators)
+        for cost, output in ((unit.cost, model.pg), (unit.reactive_cost, model.qg))
+        if cost is not None
+    )
+
+
+def _cost_of(model: GridModel, cost: Cost, output_mw: Any) -> Any:
+    if not cost.points:
+        return sum(c * output_mw**power for power, c in enumerate(reversed(cost.polynomial)) if c)
+    # A convex cost is the least value above all its segments. The scale keeps it near one.
+    scale = max(1.0, *(abs(dollars) for _, dollars in cost.points))
+    above = model.piecewise_cost.add()
+    above.set_value(1.0)
+    for (mw, dollars), (next_mw, next_dollars) in pairwise(cost.points):
+        slope = (next_dollars - dollars) / (next_mw - mw) / scale
+        model.cost_segment.add(slope * output_mw - above <= slope * mw - dollars / scale)
+    return scale * above
+
+
+def _load_factor(model: GridModel) -> Any:
+    if not any(load.any() for load in model.network.load):
+        raise InputError(f"{model.network.case.name} has no load, so loadability means nothing.")
+    model.load_factor.unfix()
+    return model.load_factor
+
+
+def _highest_loading(model: GridModel) -> Any:
+    if not model.network.rating.any():
+        raise InputError(f"{model.network.case.name} rates no branch, so none can be congested.")
+    model.loading.unfix()
+    return model.loading
+
+
+def _losses(model: GridModel) -> Any:
+    network = model.network
+    load_mw = network.base_mva * float(network.load.p.sum())
+    return sum(network.base_mva * output for output in model.pg.values()) - load_mw
+
+
+OBJECTIVES = {
+    objective.name: objective
+    for objective in (
+        Objective("cost", _generation_cost),
+        Objective("loadability", _load_factor, sign=-1.0),
+        Objective("congestion", _highest_loading),
+        Objective("losses", _losses),
+    )
+}

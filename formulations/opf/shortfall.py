@@ -1,0 +1,86 @@
+"""Explains an infeasible OPF by the least unbalance with which its limits can be kept."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.formulations.network import Floats
+from optplace.formulations.nlp.solver import Solution, Solver
+from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.physics.branch import Power
+
+_NEGLIGIBLE_PU = 1e-6
+_BINDING = 1e-3
+_MOST_NAMED = 5
+_KINDS = ("MW short", "MW in excess", "Mvar short", "Mvar in excess")
+
+
+def allow_shortfall(model: GridModel) -> None:
+    """Let every bus be unbalanced, and minimise the total in place of the objective."""
+    buses = range(len(model.drawn))
+    model.shortfall = pyo.Var(buses, range(len(_KINDS)), bounds=(0, None), initialize=0.01)
+    for bus in buses:
+        p_short, p_over, q_short, q_over = (model.shortfall[bus, k] for k in range(len(_KINDS)))
+        model.drawn[bus].append(Power(p_over - p_short, q_over - q_short))
+    model.objective.set_value(sum(model.shortfall.values()))
+    # Nothing else pushes these down, and Ipopt would follow them to infinity.
+    model.loading.setub(1e3)
+    for cost in getattr(model, "piecewise_cost", {}).values():
+        cost.setub(1e3)
+
+
+def explain(model: GridModel, solver: Solver, solution: Solution, branch_prices: Floats) -> str:
+    """What an elastic model's solution says: where power is lacking, and which limits bind."""
+    if solution.objective < _NEGLIGIBLE_PU:
+        return "All limits can be kept, so the failure is numerical, or the objective is unbounded."
+    network = model.network
+    shortfall = np.array([v.value for v in model.shortfall.values()]).reshape(-1, len(_KINDS))
+    places = [
+        (shortfall[bus, kind], f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
+        for bus, kind in np.argwhere(shortfall > _NEGLIGIBLE_PU / 10)
+        for amount in [shortfall[bus, kind] * network.base_mva]
+    ]
+    limits = _binding_limits(model, solver, solution, branch_prices)
+    named = [text for kind in limits if (text := _largest(kind))]
+    return f"At best, {_largest(places)}. In the way: {'; '.join(named) or 'the network itself'}."
+
+
+def _binding_limits(
+    model: GridModel, solver: Solver, solution: Solution, branch_prices: Floats
+) -> list[list[tuple[float, str]]]:
+    """For each kind of limit, those that bind, with their multipliers."""
+    network, sites = model.network, model.network.sites
+    branches = [sites.end_of(row).name for row in network.branch_rows]
+    buses = [f"bus {bus.number}" for bus in network.buses]
+    units = [f"generator {sites.generator_name(row)}" for row in network.generator_rows]
+    angles = solver.multipliers(solution, model.angle_limit.values())
+    limits = [
+        [
+            (price, f"the rating of {name} ({branch.rating_mva:g} MVA)")
+            for name, branch, price in zip(branches, network.branches, branch_prices, strict=True)
+        ],
+        [
+            (abs(price), f"the angle limit of {branches[branch]}")
+            for branch, price in zip(model.angle_limit, angles, strict=True)
+        ],
+    ]
+    for variables, names, quantity, scale, unit in (
+        (model.vm, buses, "voltage", 1.0, "pu"),
+        (model.pg, units, "P", network.base_mva, "MW"),
+        (model.qg, units, "Q", network.base_mva, "Mvar"),
+    ):
+        prices = solver.bound_multipliers(solution, variables.values())
+        limits.append(
+            [
+                (abs(price), f"the {side} {quantity} of {name} ({v.value * scale:.4g} {unit})")
+                for name, v, price in zip(names, variables.values(), prices, strict=True)
+                for side in ["highest" if price > 0 else "lowest"]
+                if v.lb or v.ub
+            ]
+        )
+    return [[limit for limit in kind if limit[0] > _BINDING] for kind in limits]
+
+
+def _largest(weighted: list[tuple[float, str]]) -> str:
+    texts = [text for _, text in sorted(weighted, reverse=True)]
+    more = f" and {len(texts) - _MOST_NAMED} more" if len(texts) > _MOST_NAMED else ""
+    return ", ".join(texts[:_MOST_NAMED]) + more

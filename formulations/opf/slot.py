@@ -1,0 +1,133 @@
+"""A device that parameters move from site to site.
+
+A slot has its own copies of the voltages at its site, and parameters of 0 or 1 say which buses
+they copy and draw from. So the model grows with the number of devices, and hardly with the
+number of sites.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.cases.sites import Site
+from optplace.formulations.opf.grid import GridModel, within_rating
+from optplace.formulations.physics.branch import Line, Power, Voltage
+
+# What an empty slot sees: a line that carries nothing.
+_NO_LINE = Line(r=0.0, x=1.0)
+
+
+class Port:
+    """Where a slot meets one of several buses."""
+
+    def __init__(self, slot: "Slot", buses: set[int]) -> None:
+        self._slot = slot
+        self.bus: int | None = None
+        self._at = {bus: slot.parameter(0.0) for bus in sorted(buses)}
+        model = slot.model
+        vm, va = (sum(at * v[bus] for bus, at in self._at.items()) for v in (model.vm, model.va))
+        self.voltage = Voltage(slot.define(vm + (1 - slot.placed)), slot.define(va))
+        self.vmin, self.vmax = slot.parameter(0.0), slot.parameter(2.0)
+
+    def draw(self, power: Power) -> None:
+        """Take power from the bus."""
+        p, q = map(self._slot.define, power)
+        for bus, at in self._at.items():
+            self._slot.model.drawn[bus].append(Power(at * p, at * q))
+
+    def move(self, bus: int | None) -> None:
+        """Connect to a bus, or to none."""
+        if self.bus is not None:
+            self._at[self.bus].value = 0.0
+        self.bus, self.vmin.value, self.vmax.value = bus, 0.0, 2.0
+        if bus is not None:
+            record = self._slot.model.network.buses[bus]
+            self._at[bus].value = 1.0
+            self.vmin.value, self.vmax.value = max(record.vmin, 0.0), min(record.vmax, 1e3)
+
+
+class Slot:
+    """Room for one device at any of `sites`. At a line's end it stands in for the line."""
+
+    def __init__(self, model: GridModel, sites: Sequence[Site]) -> None:
+        self.model = model
+        self.site: Site | None = None
+        self._block = pyo.Block(concrete=True)
+        model.add_component(f"slot_{len(list(model.block_data_objects()))}", self._block)
+        self._block.parameters = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
+        self._block.variables = pyo.VarList()
+        self._block.rows = pyo.ConstraintList()
+        self._definitions: list[tuple[Any, Any]] = []
+        self.placed = self.parameter(0.0)
+        index = model.network.index
+        self.near = Port(self, {index[site.bus] for site in sites})
+        self.far = Port(self, {index[s.far_bus] for s in sites if s.far_bus is not None})
+        self.line = Line(*map(self.parameter, _NO_LINE))
+        self._inverse_rating_squared = self.parameter(0.0)
+        self.flows: tuple[Power, ...] = ()
+        self.rating_rows: list[Any] = []
+
+    def parameter(self, value: float) -> Any:
+        """A new mutable parameter."""
+        parameters = self._block.parameters
+        parameters[len(parameters)] = value
+        return parameters[len(parameters) - 1]
+
+    def setting(self, lower: float, upper: float) -> Any:
+        """A new variable, held at zero while the slot is empty."""
+        variable = self._block.variables.add()
+        variable.bounds = (lower * self.placed, upper * self.placed)
+        variable.set_value(0.0, skip_validation=True)
+        return variable
+
+    def define(self, expression: Any) -> Any:
+        """A new variable that equals an expression."""
+        variable = self._block.variables.add()
+        self.require(expression - variable == 0)
+        self._definitions.append((variable, expression))
+        return variable
+
+    def require(self, relation: Any) -> Any:
+        """A new constraint."""
+        return self._block.rows.add(relation)
+
+    def carry(self, near: Power, far: Power) -> None:
+        """Declare the power into the line's two ends, which its rating limits."""
+        self.flows = (near, far)
+        self.rating_rows = [
+            self.require(within_rating(self.model, flow, self._inverse_rating_squared))
+            for flow in self.flows
+        ]
+
+    def empty(self) -> None:
+        """Leave the present site."""
+        if self.site and self.site.branch is not None:
+            self.model.plain[self.model.network.line_at(self.site)[0]] = 1.0
+        self.site, self.placed.value = None, 0.0
+        self.near.move(None)
+        self.far.move(None)
+        self._take_line(_NO_LINE, 0.0)
+
+    def move(self, site: Site) -> None:
+        """Take an empty slot to a site."""
+        network = self.model.network
+        self.site, self.placed.value = site, 1.0
+        self.near.move(network.index[site.bus])
+        if site.far_bus is not None:
+            self.far.move(network.index[site.far_bus])
+        if site.branch is not None:
+            branch, at_from_end = network.line_at(site)
+            self.model.plain[branch] = 0.0
+            self._take_line(network.line_from(branch, at_from_end), network.rating[branch])
+
+    def settle(self) -> None:
+        """Make the defined variables agree with the values that the others hold."""
+        for variable, expression in self._definitions:
+            variable.set_value(pyo.value(expression), skip_validation=True)
+
+    def _take_line(self, line: Line, rating: float) -> None:
+        for parameter, figure in zip(self.line, np.array(line).tolist(), strict=True):
+            parameter.value = figure
+        self._inverse_rating_squared.value = float(rating) ** -2 if rating else 0.0

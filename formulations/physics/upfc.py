@@ -1,0 +1,32 @@
+"""The ideal UPFC: a series source and a shunt reactive current, joined by a lossless DC link."""
+
+from typing import Any, NamedTuple
+
+from optplace.formulations.physics.branch import Power, Quantity, Voltage
+
+
+class UpfcSettings(NamedTuple):
+    """The series source by its components along the bus's voltage, and the shunt current."""
+
+    in_phase: Quantity
+    quadrature: Quantity
+    shunt: Quantity
+
+
+def terminal_voltage(bus: Voltage, settings: UpfcSettings, m: Any) -> Voltage:
+    """The voltage on the line's side: the bus's plus the series source."""
+    along = bus.magnitude + settings.in_phase
+    return Voltage(
+        m.sqrt(along**2 + settings.quadrature**2),
+        bus.angle + m.atan(settings.quadrature / along),
+    )
+
+
+def bus_draw(bus: Voltage, settings: UpfcSettings, into_line: Power) -> Power:
+    """The power that the bus supplies while `into_line` enters the line's terminal."""
+    along = bus.magnitude + settings.in_phase
+    # Im(V I*) / |V|, from I* = S / U in the frame of V.
+    reactive_current = (into_line.q * along - into_line.p * settings.quadrature) / (
+        along**2 + settings.quadrature**2
+    )
+    return Power(into_line.p, bus.magnitude * (reactive_current - settings.shunt))
