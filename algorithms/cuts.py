@@ -8,8 +8,8 @@ import numpy as np
 from .problem import Candidate, Space
 from .shortlist import Floats, Indices, shortlist
 
-SHORTLIST_PER_CUT = 64  # early cuts overturn any list, so it starts short
-LONGEST_SHORTLIST = 8192
+SHORTLIST_PER_CUT = 8  # early cuts overturn any list, so it starts short
+LONGEST_SHORTLIST = 2048
 
 
 class Cuts:

@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 CELLS = 1 << 16  # children looked at in one step: this caps the memory
+SCREENING_CUTS = 3
+GOOD_RANK = 8  # a cut is hard to meet if even a site this high in it falls short
 CUTS_AT_ONCE = 16
 BLEND_STEPS = 40
 
@@ -66,6 +68,8 @@ class _Tree:
             onward = np.full((len(self.constants), len(groups) + 1), -np.inf)
             np.maximum.accumulate(self.reach[-1][:, ::-1], axis=1, out=onward[:, -2::-1])
             self.reach.append(self.worths + onward[:, self.next_group])
+        rank = -min(GOOD_RANK, len(groups))
+        self.good_reach = [np.partition(each, rank)[:, rank].copy() for each in self.reach]
 
     def descend(self, parents: Indices) -> None:
         """Visit all that lies under these nodes and the floor, most promising first."""
@@ -87,10 +91,19 @@ class _Tree:
         left = self.constants[:, None] - self.worths[:, parents].sum(axis=2)
         first = self.next_group[parents[:, -1]] if depth else np.zeros(1, dtype=np.intp)
 
+        # Screen all children by the blend and by the cuts hardest for their own parent to meet.
         useful = np.flatnonzero(left[0].min() - reach[0] < self.floor)
-        blended = left[0][:, None] - reach[0, useful]
-        rows, columns = np.nonzero((blended < self.floor) & (useful >= first[:, None]))
-        bounds, positions = blended[rows, columns], useful[columns]
+        span = slice(first.min(), useful.max(initial=-1) + 1)
+        screen = left[0][:, None] - reach[0, span]
+        hardness = left - self.good_reach[self.count - depth - 1][:, None]
+        each = np.arange(len(parents))
+        for _ in range(SCREENING_CUTS):
+            hardest = hardness.argmax(axis=0)
+            hardness[hardest, each] = -np.inf
+            np.maximum(screen, left[hardest, each][:, None] - reach[hardest, span], out=screen)
+        later = np.arange(span.start, span.stop) >= first[:, None]
+        rows, columns = np.nonzero((screen < self.floor) & later)
+        bounds, positions = screen[rows, columns], columns + span.start
         start = 1
         while start < len(left) and len(rows):
             cuts = slice(start, start + min(start, CUTS_AT_ONCE))
