@@ -15,8 +15,10 @@ _READERS: dict[str, Callable[[Path], Case]] = {".m": matpower.read}
 _EXTENSIONS = (*_READERS, ".toml")
 _DEEPEST_CHAIN = 50
 
+CaseLike = str | os.PathLike[str] | Case
 
-def load(case: str | os.PathLike[str] | Case) -> Case:
+
+def load(case: CaseLike) -> Case:
     """A case from a built-in name, `pglib:NAME`, or a `.m` or `.toml` file; a Case as it is.
 
     >>> len(load("ieee30").buses)

@@ -6,9 +6,10 @@ from dataclasses import fields, is_dataclass
 from functools import wraps
 from typing import Annotated, Any, TypeVar, dataclass_transform, get_args
 
-from optplace.cases.errors import InputError, unknown
 from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 from pydantic.dataclasses import dataclass
+
+from optplace.cases.errors import InputError, unknown
 
 _T = TypeVar("_T")
 

@@ -112,5 +112,7 @@ class Executable(Solver):
             sys.stdout.write(run.stdout)
         if not problem.with_suffix(".sol").exists():
             said = run.stdout.strip()[-300:] or "nothing"
-            raise InputError(f"{self._program} wrote no solution, and said {said}. {_HOW_TO_GET_IT}")
+            raise InputError(
+                f"{self._program} wrote no solution, and said {said}. {_HOW_TO_GET_IT}"
+            )
         return run.stdout

@@ -67,7 +67,9 @@ class InProcess(Solver):
         hessian = objective.hessian(scale) + rows.hessian(multipliers)
         self._problem = {"x": x, "p": p, "f": f, "g": g}
         self._derivatives = {
-            "grad_f": casadi.Function("grad_f", [x, p], [f, casadi.densify(objective.jacobian().T)]),
+            "grad_f": casadi.Function(
+                "grad_f", [x, p], [f, casadi.densify(objective.jacobian().T)]
+            ),
             "jac_g": casadi.Function("jac_g", [x, p], [g, rows.jacobian()]),
             "hess_lag": casadi.Function("hess_lag", [x, p, scale, multipliers], [hessian]),
         }

@@ -35,7 +35,9 @@ def bounded(lower: Floats, upper: Floats, start: Floats) -> pyo.Var:
     """A vector of variables."""
     bounds = list(zip(lower.tolist(), upper.tolist(), strict=True))
     values = np.clip(start, lower, upper).tolist()
-    return pyo.Var(range(len(values)), bounds=dict(enumerate(bounds)), initialize=dict(enumerate(values)))
+    return pyo.Var(
+        range(len(values)), bounds=dict(enumerate(bounds)), initialize=dict(enumerate(values))
+    )
 
 
 def add_voltages(model: GridModel) -> None:

@@ -57,7 +57,9 @@ def add_devices_and_branches(model: GridModel, room: Room | None) -> None:
     model.fixed = [_add_device(model, record, [site]) for record, site in own]
     for device, (_, site) in zip(model.fixed, own, strict=True):
         device.slot.move(site)
-    model.movable = [_add_device(model, room.record, free) for _ in range(room.count)] if room else []
+    model.movable = (
+        [_add_device(model, room.record, free) for _ in range(room.count)] if room else []
+    )
 
 
 def _add_device(model: GridModel, record: Device, sites: Sequence[Site]) -> Any:

@@ -19,6 +19,7 @@ class Objective:
     name: str
     expression: Callable[[GridModel], Any]
     sign: float = 1.0
+    per_load_mw: float = 0.0  # how load enters the value, other than through the power balance
 
     def apply(self, model: GridModel) -> None:
         """Give the model this objective."""
@@ -86,6 +87,6 @@ OBJECTIVES = {
         Objective("cost", _generation_cost),
         Objective("loadability", _load_factor, sign=-1.0),
         Objective("congestion", _highest_loading),
-        Objective("losses", _losses),
+        Objective("losses", _losses, per_load_mw=-1.0),
     )
 }

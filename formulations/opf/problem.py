@@ -63,6 +63,7 @@ class Opf:
         marginals, sign = self._marginals(solution), self._settings.objective.sign
         point = self._point(marginals, solution.iterations)
         price = sign * marginals.price.p * point.load_factor / self.network.base_mva
+        price += self._settings.objective.per_load_mw
         return Optimum(sign * solution.objective, point, price, self._worth(solution, marginals))
 
     def why_unsolved(self, placement: Sequence[Site] = ()) -> str:
@@ -132,7 +133,10 @@ class Opf:
         if not (devices := self._model.movable):
             return None
         live = type(devices[0]).worth(
-            devices, self._sites, marginals, lambda row: self._solver.multipliers(solution, [row])[0]
+            devices,
+            self._sites,
+            marginals,
+            lambda row: self._solver.multipliers(solution, [row])[0],
         )
         if live is None:
             return None
@@ -141,7 +145,7 @@ class Opf:
         return worth
 
     def _replaced_lines(self) -> list[tuple[Any, int, list[int]]]:
-        """Each slot in a line, its branch, and the branch's ends at the slot's near and far port."""
+        """Each slot in a line, its branch, and the branch's ends at its near and far port."""
         return [
             (device.slot, branch, [0, 1] if at_from_end else [1, 0])
             for device in self._devices

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from optplace.algorithms import cuts, shortlist
 from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.search import search

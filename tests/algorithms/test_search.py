@@ -6,6 +6,7 @@ from math import comb, nan
 
 import numpy as np
 import pytest
+
 from optplace.algorithms import ga, pso
 from optplace.algorithms.ledger import Ledger
 from optplace.algorithms.problem import Candidate, Outcome, Space

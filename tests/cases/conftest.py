@@ -1,4 +1,5 @@
 import pytest
+
 from optplace.cases import load
 
 THREE_BUS = """\

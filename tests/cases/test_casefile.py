@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from optplace.cases import Bus, Case, InputError, Upfc, load, save
 
 HEAD = 'format = 1\nnetwork = "ieee14"\n'

@@ -1,4 +1,5 @@
 import pytest
+
 from optplace.cases import InputError, catalog, load
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from optplace.cases import Branch, Cost, InputError, load
 
 EXTRA = "mpc.gencost = ["

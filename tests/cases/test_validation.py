@@ -2,6 +2,7 @@ from dataclasses import replace
 from math import inf, nan
 
 import pytest
+
 from optplace.cases import Cost, InputError, Upfc
 
 

@@ -31,12 +31,12 @@ class DeviceModel(ABC, Generic[RecordT]):
 
     @staticmethod
     @abstractmethod
-    def site(sites: Sites, name: str) -> Site:
+    def site(sites: Sites, name: str, /) -> Site:
         """The site of this name, if such a device can stand there."""
 
     @staticmethod
     @abstractmethod
-    def candidates(sites: Sites) -> list[Site]:
+    def candidates(sites: Sites, /) -> list[Site]:
         """The sites that a search tries unless it is told others."""
 
     @classmethod

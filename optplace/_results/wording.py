@@ -1,0 +1,43 @@
+"""How each objective's value reads."""
+
+from typing import NamedTuple
+
+
+class Measure(NamedTuple):
+    """A value's name, unit and format, and whether more of it is better."""
+
+    name: str
+    unit: str
+    spec: str
+    more_is_better: bool = False
+
+    @property
+    def heading(self) -> str:
+        """The name with its unit, for a column or an axis."""
+        return self.name.capitalize() + (f" ({self.unit})" if self.unit else "")
+
+    def show(self, value: float) -> str:
+        """A value with its unit."""
+        return f"{value:{self.spec}} {self.unit}".rstrip()
+
+    def gain(self, before: float, after: float) -> float:
+        """By how much `after` is better."""
+        return after - before if self.more_is_better else before - after
+
+
+MEASURES = {
+    "cost": Measure("cost", "$/h", "z.2f"),
+    "loadability": Measure("load factor", "", "z.4f", more_is_better=True),
+    "congestion": Measure("highest loading", "", "z.2%"),
+    "losses": Measure("losses", "MW", "z.4f"),
+}
+
+
+def listed(names: list[str]) -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 placement`, `2,244 placements`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
