@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from optplace.cases.devices import Device
+from optplace.cases.dc import Converter, DcBranch, DcBus
+from optplace.cases.devices import DEVICES, Device
 from optplace.cases.grid import Branch, Bus, Generator
 from optplace.cases.validation import validate
 
@@ -19,6 +20,9 @@ class Case:
     generators: tuple[Generator, ...]
     branches: tuple[Branch, ...]
     devices: tuple[Device, ...] = ()
+    dc_buses: tuple[DcBus, ...] = ()
+    dc_branches: tuple[DcBranch, ...] = ()
+    converters: tuple[Converter, ...] = ()
     warnings: tuple[str, ...] = field(default=(), compare=False)  # read, but not modelled
 
     def __post_init__(self) -> None:
@@ -26,6 +30,9 @@ class Case:
             if isinstance(value, list):  # a caller's list could change after it was checked
                 object.__setattr__(self, name, tuple(value))
         validate(self)
+        # A file lists devices kind by kind, and must give back an equal case.
+        by_kind = sorted(self.devices, key=lambda device: list(DEVICES).index(device.kind))
+        object.__setattr__(self, "devices", tuple(by_kind))
 
     def __repr__(self) -> str:
         return (

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
-from optplace.cases.devices import Upfc
+from optplace.cases.devices import DEVICES
 from optplace.cases.errors import InputError, RecordError, unknown
 from optplace.cases.grid import Branch, Bus, Generator
 from optplace.cases.text import read_text
@@ -29,7 +29,7 @@ _TABLES = {
     "bus": _Table(Bus, "buses", compact=True),
     "generator": _Table(Generator, "generators", compact=True),
     "branch": _Table(Branch, "branches", compact=True),
-    "upfc": _Table(Upfc, "devices"),
+    **{kind: _Table(record, "devices") for kind, record in DEVICES.items()},
 }
 # Case's other fields, each with the types that it takes and their name in a message.
 _SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from optplace.cases.devices import Device, Place
 from optplace.cases.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,12 +24,57 @@ class Site:
     far_bus: int | None = None
     branch: int | None = None  # index into Case.branches
 
+    @property
+    def spot(self) -> int | frozenset[int | None]:
+        """Equal for the sites that cannot both have a device."""
+        return frozenset((self.bus, self.far_bus)) if self.branch is None else self.branch
+
 
 class Sites:
     """Finds a case's sites by name, and names them."""
 
     def __init__(self, case: "Case") -> None:
         self._case = case
+
+    def of(self, device: Device) -> Site:
+        """Where a device stands."""
+        return self.find(device.place, device.site)
+
+    def find(self, place: Place, name: str) -> Site:
+        """The site of this name, for a device that needs such a place."""
+        if place == "bus":
+            return self.bus(name)
+        return self.line_end(name) if place == "line" else self.pair(name)
+
+    def pair(self, name: str) -> Site:
+        """The two buses `1-6`, which no branch need join."""
+        bus, far_bus, label = self._parse(name, "two buses such as 1-6")
+        if far_bus in (None, bus) or label is not None:
+            raise InputError(f"Site {name!r}: expected two different buses such as 1-6.")
+        return Site(f"{bus}-{far_bus}", bus, far_bus)
+
+    def pairs(self, most_apart: int = 3) -> list[Site]:
+        """Each pair of buses that a path of at most so many branches in service joins."""
+        neighbours: dict[int, set[int]] = defaultdict(set)
+        for index, branch in enumerate(self._case.branches):
+            if self.is_live(index):
+                neighbours[branch.from_bus].add(branch.to_bus)
+                neighbours[branch.to_bus].add(branch.from_bus)
+        pairs = []
+        for bus in sorted(neighbours):
+            reached = {bus}
+            for _ in range(most_apart):
+                reached = reached.union(*(neighbours[other] for other in reached))
+            pairs += [Site(f"{bus}-{far}", bus, far) for far in sorted(reached) if far > bus]
+        return pairs
+
+    def buses(self) -> list[Site]:
+        """Every bus in service."""
+        return [Site(str(number), number) for number, live in self._live.items() if live]
+
+    def lines(self) -> list[Site]:
+        """The from end of every line in service."""
+        return self.line_ends()[::2]
 
     def bus(self, name: str | int) -> Site:
         """The bus `7`."""

@@ -65,16 +65,16 @@ def _branches(case: "Case") -> Faults:
 
 def _devices(case: "Case") -> Faults:
     sites = Sites(case)
-    taken: dict[int | None, str] = {}
+    taken: dict[object, str] = {}
     for index, device in enumerate(case.devices):
         try:
-            site = sites.line_end(device.site)
+            site = sites.of(device)
         except InputError as error:
             yield index, str(error)
             continue
-        if site.branch in taken:
-            yield index, f"{site.name} and {taken[site.branch]} put two devices on one line."
-        taken[site.branch] = site.name
+        if site.spot in taken:
+            yield index, f"{site.name} and {taken[site.spot]} put two devices on one line."
+        taken[site.spot] = site.name
 
 
 def _range(index: int, record: object, low_key: str, high_key: str) -> Faults:

@@ -1,5 +1,11 @@
-"""The error of equations that have no solution."""
+"""The errors of equations that have no solution."""
+
+from optplace.cases.errors import InputError
 
 
 class NoSolution(RuntimeError):
     """No solution was found. The message names the limits or buses that stand in the way."""
+
+
+class CutOff(InputError):
+    """No source reaches a load: bad input in a case, and no solution after an outage."""

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from optplace.cases import Case, InputError
 from optplace.cases.sites import Site, Sites
+from optplace.formulations.dc_network import DcNetwork
+from optplace.formulations.errors import CutOff
+from optplace.formulations.graph import components
 from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows
 
 Floats = NDArray[np.float64]
@@ -35,7 +36,7 @@ class Network:
         self._select({bus.number for bus in case.buses if bus.kind != "isolated"})
         if dead := self._unsupplied_buses():
             self._select(self.index.keys() - dead)
-        if not self.buses:
+        if not self.generators:
             raise InputError(f"{case.name} has no generator in service.")
         tap = column(self.branches, "tap")
         self.lines = Line(
@@ -49,6 +50,7 @@ class Network:
         self.load = Power(*(self.per_unit(self.buses, f) for f in ("load_mw", "load_mvar")))
         self.shunt_g = self.per_unit(self.buses, "shunt_mw")
         self.shunt_b = self.per_unit(self.buses, "shunt_mvar")
+        self.dc = DcNetwork(case, self.index)
         self.references = self._choose_references()
 
     def per_unit(self, records: Sequence[Any], field: str) -> Floats:
@@ -98,10 +100,7 @@ class Network:
         self.generator_bus = self._indices(self.generators, "bus")
         self.from_bus = self._indices(self.branches, "from_bus")
         self.to_bus = self._indices(self.branches, "to_bus")
-        links = coo_array(
-            (np.ones(len(self.branches)), (self.from_bus, self.to_bus)), (len(self.buses),) * 2
-        )
-        self.island: Ints = connected_components(links, directed=False)[1].astype(np.intp)
+        self.island = components(len(self.buses), self.from_bus, self.to_bus)
 
     def _indices(self, records: Sequence[Any], field: str) -> Ints:
         numbers = map(attrgetter(field), records)
@@ -109,10 +108,15 @@ class Network:
 
     def _unsupplied_buses(self) -> set[int]:
         """Buses that no source reaches. They are left out, unless that would drop a load."""
-        supplied = np.isin(self.island, self.island[self.generator_bus])
+        case = self.case
+        links = [self.sites.of(device) for device in case.devices if device.place == "pair"]
+        terminals = [converter.bus for converter in case.converters if converter.in_service]
+        terminals += [bus for link in links for bus in (link.bus, link.far_bus) if bus is not None]
+        sources = [*self.generator_bus, *(self.index[b] for b in terminals if b in self.index)]
+        supplied = np.isin(self.island, self.island[sources])
         dead = [self.buses[index] for index in np.flatnonzero(~supplied)]
         if loaded := [str(bus.number) for bus in dead if bus.load_mw or bus.load_mvar]:
-            raise InputError(
+            raise CutOff(
                 f"{self.case.name}: no generator in service reaches the load at bus "
                 f"{', '.join(loaded[:10])}. Connect it, or mark the bus isolated."
             )

@@ -73,6 +73,11 @@ def line_flows(line: Line, near: Voltage, far: Voltage, m: Any) -> tuple[Power, 
     return end_flow(near_row, near, far, m), end_flow(far_row, far, near, m)
 
 
+def compensated(line: Line, compensation: Quantity) -> Line:
+    """A line with a TCSC."""
+    return line._replace(x=line.x * (1 + compensation))
+
+
 def shunt_draw(g: Quantity, b: Quantity, vm: Quantity) -> Power:
     """The power that an admittance to ground draws."""
     return Power(g * vm**2, -b * vm**2)

@@ -1,10 +1,14 @@
 """What all results share."""
 
+import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from optplace._results.table import Table
+
+if TYPE_CHECKING:
+    from optplace.cases import Case
 
 FORMAT = 1
 
@@ -21,6 +25,17 @@ class Result(ABC):
         """The object that `--json` writes."""
         head = {"format": FORMAT, "command": self.command, "warnings": list(self.warnings)}
         return head | self._keys()
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files of `--out`."""
+        from optplace._reports.folder import save_result
+
+        save_result(self, folder)
+
+    @property
+    def case(self) -> "Case | None":
+        """The case with what the study found, ready for any other study."""
+        return None
 
     def __repr__(self) -> str:
         from optplace._reports.terminal import as_text

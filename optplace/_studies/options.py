@@ -10,7 +10,7 @@ from optplace.cases.errors import InputError, unknown
 Names = str | int | Iterable[str | int] | None
 
 
-def names(given: Names) -> list[str]:
+def names(given: object) -> list[str]:
     """The names in an option, in order."""
     if given is None:
         return []

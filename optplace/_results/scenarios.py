@@ -1,0 +1,61 @@
+"""A study's answers over several operating points."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from optplace._results.table import Column, Table
+from optplace._results.wording import listed
+from optplace.cases.scenarios import Scenario
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class PerScenario(Generic[_T]):
+    """One answer for each scenario; None where it has no solution."""
+
+    scenarios: Sequence[Scenario]
+    answers: Sequence[_T | None]
+
+    @property
+    def solved(self) -> list[_T]:
+        """The answers that exist."""
+        return [answer for answer in self.answers if answer is not None]
+
+    @property
+    def first(self) -> _T:
+        """The first answer that exists, which the top-level tables show."""
+        return self.solved[0]
+
+    @property
+    def unsolved(self) -> list[Scenario]:
+        """The scenarios without a solution."""
+        return [s for s, answer in zip(self.scenarios, self.answers, strict=True) if answer is None]
+
+    def keys(self, own_keys: Callable[[_T], dict[str, Any]]) -> dict[str, Any]:
+        """The `scenarios` key, if there are several. `own_keys` gives at least a `value`."""
+        if len(self.scenarios) == 1:
+            return {}
+        return {
+            "scenarios": [
+                {"scale": scenario.scale, "outage": scenario.outage and scenario.outage.name}
+                | ({"value": None} if answer is None else own_keys(answer))
+                for scenario, answer in zip(self.scenarios, self.answers, strict=True)
+            ]
+        }
+
+    def tables(self, own_keys: Callable[[_T], dict[str, Any]], *columns: Column) -> list[Table]:
+        """The table of scenarios, if there are several."""
+        head = [Column("scale", "Scale", "g"), Column("outage", "Outage")]
+        rows = self.keys(own_keys).get("scenarios")
+        return [Table("scenarios", "Scenarios", [*head, *columns], rows, 60)] if rows else []
+
+    def warnings(self) -> list[str]:
+        """Name the scenarios without a solution."""
+        if not self.unsolved:
+            return []
+        return [
+            f"No solution in {len(self.unsolved)} of {len(self.scenarios)} scenarios, which the "
+            f"value leaves out: {listed([scenario.name for scenario in self.unsolved])}."
+        ]

@@ -1,0 +1,50 @@
+"""From `scale` and `outage` to scenarios, and a study of each."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from optplace._results.scenarios import PerScenario
+from optplace._studies.options import Names, names, number
+from optplace._studies.watch import report_progress
+from optplace.cases import Case, InputError
+from optplace.cases.scenarios import Scenario, survivable_outages
+from optplace.cases.sites import Site, Sites
+from optplace.formulations.errors import CutOff, NoSolution
+
+_T = TypeVar("_T")
+
+# One number, several in a comma-separated text, or a list.
+Scales = float | str | Iterable[float | str]
+
+
+def scenarios_of(case: Case, scale: Scales, outage: Names) -> list[Scenario]:
+    """Each scale with the whole grid, and with each outage."""
+    scales = [number("scale", text, 0, above=True) for text in names(scale)]
+    if not scales:
+        raise InputError("scale: expected at least one number.")
+    outages: dict[int | None, Site | None] = {None: None}
+    sites = Sites(case)
+    for name in names(outage):
+        for site in survivable_outages(case) if name.lower() == "all" else [sites.branch_end(name)]:
+            if site.branch is None or not sites.is_live(site.branch):
+                raise InputError(f"outage: {site.name} is out of service already.")
+            outages.setdefault(site.branch, site)
+    return [Scenario(factor, lost) for factor in dict.fromkeys(scales) for lost in outages.values()]
+
+
+def in_each(case: Case, scenarios: list[Scenario], solve: Callable[[Case], _T]) -> PerScenario[_T]:
+    """Solve the case in each scenario. NoSolution is raised only if none has a solution."""
+    answers: list[_T | None] = []
+    failures = []
+    for done, scenario in enumerate(scenarios):
+        report_progress("Solving scenarios", done, len(scenarios))
+        try:
+            answers.append(solve(scenario.apply(case)))
+        except (NoSolution, CutOff) as failure:
+            if isinstance(failure, CutOff) and scenario.outage is None:
+                raise
+            answers.append(None)
+            failures.append(failure)
+    if len(failures) == len(scenarios):
+        raise failures[0]
+    return PerScenario(scenarios, answers)
