@@ -2,9 +2,27 @@
 
 from optplace.cases.case import Case
 from optplace.cases.casefile import save
-from optplace.cases.devices import Upfc
+from optplace.cases.dc import Converter, DcBranch, DcBus
+from optplace.cases.devices import B2b, Hvdc, Svc, Tcsc, Upfc
 from optplace.cases.errors import InputError
 from optplace.cases.grid import Branch, Bus, Cost, Generator
 from optplace.cases.loading import load
 
-__all__ = ["Branch", "Bus", "Case", "Cost", "Generator", "InputError", "Upfc", "load", "save"]
+__all__ = [
+    "B2b",
+    "Branch",
+    "Bus",
+    "Case",
+    "Converter",
+    "Cost",
+    "DcBranch",
+    "DcBus",
+    "Generator",
+    "Hvdc",
+    "InputError",
+    "Svc",
+    "Tcsc",
+    "Upfc",
+    "load",
+    "save",
+]

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
+from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES
 from optplace.cases.errors import InputError, RecordError, unknown
 from optplace.cases.grid import Branch, Bus, Generator
@@ -29,6 +30,9 @@ _TABLES = {
     "bus": _Table(Bus, "buses", compact=True),
     "generator": _Table(Generator, "generators", compact=True),
     "branch": _Table(Branch, "branches", compact=True),
+    "dc_bus": _Table(DcBus, "dc_buses", compact=True),
+    "dc_branch": _Table(DcBranch, "dc_branches", compact=True),
+    "converter": _Table(Converter, "converters"),
     **{kind: _Table(record, "devices") for kind, record in DEVICES.items()},
 }
 # Case's other fields, each with the types that it takes and their name in a message.
@@ -145,8 +149,9 @@ def _assemble(document: dict[str, Any], network: Case | None, values: dict[str, 
 def _record(cls: type[Any], row: dict[str, Any]) -> object:
     made = cls(**row)
     for key, value in row.items():
-        if isinstance(value, bool) and not isinstance(getattr(made, key), bool):
-            raise InputError(f"{key}: expected a number; got {_toml(value)}.")
+        items = value if isinstance(value, list) else [value]
+        if bool in map(type, items) and not isinstance(getattr(made, key), bool):
+            raise InputError(f"{key}: expected a number; got {reprlib.repr(value).lower()}.")
     return made
 
 

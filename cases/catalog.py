@@ -5,7 +5,7 @@ from pathlib import Path
 
 from optplace.cases.errors import InputError, unknown
 
-BUILTIN_NAMES = ("pjm5", "ieee14", "ieee30", "ieee118")
+BUILTIN_NAMES = ("pjm5", "ieee14", "ieee30", "ieee118", "ieee14-vsc")
 PGLIB_PREFIX = "pglib:"
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from math import inf
 from typing import TYPE_CHECKING
 
+from optplace.cases.device_checks import device_faults
 from optplace.cases.errors import InputError, RecordError
 from optplace.cases.grid import Cost
 from optplace.cases.sites import Sites
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from optplace.cases.case import Case
 
 Faults = Iterator[tuple[int, str]]  # a record's index, and what is wrong with it
+_PLACES = {"line": "on one line", "bus": "at one bus", "pair": "between one pair of buses"}
 
 
 def validate(case: "Case") -> None:
@@ -72,9 +74,56 @@ def _devices(case: "Case") -> Faults:
         except InputError as error:
             yield index, str(error)
             continue
+        name = f"{device.kind} {site.name}"
         if site.spot in taken:
-            yield index, f"{site.name} and {taken[site.spot]} put two devices on one line."
-        taken[site.spot] = site.name
+            where = _PLACES[device.place]
+            yield index, f"{name} and {taken[site.spot]} put two devices {where}."
+        taken[site.spot] = name
+        yield from ((index, cause) for cause in device_faults(device))
+
+
+def _dc_buses(case: "Case") -> Faults:
+    rows: dict[int, int] = {}
+    for index, bus in enumerate(case.dc_buses):
+        if rows.setdefault(bus.number, index) != index:
+            yield index, f"DC bus {bus.number} is already in row {rows[bus.number] + 1}."
+        yield from _range(index, bus, "vmin", "vmax")
+
+
+def _dc_branches(case: "Case") -> Faults:
+    numbers = {bus.number for bus in case.dc_buses}
+    for index, branch in enumerate(case.dc_branches):
+        for number in (branch.from_bus, branch.to_bus):
+            if number not in numbers:
+                yield index, _missing(number, numbers, "DC bus")
+        if branch.from_bus == branch.to_bus:
+            yield index, f"the branch joins DC bus {branch.from_bus} to itself."
+
+
+def _converters(case: "Case") -> Faults:
+    numbers = {bus.number for bus in case.buses}
+    dc_numbers = {bus.number for bus in case.dc_buses}
+    for index, converter in enumerate(case.converters):
+        if converter.bus not in numbers:
+            yield index, _missing(converter.bus, numbers)
+        if converter.dc_bus not in dc_numbers:
+            yield index, _missing(converter.dc_bus, dc_numbers, "DC bus")
+        if not converter.in_service:
+            continue
+        yield from _range(index, converter, "source_vmin", "source_vmax")
+        yield from _range(index, converter, "pmin_mw", "pmax_mw")
+        yield from _range(index, converter, "qmin_mvar", "qmax_mvar")
+        for key in ("current_max", "rating_mva"):
+            if getattr(converter, key) <= 0:
+                yield index, f"{key}: expected a positive number, or inf for no limit."
+        if min(converter.losses) < 0:
+            yield index, f"losses: expected no negative term; got {list(converter.losses)}."
+        if converter.loss_share >= 1:
+            yield index, f"loss_share: expected less than 1; got {converter.loss_share}."
+        if converter.droop and not converter.dc_voltage:
+            yield index, "droop needs dc_voltage, at which the converter draws dc_p_mw."
+        if converter.dc_p_mw and not converter.droop:
+            yield index, "dc_p_mw needs droop. To hold a power, give p_mw."
 
 
 def _range(index: int, record: object, low_key: str, high_key: str) -> Faults:
@@ -94,9 +143,19 @@ def _cost(index: int, key: str, cost: Cost | None) -> Faults:
         yield index, f"{key} needs at least two points, in order of rising power."
 
 
-def _missing(number: int, numbers: set[int]) -> str:
+def _missing(number: int, numbers: set[int], what: str = "bus") -> str:
+    if not numbers:
+        return f"there is no {what} {number}, nor any other."
     nearest = min(numbers, key=lambda other: abs(other - number))
-    return f"there is no bus {number}. The nearest number is {nearest}."
+    return f"there is no {what} {number}. The nearest number is {nearest}."
 
 
-_CHECKS = {"buses": _buses, "generators": _generators, "branches": _branches, "devices": _devices}
+_CHECKS = {
+    "buses": _buses,
+    "generators": _generators,
+    "branches": _branches,
+    "devices": _devices,
+    "dc_buses": _dc_buses,
+    "dc_branches": _dc_branches,
+    "converters": _converters,
+}

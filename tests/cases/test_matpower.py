@@ -134,8 +134,8 @@ def test_what_is_left_out_is_named(three_bus):
         ("2 7 0.02", "2 8 0.02", "line 15 .*no bus 8. The nearest number is 7"),
         ("2 0 0 3", "2 0 0 5", "line 19 .*needs 5 values"),
         ("  2 0 0 3 0.1 20 5 0;\n", "", "expected 2 rows, or 4"),
-        (EXTRA, f"mpc.dcline = [1 2 1];\n{EXTRA}", "line 18 .*DC lines"),
-        (EXTRA, f"mpc.busdc = [1 1 0];\n{EXTRA}", "line 18 .*DC grids"),
+        (EXTRA, f"mpc.dcline = [1 2 1];\n{EXTRA}", "line 18 .*at least 17 columns"),
+        (EXTRA, f"mpc.busdc = [1 1 0];\n{EXTRA}", "line 18 .*at least 7 columns"),
     ],
 )
 def test_refusals(three_bus, old, new, message):
