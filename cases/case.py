@@ -1,6 +1,7 @@
 """A whole grid."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES, Device
@@ -24,6 +25,7 @@ class Case:
     dc_branches: tuple[DcBranch, ...] = ()
     converters: tuple[Converter, ...] = ()
     warnings: tuple[str, ...] = field(default=(), compare=False)  # read, but not modelled
+    files: tuple[Path, ...] = field(default=(), compare=False)  # the TOML files that were read
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

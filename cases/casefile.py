@@ -57,6 +57,7 @@ def read(path: Path, load_network: Callable[[str], Case]) -> Case:
         network = load_network(document["network"]) if "network" in document else None
         values: dict[str, Any] = {"name": path.stem} | _settings(document, network)
         values["warnings"] += tuple(text.warnings(_texts(document)))
+        values["files"] = (*(network.files if network else ()), path.resolve())
         return _assemble(document, network, values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -79,9 +79,10 @@ def read(file: File, base_mva: float, ac_numbers: set[int]) -> DcGrid:
         "dc_branches": _read(file, names["dc_branches"], _BRANCH, lambda row: _branch(row, poles)),
         "converters": _read(file, names["converters"], layout, convert),
     }
+    dc_numbers = set(dc_rows)
     for key, table in names.items():
         for index, record in enumerate(records[key]):
-            if _is_stray(record, ac_numbers, set(dc_rows)):
+            if _is_stray(record, ac_numbers, dc_numbers):
                 cause = "it is out of service and names a missing bus"
                 grid.warnings.append(f"Left out row {index + 1} of mpc.{table}: {cause}.")
             else:
@@ -192,10 +193,11 @@ def _converter(row: Row, base_mva: float) -> Converter:
         source_vmin=row["Vmmin"],
         source_vmax=row["Vmmax"],
         current_max=max(row["Imax"], hypot(*largest) / base_mva),
-        pmin_mw=row.get("Pacmin", -inf),
-        pmax_mw=row.get("Pacmax", inf),
-        qmin_mvar=row.get("Qacmin", -inf),
-        qmax_mvar=row.get("Qacmax", inf),
+        # Unlike P_g and Q_g, the limits count what is drawn from the AC side.
+        pmin_mw=-row.get("Pacmax", inf),
+        pmax_mw=-row.get("Pacmin", -inf),
+        qmin_mvar=-row.get("Qacmax", inf),
+        qmax_mvar=-row.get("Qacmin", -inf),
         losses=(
             row["LossA"] / base_mva,
             row["LossB"] / (sqrt(3) * kv),

@@ -26,8 +26,7 @@ def read(path: Path) -> Case:
     text = read_text(path)
     file = File(path, mfile.parse(text.content, str(path)))
     _refuse_unsupported(file)
-    if (version := file.scalar("version", "2")) not in ("2", 2):
-        raise file.error("version", f"expected '2'; got {version!r}.")
+    _check_version(file)
     base_mva = file.scalar("baseMVA")
     if isinstance(base_mva, str) or not 0 < base_mva < inf:
         raise file.error("baseMVA", f"expected a positive number; got {base_mva!r}.")
@@ -62,6 +61,14 @@ def read(path: Path) -> Case:
         raise file.error(table, error.cause, index) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _check_version(file: File) -> None:
+    version = file.scalar("version", "2")
+    # Format 1 reads alike, unless it stores flows where format 2 has its angle limits.
+    alike = version in ("1", 1) and all(len(row.values) <= 13 for row in file.rows("branch"))
+    if version not in ("2", 2) and not alike:
+        raise file.error("version", f"expected '2'; got {version!r}.")
 
 
 def _refuse_unsupported(file: File) -> None:

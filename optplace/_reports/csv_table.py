@@ -1,0 +1,24 @@
+"""A table as CSV."""
+
+import csv
+import io
+
+from optplace._results.table import Table
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def as_csv(table: Table) -> str:
+    """All rows at full precision, headed by the columns' keys."""
+    keys = [column.key for column in table.columns]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, keys))
+    writer.writerows([_cell(row.get(key)) for key in keys] for row in table.rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{value}"  # a spreadsheet would run it
+    return value
