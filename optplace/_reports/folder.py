@@ -19,7 +19,9 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> None:
     """Write result.json, the CSV tables and case.toml. A refusal comes before any change."""
     if not isinstance(folder, str | os.PathLike) or not str(folder) or "\0" in str(folder):
         raise InputError(f"out: expected a folder's path; got {folder!r}.")
-    root, case = Path(os.path.expanduser(folder)), result.case
+    root, case = Path(folder), result.case
+    if root.parts[:1] == ("~",):
+        root = root.expanduser()
     texts = {f"{table.name}.csv": as_csv(table) for table in result._tables()}
     if case is not None:
         texts["case.toml"] = dumps(case)

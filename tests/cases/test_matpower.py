@@ -126,7 +126,7 @@ def test_what_is_left_out_is_named(three_bus):
         ("2400;\n];", "2400;", "line 18: .*no closing"),
         (EXTRA, f"%{{\n{EXTRA}", "line 18: .*block comment"),
         ("mpc.gen =", "mpc.gens =", "mpc.gen is missing"),
-        ("'2'", "'1'", "line 2 .*expected '2'"),
+        ("'2'", "'3'", "line 2 .*expected '2'"),
         ("= 100;", "= 0;", "line 3 .*positive"),
         ("7 1 90", "7 5 90", "line 7 .*type"),
         ("7 1 90", "7.5 1 90", "line 7 .*number"),
