@@ -37,6 +37,7 @@ class OperatingPoint:
     devices: tuple[DeviceState, ...]
     iterations: int
     load_factor: float = 1.0
+    warnings: tuple[str, ...] = ()  # orders that were given up
 
 
 def with_voltages_and_output(network: Network, point: OperatingPoint) -> Case:

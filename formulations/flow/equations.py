@@ -1,0 +1,149 @@
+"""The power flow's residual and Jacobian."""
+
+from typing import Any
+
+import numpy as np
+
+from optplace.cases.devices import Svc, Tcsc, Upfc
+from optplace.formulations.derivative import partials
+from optplace.formulations.flow.converter import CableElement
+from optplace.formulations.flow.element import Element
+from optplace.formulations.flow.expansion import Expansion
+from optplace.formulations.flow.pattern import Pattern, sparse_order
+from optplace.formulations.flow.stations import converter_elements
+from optplace.formulations.flow.upfc import UpfcElement
+from optplace.formulations.network import Floats, Ints, column
+from optplace.formulations.physics.branch import (
+    Admittance,
+    Power,
+    Voltage,
+    admittances,
+    compensated,
+    end_flow,
+    line_flows,
+    shunt_draw,
+)
+
+
+class Equations:
+    """The power drawn at each bus before generation, and the devices' control errors.
+
+    The unknowns are all angles, all voltages, the DC voltages, then converters' and UPFCs' own.
+    An angle is paired with its bus's P, a voltage with its Q, and a DC voltage with its power.
+    """
+
+    def __init__(self, expansion: Expansion) -> None:
+        self.network = network = expansion.network
+        buses, dc = len(network.buses), network.dc
+        self.va, self.vm = slice(buses), slice(buses, 2 * buses)
+        self.dc_vm = slice(2 * buses, 2 * buses + len(dc.buses))
+        self.converters = converter_elements(
+            network, expansion.converter_names, self.dc_vm.start, self.dc_vm.stop
+        )
+        self.size: int = self.dc_vm.stop + 2 * len(self.converters)
+        self.upfcs: list[UpfcElement] = []
+        self._shunt_b = network.shunt_b.copy()
+        compensation = np.zeros(len(network.branches))
+        for device, name in zip(network.case.devices, expansion.device_names, strict=False):
+            site = network.sites.of(device)
+            if isinstance(device, Upfc):
+                self.upfcs.append(UpfcElement(network, device, name, self.size))
+                self.size += len(self.upfcs[-1].start)
+            elif isinstance(device, Tcsc):
+                compensation[network.line_at(site)[0]] = device.compensation
+            elif isinstance(device, Svc):
+                self._shunt_b[network.index[site.bus]] += device.susceptance_pu
+        cables = [
+            CableElement(cable, [self.dc_vm.start + bus for bus in ends])
+            for cable, *ends in zip(dc.cables, dc.from_bus, dc.to_bus, strict=True)
+        ]
+        self._elements: list[Element] = [*self.converters, *self.upfcs, *cables]
+        self._lines = compensated(network.lines, compensation)
+        # Both ends of all plain branches, as one array.
+        plain = np.delete(np.arange(len(compensation)), [upfc.branch for upfc in self.upfcs])
+        ends = network.from_bus[plain], network.to_bus[plain]
+        self._here, self._there = np.concatenate(ends), np.concatenate(ends[::-1])
+        rows = zip(*admittances(self._lines, np), strict=True)
+        self._y = Admittance(*(np.concatenate([near[plain], far[plain]]) for near, far in rows))
+        self.load = np.zeros(self.size)
+        self.load[self.va], self.load[self.vm] = network.load
+        self.load[self.dc_vm] = network.per_unit(dc.buses, "load_mw")
+        self.pattern = Pattern(*self._entries(), self._elimination_order())
+
+    def stored(self) -> Floats:
+        """The unknowns as the case stores them."""
+        x, network = np.zeros(self.size), self.network
+        vm = column(network.buses, "vm")
+        x[self.va], x[self.vm] = np.radians(column(network.buses, "va_deg")), np.where(vm, vm, 1.0)
+        x[self.dc_vm] = column(network.dc.buses, "vm")
+        for converter in self.converters:
+            x[converter.columns[3:5]] = converter.start
+        for upfc in self.upfcs:
+            x[upfc.columns[4:]] = upfc.start
+        return x
+
+    def residual(self, x: Floats) -> Floats:
+        """Every equation's value, as if no generator ran."""
+        residual = self.load.copy()
+        flows, shunts = self._end_flows(*self._at_ends(x)), self._shunt_draws(x[self.vm])
+        for rows, flow, shunt in zip((self.va, self.vm), flows, shunts, strict=True):
+            residual[rows] += self._by_bus(flow) + shunt
+        for element in self._elements:
+            np.add.at(residual, element.columns, element.residual(*x[element.columns]))
+        return residual
+
+    def jacobian(self, x: Floats) -> Floats:
+        """The residual's derivatives, at the rows and columns of `pattern`."""
+        by_angle, by_vm, by_far_vm = partials(self._end_flows, self._at_ends(x))
+        (shunts,) = partials(self._shunt_draws, [x[self.vm]])
+        values = []
+        for part in range(2):
+            values += [self._by_bus(by_angle[part]), -by_angle[part]]
+            values += [self._by_bus(by_vm[part]) + shunts[part], by_far_vm[part]]
+        for element in self._elements:
+            values += partials(element.residual, list(x[element.columns]))
+        return np.concatenate(values)
+
+    def branch_flows(self, x: Floats) -> tuple[Power, Power]:
+        """The power into every branch at its from and its to end, beyond any series device."""
+        ends = self.network.from_bus, self.network.to_bus
+        near, far = (Voltage(x[self.vm][end], x[self.va][end]) for end in ends)
+        flows = line_flows(self._lines, near, far, np)
+        for upfc in self.upfcs:
+            sides = flows if upfc.at_from_end else flows[::-1]
+            for side, flow in zip(sides, upfc.flows(*x[upfc.columns])[1:], strict=True):
+                side.p[upfc.branch], side.q[upfc.branch] = flow
+        return flows
+
+    def _at_ends(self, x: Floats) -> list[Floats]:
+        va, vm = x[self.va], x[self.vm]
+        return [va[self._here] - va[self._there], vm[self._here], vm[self._there]]
+
+    def _end_flows(self, angle: Any, vm: Any, far_vm: Any) -> Power:
+        return end_flow(self._y, Voltage(vm, angle), Voltage(far_vm, 0.0), np)
+
+    def _shunt_draws(self, vm: Any) -> Power:
+        return shunt_draw(self.network.shunt_g, self._shunt_b, vm)
+
+    def _by_bus(self, at_ends: Floats) -> Floats:
+        return np.asarray(np.bincount(self._here, at_ends, self.va.stop), float)
+
+    def _entries(self) -> tuple[Ints, Ints]:
+        """The row and the column of each value of `jacobian`."""
+        buses = np.arange(self.va.stop)
+        rows: list[Ints] = []
+        columns: list[Ints] = []
+        for first_row in (0, self.vm.start):
+            for first_column in (0, self.vm.start):
+                rows += [first_row + buses, first_row + self._here]
+                columns += [first_column + buses, first_column + self._there]
+        for element in self._elements:
+            rows.append(np.tile(element.columns, len(element.columns)))
+            columns.append(np.repeat(element.columns, len(element.columns)))
+        return np.concatenate(rows), np.concatenate(columns)
+
+    def _elimination_order(self) -> Ints:
+        """Bus by bus, in an order that keeps the factors sparse, and then the devices."""
+        buses = sparse_order(self.va.stop, self._here, self._there)
+        paired = np.column_stack([buses, self.vm.start + buses]).ravel()
+        return np.concatenate([paired, np.arange(self.vm.stop, self.size)])

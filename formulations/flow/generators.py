@@ -1,0 +1,55 @@
+"""What generators hold in a power flow, and how those at one bus share its output."""
+
+import numpy as np
+
+from optplace.formulations.network import Floats, Ints, Network, column
+from optplace.formulations.physics.branch import Power
+
+
+def regulated_buses(network: Network) -> Ints:
+    """The bus whose voltage each generator holds, or -1 for one that holds its Q."""
+    holds = np.array([bus.kind != "pq" for bus in network.buses])
+    holds[network.references] = True
+    return np.where(holds[network.generator_bus], network.generator_bus, -1)
+
+
+class Generators:
+    """The generators' schedules, set-points and reactive ranges, bus by bus."""
+
+    def __init__(self, network: Network, q_limits: bool) -> None:
+        self._bus, self._buses = network.generator_bus, len(network.buses)
+        units = network.generators
+        self._schedule = Power(*(network.per_unit(units, key) for key in ("p_mw", "q_mvar")))
+        self._limits = np.array([network.per_unit(units, k) for k in ("qmin_mvar", "qmax_mvar")])
+        self.schedule = Power(*map(self._by_bus, self._schedule))
+        regulated = regulated_buses(network)
+        self._regulates = regulated >= 0
+        self.voltage = np.full(self._buses, np.nan)  # where they differ, the last one's counts
+        self.voltage[regulated[self._regulates]] = column(units, "voltage")[self._regulates]
+        self.holds = ~np.isnan(self.voltage)
+        self.balances = np.array([bus.kind == "slack" for bus in network.buses])
+        self.balances[network.references] = True
+        self.balances &= self.holds
+        limited = ~self.balances & q_limits
+        self.low = np.where(limited, self._by_bus(self._limits[0]), -np.inf)
+        self.high = np.where(limited, self._by_bus(self._limits[1]), np.inf)
+
+    def outputs(self, supplied: Power) -> Power:
+        """Each unit's part of its bus's supply. A slack bus's first unit takes the balance."""
+        p = self._schedule.p.copy()
+        buses, first = np.unique(self._bus, return_index=True)
+        p[first] += np.where(self.balances, supplied.p - self.schedule.p, 0.0)[buses]
+        return Power(p, np.where(self._regulates, self._shares(supplied.q), self._schedule.q))
+
+    def _shares(self, total: Floats) -> Floats:
+        """Every unit at the same fraction of its range, with a wide stand-in for no limit."""
+        bus, finite = self._bus, np.isfinite(self._limits)
+        wide = np.abs(total) + self._by_bus(np.abs(np.where(finite, self._limits, 0)).sum(axis=0))
+        low, high = np.where(finite, self._limits, np.sign(self._limits) * wide[bus])
+        weight = np.where(self._by_bus(high - low)[bus] > 0, high - low, 1.0)
+        return np.asarray(
+            low + weight / self._by_bus(weight)[bus] * (total - self._by_bus(low))[bus]
+        )
+
+    def _by_bus(self, values: Floats) -> Floats:
+        return np.asarray(np.bincount(self._bus, values, self._buses), float)

@@ -1,0 +1,79 @@
+"""Newton's iteration, with limits switched on the way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optplace.formulations.flow.controls import Controls
+from optplace.formulations.flow.equations import Equations
+from optplace.formulations.network import Floats
+
+_NEAR = 0.05  # the mismatch below which reactive powers are good enough to compare with limits
+_PATIENCE = 25  # steps without a switch
+_MOST_STEPS = 200
+_HOPELESS = 1e8
+_STEP_LENGTHS = 0.5 ** np.arange(10)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Where an iteration ended."""
+
+    x: Floats
+    controls: Controls
+    mismatch: Floats
+    iterations: int
+    converged: bool
+
+
+def newton(
+    equations: Equations, controls: Controls, start: Floats, tolerance: float, damped: bool
+) -> Attempt:
+    """Iterate until no mismatch exceeds `tolerance` and no source is left to switch.
+
+    A `damped` iteration shortens a step until it lowers the mismatch, and switches only when solved.
+    """
+    x, steps, since_switch = start.copy(), 0, 0
+    controls.hold(x)
+    residual = equations.residual(x)
+    while True:
+        mismatch = controls.mismatch(residual)
+        worst = float(np.abs(mismatch).max())
+        solved = worst <= tolerance
+        near = worst < _NEAR and since_switch > 0 and not damped
+        if (solved or near) and controls.switch(x, residual, 0.0 if solved else worst):
+            controls.hold(x)
+            residual, since_switch, solved = equations.residual(x), 0, False
+            mismatch = controls.mismatch(residual)
+        if solved or not worst < _HOPELESS or since_switch >= _PATIENCE or steps >= _MOST_STEPS:
+            return Attempt(x, controls, mismatch, steps, solved and x[equations.vm].min() > 0)
+        step = equations.pattern.solve(equations.jacobian(x), controls.free, mismatch)
+        enough = max(float(np.linalg.norm(mismatch)), tolerance) if damped else np.inf
+        for length in _STEP_LENGTHS:
+            residual = equations.residual(x - length * step)
+            if np.linalg.norm(controls.mismatch(residual)) < enough:
+                break
+        else:
+            return Attempt(x, controls, mismatch, steps, converged=False)
+        x, steps, since_switch = x - length * step, steps + 1, since_switch + 1
+
+
+def flat_start(equations: Equations, controls: Controls) -> Floats:
+    """Voltages of 1 pu, with the angles of the active power flow linearised there."""
+    network, x = equations.network, equations.stored()
+    va, references = x[equations.va], network.references
+    x[equations.va] = np.where(controls.free[equations.va], va[references][network.island], va)
+    x[equations.vm] = x[equations.dc_vm] = 1.0
+    angles = controls.free.copy()
+    angles[equations.vm.start :] = angles[references] = False
+    mismatch = controls.mismatch(equations.residual(x))
+    # Without losses the reference would take up the generation that is scheduled to cover them.
+    surplus = np.bincount(network.island, _surplus(equations, controls))
+    load = np.maximum(network.load.p, 0.0)
+    share = load / np.maximum(np.bincount(network.island, load), 1e-9)[network.island]
+    mismatch[equations.va] += share * np.maximum(surplus, 0.0)[network.island]
+    return x - np.nan_to_num(equations.pattern.solve(equations.jacobian(x), angles, mismatch))
+
+
+def _surplus(equations: Equations, controls: Controls) -> Floats:
+    return np.asarray(controls.generators.schedule.p - equations.network.load.p)

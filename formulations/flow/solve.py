@@ -1,0 +1,94 @@
+"""From a network to its operating point."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optplace.cases.devices import B2b, Hvdc, Upfc
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.flow import messages
+from optplace.formulations.flow.controls import Controls
+from optplace.formulations.flow.equations import Equations
+from optplace.formulations.flow.expansion import Expansion
+from optplace.formulations.flow.generators import Generators
+from optplace.formulations.flow.newton import Attempt, flat_start, newton
+from optplace.formulations.network import Network
+from optplace.formulations.physics.branch import Power
+from optplace.formulations.point import DeviceState, OperatingPoint
+
+
+def solve_flow(
+    network: Network, *, q_limits: bool = True, tolerance: float = 1e-8
+) -> OperatingPoint:
+    """The power flow of a network with its devices. `tolerance` bounds every mismatch, in pu."""
+    return SolvedFlow(network, q_limits=q_limits, tolerance=tolerance).point()
+
+
+class SolvedFlow:
+    """A power flow's equations at their solution `x`. Raises NoSolution if none is found."""
+
+    def __init__(self, network: Network, *, q_limits: bool = True, tolerance: float = 1e-8) -> None:
+        self.expansion = expansion = Expansion(network)
+        self.equations = equations = Equations(expansion)
+        with np.errstate(all="ignore"):  # a diverging iteration overflows
+            attempt = _iterate(equations, Generators(equations.network, q_limits), tolerance)
+        if attempt.converged:
+            cause = messages.obstacle(equations, attempt)
+        else:
+            cause = messages.divergence(expansion, equations, attempt)
+        if cause:
+            raise NoSolution(f"{network.case.name}: {cause}")
+        self.x, self.controls, self.iterations = attempt.x, attempt.controls, attempt.iterations
+        self.warnings = (*expansion.warnings, *messages.concessions(equations, attempt))
+
+    def point(self) -> OperatingPoint:
+        """The solution over the network as it was given."""
+        equations, x, dc = self.equations, self.x, self.expansion.given.dc
+        drawn, own = equations.residual(x), len(dc.converters)
+        supply = np.reshape([x[c.columns[3:5]] for c in equations.converters], (-1, 2))
+        from_flow, to_flow = equations.branch_flows(x)
+        generators = self.controls.generators
+        return OperatingPoint(
+            vm=x[equations.vm],
+            va=x[equations.va],
+            generation=generators.outputs(Power(drawn[equations.va], drawn[equations.vm])),
+            from_flow=from_flow,
+            to_flow=to_flow,
+            dc_vm=x[equations.dc_vm][: len(dc.buses)],
+            converter_supply=Power(*supply[:own].T),
+            devices=self._device_states([Power(*row) for row in supply[own:].tolist()]),
+            iterations=self.iterations,
+            warnings=self.warnings,
+        )
+
+    def _device_states(self, link_supply: list[Power]) -> tuple[DeviceState, ...]:
+        upfcs, ends = iter(self.equations.upfcs), iter(link_supply)
+        states = []
+        for device in self.expansion.devices:
+            if isinstance(device, Upfc):
+                states.append(DeviceState(replace(next(upfcs).solved(self.x), site=device.site)))
+            elif isinstance(device, B2b | Hvdc):
+                base = self.expansion.network.base_mva
+                states.append(_link_state(device, next(ends), next(ends), base))
+            else:
+                states.append(DeviceState(device))
+        return tuple(states)
+
+
+def _iterate(equations: Equations, generators: Generators, tolerance: float) -> Attempt:
+    controls = Controls(equations, generators)
+    first = newton(equations, controls, equations.stored(), tolerance, damped=False)
+    if first.converged:
+        return first
+    controls = Controls(equations, generators)
+    second = newton(equations, controls, flat_start(equations, controls), tolerance, damped=True)
+    return replace(second, iterations=first.iterations + second.iterations)
+
+
+def _link_state(link: B2b | Hvdc, near: Power, far: Power, base: float) -> DeviceState:
+    link = replace(link, from_q_mvar=base * near.q, from_voltage=None, to_voltage=None)
+    if isinstance(link, B2b):
+        link = replace(link, p_mw=base * far.p, q_mvar=base * far.q)
+    else:
+        link = replace(link, p_mw=-base * near.p, to_q_mvar=base * far.q)
+    return DeviceState(link, {"losses_mw": -base * (near.p + far.p)})

@@ -1,0 +1,40 @@
+"""What is the power flow?"""
+
+from optplace._results.flow import Flow, FlowResult
+from optplace._studies.options import Names, number
+from optplace._studies.scenarios import Scales, in_each, scenarios_of
+from optplace._studies.study import Folder, study
+from optplace.cases import Case, load
+from optplace.cases.loading import CaseLike
+from optplace.formulations.flow import solve_flow
+from optplace.formulations.network import Network
+
+
+@study
+def flow(
+    case: CaseLike,
+    *,
+    q_limits: bool = True,
+    tolerance: float = 1e-8,
+    scale: Scales = 1.0,
+    outage: Names = (),
+    out: Folder = None,
+) -> FlowResult:
+    """Solve the power flow, with the case's devices and DC grids.
+
+    >>> round(flow("ieee14-vsc").losses_mw, 4)
+    13.6345
+    """
+    case = load(case)
+    tolerance = number("tolerance", tolerance, 0, above=True)
+
+    def solve(variant: Case) -> Flow:
+        network = Network(variant)
+        return Flow(network, solve_flow(network, q_limits=bool(q_limits), tolerance=tolerance))
+
+    flows = in_each(case, scenarios_of(case, scale, outage), solve)
+    warnings = [*case.warnings, *flows.warnings()]
+    for scenario, solved in zip(flows.scenarios, flows.answers, strict=True):
+        where = f"In {scenario.name}: " if len(flows.scenarios) > 1 else ""
+        warnings += [where + note for note in solved.point.warnings] if solved else []
+    return FlowResult(warnings=warnings, _flows=flows)
