@@ -31,7 +31,7 @@ def newton(
 ) -> Attempt:
     """Iterate until no mismatch exceeds `tolerance` and no source is left to switch.
 
-    A `damped` iteration shortens a step until it lowers the mismatch, and switches only when solved.
+    A `damped` iteration shortens each step until the mismatch falls, and switches only if solved.
     """
     x, steps, since_switch = start.copy(), 0, 0
     controls.hold(x)

@@ -58,8 +58,10 @@ class FlowResult(Result):
         shown = flows.scenarios[[flow is not None for flow in flows.answers].index(True)]
         where = f", {shown.name}" if shown.outage or shown.scale != 1 else ""
         answer = [
-            f"{network.case.name}{where}: losses {self.losses_mw:z.4f} MW, "
-            f"solved in {counted(self.iterations, 'iteration')}.",
+            (
+                f"{network.case.name}{where}: losses {self.losses_mw:z.4f} MW, "
+                f"solved in {counted(self.iterations, 'iteration')}."
+            ),
             point_summary(network, point_keys(*flows.first)),
         ]
         if len(losses := [losses_mw(*flow) for flow in flows.solved]) > 1:

@@ -39,8 +39,10 @@ class RankResult(Result):
     def _answer(self) -> list[str]:
         best = self.ranking[0]
         return [
-            f"{self._case.name}: of {counted(len(self.ranking), 'input')}, {best.name} moves "
-            f"the losses most, by {best.derivative:+z.4f} MW per pu.",
+            (
+                f"{self._case.name}: of {counted(len(self.ranking), 'input')}, {best.name} moves "
+                f"the losses most, by {best.derivative:+z.4f} MW per pu."
+            ),
             "This is the slope at a setting of zero; `place` finds what a whole device gains.",
         ]
 
