@@ -113,4 +113,4 @@ def _stand_in_slacks(equations: Equations, attempt: Attempt) -> list[tuple[int, 
     network, generators = equations.network, attempt.controls.generators
     buses = [b for b in np.flatnonzero(generators.balances) if network.buses[b].kind != "slack"]
     p = equations.residual(attempt.x) if buses else generators.schedule.p
-    return [(b, p[b]) for b in buses if abs(p[b] - generators.schedule.p[b]) > _NOTICEABLE]
+    return [(int(b), p[b]) for b in buses if abs(p[b] - generators.schedule.p[b]) > _NOTICEABLE]

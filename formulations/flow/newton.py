@@ -68,12 +68,8 @@ def flat_start(equations: Equations, controls: Controls) -> Floats:
     angles[equations.vm.start :] = angles[references] = False
     mismatch = controls.mismatch(equations.residual(x))
     # Without losses the reference would take up the generation that is scheduled to cover them.
-    surplus = np.bincount(network.island, _surplus(equations, controls))
+    surplus = np.bincount(network.island, controls.generators.schedule.p - network.load.p)
     load = np.maximum(network.load.p, 0.0)
     share = load / np.maximum(np.bincount(network.island, load), 1e-9)[network.island]
     mismatch[equations.va] += share * np.maximum(surplus, 0.0)[network.island]
     return x - np.nan_to_num(equations.pattern.solve(equations.jacobian(x), angles, mismatch))
-
-
-def _surplus(equations: Equations, controls: Controls) -> Floats:
-    return np.asarray(controls.generators.schedule.p - equations.network.load.p)

@@ -46,4 +46,6 @@ class Pattern:
             factors = splu(matrix, "NATURAL", diag_pivot_thresh=1e-3, relax=1, panel_size=1)
         except RuntimeError:
             return np.full(size, np.nan)
-        return np.asarray(factors.solve(right[self._order] * free, transpose)[self._position])
+        # SciPy's stubs lack the second argument.
+        solution = factors.solve(right[self._order] * free, transpose)  # type: ignore[call-overload]
+        return np.asarray(solution[self._position])
