@@ -1,6 +1,7 @@
 """A case's live equipment as per-unit arrays."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
@@ -52,6 +53,12 @@ class Network:
         self.shunt_b = self.per_unit(self.buses, "shunt_mvar")
         self.dc = DcNetwork(case, self.index)
         self.references = self._choose_references()
+
+    @cached_property
+    def angle_range(self) -> Floats:
+        """[branch, (least, most)] of the angle from the from bus to the to bus."""
+        ends = (column(self.branches, field) for field in ("angle_min_deg", "angle_max_deg"))
+        return np.radians(np.column_stack(tuple(ends)))
 
     def per_unit(self, records: Sequence[Any], field: str) -> Floats:
         """A power field of every record, on the case's base."""

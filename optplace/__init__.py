@@ -5,21 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from optplace._studies.catalog import list_cases
+    from optplace._studies.flow import flow
     from optplace._studies.opf import opf
     from optplace._studies.place import place
+    from optplace._studies.rank import rank
     from optplace.cases import InputError, load
     from optplace.formulations.errors import NoSolution
 
-__all__ = ["InputError", "NoSolution", "list_cases", "load", "opf", "place"]
+__all__ = ["InputError", "NoSolution", "flow", "list_cases", "load", "opf", "place", "rank"]
 
 # Names load on first use, so that `--help` and `import optplace.cases` import no solver.
 _HOMES = {
     "InputError": "cases",
     "NoSolution": "formulations.errors",
+    "flow": "_studies.flow",
     "list_cases": "_studies.catalog",
     "load": "cases",
     "opf": "_studies.opf",
     "place": "_studies.place",
+    "rank": "_studies.rank",
 }
 
 

@@ -15,7 +15,13 @@ from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optplace.cases import InputError
-from optplace.formulations.nlp.solver import MOST_ITERATIONS, TOLERANCE, Solution, Solver
+from optplace.formulations.nlp.solver import (
+    BOUND_RELAXATION,
+    MOST_ITERATIONS,
+    TOLERANCE,
+    Solution,
+    Solver,
+)
 
 _HOW_TO_GET_IT = (
     "To get one, run `pip install idaes-pse` and then `idaes get-extensions`; "
@@ -94,6 +100,7 @@ class Executable(Solver):
             paths = (environment.get(name), str(self._program.parent))
             environment[name] = os.pathsep.join(filter(None, paths))
         options = [f"tol={TOLERANCE}", f"max_iter={MOST_ITERATIONS}", "honor_original_bounds=yes"]
+        options.append(f"bound_relax_factor={BOUND_RELAXATION}")
         try:
             run = subprocess.run(
                 [self._program, problem.name, "-AMPL", *options],

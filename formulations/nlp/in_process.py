@@ -11,6 +11,7 @@ from pyomo.core.expr.numvalue import is_constant
 from optplace.formulations.network import Floats
 from optplace.formulations.nlp.rows import Rows
 from optplace.formulations.nlp.solver import (
+    BOUND_RELAXATION,
     MOST_ITERATIONS,
     MOST_WARM_ITERATIONS,
     TOLERANCE,
@@ -99,6 +100,7 @@ class InProcess(Solver):
                 "tol": TOLERANCE,
                 "acceptable_constr_viol_tol": 10 * TOLERANCE,
                 "acceptable_compl_inf_tol": 1e-5,
+                "bound_relax_factor": BOUND_RELAXATION,
                 "honor_original_bounds": "yes",
                 "option_file_name": "",
                 "print_level": 5 if self._verbose else 0,

@@ -11,6 +11,8 @@ import pyomo.environ as pyo
 from optplace.formulations.network import Floats
 
 TOLERANCE = 1e-8
+# Values are put back within their bounds, and a stiff branch magnifies that step into a mismatch.
+BOUND_RELAXATION = 1e-10
 MOST_ITERATIONS = 500
 # A warm solve takes about ten, and an infeasible one would run on for hundreds.
 MOST_WARM_ITERATIONS = 100

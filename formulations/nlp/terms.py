@@ -15,8 +15,9 @@ import casadi
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr as pyomo_expr
 
-# A variable's number within its term, None for the next datum, or (operation, *operands).
-Shape = int | None | tuple[Any, ...]
+# A variable's number within its term, None for the next datum, a whole exponent as text,
+# or (operation, *operands).
+Shape = int | str | None | tuple[Any, ...]
 
 _SUMS = (pyomo_expr.SumExpression, pyomo_expr.LinearExpression)
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -25,7 +26,6 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "mon": operator.mul,
     "div": operator.truediv,
     "pow": operator.pow,
-    "square": lambda base: base * base,
     "neg": operator.neg,
     "sin": casadi.sin,
     "cos": casadi.cos,
@@ -87,8 +87,9 @@ class Splitter:
         if node.is_named_expression_type():
             return self._shape(operands[0], variables, data)
         name = node.getname()
-        if name == "pow" and operands[1].__class__ is int and operands[1] == 2:
-            name, operands = "square", operands[:1]
+        if name == "pow" and operands[1].__class__ is int:
+            # As a datum, the exponent would put 0 ** -1 into the derivatives of x ** 0 and x ** 1.
+            return (name, self._shape(operands[0], variables, data), str(operands[1]))
         return (name, *[self._shape(operand, variables, data) for operand in operands])
 
     def _parameter(self, node: Any) -> int:
@@ -106,6 +107,8 @@ def translate(shape: Shape, variables: casadi.SX, data: casadi.SX) -> casadi.SX:
     def build(node: Shape) -> Any:
         if node is None:
             return next(next_datum)
+        if isinstance(node, str):
+            return int(node)
         if isinstance(node, int):
             return variables[node]
         return _OPERATIONS[node[0]](*map(build, node[1:]))

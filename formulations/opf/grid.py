@@ -1,6 +1,5 @@
 """The network's part of the OPF: its variables, its power balance and its limits."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -24,6 +23,8 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         super().__init__()
         self.network = network
         self.drawn: list[list[Power]] = [[] for _ in network.buses]
+        # For each line that a slot can stand in for: 0 while one does, else 1.
+        self.plain = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
         # Objectives that want them free these two.
         self.load_factor = pyo.Var(initialize=1.0, bounds=(0, None))
         self.loading = pyo.Var(initialize=1.0, bounds=(0, None))
@@ -63,6 +64,22 @@ def add_generation(model: GridModel) -> None:
         model.drawn[bus].append(Power(-p[unit], -q[unit]))
 
 
+def hold_dispatch(model: GridModel) -> None:
+    """Generators keep their schedules and voltages. Those at a reference bus take up the slack."""
+    network = model.network
+    held = set()
+    for index, (unit, bus) in enumerate(
+        zip(network.generators, network.generator_bus, strict=True)
+    ):
+        if bus not in network.references:
+            model.pg[index].bounds = (unit.p_mw / network.base_mva,) * 2
+        if network.buses[bus].kind == "pq" and bus not in network.references:
+            model.qg[index].bounds = (unit.q_mvar / network.base_mva,) * 2
+        elif bus not in held:
+            model.vm[bus].bounds = (unit.voltage,) * 2
+            held.add(bus)
+
+
 def add_demand(model: GridModel) -> None:
     """Loads and shunts."""
     network = model.network
@@ -74,10 +91,10 @@ def add_demand(model: GridModel) -> None:
             model.drawn[bus].append(shunt_draw(g, b, model.vm[bus]))
 
 
-def add_branches(model: GridModel, replaceable: Iterable[int]) -> None:
-    """Flows and ratings. A replaceable branch drops out while its `plain` parameter is 0."""
+def add_branches(model: GridModel) -> None:
+    """Flows and ratings."""
     network = model.network
-    model.plain = pyo.Param(sorted(replaceable), initialize=1.0, mutable=True)
+    replaceable = set(model.plain.keys())
     model.rating = pyo.Constraint(pyo.Any)
     voltages = [Voltage(*pair) for pair in zip(model.vm.values(), model.va.values(), strict=True)]
     ends = network.from_bus.tolist(), network.to_bus.tolist()
@@ -86,7 +103,7 @@ def add_branches(model: GridModel, replaceable: Iterable[int]) -> None:
         for branch, row in enumerate(np.column_stack(rows).tolist()):
             here, there = ends[end][branch], ends[1 - end][branch]
             flow = end_flow(Admittance(*row), voltages[here], voltages[there], pyo)
-            if branch in model.plain:
+            if branch in replaceable:
                 flow = Power(model.plain[branch] * flow.p, model.plain[branch] * flow.q)
             model.drawn[here].append(flow)
             if ratings[branch]:
@@ -101,13 +118,15 @@ def within_rating(model: GridModel, flow: Power, inverse_rating_squared: Any) ->
 def limit_angles(model: GridModel) -> None:
     """The angle across each branch."""
     network = model.network
-    lower, upper = (
-        np.radians(column(network.branches, field)) for field in ("angle_min_deg", "angle_max_deg")
-    )
+    replaceable = set(model.plain.keys())
     model.angle_limit = pyo.Constraint(pyo.Any)
-    for branch in np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)).tolist():
-        across = model.va[network.from_bus[branch]] - model.va[network.to_bus[branch]]
-        model.angle_limit[branch] = (float(lower[branch]), across, float(upper[branch]))
+    for branch, (lower, upper) in enumerate(network.angle_range.tolist()):
+        if lower > -np.inf or upper < np.inf:
+            across = model.va[network.from_bus[branch]] - model.va[network.to_bus[branch]]
+            if branch in replaceable:
+                inside = min(max(0.0, lower + 1e-3), upper - 1e-3)
+                across = model.plain[branch] * (across - inside) + inside
+            model.angle_limit[branch] = (lower, across, upper)
 
 
 def balance_power(model: GridModel) -> None:

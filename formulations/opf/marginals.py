@@ -1,6 +1,6 @@
 """The multipliers of a solved OPF, as seen from candidate sites."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,20 +20,25 @@ class Marginals:
     price: Power
     voltage_limit: Floats  # the multiplier of a bus at its limit, positive at the upper one
     rating: Floats  # [branch, end], by |S| squared
+    multiplier: Callable[[Any], float]  # of any constraint; 0 for None
 
     def voltage(self, buses: Ints) -> Voltage:
         """The voltages of some buses."""
         return Voltage(self.vm[buses], self.va[buses])
 
-    def cost_of(self, buses: Ints, drawn: Power) -> Any:
+    def cost_of(self, buses: Ints | int, drawn: Power) -> Any:
         """What drawing power from buses adds to the Lagrangian."""
         return self.price.p[buses] * drawn.p + self.price.q[buses] * drawn.q
 
-    def cost_of_loading(self, sites: "SiteArrays", near: Power, far: Power) -> Any:
-        """What the flows into the sites' lines add to the Lagrangian through their ratings."""
+    def cost_of_line(
+        self, sites: "SiteArrays", near: Power, far: Power, near_draw: Power, far_draw: Power
+    ) -> Any:
+        """What the sites' lines add to it, by their flows and by what their buses supply."""
         near_end = np.where(sites.at_from_end, 0, 1)
         return (
-            self.rating[sites.branch, near_end] * near.apparent_squared
+            self.cost_of(sites.near, near_draw)
+            + self.cost_of(sites.far, far_draw)
+            + self.rating[sites.branch, near_end] * near.apparent_squared
             + self.rating[sites.branch, 1 - near_end] * far.apparent_squared
         )
 

@@ -1,12 +1,11 @@
 """The whole OPF as a Pyomo model."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site
 from optplace.formulations.network import Network
+from optplace.formulations.opf.dc_grid import add_dc_grids
 from optplace.formulations.opf.devices import DEVICE_MODELS
 from optplace.formulations.opf.grid import (
     GridModel,
@@ -15,11 +14,23 @@ from optplace.formulations.opf.grid import (
     add_generation,
     add_voltages,
     balance_power,
+    hold_dispatch,
     limit_angles,
 )
 from optplace.formulations.opf.objectives import Objective
+from optplace.formulations.opf.price import Price
 from optplace.formulations.opf.shortfall import allow_shortfall
 from optplace.formulations.opf.slot import Slot
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How an OPF is stated and solved."""
+
+    objective: Objective
+    fixed_dispatch: bool = False
+    solver: str = "casadi"
+    verbose: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,38 +40,38 @@ class Room:
     record: Device
     sites: tuple[Site, ...]
     count: int
+    price: Price | None = None
 
 
-def build(network: Network, objective: Objective, room: Room | None, elastic: bool) -> GridModel:
+def build(network: Network, settings: Settings, room: Room | None, elastic: bool) -> GridModel:
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
     model = GridModel(network)
     add_voltages(model)
     add_generation(model)
+    if settings.fixed_dispatch:
+        hold_dispatch(model)
     add_demand(model)
-    add_devices_and_branches(model, room)
+    add_devices(model, room)
+    add_branches(model)
     limit_angles(model)
-    objective.apply(model)
+    add_dc_grids(model)
+    settings.objective.apply(model)
     if elastic:
         allow_shortfall(model)
     balance_power(model)
     return model
 
 
-def add_devices_and_branches(model: GridModel, room: Room | None) -> None:
+def add_devices(model: GridModel, room: Room | None) -> None:
     """The case's own devices in `model.fixed`, and empty slots for new ones in `model.movable`."""
     network = model.network
-    own = [(d, DEVICE_MODELS[d.kind].site(network.sites, d.site)) for d in network.case.devices]
-    own = [(record, site) for record, site in own if network.holds(site)]
-    free = [site for site in room.sites if network.holds(site)] if room else []
-    sites = [site for _, site in own] + free
-    add_branches(model, {network.line_at(site)[0] for site in sites if site.branch is not None})
-    model.fixed = [_add_device(model, record, [site]) for record, site in own]
-    for device, (_, site) in zip(model.fixed, own, strict=True):
-        device.slot.move(site)
-    model.movable = (
-        [_add_device(model, room.record, free) for _ in range(room.count)] if room else []
-    )
-
-
-def _add_device(model: GridModel, record: Device, sites: Sequence[Site]) -> Any:
-    return DEVICE_MODELS[record.kind](Slot(model, sites), record)
+    model.fixed, model.movable = [], []
+    for record in network.case.devices:
+        if network.holds(site := network.sites.of(record)):
+            model.fixed.append(DEVICE_MODELS[record.kind](Slot(model, [site]), record))
+            model.fixed[-1].slot.move(site)
+    if room and (sites := list(filter(network.holds, room.sites))):
+        kind = DEVICE_MODELS[room.record.kind]
+        model.movable = [
+            kind(Slot(model, sites), room.record, room.price) for _ in range(room.count)
+        ]

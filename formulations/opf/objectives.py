@@ -19,6 +19,7 @@ class Objective:
     name: str
     expression: Callable[[GridModel], Any]
     sign: float = 1.0
+    averaged: bool = True  # over scenarios; otherwise the worst counts
     per_load_mw: float = 0.0  # how load enters the value, other than through the power balance
 
     def apply(self, model: GridModel) -> None:
@@ -46,6 +47,10 @@ def _generation_cost(model: GridModel) -> Any:
         for cost, output in ((unit.cost, model.pg), (unit.reactive_cost, model.qg))
         if cost is not None
     )
+
+
+def _total_cost(model: GridModel) -> Any:
+    return _generation_cost(model) + sum(device.hourly_price for device in model.movable)
 
 
 def _cost_of(model: GridModel, cost: Cost, output_mw: Any) -> Any:
@@ -85,8 +90,9 @@ OBJECTIVES = {
     objective.name: objective
     for objective in (
         Objective("cost", _generation_cost),
-        Objective("loadability", _load_factor, sign=-1.0),
-        Objective("congestion", _highest_loading),
+        Objective("total-cost", _total_cost),
+        Objective("loadability", _load_factor, sign=-1.0, averaged=False),
+        Objective("congestion", _highest_loading, averaged=False),
         Objective("losses", _losses, per_load_mw=-1.0),
     )
 }

@@ -3,12 +3,12 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from optplace.formulations.network import Floats
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.reading import read_marginals
 from optplace.formulations.physics.branch import Power
 
-_NEGLIGIBLE_PU = 1e-6
+NEGLIGIBLE_PU = 1e-6
 _BINDING = 1e-3
 _MOST_NAMED = 5
 _KINDS = ("MW short", "MW in excess", "Mvar short", "Mvar in excess")
@@ -28,30 +28,31 @@ def allow_shortfall(model: GridModel) -> None:
         cost.setub(1e3)
 
 
-def explain(model: GridModel, solver: Solver, solution: Solution, branch_prices: Floats) -> str:
+def explain(model: GridModel, solver: Solver, solution: Solution) -> str:
     """What an elastic model's solution says: where power is lacking, and which limits bind."""
-    if solution.objective < _NEGLIGIBLE_PU:
+    if solution.objective < NEGLIGIBLE_PU:
         return "All limits can be kept, so the failure is numerical, or the objective is unbounded."
     network = model.network
     shortfall = np.array([v.value for v in model.shortfall.values()]).reshape(-1, len(_KINDS))
     places = [
         (shortfall[bus, kind], f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
-        for bus, kind in np.argwhere(shortfall > _NEGLIGIBLE_PU / 10)
+        for bus, kind in np.argwhere(shortfall > NEGLIGIBLE_PU / 10)
         for amount in [shortfall[bus, kind] * network.base_mva]
     ]
-    limits = _binding_limits(model, solver, solution, branch_prices)
+    limits = _binding_limits(model, solver, solution)
     named = [text for kind in limits if (text := _largest(kind))]
     return f"At best, {_largest(places)}. In the way: {'; '.join(named) or 'the network itself'}."
 
 
 def _binding_limits(
-    model: GridModel, solver: Solver, solution: Solution, branch_prices: Floats
+    model: GridModel, solver: Solver, solution: Solution
 ) -> list[list[tuple[float, str]]]:
     """For each kind of limit, those that bind, with their multipliers."""
     network, sites = model.network, model.network.sites
     branches = [sites.end_of(row).name for row in network.branch_rows]
     buses = [f"bus {bus.number}" for bus in network.buses]
     units = [f"generator {sites.generator_name(row)}" for row in network.generator_rows]
+    branch_prices = read_marginals(model, solver, solution).rating.sum(axis=1) * network.rating**2
     angles = solver.multipliers(solution, model.angle_limit.values())
     limits = [
         [

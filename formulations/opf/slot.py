@@ -6,17 +6,20 @@ number of sites.
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from optplace.cases.sites import Site
+from optplace.formulations.network import Floats
 from optplace.formulations.opf.grid import GridModel, within_rating
+from optplace.formulations.opf.part import Part
 from optplace.formulations.physics.branch import Line, Power, Voltage
 
 # What an empty slot sees: a line that carries nothing.
 _NO_LINE = Line(r=0.0, x=1.0)
+_ANY = 1e20  # no bound, to Ipopt; unlike infinity, it can be multiplied by zero
 
 
 class Port:
@@ -48,58 +51,39 @@ class Port:
             self.vmin.value, self.vmax.value = max(record.vmin, 0.0), min(record.vmax, 1e3)
 
 
-class Slot:
+class Slot(Part):
     """Room for one device at any of `sites`. At a line's end it stands in for the line."""
 
     def __init__(self, model: GridModel, sites: Sequence[Site]) -> None:
-        self.model = model
+        super().__init__(model)
         self.site: Site | None = None
-        self._block = pyo.Block(concrete=True)
-        model.add_component(f"slot_{len(list(model.block_data_objects()))}", self._block)
-        self._block.parameters = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
-        self._block.variables = pyo.VarList()
-        self._block.rows = pyo.ConstraintList()
-        self._definitions: list[tuple[Any, Any]] = []
         self.placed = self.parameter(0.0)
-        index = model.network.index
-        self.near = Port(self, {index[site.bus] for site in sites})
-        self.far = Port(self, {index[s.far_bus] for s in sites if s.far_bus is not None})
+        network = model.network
+        self.near = Port(self, {network.index[site.bus] for site in sites})
+        self.far = Port(self, {network.index[s.far_bus] for s in sites if s.far_bus is not None})
+        for site in sites:
+            if site.branch is not None:
+                model.plain[network.line_at(site)[0]] = 1.0
         self.line = Line(*map(self.parameter, _NO_LINE))
-        self._inverse_rating_squared = self.parameter(0.0)
+        self.line_side: Voltage | None = None  # of a new bus, if the device splits its line
         self.flows: tuple[Power, ...] = ()
         self.rating_rows: list[Any] = []
+        self._inverse_rating_squared = self.parameter(0.0)
+        self._angle_range = self.parameter(-inf), self.parameter(inf)
 
-    def parameter(self, value: float) -> Any:
-        """A new mutable parameter."""
-        parameters = self._block.parameters
-        parameters[len(parameters)] = value
-        return parameters[len(parameters) - 1]
-
-    def setting(self, lower: float, upper: float) -> Any:
+    def setting(self, lower: float = -_ANY, upper: float = _ANY) -> Any:
         """A new variable, held at zero while the slot is empty."""
-        variable = self._block.variables.add()
-        variable.bounds = (lower * self.placed, upper * self.placed)
-        variable.set_value(0.0, skip_validation=True)
-        return variable
+        return self.variable(lower * self.placed, upper * self.placed)
 
-    def define(self, expression: Any) -> Any:
-        """A new variable that equals an expression."""
-        variable = self._block.variables.add()
-        self.require(expression - variable == 0)
-        self._definitions.append((variable, expression))
-        return variable
-
-    def require(self, relation: Any) -> Any:
-        """A new constraint."""
-        return self._block.rows.add(relation)
-
-    def carry(self, near: Power, far: Power) -> None:
-        """Declare the power into the line's two ends, which its rating limits."""
+    def carry(self, near: Power, far: Power, near_angle: Any) -> None:
+        """Declare the power into the line's two ends, and keep the line's limits."""
         self.flows = (near, far)
         self.rating_rows = [
             self.require(within_rating(self.model, flow, self._inverse_rating_squared))
             for flow in self.flows
         ]
+        least, most = self._angle_range
+        self.require((least, near_angle - self.far.voltage.angle, most))
 
     def empty(self) -> None:
         """Leave the present site."""
@@ -108,7 +92,7 @@ class Slot:
         self.site, self.placed.value = None, 0.0
         self.near.move(None)
         self.far.move(None)
-        self._take_line(_NO_LINE, 0.0)
+        self._take_line(_NO_LINE, 0.0, np.array([-inf, inf]))
 
     def move(self, site: Site) -> None:
         """Take an empty slot to a site."""
@@ -120,14 +104,13 @@ class Slot:
         if site.branch is not None:
             branch, at_from_end = network.line_at(site)
             self.model.plain[branch] = 0.0
-            self._take_line(network.line_from(branch, at_from_end), network.rating[branch])
+            angles = (
+                network.angle_range[branch] if at_from_end else -network.angle_range[branch, ::-1]
+            )
+            self._take_line(network.line_from(branch, at_from_end), network.rating[branch], angles)
 
-    def settle(self) -> None:
-        """Make the defined variables agree with the values that the others hold."""
-        for variable, expression in self._definitions:
-            variable.set_value(pyo.value(expression), skip_validation=True)
-
-    def _take_line(self, line: Line, rating: float) -> None:
-        for parameter, figure in zip(self.line, np.array(line).tolist(), strict=True):
+    def _take_line(self, line: Line, rating: float, angles: Floats) -> None:
+        figures = np.concatenate([line, angles]).tolist()
+        for parameter, figure in zip((*self.line, *self._angle_range), figures, strict=True):
             parameter.value = figure
         self._inverse_rating_squared.value = float(rating) ** -2 if rating else 0.0

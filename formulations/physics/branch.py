@@ -73,6 +73,12 @@ def line_flows(line: Line, near: Voltage, far: Voltage, m: Any) -> tuple[Power, 
     return end_flow(near_row, near, far, m), end_flow(far_row, far, near, m)
 
 
+def series_current_squared(line: Line, near: Voltage, far: Voltage, m: Any) -> Quantity:
+    """|I| squared in the series impedance of a line without a tap."""
+    across = 2 * near.magnitude * far.magnitude * m.cos(near.angle - line.shift - far.angle)
+    return (near.magnitude**2 + far.magnitude**2 - across) / (line.r**2 + line.x**2)
+
+
 def compensated(line: Line, compensation: Quantity) -> Line:
     """A line with a TCSC."""
     return line._replace(x=line.x * (1 + compensation))

@@ -30,3 +30,20 @@ def bus_draw(bus: Voltage, settings: UpfcSettings, into_line: Power) -> Power:
         along**2 + settings.quadrature**2
     )
     return Power(into_line.p, bus.magnitude * (reactive_current - settings.shunt))
+
+
+def converter_loads(
+    bus: Voltage, settings: UpfcSettings, into_line: Power
+) -> tuple[Quantity, Quantity]:
+    """|S| squared of the series converter, and of the shunt converter that feeds it."""
+    along, across = bus.magnitude + settings.in_phase, settings.quadrature
+    terminal_squared = along**2 + across**2
+    series_squared = settings.in_phase**2 + across**2
+    # Re(U_T I*), with I* = S / U.
+    through_dc_link = (
+        into_line.p * (settings.in_phase * along + across**2) - into_line.q * across * bus.magnitude
+    ) / terminal_squared
+    return (
+        series_squared * into_line.apparent_squared / terminal_squared,
+        through_dc_link**2 + (bus.magnitude * settings.shunt) ** 2,
+    )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 
 class Option(NamedTuple):
-    """`kind` is str, int, float, bool (a switch) or list[str] (an option that repeats)."""
+    """`kind` is str, int, float, bool (a switch), bool | None (one that is on) or list[str] (an option that repeats)."""
 
     kind: Any
     metavar: str
@@ -34,26 +34,46 @@ class Command(NamedTuple):
 # fmt: off
 OPTIONS = {
     "case": Option(str, "CASE", "A built-in name, pglib:NAME, or a .m or .toml file.", "Arguments"),
-    "objective": Option(str, "NAME", "cost, loadability, congestion or losses (default: cost).", "Study"),
-    "device": Option(str, "KIND", "The kind of device (default: upfc).", "Devices"),
+    "q_limits": Option(bool | None, "", "Keep generators within their reactive limits; on unless turned off.", "Study"),
+    "tolerance": Option(float, "PU", "The largest mismatch left (default: 1e-08).", "Study"),
+    "index": Option(str, "NAME", "What to rank by: loss (default: loss).", "Study"),
+    "input": Option(str, "NAME", "Rank only this input, such as quadrature.", "Study"),
+    "fixed_dispatch": Option(bool, "", "Hold generators' P and voltages, so that only devices move.", "Study"),
+    "scale": Option(str, "FACTORS", "Study the load times each of these, as in 0.8,1,1.2.", "Scenarios"),
+    "outage": Option(list[str], "SITE", "Also study the case without this branch, or all. Repeat for more.", "Scenarios"),
+    "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion or losses (default: cost).", "Study"),
+    "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc or svc (default: upfc).", "Devices"),
     "at": Option(list[str], "SITE", "Put a device here; 7-8 is line 7-8 at bus 7's end. Repeat for more.", "Devices"),
     "count": Option(int, "N", "How many devices to place (default: 1).", "Devices"),
     "candidates": Option(str, "SITES", "Try only these sites, as in 2-1,3-1.", "Devices"),
-    "series_max": Option(float, "PU", "A UPFC's largest series voltage (default: 0.1).", "Devices"),
-    "shunt_max": Option(float, "PU", "A UPFC's shunt rating (default: 0.2).", "Devices"),
+    "series_max": Option(float, "PU", "A UPFC's largest series voltage; 0.1 unless given.", "Devices"),
+    "shunt_max": Option(float, "PU", "A UPFC's largest shunt current; 0.2 unless given.", "Devices"),
+    "compensation": Option(str, "LOW:HIGH", "A TCSC's range; -0.7:0.2 unless given.", "Devices"),
+    "susceptance": Option(str, "LOW:HIGH", "An SVC's range in pu; -0.5:0.5 unless given.", "Devices"),
+    "rating": Option(float, "MVA", "A link's rating; 100 unless given.", "Devices"),
+    "loss_percent": Option(str, "A,B,C", "A converter's constant, linear and quadratic losses; 0.3,0.3,0.4 unless given.", "Devices"),
+    "price": Option(str, "PRICE", "$/kVA, or a,b,c of a curve in the size. A link has no default.", "Total cost"),
+    "years": Option(float, "N", "The length of the annuity (default: 10).", "Total cost"),
+    "interest": Option(float, "FRACTION", "Its yearly interest (default: 0.08).", "Total cost"),
     "algorithm": Option(str, "NAME", "auto, guided, exhaustive, ga or pso (default: auto).", "Search"),
     "budget": Option(int, "EVALUATIONS", "Stop after this many evaluations.", "Search"),
     "seed": Option(int, "N", "The same seed gives the same result (default: 0).", "Search"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
     "verbose": Option(bool, "", "Show the solver's log, on standard error.", "Solver"),
+    "out": Option(str, "DIR", "Save the result, its tables and the resulting case in this folder.", "Output"),
     "json": Option(bool, "", "Write one JSON object, and nothing else, to standard output.", "Output"),
     "quiet": Option(bool, "", "Give the answer and warnings without tables or a progress bar.", "Output"),
 }
 
+_OPF = "objective fixed_dispatch scale outage device"
+_RATINGS = "series_max shunt_max compensation susceptance rating loss_percent price years interest"
+
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
-    "opf": Command("opf", "What is the best dispatch, with these devices?", "CASE objective device at series_max shunt_max solver verbose"),
-    "place": Command("place", "Where should devices go?", "CASE objective device count candidates series_max shunt_max algorithm budget seed solver verbose"),
+    "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out"),
+    "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out"),
+    "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} algorithm budget seed solver verbose out"),
+    "rank": Command("rank", "Which sites, inputs or signals look promising?", "CASE index device input candidates out"),
 }
 # fmt: on
 
@@ -63,4 +83,5 @@ PRINTING = ["json", "quiet"]
 
 def flag(name: str) -> str:
     """A keyword as it is typed."""
-    return "--" + name.replace("_", "-")
+    word = name.replace("_", "-")
+    return f"--{word}/--no-{word}" if OPTIONS[name].kind == bool | None else f"--{word}"

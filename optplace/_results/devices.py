@@ -5,26 +5,43 @@ from dataclasses import asdict
 from typing import Any
 
 from optplace._results.table import Column, Table
-from optplace.cases.devices import Device
 from optplace.cases.sites import Sites
-from optplace.formulations.opf.devices import DEVICE_MODELS
+from optplace.formulations.point import DeviceState
 
-DEVICE_NAMES = {"upfc": "UPFC"}
+DEVICE_NAMES = {
+    "upfc": "UPFC",
+    "hvdc": "HVDC link",
+    "b2b": "back-to-back link",
+    "tcsc": "TCSC",
+    "svc": "SVC",
+}
 
 _SETTINGS = (
     Column("series_pu", "Series (pu)", "z.4f"),
     Column("series_deg", "Series (deg)", "z.1f"),
     Column("shunt_pu", "Shunt (pu)", "z.4f"),
+    Column("compensation", "Compensation", "z.4f"),
+    Column("susceptance_pu", "Susceptance (pu)", "z.4f"),
+    Column("p_mw", "P (MW)", "z.2f"),
+    Column("from_q_mvar", "Q from (Mvar)", "z.2f"),
+    Column("to_q_mvar", "Q to (Mvar)", "z.2f"),
+    Column("losses_mw", "Losses (MW)", "z.3f"),
+    Column("size_mvar", "Size (Mvar)", ".2f"),
+    Column("investment_usd", "Price ($)", ",.0f"),
 )
 
 
-def device_keys(device: Device, sites: Sites) -> dict[str, Any]:
+def device_keys(state: DeviceState, sites: Sites) -> dict[str, Any]:
     """A device's kind, place, settings and ratings."""
-    site = DEVICE_MODELS[device.kind].site(sites, device.site)
-    place = {"kind": device.kind, "site": site.name, "bus": site.bus}
+    site = sites.of(state.record)
+    keys: dict[str, Any] = {"kind": state.record.kind, "site": site.name, "bus": site.bus}
     if site.branch is not None:
-        place["branch"] = site.branch + 1
-    return place | {key: value for key, value in asdict(device).items() if key != "site"}
+        keys["branch"] = site.branch + 1
+    for key, value in asdict(state.record).items():
+        if key != "site" and value is not None:
+            name = "to_q_mvar" if (state.record.kind, key) == ("b2b", "q_mvar") else key
+            keys[name] = list(value) if isinstance(value, tuple) else value
+    return keys | state.readings
 
 
 def device_table(devices: Sequence[dict[str, Any]]) -> Table:

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from optplace._results.point import losses_mw, point_keys, point_summary, point_tables
+from optplace._results.dispatch import Dispatch, Solved
+from optplace._results.point import losses_mw, point_summary
 from optplace._results.result import Result
 from optplace._results.table import Column, Table
-from optplace._results.wording import MEASURES
+from optplace.cases import Case
 from optplace.cases.devices import Device
-from optplace.formulations.network import Network
-from optplace.formulations.opf.problem import Optimum
 
 
 @dataclass(kw_only=True, repr=False)
@@ -18,38 +17,53 @@ class OpfResult(Result):
 
     command = "opf"
 
-    objective: str
-    _network: Network
-    _optimum: Optimum
+    _dispatch: Dispatch
+
+    @property
+    def objective(self) -> str:
+        """The objective's name."""
+        return self._dispatch.verdict.objective.name
 
     @property
     def value(self) -> float:
         """The objective's value, in its own unit."""
-        return self._optimum.value
+        return self._dispatch.value
 
     @property
     def losses_mw(self) -> float:
         """Generation less load."""
-        return losses_mw(self._network, self._optimum.point)
+        return losses_mw(self._first.network, self._first.optimum.point)
 
     @property
     def devices(self) -> tuple[Device, ...]:
-        """The devices with their settings."""
-        return self._optimum.point.devices
+        """All devices with their settings."""
+        return tuple(state.record for state in self._first.optimum.point.devices)
+
+    @property
+    def case(self) -> Case:
+        """The case with the dispatch and the devices as solved."""
+        return self._first.case()
+
+    @property
+    def _first(self) -> Solved:
+        return self._dispatch.points.first
 
     def _keys(self) -> dict[str, Any]:
-        point = point_keys(self._network, self._optimum.point, self._optimum.price)
-        return {"objective": self.objective, "value": self.value} | point
+        head = {"objective": self.objective} | self._first.keys() | {"value": self.value}
+        return head | self._dispatch.economics() | self._dispatch.points.keys(Solved.keys)
 
     def _answer(self) -> list[str]:
-        measure = MEASURES[self.objective]
-        losses = "" if self.objective == "losses" else f", losses {self.losses_mw:z.4f} MW"
+        dispatch, network = self._dispatch, self._first.network
+        value = f"{dispatch.measure.name} {dispatch.measure.show(self.value)}{dispatch.scope()}"
+        alone = self.objective != "losses" and not dispatch.scope()
+        losses = f", losses {self.losses_mw:z.4f} MW" if alone else ""
         return [
-            f"{self._network.case.name}: {measure.name} {measure.show(self.value)}{losses}.",
-            point_summary(self._network, self._keys()),
+            f"{network.case.name}: {value}{losses}.",
+            *dispatch.economics_sentences(),
+            point_summary(network, self._first.keys()),
         ]
 
     def _tables(self) -> list[Table]:
-        in_dollars = MEASURES[self.objective].unit == "$/h"
-        heading, spec = ("Price ($/MWh)", "z.3f") if in_dollars else ("Price (per MW)", "z.3g")
-        return point_tables(self._keys(), Column("price", heading, spec))
+        measure = self._dispatch.measure
+        value = Column("value", measure.heading, measure.spec)
+        return self._dispatch.points.tables(Solved.keys, value) + self._first.tables(measure)

@@ -1,14 +1,15 @@
 """The result of `place`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from optplace._results.devices import DEVICE_NAMES, device_keys, device_table
+from optplace._results.devices import DEVICE_NAMES, device_table
+from optplace._results.dispatch import Dispatch
+from optplace._results.scenarios import scenario_table
 from optplace._results.search import ALGORITHM_NAMES, SearchResult
 from optplace._results.table import Column, Table
-from optplace._results.wording import MEASURES, counted, listed
-from optplace.cases.devices import Device
-from optplace.formulations.network import Network
+from optplace._results.wording import counted, listed
+from optplace.cases import Case
 
 _ENDINGS = {
     "exhausted": "",
@@ -18,61 +19,90 @@ _ENDINGS = {
 }
 
 
-@dataclass(frozen=True)
-class Placement:
-    """New devices with their settings, and the objective's value with them."""
-
-    value: float
-    devices: tuple[Device, ...]
-
-
 @dataclass(kw_only=True, repr=False)
 class PlaceResult(SearchResult):
     """The best placements that a search tried, out of `placements` that exist."""
 
     command = "place"
 
-    objective: str
     placements: int
     below_bound: int  # solved placements that did better than guided search's bound allowed
-    ranking: list[Placement]
-    _network: Network
+    ranking: list[Dispatch]
+    _kind: str
 
     @property
-    def best(self) -> Placement:
+    def best(self) -> Dispatch:
         """The first of the ranking."""
         return self.ranking[0]
 
+    @property
+    def objective(self) -> str:
+        """The objective's name."""
+        return self.best.verdict.objective.name
+
+    @property
+    def case(self) -> Case:
+        """The case with the best placement and its dispatch."""
+        return self.best.points.first.case()
+
     def _keys(self) -> dict[str, Any]:
-        return super()._keys() | {
+        point = self.best.points.first.keys()
+        del point["value"], point["iterations"]
+        own = {
             "objective": self.objective,
             "placements": self.placements,
             "below_bound": self.below_bound,
-            "best": self._placement_keys(self.best),
-            "ranking": [self._placement_keys(placement) for placement in self.ranking],
+            "best": self.best.keys(),
+            "ranking": [placement.keys() for placement in self.ranking],
         }
+        scenarios = {"scenarios": self._scenario_rows()} if self.best.scope() else {}
+        return super()._keys() | own | scenarios | point
 
-    def _placement_keys(self, placement: Placement) -> dict[str, Any]:
-        devices = [device_keys(device, self._network.sites) for device in placement.devices]
-        return {"value": placement.value, "devices": devices}
+    def _scenario_rows(self) -> list[dict[str, Any]]:
+        best = self.best
+        rows = best.points.keys(
+            lambda s: {"value": s.optimum.value, "devices": best.device_keys(s)}
+        )
+        return [
+            row | {"baseline": before and before.value}
+            for row, before in zip(rows["scenarios"], best.before.optima, strict=True)
+        ]
 
     def _answer(self) -> list[str]:
-        measure, devices = MEASURES[self.objective], self.best.devices
-        what = counted(len(devices), DEVICE_NAMES[devices[0].kind])
-        found = (
-            f"{self._network.case.name}: {measure.name} {measure.show(self.best.value)} "
-            f"with {what} at {listed([device.site for device in devices])}."
-        )
-        return [found, self._comparison(), self._effort()]
+        best, name = self.best, DEVICE_NAMES[self._kind]
+        value = f"{best.measure.name} {best.measure.show(best.value)}{best.scope()}"
+        case = best.points.first.network.case.name
+        if not best.devices:
+            nothing = f"{case}: no {name} pays for itself, so nothing is built."
+            return [nothing, f"The {value} stays as it is.", self._effort()]
+        sites = listed([device.site for device in best.devices])
+        return [
+            f"{case}: {value} with {counted(len(best.devices), name)} at {sites}.",
+            self._comparison(),
+            *best.economics_sentences(),
+            self._effort(),
+        ]
+
+    def _gain(self, placement: Dispatch) -> float | None:
+        """None unless the same scenarios have a solution before and after."""
+        pairs = zip(placement.before.optima, placement.verdict.optima, strict=True)
+        if self.baseline is None or any((old is None) != (new is None) for old, new in pairs):
+            return None
+        return placement.measure.gain(self.baseline, placement.value)
 
     def _comparison(self) -> str:
+        measure, gain = self.best.measure, self._gain(self.best)
         if self.baseline is None:
             return "Without new devices there is no solution."
-        measure = MEASURES[self.objective]
-        gain = measure.gain(self.baseline, self.best.value)
+        before = f"Without new devices it is {measure.show(self.baseline)}"
+        if gain is None:
+            return (
+                f"{before}, but over the {len(self.best.before.solved)} that then have a solution."
+            )
         share = f" ({abs(gain / self.baseline):.2%})" if self.baseline and measure.unit else ""
-        change = f"{'gain' if gain > -1e-9 else 'loss'} of {measure.show(abs(gain))}{share}"
-        return f"Without new devices it is {measure.show(self.baseline)}: a {change}."
+        return (
+            f"{before}: a {'gain' if gain > -1e-9 else 'loss'} of {measure.show(abs(gain))}{share}."
+        )
 
     def _effort(self) -> str:
         text = (
@@ -86,25 +116,31 @@ class PlaceResult(SearchResult):
         return text
 
     def _tables(self) -> list[Table]:
-        measure = MEASURES[self.objective]
+        best, measure = self.best, self.best.measure
+        value = Column("value", measure.heading, measure.spec)
         columns = [
             Column("rank", "Rank", "d"),
             Column("sites", "Sites"),
-            Column("value", measure.heading, measure.spec),
+            *([Column("unsolved", "Unsolved", "d")] if best.scope() else []),
+            value,
             Column("gain", measure._replace(name="gain").heading, measure.spec),
         ]
         rows = [
             {
                 "rank": rank,
-                "sites": ", ".join(device.site for device in placement.devices),
+                "sites": ", ".join(site.name for site in placement.verdict.sites) or "none",
+                "unsolved": placement.verdict.unsolved,
                 "value": placement.value,
-                "gain": None
-                if self.baseline is None
-                else measure.gain(self.baseline, placement.value),
+                "gain": self._gain(placement),
             }
             for rank, placement in enumerate(self.ranking, start=1)
         ]
-        return [
-            device_table(self._placement_keys(self.best)["devices"]),
+        tables = [
+            device_table(best.keys()["devices"]),
             Table("ranking", "The best placements tried", columns, rows),
         ]
+        if best.scope():
+            before = Column("baseline", "Without new devices", measure.spec)
+            tables.append(scenario_table(self._scenario_rows(), value, before))
+        point = best.points.first.tables(measure)
+        return tables + [replace(table, shown=0) for table in point if table.name != "devices"]

@@ -1,10 +1,12 @@
 """An operating point as JSON and as tables, row for row with the case."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from optplace._results.dc import dc_keys, dc_tables
 from optplace._results.devices import device_keys, device_table
 from optplace._results.table import Column, Table
 from optplace.formulations.network import Floats, Network
@@ -42,8 +44,8 @@ def point_keys(
     network: Network, point: OperatingPoint, price: Floats | None = None
 ) -> dict[str, Any]:
     """The keys of a power flow. What is out of service has zeros."""
-    case, base = network.case, network.base_mva
-    buses = {"vm": point.vm, "va_deg": np.degrees(point.va)}
+    case, base, count = network.case, network.base_mva, len(network.buses)
+    buses = {"vm": point.vm[:count], "va_deg": np.degrees(point.va[:count])}
     generators = {"p_mw": base * point.generation.p, "q_mvar": base * point.generation.q}
     flows = (*point.from_flow, *point.to_flow)
     branches = _rows(
@@ -55,6 +57,7 @@ def point_keys(
         {column.key: base * flow for column, flow in zip(_BRANCH[3:7], flows, strict=True)}
         | {"loading": base * np.maximum(np.hypot(*point.from_flow), np.hypot(*point.to_flow))},
     )
+    line_sides = _line_sides(network, point, branches)
     for row, branch in zip(branches, case.branches, strict=True):
         row["loading"] = row["loading"] / branch.rating_mva if branch.rating_mva else None
     return {
@@ -64,13 +67,14 @@ def point_keys(
             [{"bus": bus.number} for bus in case.buses],
             network.bus_rows,
             buses if price is None else buses | {"price": price},
-        ),
+        )
+        + [row if price is None else row | {"price": None} for row in line_sides],
         "branches": branches,
         "generators": _rows(
             [{"bus": unit.bus} for unit in case.generators], network.generator_rows, generators
         ),
         "devices": [device_keys(device, network.sites) for device in point.devices],
-    }
+    } | dc_keys(network, point)
 
 
 def point_tables(keys: dict[str, Any], *bus_columns: Column) -> list[Table]:
@@ -80,6 +84,7 @@ def point_tables(keys: dict[str, Any], *bus_columns: Column) -> list[Table]:
         Table("generators", "Generators", _GENERATOR, keys["generators"]),
         Table("buses", "Buses", _BUS + bus_columns, keys["buses"]),
         Table("branches", "Branches", _BRANCH, keys["branches"]),
+        *dc_tables(keys),
     ]
 
 
@@ -96,6 +101,26 @@ def point_summary(network: Network, keys: dict[str, Any]) -> str:
         name = network.sites.end_of(worst["branch"] - 1).name
         text += f", and the highest loading is {worst['loading']:.2%} ({name})"
     return text + "."
+
+
+def _line_sides(
+    network: Network, point: OperatingPoint, branches: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """The new buses of back-to-back links, at which their lines in `branches` are made to end."""
+    links = [state.record for state in point.devices if state.record.kind == "b2b"]
+    highest = max(bus.number for bus in network.case.buses)
+    rows = []
+    for offset, site in enumerate(map(network.sites.of, links)):
+        assert site.branch is not None
+        number, index, line = (
+            highest + 1 + offset,
+            len(network.buses) + offset,
+            branches[site.branch],
+        )
+        line["from" if line["from"] == site.bus else "to"] = number
+        vm, va = float(point.vm[index]), float(point.va[index])
+        rows.append({"bus": number, "vm": vm, "va_deg": math.degrees(va)})
+    return rows
 
 
 def _rows(

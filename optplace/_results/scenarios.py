@@ -47,15 +47,19 @@ class PerScenario(Generic[_T]):
 
     def tables(self, own_keys: Callable[[_T], dict[str, Any]], *columns: Column) -> list[Table]:
         """The table of scenarios, if there are several."""
-        head = [Column("scale", "Scale", "g"), Column("outage", "Outage")]
         rows = self.keys(own_keys).get("scenarios")
-        return [Table("scenarios", "Scenarios", [*head, *columns], rows, 60)] if rows else []
+        return [scenario_table(rows, *columns)] if rows else []
 
     def warnings(self) -> list[str]:
         """Name the scenarios without a solution."""
         if not self.unsolved:
             return []
-        return [
-            f"No solution in {len(self.unsolved)} of {len(self.scenarios)} scenarios, which the "
-            f"value leaves out: {listed([scenario.name for scenario in self.unsolved])}."
-        ]
+        names = listed([scenario.name for scenario in self.unsolved])
+        share = f"{len(self.unsolved)} of {len(self.scenarios)}"
+        return [f"No solution in {share} scenarios, which are left out: {names}."]
+
+
+def scenario_table(rows: Sequence[dict[str, Any]], *columns: Column) -> Table:
+    """The table of the `scenarios` key."""
+    head = [Column("scale", "Scale", "g"), Column("outage", "Outage")]
+    return Table("scenarios", "Scenarios", [*head, *columns], rows, shown=60)

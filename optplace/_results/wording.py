@@ -27,6 +27,7 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "cost": Measure("cost", "$/h", "z.2f"),
+    "total-cost": Measure("total cost", "$/h", "z.2f"),
     "loadability": Measure("load factor", "", "z.4f", more_is_better=True),
     "congestion": Measure("highest loading", "", "z.2%"),
     "losses": Measure("losses", "MW", "z.4f"),

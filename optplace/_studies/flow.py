@@ -1,8 +1,8 @@
 """What is the power flow?"""
 
 from optplace._results.flow import Flow, FlowResult
-from optplace._studies.options import Names, number
-from optplace._studies.scenarios import Scales, in_each, scenarios_of
+from optplace._studies.options import Names, Numbers, number
+from optplace._studies.scenarios import in_each, scenarios_of
 from optplace._studies.study import Folder, study
 from optplace.cases import Case, load
 from optplace.cases.loading import CaseLike
@@ -16,7 +16,7 @@ def flow(
     *,
     q_limits: bool = True,
     tolerance: float = 1e-8,
-    scale: Scales = 1.0,
+    scale: Numbers = 1.0,
     outage: Names = (),
     out: Folder = None,
 ) -> FlowResult:

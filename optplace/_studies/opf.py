@@ -1,43 +1,62 @@
 """What is the best dispatch, with these devices?"""
 
 from optplace._results.opf import OpfResult
-from optplace._studies.options import Names, choice
-from optplace._studies.room import named_sites, new_device, require_apart
+from optplace._studies.judge import Judge
+from optplace._studies.options import Interval, Names, Numbers
+from optplace._studies.ratings import new_device
+from optplace._studies.room import named_sites, require_apart
+from optplace._studies.study import Folder, study
 from optplace.cases import load
 from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import Room
-from optplace.formulations.opf.objectives import OBJECTIVES
-from optplace.formulations.opf.problem import Opf, Settings
 
 
+@study
 def opf(
     case: CaseLike,
     *,
     objective: str = "cost",
+    fixed_dispatch: bool = False,
+    scale: Numbers = 1.0,
+    outage: Names = (),
     device: str = "upfc",
     at: Names = (),
-    series_max: float = 0.1,
-    shunt_max: float = 0.2,
+    series_max: float | None = None,
+    shunt_max: float | None = None,
+    compensation: Interval | None = None,
+    susceptance: Interval | None = None,
+    rating: float | None = None,
+    loss_percent: Numbers | None = None,
+    price: Numbers | None = None,
+    years: float = 10,
+    interest: float = 0.08,
     solver: str = "casadi",
     verbose: bool = False,
+    out: Folder = None,
 ) -> OpfResult:
     """Solve the AC optimal power flow, with the case's devices and new ones `at` some sites.
 
     >>> round(opf("ieee30", at="3-1").value, 2)  # $/h
     7071.7
     """
-    network = Network(load(case))
-    aim = OBJECTIVES[choice("objective", objective, OBJECTIVES)]
-    record = new_device(device, series_max, shunt_max)
-    sites = named_sites(network, record.kind, at)
+    options = dict(locals())
+    network, record = Network(load(case)), new_device(options)
+    sites = named_sites(network, record, at)
     require_apart(sites)
-    room = Room(record, tuple(sites), len(sites)) if sites else None
-    problem = Opf(network, Settings(aim, str(solver), verbose), room)
-    optimum = problem.solve(sites)
-    if optimum is None:
-        raise NoSolution(f"{network.case.name}: no OPF solution. {problem.why_unsolved(sites)}")
+    judge = Judge.of(network.case, record, sites, len(sites), options)
+    verdict = judge.verdict(sites)
+    if verdict.value is None:
+        raise NoSolution(f"{network.case.name}: no OPF solution. {judge.why_unsolved(sites)}")
+    if judge.room.price:
+        verdict = judge.without_losers(verdict)
+    dispatch = judge.dispatch(verdict)
+    unbuilt = [site.name for site in sites if site not in verdict.sites]
     return OpfResult(
-        warnings=list(network.case.warnings), objective=aim.name, _network=network, _optimum=optimum
+        warnings=[
+            *network.case.warnings,
+            *dispatch.points.warnings(),
+            *(f"A device at {name} does not pay, and is not built." for name in unbuilt),
+        ],
+        _dispatch=dispatch,
     )

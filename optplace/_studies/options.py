@@ -8,6 +8,10 @@ from optplace.cases.errors import InputError, unknown
 
 # One name, several in a comma-separated text, or a list of either.
 Names = str | int | Iterable[str | int] | None
+# Likewise for numbers.
+Numbers = float | str | Iterable[float | str]
+# `LOW:HIGH`, or a pair.
+Interval = str | tuple[float, float]
 
 
 def names(given: object) -> list[str]:
@@ -44,3 +48,22 @@ def number(option: str, given: object, least: float = -math.inf, *, above: bool 
         bound = "" if least == -math.inf else f" {'above' if above else 'of at least'} {least:g}"
         raise InputError(f"{option}: expected a number{bound}; got {given!r}.")
     return value
+
+
+def numbers(option: str, given: object, count: int | None = None) -> tuple[float, ...]:
+    """Numbers in a list or a comma-separated text, `count` of them if that is given."""
+    values = tuple(number(option, text) for text in names(given))
+    if count is not None and len(values) != count:
+        raise InputError(f"{option}: expected {count} numbers; got {given!r}.")
+    return values
+
+
+def interval(option: str, given: object) -> tuple[float, float]:
+    """`LOW:HIGH`, or a pair of numbers."""
+    ends = given.split(":") if isinstance(given, str) else names(given)
+    if len(ends) != 2:
+        raise InputError(f"{option}: expected a range, LOW:HIGH; got {given!r}.")
+    low, high = (number(option, end) for end in ends)
+    if low > high:
+        raise InputError(f"{option}: the low end is above the high end in {given!r}.")
+    return low, high

@@ -1,10 +1,10 @@
 """From `scale` and `outage` to scenarios, and a study of each."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeVar
 
 from optplace._results.scenarios import PerScenario
-from optplace._studies.options import Names, names, number
+from optplace._studies.options import Names, Numbers, names, number
 from optplace._studies.watch import report_progress
 from optplace.cases import Case, InputError
 from optplace.cases.scenarios import Scenario, survivable_outages
@@ -13,11 +13,8 @@ from optplace.formulations.errors import CutOff, NoSolution
 
 _T = TypeVar("_T")
 
-# One number, several in a comma-separated text, or a list.
-Scales = float | str | Iterable[float | str]
 
-
-def scenarios_of(case: Case, scale: Scales, outage: Names) -> list[Scenario]:
+def scenarios_of(case: Case, scale: Numbers, outage: Names) -> list[Scenario]:
     """Each scale with the whole grid, and with each outage."""
     scales = [number("scale", text, 0, above=True) for text in names(scale)]
     if not scales:

@@ -1,18 +1,28 @@
 import pytest
 
 import optplace
-from optplace.cases import Upfc
+from optplace.cases import Hvdc, Svc, Tcsc, Upfc
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import Room
+from optplace.formulations.opf.devices import DEVICE_MODELS
+from optplace.formulations.opf.model import Room, Settings
 from optplace.formulations.opf.objectives import OBJECTIVES
-from optplace.formulations.opf.problem import Opf, Settings
+from optplace.formulations.opf.problem import Opf
 
 
 @pytest.mark.parametrize("objective", ["cost", "loadability"])
-@pytest.mark.parametrize("record", [Upfc(site="", series_max_pu=1e-4, shunt_max_pu=0)])
+@pytest.mark.parametrize(
+    "record",
+    [
+        Upfc(site="", series_max_pu=1e-4, shunt_max_pu=0),
+        Upfc(site="", series_max_pu=0, shunt_max_pu=1e-3),
+        Tcsc(site="", compensation_min=-1e-3, compensation_max=1e-3),
+        Svc(site="", susceptance_min_pu=-1e-3, susceptance_max_pu=1e-3),
+        Hvdc(site="", rating_mva=0.2, loss_percent=(0.3, 0.3, 0.4)),
+    ],
+)
 def test_worth_is_what_a_small_device_gains(objective, record):
     network = Network(optplace.load("ieee30"))
-    sites = tuple(network.sites.line_ends()[:8])
+    sites = tuple(DEVICE_MODELS[record.kind].candidates(network.sites)[:8])
     aim = OBJECTIVES[objective]
     problem = Opf(network, Settings(aim), Room(record, sites, 1))
     baseline = problem.solve()

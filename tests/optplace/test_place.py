@@ -14,9 +14,9 @@ from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.search import search
 from optplace.cases import Upfc
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import Room
+from optplace.formulations.opf.model import Room, Settings
 from optplace.formulations.opf.objectives import OBJECTIVES
-from optplace.formulations.opf.problem import Opf, Settings
+from optplace.formulations.opf.problem import Opf
 
 # case, objective, value with none, count, value with that many UPFCs
 REFERENCE = [

@@ -1,54 +1,122 @@
 """What the OPF needs from a kind of device."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, Generic, Self, TypeVar
+from collections.abc import Sequence
+from typing import Any, Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+import pyomo.environ as pyo
 
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.network import Floats
 from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.opf.price import LARGEST_SIZE_MVAR, Price
 from optplace.formulations.opf.slot import Slot
+from optplace.formulations.point import DeviceState
 
 RecordT = TypeVar("RecordT", bound=Device)
-MultiplierOf = Callable[[Any], float]
+
+# Rounds the corner that a device's size has at zero.
+SIZE_FLOOR = 1e-4
+# A device can lower the current that sets its own size, which first order does not see.
+_HOPED_SHARE_OF_SIZE = 0.5
+
+
+class Lever(NamedTuple):
+    """By site: what one of a device's settings gains at full stretch, and the size that takes."""
+
+    gain: Floats
+    size: Floats
 
 
 class DeviceModel(ABC, Generic[RecordT]):
-    """A device's variables and equations in a slot. Its record gives its ratings."""
+    """A device's variables and equations in a slot. With a price, its size is a variable too."""
 
-    def __init__(self, slot: Slot, record: RecordT) -> None:
-        self.slot, self.record = slot, record
+    def __init__(self, slot: Slot, record: RecordT, price: Price | None = None) -> None:
+        self.slot, self.record, self.price = slot, record, price
+        self.base_mva = slot.model.network.base_mva
+        self.size: Any = None
+        cap_mvar = getattr(record, "size_mvar", None)
+        if price or cap_mvar:
+            self._size_range = slot.parameter(0.0), slot.parameter(0.0)
+            self._largest = (cap_mvar or self._largest_mvar()) / self.base_mva
+            self.size = slot.variable(*(slot.placed * (end - 1) + 1 for end in self._size_range))
+            slot.start_at(self.size, (self._size_range[0] * 3 + self._size_range[1]) / 4)
+            self.resize(None)
         self._declare()
-
-    @abstractmethod
-    def _declare(self) -> None:
-        """Add the settings and limits to the slot, and draw power from its ports."""
-
-    @abstractmethod
-    def solved(self) -> RecordT:
-        """The record with the settings that the variables hold."""
-
-    @staticmethod
-    @abstractmethod
-    def site(sites: Sites, name: str, /) -> Site:
-        """The site of this name, if such a device can stand there."""
 
     @staticmethod
     @abstractmethod
     def candidates(sites: Sites, /) -> list[Site]:
         """The sites that a search tries unless it is told others."""
 
+    @abstractmethod
+    def _declare(self) -> None:
+        """Add the settings and limits to the slot, and draw power from its ports."""
+
+    @abstractmethod
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
+
+    @classmethod
+    def _levers(
+        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
+    ) -> list[Lever] | None:
+        """None if an idle device changes the flows, so that multipliers do not tell its worth."""
+        return None
+
     @classmethod
     def worth(
-        cls,
-        devices: Sequence[Self],
-        sites: SiteArrays,
-        marginals: Marginals,
-        multiplier_of: MultiplierOf,
+        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
     ) -> Floats | None:
-        """The most that the linearised Lagrangian can fall over a device's range, by site.
+        """The most that the Lagrangian can fall, to first order, with a device at each site.
 
-        `devices` are the movable ones, placed or not. None: an idle device changes the flows.
+        `devices` are the movable ones, placed or not.
         """
-        return None
+        levers, first = cls._levers(devices, sites, marginals), devices[0]
+        if levers is None:
+            return None
+        gains, sizes = np.array(levers).transpose(1, 0, 2)
+        if first.price is None:
+            return np.asarray(gains.sum(axis=0))
+        share = np.full(len(sites.near), _HOPED_SHARE_OF_SIZE)
+        share[[sites.position[device.slot.site] for device in devices if device.slot.site]] = 1.0
+        sizes = np.maximum(share * sizes, SIZE_FLOOR)
+        # Gains are linear in the size and the price is concave, so the best size is a corner.
+        net = [
+            (gains * np.minimum(size / sizes, 1)).sum(axis=0)
+            - first.price.hourly_usd(first.base_mva * size)
+            for size in np.minimum(sizes, first._largest)
+        ]
+        return np.asarray(np.max(net, axis=0, initial=0.0))
+
+    def resize(self, size_mvar: float | None) -> None:
+        """Hold the size, or with None leave it free."""
+        least, most = self._size_range
+        if size_mvar is None:
+            least.value, most.value = SIZE_FLOOR / 2, self._largest
+        else:
+            least.value = most.value = size_mvar / self.base_mva
+
+    @property
+    def hourly_price(self) -> Any:
+        """The investment in $/h."""
+        return (
+            self.slot.placed * self.price.hourly_usd(self.base_mva * self.size) if self.price else 0
+        )
+
+    @property
+    def size_mvar(self) -> float | None:
+        """The size that was chosen, or the cap that was given."""
+        if self.price:
+            return float(self.base_mva * pyo.value(self.size))
+        return getattr(self.record, "size_mvar", None)
+
+    def _largest_mvar(self) -> float:
+        return LARGEST_SIZE_MVAR
+
+    def _fit(self, apparent_squared: Any) -> None:
+        """Keep an apparent power within the device's size, if it has one."""
+        if self.size is not None:
+            self.slot.require((apparent_squared + SIZE_FLOOR**2) / self.size - self.size <= 0)

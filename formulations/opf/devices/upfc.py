@@ -9,19 +9,24 @@ import numpy as np
 import pyomo.environ as pyo
 
 from optplace.cases.devices import Upfc
-from optplace.cases.sites import Sites
+from optplace.cases.sites import Site, Sites
 from optplace.formulations.derivative import partials
 from optplace.formulations.network import Floats
-from optplace.formulations.opf.devices.device import DeviceModel, MultiplierOf
+from optplace.formulations.opf.devices.device import DeviceModel, Lever
 from optplace.formulations.opf.marginals import Marginals, SiteArrays
 from optplace.formulations.physics.branch import line_flows
-from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
+from optplace.formulations.physics.upfc import (
+    UpfcSettings,
+    bus_draw,
+    converter_loads,
+    terminal_voltage,
+)
+from optplace.formulations.point import DeviceState
 
 
 class UpfcModel(DeviceModel[Upfc]):
     """A series source within a disc, and a shunt current within a range."""
 
-    site = staticmethod(Sites.line_end)
     candidates = staticmethod(Sites.line_ends)
 
     def _declare(self) -> None:
@@ -40,31 +45,32 @@ class UpfcModel(DeviceModel[Upfc]):
             slot.require(series_squared / series_max**2 <= 1)
             self._terminal_limit = slot.require((near.vmin, terminal.magnitude, near.vmax))
         into_near, into_far = line_flows(slot.line, terminal, far.voltage, pyo)
-        slot.carry(into_near, into_far)
+        slot.carry(into_near, into_far, near.voltage.angle)
         near.draw(bus_draw(near.voltage, self._settings, into_near))
         far.draw(into_far)
+        for load in converter_loads(near.voltage, self._settings, into_near):
+            self._fit(load)
 
-    def solved(self) -> Upfc:
-        """The record with the settings that the variables hold."""
-        assert self.slot.site
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
         in_phase, quadrature, shunt = map(pyo.value, self._settings)
-        return replace(
+        record = replace(
             self.record,
-            site=self.slot.site.name,
+            site=site.name,
+            p_mw=None,
+            q_mvar=None,
+            voltage=None,
             series_pu=min(math.hypot(in_phase, quadrature), self.record.series_max_pu),
             series_deg=math.degrees(math.atan2(quadrature, in_phase)),
             shunt_pu=shunt,
+            size_mvar=self.size_mvar,
         )
+        return DeviceState(record)
 
     @classmethod
-    def worth(
-        cls,
-        devices: Sequence[Self],
-        sites: SiteArrays,
-        marginals: Marginals,
-        multiplier_of: MultiplierOf,
-    ) -> Floats:
-        """Each rating times the Lagrangian's slope in the settings that it limits."""
+    def _levers(
+        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
+    ) -> list[Lever]:
         own, opposite = np.zeros((2, 3, len(sites.near)))
         sharers = np.minimum(np.bincount(sites.near)[sites.near], len(devices))
         movable_limit = marginals.voltage_limit[sites.near] / sharers
@@ -76,20 +82,24 @@ class UpfcModel(DeviceModel[Upfc]):
                 facing = (sites.branch == sites.branch[here]) & (sites.near != sites.near[here])
                 opposite[:, facing] = own[:, [here]]
                 movable_limit[here] = 0.0
-                if device._terminal_limit is not None:
-                    terminal_limit[here] = multiplier_of(device._terminal_limit)
-        slope = UpfcSettings(*lagrangian_slopes(sites, marginals, own, opposite, terminal_limit))
+                terminal_limit[here] = marginals.multiplier(device._terminal_limit)
+        slope = UpfcSettings(*_lagrangian_slopes(sites, marginals, own, opposite, terminal_limit))
         # An idle UPFC's terminal is at its bus's limit too, so any share of that limit's
         # multiplier may count as the terminal's. The share that promises least bounds best.
         in_phase = slope.in_phase + np.clip(
             -slope.in_phase, np.minimum(movable_limit, 0), np.maximum(movable_limit, 0)
         )
-        ratings = devices[0].record
-        series = ratings.series_max_pu * np.hypot(in_phase, slope.quadrature)
-        return np.asarray(series + ratings.shunt_max_pu * np.abs(slope.shunt))
+        series_max, shunt_max = devices[0].record.series_max_pu, devices[0].record.shunt_max_pu
+        near, far = marginals.voltage(sites.near), marginals.voltage(sites.far)
+        terminal = terminal_voltage(near, UpfcSettings(*own), np)
+        current = np.hypot(*line_flows(sites.line, terminal, far, np)[0]) / terminal.magnitude
+        return [
+            Lever(series_max * np.hypot(in_phase, slope.quadrature), series_max * current),
+            Lever(shunt_max * np.abs(slope.shunt), shunt_max * near.magnitude),
+        ]
 
 
-def lagrangian_slopes(
+def _lagrangian_slopes(
     sites: SiteArrays, marginals: Marginals, own: Floats, opposite: Floats, terminal_limit: Any
 ) -> list[Floats]:
     """The Lagrangian's derivatives by each site's three settings.
@@ -104,11 +114,8 @@ def lagrangian_slopes(
         settings = UpfcSettings(*values)
         terminal = terminal_voltage(near, settings, np)
         into_near, into_far = line_flows(sites.line, terminal, far_terminal, np)
-        return (
-            marginals.cost_of(sites.near, bus_draw(near, settings, into_near))
-            + marginals.cost_of(sites.far, bus_draw(far, far_settings, into_far))
-            + marginals.cost_of_loading(sites, into_near, into_far)
-            + terminal_limit * terminal.magnitude
-        )
+        draws = bus_draw(near, settings, into_near), bus_draw(far, far_settings, into_far)
+        line = marginals.cost_of_line(sites, into_near, into_far, *draws)
+        return line + terminal_limit * terminal.magnitude
 
     return partials(lagrangian, list(own))

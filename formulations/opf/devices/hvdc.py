@@ -1,0 +1,74 @@
+"""The point-to-point link in the OPF."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.cases.devices import Hvdc
+from optplace.cases.sites import Site, Sites
+from optplace.formulations.network import Floats
+from optplace.formulations.opf.devices.device import Lever
+from optplace.formulations.opf.devices.link import LinkModel
+from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.physics.branch import Power
+from optplace.formulations.physics.converter import converter_draw
+from optplace.formulations.point import DeviceState
+
+# Shares of the rating at which a converter's gain is sampled: closer near full power.
+_P_SHARES = np.sin(np.linspace(0, np.pi / 2, 25))
+_Q_SHARES = np.linspace(-1, 1, 21)
+
+
+class HvdcModel(LinkModel[Hvdc]):
+    """A link between two buses."""
+
+    candidates = staticmethod(Sites.pairs)
+
+    def _declare(self) -> None:
+        slot = self.slot
+        supplied = Power(slot.setting(), slot.setting())
+        slot.far.draw(Power(-supplied.p, -supplied.q))
+        self._join(slot.far.voltage.magnitude, supplied)
+
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
+        near, far = self._supplied_mva()
+        return self._state(site, p_mw=-near.p, to_q_mvar=far.q)
+
+    @classmethod
+    def _levers(
+        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
+    ) -> list[Lever]:
+        first = devices[0]
+        rating = first._largest_mvar() / first.base_mva
+        spread = np.abs(marginals.price.p[sites.near] - marginals.price.p[sites.far])
+        at_bus = first._station_gains(rating, marginals)
+        gains = rating * _P_SHARES[:, None] * spread + at_bus[:, sites.near] + at_bus[:, sites.far]
+        lever = Lever(gains.max(axis=0), np.full(len(spread), rating))
+        for device in devices:
+            if site := device.slot.site:
+                lever.gain[sites.position[site]] = device._gain_as_set(marginals)
+                if device.price:
+                    lever.size[sites.position[site]] = pyo.value(device.size)
+        return [lever]
+
+    def _station_gains(self, rating: float, marginals: Marginals) -> Floats:
+        """[P, bus]: the most that a station's Q earns, less its losses, beside that much P."""
+        p = rating * _P_SHARES[:, None, None]
+        supplied = Power(p, np.sqrt(np.maximum(rating**2 - p**2, 0)) * _Q_SHARES[:, None])
+        losses = converter_draw(self._converter, marginals.vm, supplied) - p
+        return np.asarray((marginals.price.q * supplied.q - marginals.price.p * losses).max(axis=1))
+
+    def _gain_as_set(self, marginals: Marginals) -> float:
+        """What the Lagrangian would lose without this link, whose limits involve bus voltages."""
+        gain = 0.0
+        for port, station in zip((self.slot.near, self.slot.far), self._stations, strict=True):
+            assert port.bus is not None
+            gain += marginals.cost_of(port.bus, Power(*map(pyo.value, station.supplied)))
+            rise = pyo.value(station.source.voltage_squared) - marginals.vm[port.bus] ** 2
+            gain -= marginals.multiplier(station.voltage_limit) * rise
+            current_squared = pyo.value(station.source.current_squared)
+            gain -= marginals.multiplier(station.current_limit) * current_squared
+        return gain

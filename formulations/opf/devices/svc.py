@@ -1,0 +1,44 @@
+"""The SVC in the OPF."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.cases.devices import Svc
+from optplace.cases.sites import Site, Sites
+from optplace.formulations.opf.devices.device import DeviceModel, Lever
+from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.physics.branch import shunt_draw
+from optplace.formulations.point import DeviceState
+
+
+class SvcModel(DeviceModel[Svc]):
+    """A susceptance within a range."""
+
+    candidates = staticmethod(Sites.buses)
+
+    def _declare(self) -> None:
+        port, record = self.slot.near, self.record
+        self._susceptance = self.slot.setting(record.susceptance_min_pu, record.susceptance_max_pu)
+        drawn = shunt_draw(0.0, self._susceptance, port.voltage.magnitude)
+        port.draw(drawn)
+        self._fit(drawn.q**2)
+
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
+        setting, size = pyo.value(self._susceptance), self.size_mvar
+        return DeviceState(
+            replace(self.record, site=site.name, susceptance_pu=setting, size_mvar=size)
+        )
+
+    @classmethod
+    def _levers(
+        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
+    ) -> list[Lever]:
+        record, supplies = devices[0].record, marginals.price.q[sites.near] > 0
+        best = np.where(supplies, record.susceptance_max_pu, record.susceptance_min_pu)
+        drawn = shunt_draw(0.0, best, marginals.vm[sites.near])
+        return [Lever(-marginals.cost_of(sites.near, drawn), np.abs(drawn.q))]

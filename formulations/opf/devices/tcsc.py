@@ -1,0 +1,63 @@
+"""The TCSC in the OPF."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.cases.devices import Tcsc
+from optplace.cases.sites import Site, Sites
+from optplace.formulations.opf.devices.device import DeviceModel, Lever
+from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.physics.branch import compensated, line_flows, series_current_squared
+from optplace.formulations.point import DeviceState
+
+_SAMPLES = 46
+
+
+class TcscModel(DeviceModel[Tcsc]):
+    """A share of the line's reactance within a range. Its end of the line makes no difference."""
+
+    candidates = staticmethod(Sites.lines)
+
+    def _declare(self) -> None:
+        slot, near, far = self.slot, self.slot.near, self.slot.far
+        self._compensation = slot.setting(
+            self.record.compensation_min, self.record.compensation_max
+        )
+        line = compensated(slot.line, self._compensation)
+        into_near, into_far = line_flows(line, near.voltage, far.voltage, pyo)
+        slot.carry(into_near, into_far, near.voltage.angle)
+        near.draw(into_near)
+        far.draw(into_far)
+        current_squared = series_current_squared(line, near.voltage, far.voltage, pyo)
+        self._fit((self._compensation * slot.line.x * current_squared) ** 2)
+
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
+        setting, size = pyo.value(self._compensation), self.size_mvar
+        return DeviceState(
+            replace(self.record, site=site.name, compensation=setting, size_mvar=size)
+        )
+
+    @classmethod
+    def _levers(
+        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
+    ) -> list[Lever]:
+        near, far = marginals.voltage(sites.near), marginals.voltage(sites.far)
+
+        def lagrangian(compensation: Any) -> Any:
+            flows = line_flows(compensated(sites.line, compensation), near, far, np)
+            return marginals.cost_of_line(sites, *flows, *flows)
+
+        # Flows follow 1 / (1 + k), so a slope at k = 0 would promise a third of what -0.7 gives.
+        record = devices[0].record
+        samples = np.linspace(record.compensation_min, record.compensation_max, _SAMPLES)
+        gains = lagrangian(0.0) - lagrangian(samples[:, None])
+        best = samples[gains.argmax(axis=0)]
+        current_squared = series_current_squared(sites.line, near, far, np)
+        return [
+            Lever(gains.max(axis=0), np.abs(best / (1 + best) * sites.line.x) * current_squared)
+        ]

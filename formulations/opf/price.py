@@ -1,0 +1,34 @@
+"""What a device costs to build."""
+
+from dataclasses import dataclass
+from typing import Any
+
+HOURS_A_YEAR = 8760
+LARGEST_SIZE_MVAR = 400.0  # the price curves end here
+
+# (a, b, c) of a S^2 + b S + c, in $/kvar for S in Mvar.
+UNIT_PRICES = {
+    "upfc": (0.0003, -0.2691, 188.22),
+    "svc": (0.0003, -0.3051, 127.38),
+    "tcsc": (0.0015, -0.7130, 153.75),
+}
+
+
+@dataclass(frozen=True)
+class Price:
+    """A price curve, and the annuity over which it is paid."""
+
+    unit_price: tuple[float, float, float]
+    years: float
+    interest: float
+
+    def investment_usd(self, size_mvar: Any) -> Any:
+        """The price of a device of this size."""
+        a, b, c = self.unit_price
+        return 1000 * size_mvar * (a * size_mvar**2 + b * size_mvar + c)
+
+    def hourly_usd(self, size_mvar: Any) -> Any:
+        """That price spread over every hour of the annuity."""
+        rate = self.interest
+        yearly = rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years
+        return yearly / HOURS_A_YEAR * self.investment_usd(size_mvar)

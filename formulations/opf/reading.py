@@ -1,0 +1,79 @@
+"""Reads multipliers and the operating point out of a solved model."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optplace.formulations.network import Floats, column
+from optplace.formulations.nlp.solver import Solution, Solver
+from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.slot import Slot
+from optplace.formulations.physics.branch import Power
+from optplace.formulations.point import OperatingPoint
+
+_AT_LIMIT_PU = 1e-5
+
+
+def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marginals:
+    """The multipliers of the solution that the model's variables hold."""
+    network, vm = model.network, _values(model.vm)
+    rating = np.zeros((len(network.branches), 2))
+    rated = np.array(list(model.rating), dtype=np.intp).reshape(-1, 2)
+    rating[*rated.T] = solver.multipliers(solution, model.rating.values())
+    for slot, branch, ends in _replaced_lines(model):
+        rating[branch, ends] = solver.multipliers(solution, slot.rating_rows)
+    rating /= np.where(network.rating > 0, network.rating, np.inf)[:, None] ** 2
+    bound = solver.bound_multipliers(solution, model.vm.values())
+    limit = np.where(bound > 0, column(network.buses, "vmax"), column(network.buses, "vmin"))
+    balances = model.p_balance, model.q_balance
+    return Marginals(
+        vm,
+        _values(model.va),
+        Power(*(solver.multipliers(solution, rows.values()) for rows in balances)),
+        bound * (abs(vm - limit) < _AT_LIMIT_PU),
+        rating,
+        lambda row: 0.0 if row is None else solver.multipliers(solution, [row])[0],
+    )
+
+
+def read_point(model: GridModel, iterations: int) -> OperatingPoint:
+    """The operating point that the model's variables hold."""
+    vm, va = _values(model.vm), _values(model.va)
+    flows = model.network.flows(vm, va)
+    for slot, branch, ends in _replaced_lines(model):
+        for end, flow in zip(ends, slot.flows, strict=True):
+            flows[end].p[branch], flows[end].q[branch] = map(pyo.value, flow)
+        if slot.line_side:
+            magnitude, angle = map(pyo.value, slot.line_side)
+            vm, va = np.append(vm, magnitude), np.append(va, angle)
+    return OperatingPoint(
+        vm,
+        va,
+        Power(_values(model.pg), _values(model.qg)),
+        *flows,
+        _values(model.dc_vm),
+        Power(_values(model.converter_p), _values(model.converter_q)),
+        tuple(device.solved(device.slot.site) for device in _placed(model)),
+        iterations,
+        model.load_factor.value,
+    )
+
+
+def _placed(model: GridModel) -> list[Any]:
+    return [device for device in model.fixed + model.movable if device.slot.site]
+
+
+def _replaced_lines(model: GridModel) -> list[tuple[Slot, int, list[int]]]:
+    """Each slot in a line, its branch, and the branch's ends at its near and far port."""
+    return [
+        (device.slot, branch, [0, 1] if at_from_end else [1, 0])
+        for device in _placed(model)
+        if device.slot.site.branch is not None
+        for branch, at_from_end in [model.network.line_at(device.slot.site)]
+    ]
+
+
+def _values(variables: pyo.Var) -> Floats:
+    return np.array([variable.value for variable in variables.values()], dtype=float)

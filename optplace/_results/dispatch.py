@@ -1,0 +1,124 @@
+"""A placement with its OPF solutions, as users see it."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from optplace._results.devices import device_keys
+from optplace._results.point import point_keys, point_tables
+from optplace._results.scenarios import PerScenario
+from optplace._results.table import Column, Table
+from optplace._results.verdict import Verdict
+from optplace._results.wording import MEASURES, Measure
+from optplace.cases import Case
+from optplace.cases.devices import Device
+from optplace.formulations.network import Network
+from optplace.formulations.opf.price import HOURS_A_YEAR, Price
+from optplace.formulations.opf.problem import Optimum
+from optplace.formulations.point import DeviceState, dispatched
+
+
+class Solved(NamedTuple):
+    """One scenario's network and its solution."""
+
+    network: Network
+    optimum: Optimum
+
+    def keys(self) -> dict[str, Any]:
+        """The value and the keys of a power flow, with prices."""
+        point = point_keys(self.network, self.optimum.point, self.optimum.price)
+        return {"value": self.optimum.value} | point
+
+    def tables(self, measure: Measure) -> list[Table]:
+        """The tables of those keys."""
+        in_dollars = measure.unit == "$/h"
+        heading, spec = ("Price ($/MWh)", "z.3f") if in_dollars else ("Price (per MW)", "z.3g")
+        return point_tables(self.keys(), Column("price", heading, spec))
+
+    def case(self) -> Case:
+        """The case whose power flow is this solution."""
+        return dispatched(self.network, self.optimum.point)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Dispatch:
+    """New devices with their settings, and the objective's value with them."""
+
+    verdict: Verdict
+    points: PerScenario[Solved]
+    price: Price | None
+    before: Verdict  # without new devices
+
+    def __repr__(self) -> str:
+        return f"<{self.measure.show(self.value)} at {[site.name for site in self.verdict.sites]}>"
+
+    @property
+    def value(self) -> float:
+        """In the objective's own unit, over the scenarios that have a solution."""
+        assert self.verdict.value is not None
+        return self.verdict.value
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        """The new devices, as set in the first scenario."""
+        return tuple(state.record for state in self._new_devices(self.points.first))
+
+    @property
+    def measure(self) -> Measure:
+        """How the value reads."""
+        return MEASURES[self.verdict.objective.name]
+
+    def keys(self) -> dict[str, Any]:
+        """The value, the new devices and, if they have a price, whether they pay."""
+        keys = {"value": self.value, "devices": self.device_keys(self.points.first)}
+        if len(self.points.scenarios) > 1:
+            keys["unsolved"] = self.verdict.unsolved
+        return keys | self.economics()
+
+    def device_keys(self, solved: Solved) -> list[dict[str, Any]]:
+        """The new devices in one scenario."""
+        rows = [device_keys(state, solved.network.sites) for state in self._new_devices(solved)]
+        if self.price:
+            for row, size in zip(rows, solved.optimum.sizes_mvar.values(), strict=True):
+                row |= {"size_mvar": size, "investment_usd": self.price.investment_usd(size)}
+        return rows
+
+    def economics(self) -> dict[str, Any]:
+        """The investment, and the years until the saving in generation has repaid it."""
+        if not self.price:
+            return {}
+        sizes = self.points.first.optimum.sizes_mvar.values()
+        investment, hourly = (
+            float(sum(map(price, sizes)))
+            for price in (self.price.investment_usd, self.price.hourly_usd)
+        )
+        pairs = zip(self.before.optima, self.verdict.optima, strict=True)
+        savings = [old.value - new.value + hourly for old, new in pairs if old and new]
+        yearly = HOURS_A_YEAR * fmean(savings or [0])
+        return {
+            "generation_cost": self.value - hourly,
+            "investment_usd": investment,
+            "payback_years": investment / yearly if sizes and yearly > 0 else None,
+        }
+
+    def economics_sentences(self) -> list[str]:
+        """The economics in words, if anything is built."""
+        economics = self.economics()
+        if not economics or not self.verdict.sites:
+            return []
+        years = economics["payback_years"]
+        repaid = f", which the saving repays in {years:.1f} years" if years is not None else ""
+        generation = self.measure.show(economics["generation_cost"])
+        price = f"${economics['investment_usd']:,.0f}"
+        return [f"Generation costs {generation}. The investment is {price}{repaid}."]
+
+    def scope(self) -> str:
+        """Over which scenarios the value was taken, if there are several."""
+        if len(self.points.scenarios) == 1:
+            return ""
+        how = "the mean" if self.verdict.objective.averaged else "the worst"
+        return f" ({how} of {len(self.points.solved)} scenarios)"
+
+    def _new_devices(self, solved: Solved) -> tuple[DeviceState, ...]:
+        states = solved.optimum.point.devices
+        return states[len(states) - sum(map(solved.network.holds, self.verdict.sites)) :]

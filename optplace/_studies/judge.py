@@ -1,0 +1,148 @@
+"""Judges placements by an OPF in every scenario."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optplace._results.dispatch import Dispatch, Solved
+from optplace._results.scenarios import PerScenario
+from optplace._results.verdict import Verdict
+from optplace._studies.options import choice
+from optplace._studies.ratings import price_of
+from optplace._studies.scenarios import scenarios_of
+from optplace._studies.watch import report_progress
+from optplace.algorithms.problem import Candidate, Outcome
+from optplace.cases import Case, InputError
+from optplace.cases.devices import Device
+from optplace.cases.scenarios import Scenario
+from optplace.cases.sites import Site
+from optplace.formulations.errors import CutOff
+from optplace.formulations.network import Network
+from optplace.formulations.opf.model import Room, Settings
+from optplace.formulations.opf.objectives import OBJECTIVES
+from optplace.formulations.opf.problem import Opf
+
+_SMALLEST_BUILT_MVAR = 0.1
+_SIZES_TRIED = (1.0, 0.75, 0.5, 0.25, 0.0)  # quantiles of the scenarios' own best sizes
+
+
+@dataclass(frozen=True)
+class Judge:
+    """A case, its scenarios and the room for new devices. Each OPF is built on first use."""
+
+    case: Case
+    scenarios: list[Scenario]
+    settings: Settings
+    room: Room
+
+    @classmethod
+    def of(
+        cls, case: Case, device: Device, sites: list[Site], count: int, options: Mapping[str, Any]
+    ) -> "Judge":
+        """The judge for the options of `opf` or `place`."""
+        objective = OBJECTIVES[choice("objective", options["objective"], OBJECTIVES)]
+        priced = objective.name == "total-cost"
+        if options["price"] is not None and not priced:
+            raise InputError("price: only the objective total-cost counts a device's price.")
+        return cls(
+            case,
+            scenarios_of(case, options["scale"], options["outage"]),
+            Settings(
+                objective, options["fixed_dispatch"], str(options["solver"]), options["verbose"]
+            ),
+            Room(
+                device, tuple(sites), count, price_of(device, options) if priced and count else None
+            ),
+        )
+
+    @cached_property
+    def networks(self) -> list[Network | None]:
+        """Each scenario's network; None where an outage cuts off a load."""
+        networks: list[Network | None] = []
+        for scenario in self.scenarios:
+            try:
+                networks.append(Network(scenario.apply(self.case)))
+            except CutOff:
+                networks.append(None)
+        return networks
+
+    @cached_property
+    def baseline(self) -> Verdict:
+        """The verdict without new devices."""
+        optima = []
+        for done, problem in enumerate(self._problems):
+            report_progress("Solving without new devices", done, len(self.scenarios))
+            optima.append(problem.solve() if problem else None)
+        return Verdict((), optima, self.settings.objective)
+
+    def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
+        """Evaluate a search's candidates."""
+        for candidate in batch:
+            verdict = self.verdict([self.room.sites[index] for index in candidate.sites])
+            worth = verdict.worth
+            if worth is not None:  # a device that was not built has just shown its worth
+                worth[[i for i in candidate.sites if self.room.sites[i] not in verdict.sites]] = 0
+            yield Outcome(verdict.score, verdict.unsolved, worth, verdict)
+
+    def verdict(self, sites: Sequence[Site]) -> Verdict:
+        """The OPF of every scenario with devices at these sites, less any that does not pay."""
+        if not sites:
+            return self.baseline
+        verdict = self._solve(sites)
+        if self.room.price is None or verdict.value is None:
+            return verdict
+        sizes = np.array([[o.sizes_mvar.get(site, 0) for site in sites] for o in verdict.solved])
+        largest = dict(zip(sites, sizes.max(axis=0), strict=True))
+        built = [site for site in sites if largest[site] > _SMALLEST_BUILT_MVAR]
+        if len(built) < len(sites):
+            fewer = self.verdict(built)
+            if fewer.unsolved <= verdict.unsolved:
+                return fewer
+        if len(self.scenarios) > 1:  # one size must serve them all
+            ladder = np.maximum(np.quantile(sizes, _SIZES_TRIED, axis=0), _SMALLEST_BUILT_MVAR)
+            shared = (dict(zip(sites, rung, strict=True)) for rung in np.unique(ladder, axis=0))
+            verdict = min((self._solve(sites, each) for each in shared), key=Verdict.rank)
+        # The price per Mvar falls with size, so a local optimum may still be a loss.
+        return min(self.baseline, verdict, key=Verdict.rank)
+
+    def without_losers(self, verdict: Verdict) -> Verdict:
+        """The verdict after dropping, one by one, each device that the others do better without."""
+        fewer = (self.verdict([s for s in verdict.sites if s != lost]) for lost in verdict.sites)
+        best = min([verdict, *fewer], key=Verdict.rank)
+        return verdict if best is verdict else self.without_losers(best)
+
+    def dispatch(self, verdict: Verdict) -> Dispatch:
+        """A verdict together with what a result needs to show it."""
+        pairs = zip(self.networks, verdict.optima, strict=True)
+        points = [Solved(network, found) if network and found else None for network, found in pairs]
+        return Dispatch(
+            verdict, PerScenario(self.scenarios, points), self.room.price, self.baseline
+        )
+
+    def why_unsolved(self, sites: Sequence[Site] = ()) -> str:
+        """What stands in the way in the first scenario."""
+        assert self._problems[0]
+        return self._problems[0].why_unsolved(sites)
+
+    def _solve(self, sites: Sequence[Site], sizes: dict[Site, float] | None = None) -> Verdict:
+        optima = [problem.solve(sites, sizes) if problem else None for problem in self._problems]
+        if sizes and (price := self.room.price):  # a device that is out with its line is still paid
+            optima = [
+                found
+                and replace(
+                    found,
+                    value=found.value
+                    + sum(price.hourly_usd(sizes[s]) for s in sites if s not in found.sizes_mvar),
+                )
+                for found in optima
+            ]
+        return Verdict(tuple(sites), optima, self.settings.objective)
+
+    @cached_property
+    def _problems(self) -> list[Opf | None]:
+        return [
+            Opf(network, self.settings, self.room) if network else None for network in self.networks
+        ]
