@@ -5,6 +5,7 @@ from pathlib import Path
 
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES, Device
+from optplace.cases.dynamics import Controller, Model
 from optplace.cases.grid import Branch, Bus, Generator
 from optplace.cases.validation import validate
 
@@ -24,6 +25,10 @@ class Case:
     dc_buses: tuple[DcBus, ...] = ()
     dc_branches: tuple[DcBranch, ...] = ()
     converters: tuple[Converter, ...] = ()
+    frequency_hz: float = 60.0
+    loads: tuple[str, str] | None = None  # how P and Q follow the voltage in dynamic studies
+    models: tuple[Model, ...] = ()
+    controllers: tuple[Controller, ...] = ()
     warnings: tuple[str, ...] = field(default=(), compare=False)  # read, but not modelled
     files: tuple[Path, ...] = field(default=(), compare=False)  # the TOML files that were read
 

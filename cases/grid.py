@@ -48,6 +48,8 @@ class Generator:
     qmin_mvar: Limit = -inf
     qmax_mvar: Limit = inf
     base_mva: Positive | None = None  # None is the case's base
+    source_r: float = 0.0  # on its own base; for the PSS/E machine models
+    source_x: float = 1.0
     cost: Cost | None = None
     reactive_cost: Cost | None = None
 

@@ -64,6 +64,10 @@ class Network:
         """A power field of every record, on the case's base."""
         return column(records, field) / self.base_mva
 
+    def load_at(self, vm: Floats) -> Power:
+        """What the loads draw at these voltages."""
+        return self.load
+
     def flows(self, vm: Floats, va: Floats) -> tuple[Power, Power]:
         """The power into every branch at its from and its to end, without devices."""
         near, far = (Voltage(vm[end], va[end]) for end in (self.from_bus, self.to_bus))

@@ -155,7 +155,8 @@ def test_bad_options_are_named(options, message):
 
 
 def test_the_papers_link_with_lossy_converters():
-    # The paper adds 1.55 and 1.64 MW to its losses; here bus 1 supplies them.
+    # The paper just adds 1.55 and 1.64 MW to its losses. Here bus 1 supplies them, so the far
+    # converter's share crosses the cable and heats it a little more.
     link = Hvdc(
         site="1-6",
         p_mw=84 + 1.55 + 1.64,
@@ -166,4 +167,5 @@ def test_the_papers_link_with_lossy_converters():
         loss_percent=((1.55 + 1.64) / 2, 0, 0),
     )
     result = optplace.flow(replace(optplace.load("ieee14-vsc"), devices=[link]), tolerance=1e-12)
-    assert result.losses_mw == pytest.approx(12.2347, abs=0.02)
+    more_in_cable = 1.202 * ((84 + 1.595) ** 2 - 84**2) / 160**2
+    assert result.losses_mw - more_in_cable == pytest.approx(12.2347, abs=0.02)

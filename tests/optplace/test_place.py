@@ -76,7 +76,7 @@ def test_each_heuristic_reaches_the_best_pair_for_most_seeds():
 
 def test_a_value_does_not_depend_on_what_was_solved_before():
     forwards, backwards = (
-        optplace.place("ieee14", candidates=sites, algorithm="exhaustive").ranking
+        optplace.place("ieee14", candidates=sites, algorithm="exhaustive").to_dict()["ranking"]
         for sites in ("1-2,2-3,5-2", "5-2,2-3,1-2")
     )
     assert forwards == backwards

@@ -1,0 +1,1 @@
+"""A grid's differential-algebraic equations, in CasADi."""

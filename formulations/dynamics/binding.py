@@ -1,0 +1,105 @@
+"""From a case's model records to checked models, generator by generator."""
+
+import math
+from collections import defaultdict
+from dataclasses import MISSING, fields
+from typing import Any, NamedTuple
+
+from optplace.cases import Case, InputError
+from optplace.cases.dynamics import Model
+from optplace.cases.errors import unknown
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.exciters import EXCITERS
+from optplace.formulations.dynamics.governors import GOVERNORS
+from optplace.formulations.dynamics.machines import MACHINES
+from optplace.formulations.dynamics.model import UnitModel
+from optplace.formulations.dynamics.stabilisers import STABILISERS
+
+MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
+_BY_LOWER_NAME = {name.lower(): kind for name, kind in MODELS.items()}
+
+
+class Bound(NamedTuple):
+    """A model, and the record that it came from."""
+
+    model: UnitModel
+    record: Model
+
+
+def role_of(record: Model) -> str | None:
+    """`machine`, `exciter`, `governor` or `stabiliser`; None for an unknown model."""
+    kind = _BY_LOWER_NAME.get(record.name.lower())
+    return kind.role if kind else None
+
+
+def where(record: Model) -> str:
+    """A model's name and place, to start a message."""
+    return f"{record.origin}: " * bool(record.origin) + f"{record.name} at {record.site}"
+
+
+def bind(case: Case, skip_unknown: bool) -> tuple[dict[int, dict[str, Bound]], list[str]]:
+    """The models of each generator in service, by its row and their roles; and warnings."""
+    sites = Sites(case)
+    units: dict[int, dict[str, Bound]] = defaultdict(dict)
+    strangers: dict[str, list[str]] = defaultdict(list)
+    absent = []
+    for record in case.models:
+        role = role_of(record)
+        try:
+            row = sites.generator(record.site)
+        except InputError:
+            row = None
+        if row is not None and not case.generators[row].in_service:
+            continue
+        if role is None:
+            strangers[record.name].append(record.site)
+        elif row is None:
+            absent.append(f"{record.name} at {record.site}")
+        elif other := units[row].get(role):
+            raise InputError(f"{where(record)}: its generator has a {role}, {other.record.name}.")
+        else:
+            units[row][role] = Bound(_model(record), record)
+    warnings = [_unknown_models(strangers, skip_unknown)] if strangers else []
+    if absent:
+        warnings.append(f"Left out, as there is no such generator: {', '.join(absent)}.")
+    return units, warnings
+
+
+def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
+    listing = "; ".join(
+        f"{name} ({len(sites)}, at {', '.join(sites)})" for name, sites in strangers.items()
+    )
+    effect = (
+        "a missing exciter holds the field voltage, a missing governor the mechanical power, and "
+        "a generator without a machine becomes a negative load"
+    )
+    if skip:
+        return f"Unknown dynamic models left out: {listing}. So {effect}."
+    raise InputError(
+        f"Unknown dynamic models: {listing}. Known are {', '.join(MODELS)}. "
+        f"--skip-unknown carries on without them: {effect}."
+    )
+
+
+def _model(record: Model) -> UnitModel:
+    kind: Any = _BY_LOWER_NAME[record.name.lower()]
+    names = [field.name for field in fields(kind)]
+    required = [field.name for field in fields(kind) if field.default is MISSING]
+    try:
+        if record.values and not len(required) <= len(record.values) <= len(names):
+            raise InputError(f"expected {len(names)} values; got {len(record.values)}.")
+        given: dict[str, Any] = dict(zip(names, record.values, strict=False))
+        for name, value in record.parameters.items():
+            if name.lower() not in names:
+                raise unknown("parameter", name, names)
+            given[name.lower()] = value
+        if missing := [name for name in required if name not in given]:
+            raise InputError(f"it needs {', '.join(missing)}.")
+        for field in fields(kind):
+            value = given.get(field.name, 0.0)
+            if field.type is float and (isinstance(value, str) or math.isnan(value)):
+                raise InputError(f"{field.name}: expected a number; got {value!r}.")
+        model: UnitModel = kind(**given)
+    except InputError as error:
+        raise InputError(f"{where(record)}: {error}") from None
+    return model

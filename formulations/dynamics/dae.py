@@ -1,0 +1,139 @@
+"""Collects variables and equations into x' = f(x, y, p), 0 = g(x, y, p)."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import casadi
+import numpy as np
+
+from optplace.formulations.network import Floats
+
+# A CasADi scalar or a number.
+Signal = Any
+
+# A start keeps this far inside its limits, so that linearisation never sits on a corner.
+_CLEARANCE = 1e-6
+
+
+class Vector(NamedTuple):
+    """Named symbols and their starting values."""
+
+    names: list[str]
+    symbols: casadi.SX
+    start: Floats
+
+
+@dataclass(frozen=True)
+class Dae:
+    """The equations of a grid that starts at rest. `p` holds inputs and switches."""
+
+    x: Vector
+    y: Vector
+    p: Vector
+    f: casadi.SX
+    g: casadi.SX
+    signals: dict[str, casadi.SX]
+    margins: dict[str, casadi.SX]  # of each limited quantity from its nearer limit
+
+
+class _Symbol(NamedTuple):
+    name: str
+    symbol: casadi.SX
+    start: float
+
+
+class Builder:
+    """A DAE under construction. Every symbol knows its starting value."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self._symbols: dict[int, _Symbol] = {}
+        self._parameters: dict[str, _Symbol] = {}
+        self._differential: list[tuple[_Symbol, Signal]] = []
+        self._algebraic: list[tuple[_Symbol, Signal]] = []
+        self._margins: dict[str, Signal] = {}
+        self._driven: dict[str, Signal] = {}
+
+    def variable(self, name: str, start: float) -> casadi.SX:
+        """A new unknown, which needs one call of `equate`."""
+        symbol = casadi.SX.sym(name)
+        self._symbols[symbol.element_hash()] = _Symbol(name, symbol, float(start))
+        return symbol
+
+    def equate(self, variable: casadi.SX, right_side: Signal, time_constant: float = 0.0) -> None:
+        """time_constant * variable' = right_side. A zero time constant makes it algebraic."""
+        symbol = self._symbols[variable.element_hash()]
+        if time_constant:
+            self._differential.append((symbol, right_side / time_constant))
+        else:
+            self._algebraic.append((symbol, right_side))
+
+    def parameter(self, name: str, start: float = 0.0) -> casadi.SX:
+        """The input or switch of this name, made on first use."""
+        if name not in self._parameters:
+            self._parameters[name] = self._symbols[self.variable(name, start).element_hash()]
+        return self._parameters[name].symbol
+
+    def has_parameter(self, name: str) -> bool:
+        """Whether an input or switch exists."""
+        return name in self._parameters
+
+    def drive(self, name: str, output: casadi.SX) -> None:
+        """Add a controller's output, which must be a variable, to an input."""
+        self._driven[name] = self._driven.get(name, self._parameters[name].symbol) + output
+
+    def value(self, expression: Signal) -> float:
+        """An expression at the start."""
+        if not isinstance(expression, casadi.SX):
+            return float(expression)
+        if expression.is_symbolic():
+            return self._symbols[expression.element_hash()].start
+        symbols = casadi.symvar(expression)
+        starts = [self._symbols[symbol.element_hash()].start for symbol in symbols]
+        return float(casadi.substitute(expression, casadi.vertcat(*symbols), casadi.DM(starts)))
+
+    def limits(
+        self, name: str, quantity: Signal, low: Signal, high: Signal
+    ) -> tuple[Signal, Signal]:
+        """A quantity's limits, moved out with a warning if it starts beyond one."""
+        start, least, most = map(self.value, (quantity, low, high))
+        if not least - _CLEARANCE <= start <= most + _CLEARANCE:
+            self.warnings.append(
+                f"{name} starts at {start:.4g}, beyond its limits of {least:.4g} and {most:.4g}; "
+                "the limit is moved there."
+            )
+        low -= max(0.0, least - start + _CLEARANCE)
+        high += max(0.0, start - most + _CLEARANCE)
+        self._margins[name] = casadi.fmin(quantity - low, high - quantity)
+        return low, high
+
+    def finish(self, signals: dict[str, Signal]) -> Dae:
+        """The equations so far, with these outputs."""
+        equations = self._differential, self._algebraic
+        groups = [[side for _, side in rows] for rows in equations]
+        groups += [list(signals.values()), list(self._margins.values())]
+        inputs = _stack([self._parameters[name].symbol for name in self._driven])
+        f, g, outputs, margins = casadi.substitute(
+            list(map(_stack, groups)), [inputs], [_stack(list(self._driven.values()))]
+        )
+        x, y = (_vector([symbol for symbol, _ in rows]) for rows in equations)
+        return Dae(
+            x,
+            y,
+            _vector(list(self._parameters.values())),
+            f,
+            g,
+            dict(zip(signals, outputs.nonzeros(), strict=True)),
+            dict(zip(self._margins, margins.nonzeros(), strict=True)),
+        )
+
+
+def _stack(entries: list[Signal]) -> casadi.SX:
+    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *entries))
+
+
+def _vector(symbols: list[_Symbol]) -> Vector:
+    starts = np.array([each.start for each in symbols])
+    return Vector(
+        [each.name for each in symbols], _stack([each.symbol for each in symbols]), starts
+    )

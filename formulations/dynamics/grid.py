@@ -1,0 +1,119 @@
+"""The network's algebraic equations: a balance of currents at each bus.
+
+Voltages are rectangular, since an angle means nothing at a faulted bus.
+"""
+
+import cmath
+import math
+from functools import cached_property
+
+import casadi
+import numpy as np
+
+from optplace.formulations.dynamics.dae import Builder, Signal
+from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.network import Network
+from optplace.formulations.physics.branch import Power, admittances
+from optplace.formulations.point import OperatingPoint
+
+# The switch that is the voltage below which loads turn to impedance. 0: they never do.
+LOW_VOLTAGE = "low-voltage"
+
+_FREQUENCY_FILTER_S = 0.02
+
+
+class Node:
+    """A bus's voltage and the currents drawn from it."""
+
+    def __init__(self, dae: Builder, number: int, start: complex, omega_base: float) -> None:
+        self.number, self.start = number, start
+        self._dae, self._omega_base = dae, omega_base
+        self.voltage = Phasor(
+            dae.variable(f"real@{number}", start.real), dae.variable(f"imag@{number}", start.imag)
+        )
+        self._drawn = Phasor(0.0, 0.0)
+
+    @cached_property
+    def vm(self) -> Signal:
+        """The voltage's magnitude."""
+        return self.voltage.magnitude
+
+    @cached_property
+    def floored_vm(self) -> Signal:
+        """The magnitude, but no less than the voltage at which loads turn to impedance."""
+        threshold = casadi.fmin(self._dae.parameter(LOW_VOLTAGE), 0.99 * abs(self.start))
+        return casadi.fmax(self.vm, threshold)
+
+    @cached_property
+    def frequency(self) -> Signal:
+        """The deviation in pu, as the speed of an angle that tracks the voltage's."""
+        tracker = self._dae.variable(f"tracked_angle@{self.number}", cmath.phase(self.start))
+        slip = (self.voltage * Phasor.polar(1.0, -tracker)).im / self.floored_vm
+        self._dae.equate(tracker, slip, _FREQUENCY_FILTER_S)
+        return slip / (_FREQUENCY_FILTER_S * self._omega_base)
+
+    def draw(self, current: Phasor) -> None:
+        """Take a current from the bus."""
+        self._drawn += current
+
+    def draw_power(self, power: Power) -> None:
+        """Take a power from the bus; at low voltage, through a constant admittance."""
+        self.draw(self.voltage * Phasor(power.p, -power.q) * self.floored_vm**-2)
+
+    def balance(self) -> None:
+        """State that the currents add up to nothing."""
+        self._dae.equate(self.voltage.re, self._drawn.re)
+        self._dae.equate(self.voltage.im, self._drawn.im)
+
+
+class Grid:
+    """Nodes and branches over a Network whose links are expanded."""
+
+    def __init__(self, dae: Builder, network: Network, point: OperatingPoint) -> None:
+        self.dae, self.network = dae, network
+        self.omega_base = 2 * math.pi * network.case.frequency_hz
+        starts = (point.vm * np.exp(1j * point.va)).tolist()
+        self.nodes = [
+            Node(dae, bus.number, start, self.omega_base)
+            for bus, start in zip(network.buses, starts, strict=True)
+        ]
+        self.ends = [
+            (self.nodes[start], self.nodes[end])
+            for start, end in zip(network.from_bus, network.to_bus, strict=True)
+        ]
+        self.closed: dict[int, Signal] = {}  # 1 or 0, for the branches that can be opened
+        # By (branch, end): what series devices add to the current and the active power into it.
+        self.added_current: dict[tuple[int, int], Phasor] = {}
+        self.added_power: dict[tuple[int, int], Signal] = {}
+        self._rows = [np.column_stack(rows).tolist() for rows in admittances(network.lines, np)]
+
+    def node(self, number: int) -> Node:
+        """The node of a bus."""
+        return self.nodes[self.network.index[number]]
+
+    def plain_current(self, branch: int, end: int) -> Phasor:
+        """The current that would enter a branch at an end (0 is from) if it had no device."""
+        here, there = self.ends[branch][end], self.ends[branch][1 - end]
+        row = self._rows[end][branch]
+        current = here.voltage * Phasor(*row[:2]) + there.voltage * Phasor(*row[2:])
+        return current * self.closed[branch] if branch in self.closed else current
+
+    def current(self, branch: int, end: int) -> Phasor:
+        """The current that enters a branch."""
+        return self.plain_current(branch, end) + self.added_current.get((branch, end), Phasor(0, 0))
+
+    def power(self, branch: int, end: int) -> Signal:
+        """The active power that enters a branch."""
+        plain = self.ends[branch][end].voltage * self.plain_current(branch, end).conjugate
+        return plain.re + self.added_power.get((branch, end), 0.0)
+
+    def close(self) -> None:
+        """Add the branches and shunts, and balance every bus."""
+        for branch, nodes in enumerate(self.ends):
+            for end, node in enumerate(nodes):
+                node.draw(self.plain_current(branch, end))
+        shunts = zip(self.network.shunt_g.tolist(), self.network.shunt_b.tolist(), strict=True)
+        for node, (g, b) in zip(self.nodes, shunts, strict=True):
+            if g or b:
+                node.draw(node.voltage * Phasor(g, b))
+            node.balance()

@@ -1,0 +1,137 @@
+"""A case's whole DAE, started at rest from its power flow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import casadi
+import numpy as np
+
+from optplace.cases import Case, InputError
+from optplace.cases.devices import DEVICES
+from optplace.cases.links import expand_links
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.binding import bind
+from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.controller import damping_output
+from optplace.formulations.dynamics.dae import Builder, Dae, Signal
+from optplace.formulations.dynamics.devices import add_devices
+from optplace.formulations.dynamics.grid import Grid
+from optplace.formulations.dynamics.loads import add_load
+from optplace.formulations.dynamics.names import INPUTS, Name, input_name, signal_name
+from optplace.formulations.dynamics.signals import measure
+from optplace.formulations.dynamics.units import add_units
+from optplace.formulations.flow import solve_flow
+from optplace.formulations.network import Network
+from optplace.formulations.physics.branch import Power
+
+_FLOW_TOLERANCE = 1e-10
+_AT_REST = 1e-5
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a study needs in the DAE besides the case itself."""
+
+    probes: Sequence[Name] = ()  # inputs of devices that the case lacks; for linearisation only
+    openable: Sequence[int] = ()  # rows of branches, which get the switch `closed@ROW`
+
+
+class System:
+    """The equations under construction. A study adds its own, then calls `finish` once."""
+
+    def __init__(
+        self, case: Case, skip_unknown: bool = False, extras: Extras | None = None
+    ) -> None:
+        extras = extras or Extras()
+        models, warnings = bind(case, skip_unknown)
+        if not any("machine" in roles for roles in models.values()):
+            raise InputError(
+                f"{case.name} has no machine models. Give a DYR file with --dyr, or add "
+                "models to a case file."
+            )
+        case = with_idle_devices(case, [controller.input for controller in case.controllers])
+        self.network = given = Network(case)
+        self.point = point = solve_flow(given, tolerance=_FLOW_TOLERANCE)
+        self.builder = Builder()
+        self.builder.warnings += [*case.warnings, *warnings, *point.warnings]
+        expanded = expand_links(case)
+        self.grid = grid = Grid(
+            self.builder, given if expanded is case else Network(expanded), point
+        )
+        for row in extras.openable:
+            grid.closed[given.branch_index[row]] = self.builder.parameter(f"closed@{row}", 1.0)
+        self.units = add_units(grid, point.generation, models)
+        self._add_loads()
+        add_devices(grid, given, point, extras.probes)
+        self._add_controllers()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was left out or changed."""
+        return self.builder.warnings
+
+    def input(self, text: str) -> str:
+        """The name in `Dae.p` of an input, which must exist."""
+        name = input_name(self.network.sites, text)
+        if not self.builder.has_parameter(str(name)):
+            owner = {"vref": "exciter", "torque": "turning machine"}.get(name.quantity)
+            owner = owner or f"{INPUTS[name.quantity]} with such an input"
+            raise InputError(f"{name}: there is no {owner} in service at {name.site}.")
+        return str(name)
+
+    def signal(self, text: str) -> Signal:
+        """The expression of a signal."""
+        return measure(signal_name(self.network.sites, text), self.network, self.grid, self.units)
+
+    def finish(self, signals: Sequence[str] = ()) -> Dae:
+        """Close the network and return the equations, with these signals under these names."""
+        outputs = {name: self.signal(name) for name in signals}
+        self.grid.close()
+        dae = self.builder.finish(outputs)
+        _require_rest(dae)
+        return dae
+
+    def _add_loads(self) -> None:
+        network = self.grid.network
+        kinds = network.case.loads or ("impedance", "impedance")
+        loads = np.column_stack(network.load_at(self.point.vm)).tolist()
+        for node, (p, q) in zip(self.grid.nodes, loads, strict=True):
+            if p or q:
+                add_load(node, Power(p, q), kinds)
+
+    def _add_controllers(self) -> None:
+        for number, record in enumerate(self.network.case.controllers, start=1):
+            name = self.input(record.input)
+            blocks = Blocks(self.builder, name.partition("@")[2], f"controller{number}")
+            self.builder.drive(name, damping_output(blocks, record, self.signal(record.signal)))
+
+
+def with_idle_devices(case: Case, inputs: Sequence[str]) -> Case:
+    """The case with an idle device for each of these inputs whose device it lacks."""
+    for text in inputs:
+        if (name := lacks_device(case, text)) is not None:
+            case = replace(
+                case, devices=(*case.devices, DEVICES[INPUTS[name.quantity]](site=name.site))
+            )
+    return case
+
+
+def lacks_device(case: Case, text: str) -> Name | None:
+    """The input, if it belongs to a device that the case does not have."""
+    sites = Sites(case)
+    name = input_name(sites, text)
+    kind = INPUTS[name.quantity]
+    kinds = ("hvdc", "b2b") if kind == "hvdc" else (kind,)
+    present = any(d.kind in kinds and sites.of(d).name == name.site for d in case.devices)
+    return None if present or kind == "generator" else name
+
+
+def _require_rest(dae: Dae) -> None:
+    vectors = dae.x, dae.y, dae.p
+    residuals = casadi.Function(
+        "rest", [v.symbols for v in vectors], [casadi.vertcat(dae.f, dae.g)]
+    )
+    size = np.nan_to_num(np.abs(residuals(*(v.start for v in vectors)).full().ravel()), nan=np.inf)
+    if size.max() > _AT_REST:
+        name = (dae.x.names + dae.y.names)[int(size.argmax())]
+        raise InputError(f"{name} cannot start at rest; check the figures of its model.")

@@ -1,0 +1,75 @@
+"""What the models of one generator share. Quantities are per unit on its own base."""
+
+import cmath
+import math
+
+from optplace.cases import Generator
+from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.grid import Grid
+from optplace.formulations.dynamics.phasor import Phasor
+
+
+class Unit:
+    """A machine calls `orient`, `swing` and perhaps `excite`. Its controls then read the rest."""
+
+    def __init__(self, grid: Grid, record: Generator, name: str, output: complex) -> None:
+        self.grid, self.record, self.name = grid, record, name
+        self.node = grid.node(record.bus)
+        self.blocks = Blocks(grid.dae, name)
+        self.to_case_base = (record.base_mva or grid.network.base_mva) / grid.network.base_mva
+        self.start_voltage = self.node.start
+        self.start_current = (output / self.to_case_base / self.start_voltage).conjugate()
+        self.speed: Signal = None  # the deviation; None for an infinite bus
+        self.efd: Signal = None  # None without a field winding
+        self.field_current: Signal = None  # as the field voltage that would sustain it
+        self.stabilising: Signal = 0.0
+
+    @property
+    def vm(self) -> Signal:
+        """The terminal voltage."""
+        return self.node.vm
+
+    def orient(self, start_angle: float, *, fixed: bool = False) -> None:
+        """Set up the rotor's frame: `angle`, `vd`, `vq`, and the unknown currents `id`, `iq`."""
+        self.angle = start_angle if fixed else self.blocks.variable("angle", start_angle)
+        current = self.start_current * cmath.rect(1, math.pi / 2 - start_angle)
+        self.id = self.blocks.variable("id", current.real)
+        self.iq = self.blocks.variable("iq", current.imag)
+        to_network = Phasor.polar(1.0, self.angle - math.pi / 2)
+        voltage = self.node.voltage * to_network.conjugate
+        self.vd, self.vq = voltage.re, voltage.im
+        self.node.draw(Phasor(self.id, self.iq) * to_network * -self.to_case_base)
+
+    def stator(self, ed: Signal, eq: Signal, xd: float, xq: float, ra: float) -> None:
+        """A voltage behind the reactances, which gives the currents and the air-gap `torque`."""
+        self.grid.dae.equate(self.id, eq - xd * self.id - ra * self.iq - self.vq)
+        self.grid.dae.equate(self.iq, ed + xq * self.iq - ra * self.id - self.vd)
+        self.power = self.vd * self.id + self.vq * self.iq
+        self.torque = self.power + ra * (self.id**2 + self.iq**2)
+
+    def swing(self, inertia_s: float, damping: float) -> None:
+        """The rotor's motion under the mechanical power `pm`, for an inertia constant H."""
+        blocks, dae = self.blocks, self.grid.dae
+        self.inertia_s = inertia_s
+        self.speed = blocks.variable("speed", 0.0)
+        self.pm = blocks.variable("pm", blocks.value(self.torque))
+        self.accelerating_power = self.pm + dae.parameter(f"torque@{self.name}") - self.torque
+        blocks.integrate(self.angle, self.grid.omega_base * self.speed, 1.0)
+        blocks.integrate(self.speed, self.accelerating_power - damping * self.speed, 2 * inertia_s)
+        # The integral of accelerating power over 2H needs no state: it follows from those two.
+        turned = (self.angle - blocks.value(self.angle)) / self.grid.omega_base
+        self.accelerating = self.speed + damping / (2 * inertia_s) * turned
+
+    def excite(self, flux: Signal, field_current: Signal, time_s: float) -> None:
+        """The field winding: time_s * flux' = `efd` - field_current."""
+        self.field_current = field_current
+        self.efd = self.blocks.variable("efd", self.blocks.value(field_current))
+        self.blocks.integrate(flux, self.efd - field_current, time_s)
+
+    def voltage_error(self, measured: Signal, start: float, *, stabilised: bool = True) -> Signal:
+        """Vref - measured + Vs, with the reference that makes it `start` at rest."""
+        reference = (
+            start + self.blocks.value(measured) + self.grid.dae.parameter(f"vref@{self.name}")
+        )
+        return reference - measured + (self.stabilising if stabilised else 0.0)

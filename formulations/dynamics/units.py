@@ -1,0 +1,55 @@
+"""Puts each generator's models together."""
+
+from optplace.cases import InputError
+from optplace.formulations.dynamics.binding import Bound, where
+from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.grid import Grid
+from optplace.formulations.dynamics.loads import add_load
+from optplace.formulations.dynamics.unit import Unit
+from optplace.formulations.physics.branch import Power
+
+
+def add_units(grid: Grid, output: Power, models: dict[int, dict[str, Bound]]) -> dict[str, Unit]:
+    """The generators that have a machine, by name. The others become negative loads."""
+    network, units, bare = grid.network, {}, []
+    for row, record, p, q in zip(network.generator_rows, network.generators, *output, strict=True):
+        name = network.sites.generator_name(row)
+        if "machine" in models.get(row, {}):
+            units[name] = Unit(grid, record, name, complex(p, q))
+            _declare_all(units[name], dict(models[row]))
+        else:
+            add_load(grid.node(record.bus), Power(-float(p), -float(q)), ("impedance",) * 2)
+            bare.append(name)
+    if bare:
+        grid.dae.warnings.append(
+            f"The generator at {', '.join(bare)} has no machine model, and is taken as a negative "
+            "load of constant impedance."
+        )
+    return units
+
+
+def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
+    _declare(unit, models.pop("machine"))
+    if unit.efd is not None and "exciter" in models and "stabiliser" in models:
+        unit.stabilising = _declare(unit, models.pop("stabiliser"))
+    for role, variable in (("exciter", unit.efd), ("governor", getattr(unit, "pm", None))):
+        if variable is not None:
+            held = unit.blocks.value(variable)
+            output = _declare(unit, models.pop(role)) if role in models else held
+            unit.grid.dae.equate(variable, output - variable)
+    unit.grid.dae.warnings += [
+        f"{where(bound.record)} is left out: its generator has nothing for it to act on."
+        for bound in models.values()
+    ]
+
+
+def _declare(unit: Unit, bound: Bound) -> Signal:
+    role = bound.model.role
+    blocks = unit.blocks if role == "machine" else Blocks(unit.grid.dae, unit.name, role)
+    try:
+        return bound.model.declare(blocks, unit)
+    except InputError as error:
+        raise InputError(f"{where(bound.record)}: {error}") from None
+    except ZeroDivisionError:
+        raise InputError(f"{where(bound.record)}: a figure that it divides by is 0.") from None
