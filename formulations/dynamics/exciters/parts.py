@@ -1,0 +1,49 @@
+"""What several exciters share: the transducer, the compensator and the rectifier."""
+
+import math
+
+import casadi
+
+from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.unit import Unit
+
+# IEEE 421.5 rounds the rectifier's constants to 0.433, 0.577 and 1.732. Unrounded, its modes join.
+_ROOT_3 = math.sqrt(3)
+
+
+def sensed_error(
+    blocks: Blocks, unit: Unit, tr: float, start: float, *, stabilised: bool = True
+) -> Signal:
+    """The voltage error as seen through a transducer with the lag `tr`; `start` at rest."""
+    return unit.voltage_error(blocks.lag("sensed", unit.vm, tr), start, stabilised=stabilised)
+
+
+def compensator(blocks: Blocks, name: str, signal: Signal, lead_s: float, lag_s: float) -> Signal:
+    """A lead-lag stage, which is bypassed if it has no lag."""
+    if lead_s and not lag_s:
+        blocks.dae.warnings.append(
+            f"{blocks.name(name)} has a lead of {lead_s:g} s and no lag; the stage is bypassed."
+        )
+        return signal
+    return blocks.lead_lag(name, signal, lead_s, lag_s)
+
+
+def rectified(source: Signal, drop: Signal) -> Signal:
+    """A bridge's output VE FEX(IN), for a source VE and a commutation drop KC Ifd = IN VE."""
+    light = source - casadi.fmax(drop, 0) / _ROOT_3
+    # The floor keeps the root and its slope finite where this mode does not apply.
+    medium = casadi.sqrt(casadi.fmax(0.75 * source**2 - drop**2, 1e-12))
+    heavy = casadi.fmax(_ROOT_3 * (source - drop), 0)
+    return casadi.if_else(
+        drop <= _ROOT_3 / 4 * source, light, casadi.if_else(drop <= 0.75 * source, medium, heavy)
+    )
+
+
+def rectifier_source(output: float, drop: float) -> float:
+    """The source voltage for which `rectified` gives this output."""
+    if drop <= output / _ROOT_3:
+        return output + max(drop, 0) / _ROOT_3
+    if drop <= output * _ROOT_3:
+        return math.hypot(output, drop) * 2 / _ROOT_3
+    return output / _ROOT_3 + drop
