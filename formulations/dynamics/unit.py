@@ -33,13 +33,17 @@ class Unit:
     def orient(self, start_angle: float, *, fixed: bool = False) -> None:
         """Set up the rotor's frame: `angle`, `vd`, `vq`, and the unknown currents `id`, `iq`."""
         self.angle = start_angle if fixed else self.blocks.variable("angle", start_angle)
-        current = self.start_current * cmath.rect(1, math.pi / 2 - start_angle)
+        current = self.in_rotor_frame(self.start_current)
         self.id = self.blocks.variable("id", current.real)
         self.iq = self.blocks.variable("iq", current.imag)
         to_network = Phasor.polar(1.0, self.angle - math.pi / 2)
         voltage = self.node.voltage * to_network.conjugate
         self.vd, self.vq = voltage.re, voltage.im
         self.node.draw(Phasor(self.id, self.iq) * to_network * -self.to_case_base)
+
+    def in_rotor_frame(self, phasor: complex) -> complex:
+        """A starting value in the network's frame, as d + jq."""
+        return phasor * cmath.rect(1, math.pi / 2 - self.blocks.value(self.angle))
 
     def stator(self, ed: Signal, eq: Signal, xd: float, xq: float, ra: float) -> None:
         """A voltage behind the reactances, which gives the currents and the air-gap `torque`."""

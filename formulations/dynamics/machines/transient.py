@@ -4,6 +4,11 @@ import cmath
 from dataclasses import dataclass
 
 from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.figures import (
+    require_ascending,
+    require_non_negative,
+    require_positive,
+)
 from optplace.formulations.dynamics.model import Machine
 from optplace.formulations.dynamics.unit import Unit
 
@@ -17,6 +22,9 @@ class Classical(Machine):
     xd1: float  # x'd
     ra: float = 0.0
 
+    def __post_init__(self) -> None:
+        require_non_negative(self, "h", "xd1", "ra")
+
     def declare(self, blocks: Blocks, unit: Unit) -> None:
         """Add the stator and the rotor."""
         source = unit.start_voltage + complex(self.ra, self.xd1) * unit.start_current
@@ -24,6 +32,19 @@ class Classical(Machine):
         unit.stator(0.0, abs(source), self.xd1, self.xd1, self.ra)
         if self.h:
             unit.swing(self.h, self.d)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gencls(Machine):
+    """The classical machine, behind the source impedance of its generator's record."""
+
+    h: float  # inertia constant; 0 for an infinite bus
+    d: float  # damping, pu torque per pu speed
+
+    def declare(self, blocks: Blocks, unit: Unit) -> None:
+        """Add the stator and the rotor."""
+        record = unit.record
+        Classical(h=self.h, d=self.d, xd1=record.source_x, ra=record.source_r).declare(blocks, unit)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +58,11 @@ class OneAxis(Machine):
     xd1: float  # x'd
     td01: float  # T'd0
     ra: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(self, "h", "xd1", "xq")
+        require_non_negative(self, "td01", "ra")
+        require_ascending(self, "xd1", "xd")
 
     def declare(self, blocks: Blocks, unit: Unit) -> None:
         """Add the stator, the rotor and its windings."""
@@ -59,6 +85,12 @@ class TwoAxis(OneAxis):
 
     xq1: float  # x'q
     tq01: float  # T'q0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive(self, "xq1")
+        require_non_negative(self, "tq01")
+        require_ascending(self, "xq1", "xq")
 
     def declare(self, blocks: Blocks, unit: Unit) -> None:
         """Add the stator, the rotor and its windings."""

@@ -1,0 +1,42 @@
+"""Saturation curves S(E) through two points, as PSS/E's records give them."""
+
+import math
+from collections.abc import Callable
+
+import casadi
+
+from optplace.cases import InputError
+from optplace.formulations.dynamics.dae import Signal
+
+Curve = Callable[[Signal], Signal]
+
+# Keeps the curves and their slopes finite at E = 0.
+_LEAST_E = 1e-9
+
+
+def quadratic(e1: float, s1: float, e2: float, s2: float) -> Curve:
+    """S = B (E - A)² / E above the knee A, and 0 below. A zero figure means no saturation."""
+    if not _saturates(e1, s1, e2, s2):
+        return lambda _: 0.0
+    slope = (math.sqrt(s2 * e2) - math.sqrt(s1 * e1)) / (e2 - e1)
+    knee = e1 - math.sqrt(s1 * e1) / slope
+    return lambda e: (slope * casadi.fmax(e - knee, 0.0)) ** 2 / casadi.fmax(e, _LEAST_E)
+
+
+def exponential(e1: float, s1: float, e2: float, s2: float) -> Curve:
+    """S = s1 (E / e1)^x, as in GENROE and GENSAE. A zero figure means no saturation."""
+    if not _saturates(e1, s1, e2, s2):
+        return lambda _: 0.0
+    exponent = math.log(s2 / s1) / math.log(e2 / e1)
+    return lambda e: s1 * (casadi.fmax(e, _LEAST_E) / e1) ** exponent
+
+
+def _saturates(e1: float, s1: float, e2: float, s2: float) -> bool:
+    points = f"S({e1:g}) = {s1:g} and S({e2:g}) = {s2:g}"
+    if min(e1, s1, e2, s2) < 0:
+        raise InputError(f"saturation figures cannot be negative; got {points}.")
+    if not (e1 and s1 and e2 and s2):
+        return False
+    if (e2 - e1) * (s2 * e2 - s1 * e1) <= 0:
+        raise InputError(f"saturation must grow with the voltage; got {points}.")
+    return True
