@@ -1,0 +1,101 @@
+"""Steam turbines and their governors. Times are in seconds, powers in pu of the machine."""
+
+from dataclasses import dataclass
+
+from optplace.cases import InputError
+from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.figures import (
+    require_ascending,
+    require_non_negative,
+    require_positive,
+)
+from optplace.formulations.dynamics.model import Governor
+from optplace.formulations.dynamics.unit import Unit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tgov1(Governor):
+    """A droop, a valve and a reheater."""
+
+    r: float  # droop
+    t1: float  # valve
+    vmax: float  # valve position
+    vmin: float
+    t2: float  # t2 / t3 is the high-pressure turbine's share
+    t3: float  # reheater
+    dt: float  # turbine damping
+
+    def __post_init__(self) -> None:
+        require_positive(self, "r")
+        require_non_negative(self, "t1", "t3")
+        require_ascending(self, "vmin", "vmax")
+
+    def declare(self, blocks: Blocks, unit: Unit) -> Signal:
+        """Return the mechanical power."""
+        demand = blocks.value(unit.pm) - unit.speed / self.r
+        valve = blocks.lag("valve", demand, self.t1, (self.vmin, self.vmax))
+        return blocks.lead_lag("reheater", valve, self.t2, self.t3) - self.dt * unit.speed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ieeeg1(Governor):
+    """A rate-limited servo and four turbine stages on one shaft."""
+
+    jbus: float  # the bus of a cross-compound unit's second machine; must be 0
+    m: float | str  # that machine's identifier
+    k: float  # 1 / droop
+    t1: float  # governor lag
+    t2: float  # governor lead
+    t3: float  # servo
+    uo: float  # fastest opening, pu/s
+    uc: float  # fastest closing, pu/s, negative
+    pmax: float  # valve position
+    pmin: float
+    t4: float  # steam chest
+    k1: float  # odd k: the share of the power after each stage
+    k2: float  # even k: the same for the second shaft
+    t5: float  # reheater
+    k3: float
+    k4: float
+    t6: float  # crossover or second reheater
+    k5: float
+    k6: float
+    t7: float  # last stage
+    k7: float
+    k8: float
+
+    def __post_init__(self) -> None:
+        if self.jbus:
+            raise InputError(f"a cross-compound unit (jbus {self.jbus:g}) is not modelled.")
+        require_non_negative(self, "t1", "t3", "t4", "t5", "t6", "t7")
+        require_ascending(self, "uc", "uo")
+        require_ascending(self, "pmin", "pmax")
+        if self.k1 + self.k3 + self.k5 + self.k7 <= 0:
+            raise InputError("k1 + k3 + k5 + k7 must be positive.")
+
+    def declare(self, blocks: Blocks, unit: Unit) -> Signal:
+        """Return the mechanical power."""
+        if self.k2 or self.k4 or self.k6 or self.k8:
+            blocks.dae.warnings.append(
+                f"IEEEG1 at {unit.name} has no second machine, so k2, k4, k6 and k8 are not used."
+            )
+        shares = self.k1, self.k3, self.k5, self.k7
+        flow = self._valve(blocks, unit, blocks.value(unit.pm) / sum(shares))
+        power = 0.0
+        for stage, time_s in enumerate((self.t4, self.t5, self.t6, self.t7)):
+            if any(shares[stage:]):
+                flow = blocks.lag(f"stage{stage + 1}", flow, time_s)
+                power += shares[stage] * flow
+        return power
+
+    def _valve(self, blocks: Blocks, unit: Unit, start: float) -> Signal:
+        demand = start - self.k * blocks.lead_lag("relay", unit.speed, self.t2, self.t1)
+        travel = self.pmin, self.pmax
+        if not self.t3:
+            blocks.dae.warnings.append(f"IEEEG1 at {unit.name} has t3 = 0, so no rate limits.")
+            return blocks.clip("valve", demand, travel)
+        valve = blocks.variable("valve", start)
+        rate = blocks.clip("valve_rate", (demand - valve) / self.t3, (self.uc, self.uo))
+        blocks.integrate(valve, rate, 1.0, travel)
+        return valve
