@@ -2,10 +2,11 @@
 
 import json
 import os
+import re
 import reprlib
 import tomllib
 from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES
+from optplace.cases.dynamics import Controller, Model
 from optplace.cases.errors import InputError, RecordError, unknown
 from optplace.cases.grid import Branch, Bus, Generator
 from optplace.cases.text import read_text
@@ -32,8 +34,10 @@ _TABLES = {
     "branch": _Table(Branch, "branches", compact=True),
     "dc_bus": _Table(DcBus, "dc_buses", compact=True),
     "dc_branch": _Table(DcBranch, "dc_branches", compact=True),
+    "model": _Table(Model, "models", compact=True),
     "converter": _Table(Converter, "converters"),
     **{kind: _Table(record, "devices") for kind, record in DEVICES.items()},
+    "controller": _Table(Controller, "controllers"),
 }
 # Case's other fields, each with the types that it takes and their name in a message.
 _SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {
@@ -41,12 +45,21 @@ _SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {
     "description": ((str,), "text in quotes"),
     "source": ((str,), "text in quotes"),
     "base_mva": ((int, float), "a number"),
+    "frequency_hz": ((int, float), "a number"),
+    "loads": ((str, list), 'a kind such as "power", or a list of two'),
     "warnings": ((list,), "a list of texts"),
 }
 
 
-def read(path: Path, load_network: Callable[[str], Case]) -> Case:
-    """The case in a `.toml` file. `load_network` finds the case that its `network` names."""
+def read(
+    path: Path,
+    load_network: Callable[[str, bool], Case],
+    load_models: Callable[[str], tuple[Model, ...]],
+) -> Case:
+    """The case in a `.toml` file. The two functions find what its `network` and `dynamics` name.
+
+    `load_network` is also told whether the network's own models are wanted.
+    """
     text = read_text(path)
     try:
         document = tomllib.loads(text.content)
@@ -54,11 +67,15 @@ def read(path: Path, load_network: Callable[[str], Case]) -> Case:
         raise InputError(f"{path}: not valid TOML: {error}.") from None
     try:
         _check_keys(document)
-        network = load_network(document["network"]) if "network" in document else None
+        inherits = "dynamics" not in document
+        network = load_network(document["network"], inherits) if "network" in document else None
         values: dict[str, Any] = {"name": path.stem} | _settings(document, network)
         values["warnings"] += tuple(text.warnings(_texts(document)))
         values["files"] = (*(network.files if network else ()), path.resolve())
-        return _assemble(document, network, values)
+        if inherits:
+            return _assemble(document, network, values)
+        case = _assemble(document, network and replace(network, models=()), values)
+        return replace(case, models=load_models(document["dynamics"]) + case.models)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -100,7 +117,7 @@ def _check_keys(document: dict[str, Any]) -> None:
     if type(version) is not int or version != FORMAT:
         found = "" if version is None else f"; got {reprlib.repr(version)}"
         raise InputError(f"a case file starts with `format = {FORMAT}`{found}.")
-    valid = ["format", "network", *_SETTINGS, *_TABLES]
+    valid = ["format", "network", "dynamics", *_SETTINGS, *_TABLES]
     for key in document:
         if key not in valid:
             raise unknown("key", key, valid)
@@ -108,6 +125,8 @@ def _check_keys(document: dict[str, Any]) -> None:
         raise InputError('expected `network = "..."`, or a `bus` table.')
     if not isinstance(document.get("network", ""), str):
         raise InputError("network: expected a case's name or path in quotes.")
+    if not isinstance(document.get("dynamics", ""), str):
+        raise InputError("dynamics: expected a DYR file's path in quotes.")
 
 
 def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
@@ -117,6 +136,9 @@ def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
         if type(value) not in types:
             raise InputError(f"{key}: expected {expected}; got {reprlib.repr(value)}.")
     own["warnings"] = tuple(map(str, own.get("warnings", ())))
+    if "loads" in own:
+        kinds = own["loads"].split(",") if isinstance(own["loads"], str) else own["loads"]
+        own["loads"] = tuple(str(kind).strip() for kind in kinds) * (2 if len(kinds) == 1 else 1)
     if network is None:
         return own
     if own.get("base_mva", network.base_mva) != network.base_mva:
@@ -151,6 +173,7 @@ def _record(cls: type[Any], row: dict[str, Any]) -> object:
     made = cls(**row)
     for key, value in row.items():
         items = value if isinstance(value, list) else [value]
+        items = list(value.values()) if isinstance(value, dict) else items
         if bool in map(type, items) and not isinstance(getattr(made, key), bool):
             raise InputError(f"{key}: expected a number; got {reprlib.repr(value).lower()}.")
     return made
@@ -160,7 +183,7 @@ def _pairs(record: Any) -> list[str]:
     return [
         f"{field.name} = {_toml(value)}"
         for field in fields(record)
-        if (value := getattr(record, field.name)) != field.default
+        if field.compare and (value := getattr(record, field.name)) not in (field.default, {})
     ]
 
 
@@ -170,6 +193,10 @@ def _toml(value: Any) -> str:
         return repr(float(value)).removesuffix(".0")
     if isinstance(value, tuple):
         return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _toml(key) for key in value)
+        pairs = (f"{key} = {_toml(item)}" for key, item in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}"
     if is_dataclass(value):
         return f"{{ {', '.join(_pairs(value))} }}"
     # JSON spells text, integers and booleans as TOML does, but leaves DEL unescaped.

@@ -5,7 +5,18 @@ from pathlib import Path
 
 from optplace.cases.errors import InputError, unknown
 
-BUILTIN_NAMES = ("pjm5", "ieee14", "ieee30", "ieee118", "ieee14-vsc")
+BUILTIN_NAMES = (
+    "pjm5",
+    "ieee14",
+    "ieee30",
+    "ieee118",
+    "ieee14-vsc",
+    "smib",
+    "wscc9",
+    "two-area",
+    "ne39",
+    "nets68",
+)
 PGLIB_PREFIX = "pglib:"
 
 

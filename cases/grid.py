@@ -5,6 +5,10 @@ from typing import Literal
 
 from optplace.cases.record import Limit, NonNegative, Positive, record
 
+# A bus's fields for the P and the Q of the load that goes with the voltage to the power 0, 1, 2.
+LOAD_PARTS = tuple((f"{p}load_mw", f"{p}load_mvar") for p in ("", "current_", "impedance_"))
+LOAD_FIELDS = tuple(field for part in LOAD_PARTS for field in part)
+
 
 @record
 class Bus:
@@ -21,6 +25,10 @@ class Bus:
     vmax: Limit = 1.1
     load_mw: float = 0.0
     load_mvar: float = 0.0
+    current_load_mw: float = 0.0  # at 1 pu; grows with the voltage
+    current_load_mvar: float = 0.0
+    impedance_load_mw: float = 0.0  # at 1 pu; grows with the voltage squared
+    impedance_load_mvar: float = 0.0
     shunt_mw: float = 0.0  # drawn at 1 pu
     shunt_mvar: float = 0.0  # supplied at 1 pu
 
@@ -43,6 +51,8 @@ class Generator:
     p_mw: float = 0.0
     q_mvar: float = 0.0
     voltage: NonNegative = 1.0  # held where the bus is "pv" or "slack"
+    regulated_bus: int | None = None  # where `voltage` is held, if not at its own bus
+    q_share: Positive = 1.0  # its plant's weight among those that hold one bus
     pmin_mw: Limit = 0.0
     pmax_mw: Limit = inf
     qmin_mvar: Limit = -inf
@@ -50,6 +60,9 @@ class Generator:
     base_mva: Positive | None = None  # None is the case's base
     source_r: float = 0.0  # on its own base; for the PSS/E machine models
     source_x: float = 1.0
+    step_up_r: float = 0.0  # a transformer between machine and bus, outside the power flow
+    step_up_x: float = 0.0
+    step_up_tap: Positive = 1.0
     cost: Cost | None = None
     reactive_cost: Cost | None = None
 
@@ -65,6 +78,10 @@ class Branch:
     r: float = 0.0
     x: float = 0.0
     b: float = 0.0  # total charging
+    from_g: float = 0.0  # admittances to ground at the buses, which are switched with the branch
+    from_b: float = 0.0
+    to_g: float = 0.0
+    to_b: float = 0.0
     tap: NonNegative = 0.0  # 0 marks a line
     shift_deg: float = 0.0
     rating_mva: NonNegative = 0.0  # 0 is no limit

@@ -9,9 +9,10 @@ from pathlib import Path
 from optplace.cases import casefile, catalog, matpower
 from optplace.cases.case import Case
 from optplace.cases.errors import InputError, unknown
+from optplace.cases.psse import dyr, raw
 
 # Readers of other programs' formats, by extension.
-_READERS: dict[str, Callable[[Path], Case]] = {".m": matpower.read}
+_READERS: dict[str, Callable[[Path], Case]] = {".m": matpower.read, ".raw": raw.read}
 _EXTENSIONS = (*_READERS, ".toml")
 _DEEPEST_CHAIN = 50
 
@@ -19,40 +20,61 @@ CaseLike = str | os.PathLike[str] | Case
 
 
 def load(case: CaseLike) -> Case:
-    """A case from a built-in name, `pglib:NAME`, or a `.m` or `.toml` file; a Case as it is.
+    """A case from a built-in name, `pglib:NAME`, or a `.m`, `.raw` or `.toml` file.
+
+    A RAW file brings the models of its namesake `.dyr` file. A Case is returned as it is.
 
     >>> len(load("ieee30").buses)
     30
     """
+    return _given(case, namesake=True)
+
+
+def with_dynamics(case: CaseLike, dyr_path: str | os.PathLike[str]) -> Case:
+    """The case with the models of a DYR file in place of its own."""
+    if not isinstance(dyr_path, str | os.PathLike):
+        raise InputError(f"dyr: expected a file's path; got {type(dyr_path).__name__}.")
+    network = _given(case, namesake=False)
+    return replace(network, models=dyr.read(_find(os.fspath(dyr_path), Path(), (".dyr",))))
+
+
+def _given(case: CaseLike, namesake: bool) -> Case:
     if isinstance(case, Case):
         return case
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"Expected a case, its name or its path; got {type(case).__name__}.")
-    return _load(os.fspath(case), Path(), ())
+    return _load(os.fspath(case), Path(), (), namesake)
 
 
-def _load(name: str, folder: Path, chain: tuple[Path, ...]) -> Case:
+def _load(name: str, folder: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
     """`chain` holds the case files whose `network` keys led here."""
     if name.lower() in catalog.BUILTIN_NAMES:
-        return _read(catalog.builtin_path(name.lower()), chain)
+        return _read(catalog.builtin_path(name.lower()), chain, namesake)
     if name.lower().startswith(catalog.PGLIB_PREFIX):
         case = matpower.read(catalog.pglib_path(name))
         return replace(case, name=name, source="IEEE PES Power Grid Library (PGLib), CC BY 4.0")
+    return _read(_find(name, folder, _EXTENSIONS), chain, namesake)
+
+
+def _find(name: str, folder: Path, extensions: tuple[str, ...]) -> Path:
     try:
         path = folder / (Path(name).expanduser() if name.startswith("~/") else name)
-        if chain and not path.exists():  # a case file may have been written on Windows
+        if (
+            folder.is_absolute() and not path.exists()
+        ):  # a case file may have been written on Windows
             path = folder / name.replace("\\", "/")
         if not path.is_file():
-            raise _not_found(name, path)
+            raise _not_found(name, path, extensions)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
-    return _read(path, chain)
+    return path
 
 
-def _read(path: Path, chain: tuple[Path, ...]) -> Case:
+def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
     extension = path.suffix.lower()
     if extension in _READERS:
-        return _READERS[extension](path)
+        case = _READERS[extension](path)
+        return _with_namesake(case, path) if namesake and extension == ".raw" else case
     if extension not in _EXTENSIONS:
         raise InputError(f"{path}: expected a file ending in {' or '.join(_EXTENSIONS)}.")
     real = path.resolve()
@@ -60,17 +82,31 @@ def _read(path: Path, chain: tuple[Path, ...]) -> Case:
         raise InputError(f"network: {path} leads back to itself.")
     if len(chain) > _DEEPEST_CHAIN:
         raise InputError(f"network: more than {_DEEPEST_CHAIN} files name one another.")
-    return casefile.read(path, lambda network: _load(network, real.parent, (*chain, real)))
+    return casefile.read(
+        path,
+        lambda name, wanted: _load(name, real.parent, (*chain, real), namesake and wanted),
+        lambda name: dyr.read(_find(name, real.parent, (".dyr",))),
+    )
 
 
-def _not_found(name: str, path: Path) -> InputError:
-    if name and path.is_dir():
-        return InputError(f"{path} is a folder; expected a {' or '.join(_EXTENSIONS)} file.")
+def _with_namesake(case: Case, path: Path) -> Case:
+    namesakes = (path.with_suffix(suffix) for suffix in (".dyr", ".DYR", ".Dyr"))
+    if (namesake := next(filter(Path.is_file, namesakes), None)) is None:
+        return case
     try:
-        files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in _EXTENSIONS]
+        return replace(case, models=dyr.read(namesake))
+    except InputError as error:  # a power flow needs no models
+        return replace(case, warnings=(*case.warnings, f"No dynamic models were read. {error}"))
+
+
+def _not_found(name: str, path: Path, extensions: tuple[str, ...]) -> InputError:
+    if name and path.is_dir():
+        return InputError(f"{path} is a folder; expected a {' or '.join(extensions)} file.")
+    try:
+        files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in extensions]
     except (OSError, ValueError):
         files = []
-    if not path.suffix and Path(name).name == name:
+    if extensions == _EXTENSIONS and not path.suffix and Path(name).name == name:
         error = unknown("case", name, [*catalog.BUILTIN_NAMES, *get_close_matches(name, files, 1)])
         return InputError(f"{error} A case may also be pglib:NAME or a file's path.")
     nearest = get_close_matches(path.name, files, n=1)

@@ -6,7 +6,8 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from optplace.cases.device_checks import device_faults
-from optplace.cases.errors import InputError, RecordError
+from optplace.cases.dynamics import LOAD_KINDS
+from optplace.cases.errors import InputError, RecordError, unknown
 from optplace.cases.grid import Cost
 from optplace.cases.sites import Sites
 
@@ -21,6 +22,14 @@ def validate(case: "Case") -> None:
     """Raise InputError for the first fault."""
     if not 0 < case.base_mva < inf:
         raise InputError(f"base_mva: expected a positive number; got {case.base_mva}.")
+    if not 0 < case.frequency_hz < inf:
+        raise InputError(f"frequency_hz: expected a positive number; got {case.frequency_hz}.")
+    if case.loads is not None:
+        if not isinstance(case.loads, tuple) or len(case.loads) != 2:
+            raise InputError(f"loads: expected a kind for P and one for Q; got {case.loads!r}.")
+        for kind in case.loads:
+            if kind not in LOAD_KINDS:
+                raise unknown("kind of load", str(kind), LOAD_KINDS)
     if not case.buses:
         raise InputError("A case needs at least one bus.")
     for table, check in _CHECKS.items():
@@ -42,8 +51,9 @@ def _buses(case: "Case") -> Faults:
 def _generators(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, unit in enumerate(case.generators):
-        if unit.bus not in numbers:
-            yield index, _missing(unit.bus, numbers)
+        for number in (unit.bus, unit.regulated_bus):
+            if number is not None and number not in numbers:
+                yield index, _missing(number, numbers)
         if unit.in_service:
             yield from _range(index, unit, "pmin_mw", "pmax_mw")
             yield from _range(index, unit, "qmin_mvar", "qmax_mvar")

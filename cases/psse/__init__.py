@@ -1,0 +1,1 @@
+"""Readers of PSS/E's RAW (network) and DYR (dynamic models) files."""

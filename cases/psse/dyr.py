@@ -1,0 +1,67 @@
+"""A DYR file's records as models, whose values are interpreted when a study uses them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from optplace.cases.dynamics import Model
+from optplace.cases.errors import InputError
+from optplace.cases.psse.words import number, split, unquoted
+from optplace.cases.text import read_text
+
+# The keywords of user-written models, and how many words stand between them and the real name.
+_USER_MODELS = {
+    **dict.fromkeys(("USRMDL", "USRLOD", "USRSVC"), 1),
+    **dict.fromkeys(("USRBUS", "USRSWS", "USRMSC", "USRDCL", "USRFCT", "USRAUX"), 0),
+}
+_COMMENTS = ("@!", "#", "!")
+
+
+def read(path: Path) -> tuple[Model, ...]:
+    """Every record of a `.dyr` file, whether or not its model is known."""
+    models = tuple(_model(words, path, line) for line, words in _records(path))
+    if not models:
+        raise InputError(f"{path}: it holds no dynamic model.")
+    return models
+
+
+def _records(path: Path) -> Iterator[tuple[int, list[str]]]:
+    record: list[str] = []
+    first = 0
+    for line, text in enumerate(read_text(path).content.split("\n"), start=1):
+        if text.lstrip().startswith(_COMMENTS):
+            continue
+        try:
+            words, ended = split(text)
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+        if not record:
+            first = line
+            if words in (["Q"], ["0"]):
+                return
+        elif words and not words[0]:  # the comma that parts this line from the last
+            del words[0]
+        record += words
+        if ended and record:
+            yield first, record
+            record = []
+    if record:
+        raise InputError(f"{path}, line {first}: the record does not end with a slash.")
+
+
+def _model(words: list[str], path: Path, line: int) -> Model:
+    if len(words) < 2 or not unquoted(words[1]) or number(words[1]) is not None:
+        raise InputError(
+            f"{path}, line {line}: expected a bus and a model's name, as in 7 'GENROU' 1 ... /; "
+            f"got {' '.join(words[:3])[:40]!r}."
+        )
+    owner, name, rest = unquoted(words[0]), unquoted(words[1]).upper(), words[2:]
+    label = unquoted(rest[0]).upper() if rest else ""
+    if (skipped := _USER_MODELS.get(name)) is not None and len(rest) > skipped:
+        # The keyword stays, since a user's model may borrow a library model's name.
+        name, label = f"{name} {unquoted(rest[skipped]).upper()}", label * skipped
+    if owner.isdecimal():
+        site = f"{int(owner)}:{label}" if label else str(int(owner))
+    else:  # not at a bus: a DC line by its name, or another program's event
+        site = f"{owner} {unquoted(rest[0]) if rest else ''}".strip()
+    values = (unquoted(word) if (value := number(word)) is None else value for word in rest[1:])
+    return Model(name=name, site=site, values=tuple(values), origin=f"{path.name}, line {line}")

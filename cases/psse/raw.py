@@ -1,0 +1,79 @@
+"""A RAW file as a case."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from optplace.cases.case import Case
+from optplace.cases.errors import InputError, RecordError
+from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.psse.equipment import buses, generators, lines
+from optplace.cases.psse.rawfile import RawFile, Row
+from optplace.cases.psse.transformers import transformers
+from optplace.cases.text import Text, read_text
+
+_CONVERTERS = (buses, generators, lines, transformers)
+_TABLES: dict[type, str] = {Bus: "buses", Generator: "generators", Branch: "branches"}
+# Equipment that carries power and is not modelled, with the field that is 0 if it is switched off.
+_REFUSED = {
+    "two-terminal DC line": "MDC",
+    "VSC DC line": "MDC",
+    "multi-terminal DC line": "MDC",
+    "FACTS device": "MODE",
+    "GNE device": None,
+    "induction machine": "STAT",
+}
+
+
+def read(path: Path) -> Case:
+    """The network in a `.raw` file."""
+    text = read_text(path)
+    try:
+        return _case(path.stem, text)
+    except InputError as error:
+        separator = "," if str(error).startswith("line ") else ":"
+        raise InputError(f"{path}{separator} {error}") from None
+
+
+def _case(name: str, text: Text) -> Case:
+    raw = RawFile(text.content)
+    _account_for_the_rest(raw)
+    records: dict[str, Any] = {table: [] for table in _TABLES.values()}
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for convert in _CONVERTERS:
+        for row, record in convert(raw):
+            records[_TABLES[type(record)]].append(record)
+            rows[_TABLES[type(record)]].append(row)
+    guesses = text.warnings([raw.title, *(bus.name for bus in records["buses"])])
+    try:
+        return Case(
+            name=name,
+            description=raw.title,
+            base_mva=raw.base_mva,
+            frequency_hz=raw.header["BASFRQ"] or 60.0,
+            warnings=(*guesses, *raw.warnings()),
+            **records,
+        )
+    except RecordError as error:
+        raise rows[error.table][error.index].fault(error.cause) from None
+
+
+def _account_for_the_rest(raw: RawFile) -> None:
+    for section, switch in _REFUSED.items():
+        for row in raw.rows[section]:
+            name = row.get("NAME") or f"at bus {row.get('I')}"
+            if switch is None or row[switch]:
+                remedy = f"set its {switch} to 0" if switch else "delete it"
+                raise row.fault(
+                    f"the {section} {name} is not modelled, and leaving it out would change the "
+                    f"answer. To go on without it, {remedy}."
+                )
+            raw.note(f"{section[0].upper()}{section[1:]}s that are switched off are left out", name)
+    for row in raw.rows["switched shunt"]:
+        if row["STAT"] and row["MODSW"]:
+            raw.note("Switched shunts stay at their stored value (BINIT), at buses", row["I"])
+    for row in raw.rows["area"]:
+        if row["ISW"]:
+            raw.note("Scheduled interchange is not enforced, for areas", row["I"])
+    for row in raw.rows["inter-area transfer"]:
+        raw.note("Transfers between areas are not enforced", f"{row['ARFROM']}-{row['ARTO']}")

@@ -1,0 +1,149 @@
+"""A RAW file's transformers as branches. One with three windings is a star around a new bus."""
+
+import math
+from collections.abc import Iterator
+from itertools import count, pairwise
+
+import numpy as np
+
+from optplace.cases.grid import Branch, Bus
+from optplace.cases.psse.equipment import nonzero
+from optplace.cases.psse.rawfile import RawFile, Row
+
+_BUS_FIELD = {1: "I", 2: "J", 3: "K"}
+_STATUS_WITHOUT = {1: 4, 2: 2, 3: 3}  # the STAT that takes only this winding out of service
+_CODES = (1, 2, 3)
+
+
+def transformers(raw: RawFile) -> Iterator[tuple[Row, Bus | Branch]]:
+    """The branches, and the star points, numbered on from the highest bus."""
+    stars = count(max(raw.buses, default=0) + 1)
+    for row in raw.rows["transformer"]:
+        parts = _star(raw, row, next(stars)) if row["K"] else [_two_windings(raw, row)]
+        yield from ((row, part) for part in parts)
+
+
+def _two_windings(raw: RawFile, row: Row) -> Branch:
+    far, impedance = raw.bus(row, "J")["I"], _impedance(raw, row, "1-2")
+    return _branch(raw, row, 1, far, _ratio(raw, row, 2), impedance, bool(row.code("STAT")))
+
+
+def _star(raw: RawFile, row: Row, number: int) -> list[Bus | Branch]:
+    status = row.code("STAT", range(5))
+    z12, z23, z31 = (_impedance(raw, row, pair) for pair in ("1-2", "2-3", "3-1"))
+    arms = {1: z12 + z31 - z23, 2: z12 + z23 - z31, 3: z23 + z31 - z12}
+    point = row.make(
+        Bus,
+        number=number,
+        kind="pq" if status else "isolated",
+        name=f"star of {row['I']}-{row['J']}-{row['K']}:{row['CKT']}",
+        area=raw.bus(row, "I")["AREA"],
+        vm=row["VMSTAR"],
+        va_deg=row["ANSTAR"],
+        vmin=0.5,  # no equipment stands here, so these must not bind
+        vmax=1.5,
+    )
+    branches = (
+        _branch(raw, row, n, number, 1.0, arm / 2, status not in (0, _STATUS_WITHOUT[n]))
+        for n, arm in arms.items()
+    )
+    return [point, *branches]
+
+
+def _branch(
+    raw: RawFile, row: Row, n: int, far: int, far_ratio: float, impedance: complex, live: bool
+) -> Branch:
+    """Winding `n`. The impedance lies between two ratios, and the far one is moved across it."""
+    near, ratio = raw.bus(row, _BUS_FIELD[n])["I"], _ratio(raw, row, n)
+    if live and row[f"COD{n}"] > 0:
+        raw.note("Taps and phase shifts under automatic control stay as stored", f"{near}-{far}")
+    impedance *= _correction(raw, row, n, ratio) * far_ratio**2
+    impedance = nonzero(raw, impedance, f"{near}-{far}")
+    magnetising = _magnetising(raw, row) if n == 1 else 0j
+    return row.make(
+        Branch,
+        from_bus=near,
+        to_bus=far,
+        circuit=row["CKT"],
+        in_service=live,
+        r=impedance.real,
+        x=impedance.imag,
+        from_g=magnetising.real,
+        from_b=magnetising.imag,
+        tap=ratio / far_ratio,
+        shift_deg=row[f"ANG{n}"],
+        rating_mva=row[f"RATA{n}"],
+    )
+
+
+def _ratio(raw: RawFile, row: Row, n: int) -> float:
+    """In pu of the bus's base voltage, from that (CW 1), kV (2) or pu of the winding's own (3)."""
+    code, given = row.code("CW", _CODES), row[f"WINDV{n}"]
+    if given is not None and given <= 0:
+        raise row.fault(f"WINDV{n}: expected a positive number; got {given:g}.")
+    if code == 2:
+        return float(given / _base_kv(raw, row, n)) if given else 1.0
+    return float(given or 1.0) * (_nominal(raw, row, n) if code == 3 else 1.0)
+
+
+def _impedance(raw: RawFile, row: Row, pair: str) -> complex:
+    """On the case's base, from that (CZ 1), its own (2), or the load loss in W and |Z| (3)."""
+    code, r, x = row.code("CZ", _CODES), row[f"R{pair}"], row[f"X{pair}"]
+    if code == 1:
+        return complex(r, x)
+    own_mva = _own_mva(raw, row, pair)
+    if code == 3:
+        r /= 1e6 * own_mva
+        x = _other_leg(row, x, r, f"X{pair} is less than the resistance that the load loss gives.")
+    return complex(r, x) * raw.base_mva / own_mva
+
+
+def _magnetising(raw: RawFile, row: Row) -> complex:
+    """On the case's base, from that (CM 1), or the no-load loss in W and exciting current (2)."""
+    if row.code("CM", (1, 2)) == 1:
+        return complex(row["MAG1"], row["MAG2"])
+    own_mva = _own_mva(raw, row, "1-2")
+    g = row["MAG1"] / (1e6 * own_mva)
+    b = -_other_leg(row, abs(row["MAG2"]), g, "MAG2 is less than the no-load loss's current.")
+    return complex(g, b) * own_mva / raw.base_mva / _nominal(raw, row, 1) ** 2
+
+
+def _correction(raw: RawFile, row: Row, n: int, ratio: float) -> float:
+    """The factor on the impedance at this ratio, or at this angle if the table spans no ratios."""
+    if not (wanted := row[f"TAB{n}"]):
+        return 1.0
+    table = next((t for t in raw.rows["impedance correction"] if t["I"] == wanted), None)
+    if table is None:
+        raw.note("Impedance correction tables that the file lacks are not applied", wanted)
+        return 1.0
+    points = [(table[f"T{k}"], table[f"F{k}"]) for k in range(1, 12) if table[f"F{k}"]]
+    if not points or any(a[0] > b[0] for a, b in pairwise(points)):
+        raise table.fault("an impedance correction table needs points in order of rising T.")
+    by_angle = points[0][0] < 0.5 or points[-1][0] > 1.5
+    settings, factors = zip(*points, strict=True)
+    return float(np.interp(row[f"ANG{n}"] if by_angle else ratio, settings, factors))
+
+
+def _other_leg(row: Row, magnitude: float, leg: float, fault: str) -> float:
+    if abs(leg) > abs(magnitude) * 1.01 + 1e-5:  # files round both
+        raise row.fault(fault)
+    return math.copysign(math.sqrt(max(magnitude**2 - leg**2, 0.0)), magnitude)
+
+
+def _own_mva(raw: RawFile, row: Row, pair: str) -> float:
+    own = row[f"SBASE{pair}"] or raw.base_mva
+    if own < 0:
+        raise row.fault(f"SBASE{pair}: expected a positive number; got {own:g}.")
+    return float(own)
+
+
+def _nominal(raw: RawFile, row: Row, n: int) -> float:
+    """The winding's nominal voltage in pu of its bus's base."""
+    return float(row[f"NOMV{n}"] / _base_kv(raw, row, n)) if row[f"NOMV{n}"] else 1.0
+
+
+def _base_kv(raw: RawFile, row: Row, n: int) -> float:
+    bus = raw.bus(row, _BUS_FIELD[n])
+    if bus["BASKV"] <= 0:
+        raise row.fault(f"winding {n} is given in kV, but bus {bus['I']} has no base voltage.")
+    return float(bus["BASKV"])
