@@ -1,7 +1,7 @@
 """The FACTS devices and HVDC links that a case may hold.
 
 Reactive power is positive where a device supplies it. `size_mvar` caps a device's apparent power
-in the OPF.
+in the OPF. In dynamic studies each setting follows its order through a lag of `lag_s`.
 """
 
 from typing import Annotated, ClassVar, Literal
@@ -15,10 +15,43 @@ Compensation = Annotated[float, Field(gt=-1)]
 
 
 @record
+class Regulators:
+    """PI regulators of a UPFC's line P and Q, and of its bus's voltage.
+
+    Each error is scaled by the grid's impedance, so `ki` is about the loop's bandwidth in rad/s.
+    """
+
+    flow_kp: NonNegative = 0.1
+    flow_ki: NonNegative = 2.0
+    voltage_kp: NonNegative = 0.1
+    voltage_ki: NonNegative = 2.0
+
+
+@record
+class VdcRegulator:
+    """A PI regulator from the DC voltage, in pu, to the shunt converter's angle, in radians."""
+
+    kp: NonNegative = 2.0
+    ki: NonNegative = 1.0
+
+
+@record
+class TwoConverters:
+    """A UPFC as two sources behind reactances, which share a DC capacitor. All in per unit."""
+
+    shunt_x: Positive = 0.1
+    series_x: NonNegative = 0.1
+    vdc: Positive = 2.0
+    capacitance: Positive = 2.0
+    vdc_regulator: VdcRegulator | None = None
+
+
+@record
 class Upfc:
     """A unified power flow controller at one end of a line.
 
     In a power flow, `p_mw` and `q_mvar` override the series source, and `voltage` the shunt.
+    In time it keeps to those orders only if it has `regulators`.
     """
 
     kind: ClassVar[str] = "upfc"
@@ -34,6 +67,9 @@ class Upfc:
     series_max_pu: NonNegative = 0.1
     shunt_max_pu: NonNegative = 0.2
     size_mvar: Positive | None = None
+    lag_s: NonNegative = 0.02
+    regulators: Regulators | None = None
+    converters: TwoConverters | None = None  # in place of the ideal model, in dynamic studies
 
 
 @record
@@ -48,6 +84,7 @@ class Tcsc:
     compensation_min: Compensation = -0.7
     compensation_max: Compensation = 0.2
     size_mvar: Positive | None = None
+    lag_s: NonNegative = 0.02
 
 
 @record
@@ -62,6 +99,7 @@ class Svc:
     susceptance_min_pu: float = -0.5
     susceptance_max_pu: float = 0.5
     size_mvar: Positive | None = None
+    lag_s: NonNegative = 0.02
 
 
 @record
@@ -79,6 +117,7 @@ class Link:
     reactor_x: NonNegative = 0.1
     source_vmin: NonNegative = 0.9
     source_vmax: Positive = 1.1
+    lag_s: NonNegative = 0.02
 
 
 @record

@@ -22,6 +22,11 @@ LOW_VOLTAGE = "low-voltage"
 _FREQUENCY_FILTER_S = 0.02
 
 
+def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
+    """The current that carries a power, and that fades with a voltage below its floor."""
+    return voltage * Phasor(power.p, -power.q) * floored_vm**-2
+
+
 class Node:
     """A bus's voltage and the currents drawn from it."""
 
@@ -45,6 +50,11 @@ class Node:
         return casadi.fmax(self.vm, threshold)
 
     @cached_property
+    def fading(self) -> Signal:
+        """The share of a power that still flows: 1 above that voltage, and 0 at a bolted fault."""
+        return (self.vm / self.floored_vm) ** 2
+
+    @cached_property
     def frequency(self) -> Signal:
         """The deviation in pu, as the speed of an angle that tracks the voltage's."""
         tracker = self._dae.variable(f"tracked_angle@{self.number}", cmath.phase(self.start))
@@ -58,7 +68,7 @@ class Node:
 
     def draw_power(self, power: Power) -> None:
         """Take a power from the bus; at low voltage, through a constant admittance."""
-        self.draw(self.voltage * Phasor(power.p, -power.q) * self.floored_vm**-2)
+        self.draw(current_of(self.voltage, self.floored_vm, power))
 
     def balance(self) -> None:
         """State that the currents add up to nothing."""

@@ -1,0 +1,100 @@
+"""What a device adds to the plain network, as functions of voltages and settings."""
+
+from typing import NamedTuple
+
+import casadi
+
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.grid import current_of
+from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.physics.branch import (
+    Line,
+    Power,
+    Voltage,
+    admittances,
+    compensated,
+    shunt_draw,
+)
+from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
+
+NOTHING = Phasor(0.0, 0.0)
+
+
+class Span(NamedTuple):
+    """A line as seen from a device's bus."""
+
+    near: Phasor
+    far: Phasor
+    floored_vm: Signal  # of the device's bus
+    line: Line
+    closed: Signal = 1.0
+
+    def rows(self) -> list[tuple[Phasor, Phasor]]:
+        """The self and the mutual admittance of the near end, and of the far end."""
+        return [
+            (Phasor(*row[:2]) * self.closed, Phasor(*row[2:]) * self.closed)
+            for row in admittances(self.line, casadi)
+        ]
+
+    def currents(self) -> tuple[Phasor, Phasor]:
+        """What enters the line at either end."""
+        (near_self, near_mutual), (far_self, far_mutual) = self.rows()
+        return (
+            self.near * near_self + self.far * near_mutual,
+            self.far * far_self + self.near * far_mutual,
+        )
+
+
+class Effect(NamedTuple):
+    """A series device's additions to the currents and active powers that enter its line."""
+
+    near_current: Phasor
+    far_current: Phasor
+    near_power: Signal
+    far_power: Signal
+    shunt_current: Phasor  # drawn from the device's bus, besides the line's current
+
+
+def power_of(voltage: Phasor, current: Phasor) -> Power:
+    """V I*."""
+    product = voltage * current.conjugate
+    return Power(product.re, product.im)
+
+
+def difference(plain: Span, changed: Span, shunt_current: Phasor = NOTHING) -> Effect:
+    """The effect of a device that changes a line, or the voltage at its terminal."""
+    before, after = plain.currents(), changed.currents()
+    return Effect(
+        after[0] - before[0],
+        after[1] - before[1],
+        power_of(changed.near, after[0]).p - power_of(plain.near, before[0]).p,
+        power_of(plain.far, after[1] - before[1]).p,
+        shunt_current,
+    )
+
+
+def behind_upfc(span: Span, settings: UpfcSettings) -> Span:
+    """The line from a UPFC's terminal on. Below the floor, the source fades with the bus."""
+    terminal = terminal_voltage(Voltage(span.floored_vm, 0.0), settings, casadi)
+    ratio = Phasor.polar(terminal.magnitude / span.floored_vm, terminal.angle)
+    return span._replace(near=span.near * ratio)
+
+
+def upfc_effect(span: Span, settings: UpfcSettings) -> Effect:
+    """The ideal UPFC."""
+    beyond = behind_upfc(span, settings)
+    current = beyond.currents()[0]
+    drawn = bus_draw(Voltage(span.floored_vm, 0.0), settings, power_of(beyond.near, current))
+    passing = power_of(span.near, current)
+    shunt = Power(drawn.p - passing.p, drawn.q - passing.q)
+    return difference(span, beyond, current_of(span.near, span.floored_vm, shunt))
+
+
+def tcsc_effect(span: Span, compensation: Signal) -> Effect:
+    """The TCSC, which is passive and so needs no fading."""
+    return difference(span, span._replace(line=compensated(span.line, compensation)))
+
+
+def svc_current(voltage: Phasor, susceptance: Signal) -> Phasor:
+    """What an SVC draws."""
+    return current_of(voltage, 1.0, shunt_draw(0.0, susceptance, 1.0))

@@ -1,0 +1,61 @@
+"""The UPFC as two voltage sources behind reactances, with a DC capacitor between them."""
+
+import cmath
+
+from optplace.cases.devices import TwoConverters
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.devices.effects import (
+    Span,
+    behind_upfc,
+    difference,
+    power_of,
+    upfc_effect,
+)
+from optplace.formulations.dynamics.devices.placed import Placed
+from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.physics.upfc import UpfcSettings
+
+
+def add_two_converters(at: Placed, record: TwoConverters, start: UpfcSettings) -> None:
+    """Sources that start where they give the flows of the ideal UPFC with these settings."""
+    blocks, span, fading = at.blocks(), at.span(), at.node.fading
+    ideal = behind_upfc(span, start)
+    series_start = ideal.near - span.near + ideal.currents()[0] * Phasor(0.0, record.series_x)
+    shunt_start = span.near - upfc_effect(span, start).shunt_current * Phasor(0.0, record.shunt_x)
+
+    vdc = blocks.variable("vdc", record.vdc)
+    series = _modulation(at, "series", series_start, record.vdc, 0.0) * fading
+    shunt = _modulation(at, "shunt", shunt_start, record.vdc, _shunt_turn(at, record, vdc))
+    beyond = _behind_reactance(span, series * vdc, record.series_x)
+    shunt_current = (span.near - shunt * vdc) * Phasor(0.0, -fading / record.shunt_x)
+    # Both sources are in proportion to Vdc, so the power over Vdc is finite at any voltage.
+    charging = power_of(shunt, shunt_current).p - power_of(series, beyond.currents()[0]).p
+    blocks.integrate(vdc, charging, record.capacitance)
+    at.add(difference(span, beyond, shunt_current))
+
+
+def _modulation(at: Placed, side: str, start: Phasor, vdc: float, turn: Signal) -> Phasor:
+    """A source's voltage for each unit of Vdc: m / 2 at its angle."""
+    value = at.grid.dae.value
+    size, angle = cmath.polar(complex(value(start.re), value(start.im)))
+    return Phasor.polar(
+        size / vdc + at.input(f"m-{side}") / 2, angle + turn + at.input(f"angle-{side}")
+    )
+
+
+def _shunt_turn(at: Placed, record: TwoConverters, vdc: Signal) -> Signal:
+    """The Vdc regulator's output. A source that leads its bus drains the capacitor."""
+    if record.vdc_regulator is None:
+        return 0.0
+    gains = record.vdc_regulator.kp, record.vdc_regulator.ki
+    return at.blocks("upfc").pi(
+        "vdc_integral", vdc - record.vdc, gains, 0.0, (-cmath.inf, cmath.inf)
+    )
+
+
+def _behind_reactance(span: Span, source: Phasor, x: float) -> Span:
+    """The line from its terminal on, after a source and a reactance in series."""
+    driven, reactance = span._replace(near=span.near + source), Phasor(0.0, x)
+    divisor = Phasor(1.0, 0.0) + span.rows()[0][0] * reactance
+    current = driven.currents()[0] * divisor.conjugate * (1 / (divisor.re**2 + divisor.im**2))
+    return span._replace(near=driven.near - current * reactance)
