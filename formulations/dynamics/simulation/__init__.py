@@ -1,0 +1,1 @@
+"""A grid's response in time: events in, trajectories and a verdict out."""

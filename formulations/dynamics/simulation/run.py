@@ -1,0 +1,172 @@
+"""Takes a case through a disturbance."""
+
+import math
+from collections.abc import Sequence
+
+import casadi
+import numpy as np
+
+from optplace.cases import Case
+from optplace.formulations.dynamics.simulation import ending
+from optplace.formulations.dynamics.simulation.algebraic import Algebraic
+from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
+from optplace.formulations.dynamics.simulation.integrator import COUNTS, Integrator
+from optplace.formulations.dynamics.simulation.plant import Plant, Readings
+from optplace.formulations.dynamics.simulation.response import Response
+from optplace.formulations.dynamics.simulation.synchronism import Rotors
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.network import Floats, Ints
+
+_LONGEST_STEP_S = 0.01  # between the instants that the verdict rests on
+_AFTER_LOSS_S = 0.1
+_SAME_S = 1e-9
+_ALL_IMPEDANCE = 2.0  # as the voltage below which loads turn to impedance
+
+
+def respond(
+    case: Case,
+    disturbance: Disturbance,
+    *,
+    until_s: float = 10.0,
+    signals: Sequence[str] = (),
+    step_s: float = 0.01,
+    low_voltage: float = 0.7,
+    skip_unknown: bool = False,
+) -> Response:
+    """The response from rest, sampled at each event and each multiple of `step_s`."""
+    run = _Run(Plant(case, disturbance, signals, skip_unknown), step_s, low_voltage)
+    for index, stage in enumerate(disturbance.stages(until_s)):
+        if (index and not run.enter(stage)) or not run.cross(stage):
+            break
+    return run.response()
+
+
+class _Run:
+    """The state of a simulation, and its record so far."""
+
+    def __init__(self, plant: Plant, step_s: float, low_voltage: float) -> None:
+        self._plant, self._low_voltage, self._shown_step_s = plant, low_voltage, step_s
+        self._step_s = step_s / math.ceil(step_s / _LONGEST_STEP_S - _SAME_S)
+        self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae)
+        self._stage = Stage(0.0, 0.0)
+        self._x, self._y = plant.dae.x.start, plant.dae.y.start
+        self._p = plant.switches(self._stage, low_voltage)
+        self._islands = plant.machine_islands(opened=False)
+        self._failure = ""
+        first = plant.read(casadi.DM(self._x), casadi.DM(self._y), self._p)
+        self._rotors = Rotors(plant.machines, plant.inertias, first.angles_deg[:, 0])
+        self._times, self._readings = [np.zeros(1)], [first]
+        self._stage_begins = 0  # in the record
+
+    @property
+    def _now_s(self) -> float:
+        return float(self._times[-1][-1])
+
+    def enter(self, stage: Stage) -> bool:
+        """Throw the switches of an event. False if the network then has no solution."""
+        p = self._plant.switches(stage, self._low_voltage)
+        # With loads of impedance the network is nearly linear, and has no second, low solution.
+        linear = self._plant.switches(stage, _ALL_IMPEDANCE)
+        linear_before = self._plant.switches(self._stage, _ALL_IMPEDANCE)
+        paths = [[self._p, p], [self._p, linear_before, linear, p]]
+        for path in reversed(paths) if stage.faulted or self._stage.faulted else paths:
+            if (y := self._algebraic.follow(self._x, self._y, path)) is not None:
+                self._stage, self._p = stage, p
+                self._islands = self._plant.machine_islands(opened=stage.opened)
+                self._stage_begins = sum(map(len, self._times))
+                self._record(np.array([stage.begin_s]), casadi.DM(self._x), casadi.DM(y))
+                return True
+        self._failure = "the network's equations have no solution after the event"
+        return False
+
+    def cross(self, stage: Stage) -> bool:
+        """Integrate to the stage's end. False if the run stops before it."""
+        ahead, most = self._instants(stage), COUNTS[0]
+        while ahead.size and not self._is_over():
+            steps = np.diff(ahead[:most], prepend=self._now_s)
+            equal = np.logical_and.accumulate(np.abs(steps - steps[0]) < _SAME_S).sum()
+            count = next(count for count in COUNTS if count <= equal)
+            span_s = ahead[count - 1] - self._now_s
+            if found := self._integrator.advance(self._x, self._y, self._p, span_s, count):
+                self._record(ahead[:count], *found)
+                ahead, most = ahead[count:], min(COUNTS[0], 2 * most)
+            elif count > 1:
+                most = max(1, count // 4)
+            else:
+                self._failure = "the integrator cannot take another step"
+                return False
+        return not self._is_over()
+
+    def response(self) -> Response:
+        """The record with its verdict. NoSolution if the run failed before there was one."""
+        plant, loss = self._plant, self._rotors.loss
+        time = np.concatenate(self._times)
+        readings = Readings(*map(np.hstack, zip(*self._readings, strict=True)))
+        collapse = None if loss else self._collapse(time, readings.voltages)
+        if self._failure and not (loss or collapse):
+            lowest = int(np.where(self._dead, np.inf, readings.voltages[:, -1]).argmin())
+            raise NoSolution(
+                f"The simulation of {plant.case.name} failed at {self._now_s:.4g} s: "
+                f"{self._failure}. The lowest voltage until then was "
+                f"{readings.voltages[lowest, -1]:.3f} pu, at bus {plant.buses[lowest]}."
+            )
+        trend = ending.Trend("unknown")
+        if not (loss or collapse or self._stage.faulted):
+            last = Readings(*(each[:, self._stage_begins :] for each in readings))
+            trend = ending.trend_of(time[self._stage_begins :], last, plant.inertias, self._islands)
+        shown = self._shown(time)
+        return Response(
+            case=plant.case,
+            time=time[shown],
+            signals=dict(zip(plant.dae.signals, readings.signals[:, shown], strict=True)),
+            separation=self._rotors.widest,
+            loss=loss,
+            collapse=collapse,
+            trend=trend,
+            final_speed=float(max(readings.speeds[:, -1], key=abs)),
+            limits=ending.limits_reached(time, readings.margins, list(plant.dae.margins)),
+            failed=bool(self._failure),
+            warnings=plant.warnings + plant.split_warnings() * self._stage.opened,
+        )
+
+    @property
+    def _dead(self) -> Floats:
+        return self._plant.dead * float(self._stage.opened)
+
+    def _is_over(self) -> bool:
+        loss = self._rotors.loss
+        return loss is not None and self._now_s > loss.time_s + _AFTER_LOSS_S - self._step_s
+
+    def _instants(self, stage: Stage) -> Floats:
+        if stage.end_s == stage.begin_s:
+            return np.empty(0)
+        first, last = (round(end / self._step_s) for end in (stage.begin_s, stage.end_s))
+        grid = np.round(np.arange(first, last + 1) * self._step_s, 12)
+        inner = grid[(grid > stage.begin_s + _SAME_S) & (grid < stage.end_s - _SAME_S)]
+        return np.append(inner, stage.end_s)
+
+    def _record(self, time: Floats, xs: casadi.DM, ys: casadi.DM) -> None:
+        readings, rotors = self._plant.read(xs, ys, self._p), self._rotors
+        rotors.find_loss(time, readings.angles_deg, self._islands)
+        if rotors.loss:
+            time = time[: max(1, np.sum(time < rotors.loss.time_s + _AFTER_LOSS_S + _SAME_S))]
+            readings = Readings(*(each[:, : len(time)] for each in readings))
+        rotors.find_widest(time, readings.angles_deg, self._islands)
+        self._times.append(time)
+        self._readings.append(readings)
+        self._x, self._y = (each[:, len(time) - 1].full().ravel() for each in (xs, ys))
+
+    def _collapse(self, time: Floats, voltages: Floats) -> ending.Collapse | None:
+        too_soon = self._now_s - self._stage.begin_s < ending.COLLAPSED_FOR_S - _SAME_S
+        if self._stage.faulted or (too_soon and not self._failure):
+            return None
+        count = 1 if self._failure else np.sum(time > self._now_s - ending.COLLAPSED_FOR_S)
+        start = np.where(self._dead, 0.0, voltages[:, 0])
+        return ending.collapse_of(voltages[:, -count:], start, self._plant.buses)
+
+    def _shown(self, time: Floats) -> Ints:
+        """The indices of the multiples of the step, of the events and of the end."""
+        steps = time / self._shown_step_s
+        repeated = np.diff(time) == 0
+        edges = np.append(repeated, True) | np.append(True, repeated)
+        return np.flatnonzero(edges | (np.abs(steps - np.round(steps)) < 1e-6))

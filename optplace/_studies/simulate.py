@@ -1,0 +1,135 @@
+"""What happens after a disturbance?"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from optplace._results.simulate import SimulateResult
+from optplace._studies.dynamic_case import File, dynamic_case
+from optplace._studies.options import Names, Numbers, names, number
+from optplace._studies.scenarios import in_each, scenarios_of
+from optplace._studies.study import Folder, study
+from optplace.cases import Case, InputError
+from optplace.cases.loading import CaseLike
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.simulation.events import Disturbance
+from optplace.formulations.dynamics.simulation.response import Response
+from optplace.formulations.dynamics.simulation.run import respond
+
+_FAULT_LASTS_S = 0.1
+_MOST_INSTANTS = 1_000_000
+_LONGEST_RUN_S = 10_000
+
+
+@study
+def simulate(
+    case: CaseLike,
+    *,
+    fault: str | int | None = None,
+    trip: Names = (),
+    step: Names | Mapping[str, float] = (),
+    start: float = 1.0,
+    clear: float | None = None,
+    until: float = 10.0,
+    signals: Names = None,
+    fault_reactance: float = 1e-4,
+    low_voltage: float = 0.7,
+    time_step: float = 0.01,
+    dyr: File = None,
+    loads: Names = None,
+    skip_unknown: bool = False,
+    scale: Numbers = 1.0,
+    outage: Names = (),
+    out: Folder = None,
+) -> SimulateResult:
+    """Follow the grid in time through a bus fault, branch trips and steps in inputs.
+
+    A fault lasts from `start` to the time `clear`. Steps come at `start`, and so do trips,
+    unless they clear a fault. Times are in seconds.
+    """
+    start = number("start", start, 0)
+    disturbance = Disturbance(
+        fault=None if fault is None else str(fault),
+        trips=names(trip),
+        steps=_steps(step),
+        start_s=start,
+        clear_s=_clearing_time(fault, start, clear),
+        fault_reactance=number("fault_reactance", fault_reactance, 0, above=True),
+    )
+    until = number("until", until, 0, above=True)
+    time_step = number("time_step", time_step, 1e-6)
+    _check_span(disturbance, until, time_step)
+    if (low_voltage := number("low_voltage", low_voltage, 0)) > 1:
+        raise InputError(f"low_voltage: expected at most 1 pu; got {low_voltage:g}.")
+    case = dynamic_case(case, dyr, loads)
+    wanted = names(signals)
+
+    def solve(variant: Case) -> Response:
+        return respond(
+            variant,
+            _still_possible(disturbance, case, variant),
+            until_s=until,
+            signals=wanted,
+            step_s=time_step,
+            low_voltage=low_voltage,
+            skip_unknown=bool(skip_unknown),
+        )
+
+    runs = in_each(case, scenarios_of(case, scale, outage), solve)
+    warnings = runs.warnings()
+    for scenario, run in zip(runs.scenarios, runs.answers, strict=True):
+        for note in run.warnings if run else []:
+            everywhere = all(note in other.warnings for other in runs.solved)
+            warnings.append(note if everywhere else f"In {scenario.name}: {note}")
+    return SimulateResult(
+        warnings=list(dict.fromkeys(warnings)), _runs=runs, _disturbance=disturbance
+    )
+
+
+def _steps(given: Names | Mapping[str, float]) -> dict[str, float]:
+    if isinstance(given, Mapping):
+        return {str(name): number(f"step {name}", size) for name, size in given.items()}
+    steps: dict[str, float] = {}
+    for text in names(given):
+        name, equals, size = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"step: expected INPUT=AMOUNT, as in vref@2=0.05; got {text!r}.")
+        steps[name] = steps.get(name, 0.0) + number(f"step {name}", size)
+    return steps
+
+
+def _clearing_time(fault: object, start: float, clear: float | None) -> float:
+    if clear is None:
+        return round(start + _FAULT_LASTS_S, 12)
+    if fault is None:
+        raise InputError("clear: there is no fault to clear. Give its bus with `fault`.")
+    if (time := number("clear", clear)) <= start:
+        raise InputError(
+            f"clear: expected a time after the start at {start:g} s; got {time:g}. It is a time, "
+            f"not a duration: a fault of {_FAULT_LASTS_S:g} s clears at {start + _FAULT_LASTS_S:g}."
+        )
+    return time
+
+
+def _check_span(disturbance: Disturbance, until: float, time_step: float) -> None:
+    if not disturbance.is_empty and until <= disturbance.start_s:
+        raise InputError(
+            f"until: expected a time after the start at {disturbance.start_s:g} s; got {until:g}."
+        )
+    if until > _LONGEST_RUN_S:
+        raise InputError(f"until: expected at most {_LONGEST_RUN_S:,} s; got {until:g}.")
+    if until / time_step > _MOST_INSTANTS:
+        raise InputError(
+            f"time_step: {time_step:g} s gives over {_MOST_INSTANTS:,} instants in {until:g} s."
+        )
+
+
+def _still_possible(disturbance: Disturbance, case: Case, variant: Case) -> Disturbance:
+    """Without the trip of a branch that the scenario has taken out already."""
+    sites = Sites(case)
+    rows = {name: sites.branch_end(name).branch for name in disturbance.trips}
+    trips = [n for n, row in rows.items() if row is None or _same_service(row, case, variant)]
+    return replace(disturbance, trips=trips)
+
+
+def _same_service(row: int, case: Case, variant: Case) -> bool:
+    return case.branches[row].in_service == variant.branches[row].in_service
