@@ -133,6 +133,13 @@ class Sites:
             raise InputError(f"Site {name!r} has no generator. Generators stand at {buses}.")
         return _choose(name, "generator", self._units[bus], label)
 
+    def find_generator(self, name: str) -> int | None:
+        """The same, or None if the case has no such generator."""
+        try:
+            return self.generator(name)
+        except InputError:
+            return None
+
     def generator_name(self, index: int) -> str:
         """The shortest name of a generator."""
         bus = self._case.generators[index].bus

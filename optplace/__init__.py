@@ -6,13 +6,26 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from optplace._studies.catalog import list_cases
     from optplace._studies.flow import flow
+    from optplace._studies.modes import modes
     from optplace._studies.opf import opf
     from optplace._studies.place import place
     from optplace._studies.rank import rank
+    from optplace._studies.simulate import simulate
     from optplace.cases import InputError, load
     from optplace.formulations.errors import NoSolution
 
-__all__ = ["InputError", "NoSolution", "flow", "list_cases", "load", "opf", "place", "rank"]
+__all__ = [
+    "InputError",
+    "NoSolution",
+    "flow",
+    "list_cases",
+    "load",
+    "modes",
+    "opf",
+    "place",
+    "rank",
+    "simulate",
+]
 
 # Names load on first use, so that `--help` and `import optplace.cases` import no solver.
 _HOMES = {
@@ -21,9 +34,11 @@ _HOMES = {
     "flow": "_studies.flow",
     "list_cases": "_studies.catalog",
     "load": "cases",
+    "modes": "_studies.modes",
     "opf": "_studies.opf",
     "place": "_studies.place",
     "rank": "_studies.rank",
+    "simulate": "_studies.simulate",
 }
 
 

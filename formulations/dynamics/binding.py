@@ -45,10 +45,7 @@ def bind(case: Case, skip_unknown: bool) -> tuple[dict[int, dict[str, Bound]], l
     absent = []
     for record in case.models:
         role = role_of(record)
-        try:
-            row = sites.generator(record.site)
-        except InputError:
-            row = None
+        row = sites.find_generator(record.site)
         if row is not None and not case.generators[row].in_service:
             continue
         if role is None:

@@ -1,5 +1,6 @@
 """Collects variables and equations into x' = f(x, y, p), 0 = g(x, y, p)."""
 
+from collections.abc import KeysView
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -74,9 +75,10 @@ class Builder:
             self._parameters[name] = self._symbols[self.variable(name, start).element_hash()]
         return self._parameters[name].symbol
 
-    def has_parameter(self, name: str) -> bool:
-        """Whether an input or switch exists."""
-        return name in self._parameters
+    @property
+    def parameter_names(self) -> KeysView[str]:
+        """The inputs and switches so far."""
+        return self._parameters.keys()
 
     def drive(self, name: str, output: casadi.SX) -> None:
         """Add a controller's output, which must be a variable, to an input."""

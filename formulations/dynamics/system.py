@@ -73,7 +73,7 @@ class System:
     def input(self, text: str) -> str:
         """The name in `Dae.p` of an input, which must exist."""
         name = input_name(self.network.sites, text)
-        if not self.builder.has_parameter(str(name)):
+        if str(name) not in self.builder.parameter_names:
             owner = {"vref": "exciter", "torque": "turning machine"}.get(name.quantity)
             owner = owner or f"{INPUTS[name.quantity]} with such an input"
             raise InputError(f"{name}: there is no {owner} in service at {name.site}.")
@@ -108,22 +108,22 @@ class System:
 
 def with_idle_devices(case: Case, inputs: Sequence[str]) -> Case:
     """The case with an idle device for each of these inputs whose device it lacks."""
-    for text in inputs:
-        if (name := lacks_device(case, text)) is not None:
-            case = replace(
-                case, devices=(*case.devices, DEVICES[INPUTS[name.quantity]](site=name.site))
-            )
-    return case
+    wanted = {(INPUTS[n.quantity], n.site): None for n in lacking_devices(case, inputs).values()}
+    idle = tuple(DEVICES[kind](site=site) for kind, site in wanted)
+    return replace(case, devices=case.devices + idle) if idle else case
 
 
-def lacks_device(case: Case, text: str) -> Name | None:
-    """The input, if it belongs to a device that the case does not have."""
+def lacking_devices(case: Case, inputs: Sequence[str]) -> dict[str, Name]:
+    """Those of the inputs that belong to a device which the case does not have."""
     sites = Sites(case)
-    name = input_name(sites, text)
-    kind = INPUTS[name.quantity]
-    kinds = ("hvdc", "b2b") if kind == "hvdc" else (kind,)
-    present = any(d.kind in kinds and sites.of(d).name == name.site for d in case.devices)
-    return None if present or kind == "generator" else name
+    present = {(d.kind.replace("b2b", "hvdc"), sites.of(d).name) for d in case.devices}
+    names = {text: input_name(sites, text) for text in inputs}
+    return {
+        text: name
+        for text, name in names.items()
+        if INPUTS[name.quantity] != "generator"
+        and (INPUTS[name.quantity], name.site) not in present
+    }
 
 
 def _require_rest(dae: Dae) -> None:

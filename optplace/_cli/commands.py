@@ -33,16 +33,32 @@ class Command(NamedTuple):
 # Defaults belong to the functions. The help repeats them, and a test holds the two equal.
 # fmt: off
 OPTIONS = {
-    "case": Option(str, "CASE", "A built-in name, pglib:NAME, or a .m or .toml file.", "Arguments"),
+    "case": Option(str, "CASE", "A built-in name, pglib:NAME, or a .m, .raw or .toml file.", "Arguments"),
     "q_limits": Option(bool | None, "", "Keep generators within their reactive limits; on unless turned off.", "Study"),
     "tolerance": Option(float, "PU", "The largest mismatch left (default: 1e-08).", "Study"),
-    "index": Option(str, "NAME", "What to rank by: loss (default: loss).", "Study"),
+    "index": Option(str, "NAME", "loss, controllability, observability, residue or singular-value (default: loss).", "Study"),
     "input": Option(str, "NAME", "Rank only this input, such as quadrature.", "Study"),
+    "signal": Option(str, "NAME", "The kind of signal at each site, such as current.", "Study"),
+    "mode": Option(float, "HZ", "Rank for the mode nearest this frequency, not the least damped.", "Study"),
+    "band": Option(str, "LOW:HIGH", "Only the modes in this range of Hz.", "Study"),
+    "fault": Option(str, "BUS", "A three-phase fault at this bus.", "Disturbance"),
+    "trip": Option(list[str], "SITE", "Open this branch: at the start, or to clear the fault. Repeat for more.", "Disturbance"),
+    "step": Option(list[str], "INPUT=AMOUNT", "A step in an input, as in vref@2=0.02. Repeat for more.", "Disturbance"),
+    "start": Option(float, "SECONDS", "When the disturbance starts (default: 1.0).", "Disturbance"),
+    "clear": Option(float, "SECONDS", "When the fault clears; 0.1 s after the start unless given.", "Disturbance"),
+    "fault_reactance": Option(float, "PU", "The fault's reactance (default: 0.0001).", "Disturbance"),
+    "until": Option(float, "SECONDS", "When the run ends (default: 10.0).", "Study"),
+    "signals": Option(str, "SIGNALS", "What to record, as in voltage@7,power@7-8; speeds and angles unless given.", "Study"),
+    "time_step": Option(float, "SECONDS", "The time between recorded points (default: 0.01).", "Study"),
+    "low_voltage": Option(float, "PU", "Below this, loads turn to impedance (default: 0.7).", "Dynamics"),
+    "dyr": Option(str, "FILE", "The dynamic models; a RAW file's namesake unless given.", "Dynamics"),
+    "loads": Option(str, "KIND", "power, current or impedance; or one for P and one for Q.", "Dynamics"),
+    "skip_unknown": Option(bool, "", "Carry on without the dynamic models that are unknown.", "Dynamics"),
     "fixed_dispatch": Option(bool, "", "Hold generators' P and voltages, so that only devices move.", "Study"),
     "scale": Option(str, "FACTORS", "Study the load times each of these, as in 0.8,1,1.2.", "Scenarios"),
     "outage": Option(list[str], "SITE", "Also study the case without this branch, or all. Repeat for more.", "Scenarios"),
     "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion or losses (default: cost).", "Study"),
-    "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc or svc (default: upfc).", "Devices"),
+    "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc, svc or pss (default: upfc).", "Devices"),
     "at": Option(list[str], "SITE", "Put a device here; 7-8 is line 7-8 at bus 7's end. Repeat for more.", "Devices"),
     "count": Option(int, "N", "How many devices to place (default: 1).", "Devices"),
     "candidates": Option(str, "SITES", "Try only these sites, as in 2-1,3-1.", "Devices"),
@@ -67,13 +83,16 @@ OPTIONS = {
 
 _OPF = "objective fixed_dispatch scale outage device"
 _RATINGS = "series_max shunt_max compensation susceptance rating loss_percent price years interest"
+_DYNAMICS = "dyr loads skip_unknown scale outage"
 
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
     "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out"),
     "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out"),
     "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} algorithm budget seed solver verbose out"),
-    "rank": Command("rank", "Which sites, inputs or signals look promising?", "CASE index device input candidates out"),
+    "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out"),
+    "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out"),
+    "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out"),
 }
 # fmt: on
 

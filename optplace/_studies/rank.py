@@ -1,14 +1,15 @@
-"""Which sites or inputs look promising?"""
+"""Which sites, inputs or signals look promising?"""
 
-from optplace._results.rank import Ranked, RankResult
-from optplace._studies.options import Names, choice, names
+from optplace._results.rank import Ranking, RankResult
+from optplace._studies.dynamic_case import File, dynamic_case
+from optplace._studies.loop_sites import LOOP_KINDS, loop_sites
+from optplace._studies.options import Names, Numbers, choice, number
+from optplace._studies.rank_losses import rank_by_losses
+from optplace._studies.rank_modes import MODAL_INDICES, rank_by_mode
+from optplace._studies.scenarios import in_each, scenarios_of
 from optplace._studies.study import Folder, study
-from optplace.cases import InputError, load
-from optplace.cases.devices import DEVICES
+from optplace.cases import Case, InputError
 from optplace.cases.loading import CaseLike
-from optplace.cases.sites import Site
-from optplace.formulations.flow.losses import LOSS_INPUTS, LossSlopes
-from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
 
 
@@ -19,45 +20,35 @@ def rank(
     index: str = "loss",
     device: str = "upfc",
     input: str | None = None,
+    signal: Names = None,
+    mode: float | None = None,
     candidates: Names = None,
+    dyr: File = None,
+    loads: Names = None,
+    skip_unknown: bool = False,
+    scale: Numbers = 1.0,
+    outage: Names = (),
     out: Folder = None,
 ) -> RankResult:
-    """Rank the inputs of a new device, at every site, by how strongly they move the losses.
+    """Rank a device's inputs or signals at every site, for the losses or for one mode.
 
-    >>> rank("ieee14-vsc", device="svc").ranking[0].name
-    'susceptance@14'
+    >>> rank("wscc9", index="residue", input="quadrature", mode=2.03).ranking[0].name
+    'quadrature@7-8'
     """
-    network = Network(load(case))
-    index = choice("index", index, ["loss"])
-    kind = choice("device", device, LOSS_INPUTS)
-    inputs = LOSS_INPUTS[kind]
-    wanted = inputs.names if input is None else [choice("input", input, inputs.names)]
-    sites = _free_sites(network, kind, candidates)
-    flow = SolvedFlow(network)
-    ranking = [
-        Ranked(f"{name}@{site.name}", abs(slope), slope)
-        for name, slopes in zip(inputs.names, inputs.slopes(LossSlopes(flow), sites), strict=True)
-        if name in wanted
-        for site, slope in zip(sites, (network.base_mva * slopes).tolist(), strict=True)
-    ]
-    return RankResult(
-        warnings=[*network.case.warnings, *flow.warnings],
-        index=index,
-        ranking=sorted(ranking, key=lambda entry: -entry.value),
-        _case=network.case,
-    )
+    index = choice("index", index, ["loss", *MODAL_INDICES])
+    near_hz = None if mode is None else number("mode", mode, 0, above=True)
+    if index == "loss" and (near_hz or signal):
+        raise InputError(f"mode and signal need one of the indices {', '.join(MODAL_INDICES)}.")
 
+    def ranking(case: Case) -> Ranking:
+        if index == "loss":
+            return rank_by_losses(case, device, input, candidates)
+        kind = choice("device", "hvdc" if device == "b2b" else device, LOOP_KINDS)
+        signals = LOOP_KINDS[kind][1][0] if signal is None else signal
+        sites = loop_sites(Network(case), kind, candidates, input, signals)
+        return rank_by_mode(case, index, sites, near_hz, skip_unknown)
 
-def _free_sites(network: Network, kind: str, candidates: Names) -> list[Site]:
-    """The candidates, or else every live site that has no device yet."""
-    sites = network.sites
-    taken = {sites.of(device).spot for device in network.case.devices}
-    named = dict.fromkeys(sites.find(DEVICES[kind].place, name) for name in names(candidates))
-    for site in named:
-        if site.spot in taken or not network.holds(site):
-            cause = "has a device already" if site.spot in taken else "is out of service"
-            raise InputError(f"candidates: {site.name} {cause}.")
-    every = named or LOSS_INPUTS[kind].sites(sites)
-    if free := [site for site in every if site.spot not in taken and network.holds(site)]:
-        return free
-    raise InputError(f"{network.case.name} has no free site for a new {kind.upper()}.")
+    loaded = dynamic_case(case, dyr, loads)
+    rankings = in_each(loaded, scenarios_of(loaded, scale, outage), ranking)
+    warnings = dict.fromkeys(text for each in rankings.solved for text in each.warnings)
+    return RankResult(warnings=[*warnings, *rankings.warnings()], index=index, _rankings=rankings)

@@ -1,0 +1,1 @@
+"""The linearised grid and its modes."""

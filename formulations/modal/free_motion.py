@@ -1,0 +1,80 @@
+"""The zero roots of an island's free angle and frequency, found and removed by their structure.
+
+With nothing to hold it, an island can turn as a whole, and with no damping or governor it can
+also speed up as a whole. Only those two motions are tested, so a slow root of any other kind is
+never taken for one of them.
+"""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from optplace.formulations.network import Floats
+
+_ROUNDING = 1e-9  # of a row's largest entry
+
+
+class Rotors(NamedTuple):
+    """The indices of the angles and the speeds of one island's machines among the states."""
+
+    angles: list[int]
+    speeds: list[int]
+
+
+class FreeMotions:
+    """`basis` has a column for each free motion, with 1 at that motion's entry of `pivots`."""
+
+    def __init__(self, basis: Floats, pivots: Sequence[int]) -> None:
+        self.basis, self.pivots = basis, list(pivots)
+        self.kept = np.setdiff1d(np.arange(len(basis)), self.pivots)
+
+    @classmethod
+    def of(cls, a: Floats, islands: Sequence[Rotors]) -> "FreeMotions":
+        """The motions that the state matrix leaves free."""
+        rest = np.setdiff1d(
+            np.arange(len(a)), [i for each in islands for part in each for i in part]
+        )
+        columns, pivots = [], []
+        for angles, speeds in islands:
+            turn = _completed(a, rest, angles, np.zeros(len(a)))
+            if turn is None:
+                continue
+            columns.append(turn)
+            pivots.append(angles[0])
+            drift = _completed(a, rest, speeds, a[angles[0], speeds[0]] * turn)
+            if drift is not None:
+                columns.append(drift)
+                pivots.append(speeds[0])
+        return cls(np.reshape(columns, (-1, len(a))).T, pivots)
+
+    def relative(self, columns: Floats) -> Floats:
+        """Vectors of states, measured from the pivots."""
+        return np.asarray(columns[self.kept] - self.basis[self.kept] @ columns[self.pivots])
+
+    def reduce(self, a: Floats) -> Floats:
+        """The matrix that has all of A's roots but those of the free motions."""
+        return self.relative(a[:, self.kept])
+
+
+def _completed(a: Floats, rest: np.ndarray, ones: list[int], image: Floats) -> Floats | None:
+    """The v with A v = image that is 1 on `ones` and 0 on other rotor states, if there is one."""
+    vector = np.zeros(len(a))
+    vector[ones] = 1.0
+    scale = _ROUNDING * np.abs(a).max(axis=1)
+
+    def holds() -> bool:
+        return bool((np.abs(a @ vector - image) <= scale * np.abs(vector).max()).all())
+
+    if holds():
+        return vector
+    block, needed = a[np.ix_(rest, rest)], (image - a @ vector)[rest]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", scipy.linalg.LinAlgWarning)
+        try:
+            vector[rest] = scipy.linalg.solve(block, needed)
+        except (scipy.linalg.LinAlgError, scipy.linalg.LinAlgWarning):
+            vector[rest] = scipy.linalg.lstsq(block, needed, lapack_driver="gelsy")[0]
+    return vector if holds() else None

@@ -1,0 +1,106 @@
+"""The state-space matrices of a DAE at its start."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import casadi
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.linalg import splu
+
+from optplace.formulations.dynamics.dae import Dae
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.network import Floats, Ints
+
+Indices = Sequence[int] | Ints
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StateSpace:
+    """x' = A x + B u, y = C x + D u. It unpacks as A, B, C, D, so `control.ss(*model)` works."""
+
+    A: Floats
+    B: Floats
+    C: Floats
+    D: Floats
+    states: list[str]
+    inputs: list[str]
+    outputs: list[str]
+
+    def __iter__(self) -> Iterator[Floats]:
+        return iter((self.A, self.B, self.C, self.D))
+
+    def __repr__(self) -> str:
+        sizes = len(self.states), len(self.inputs), len(self.outputs)
+        return "<StateSpace: {} states, {} inputs, {} outputs>".format(*sizes)
+
+
+class Linearisation:
+    """A DAE's sparse Jacobian, from which the algebraic variables are eliminated on demand."""
+
+    def __init__(self, dae: Dae) -> None:
+        self.states = dae.x.names
+        vectors = dae.x, dae.y, dae.p
+        symbols = [vector.symbols for vector in vectors]
+        rows = casadi.vertcat(dae.f, dae.g, *dae.signals.values())
+        jacobian = casadi.Function(
+            "linear", symbols, [casadi.jacobian(rows, casadi.vertcat(*symbols))]
+        )
+        self._jacobian = csr_array(jacobian(*(vector.start for vector in vectors)).sparse())
+        states, unknowns = len(dae.x.names), len(dae.x.names) + len(dae.y.names)
+        self._x, self._y = np.arange(states), np.arange(states, unknowns)
+        self._input = {name: unknowns + index for index, name in enumerate(dae.p.names)}
+        self._output = {name: unknowns + index for index, name in enumerate(dae.signals)}
+        try:
+            self._gy = splu(csc_array(self._block(self._y, self._y)))
+        except RuntimeError:
+            raise NoSolution(
+                "The network's equations are singular at this operating point, so it has no "
+                "linear model. Two infinite buses joined by no impedance would do that."
+            ) from None
+
+    @cached_property
+    def a(self) -> Floats:
+        """The state matrix."""
+        return self._through_states(self._x)
+
+    def b(self, inputs: Sequence[str]) -> Floats:
+        """A column for each input."""
+        columns = [self._input[name] for name in inputs]
+        direct = self._block(self._x, columns).toarray()
+        return np.asarray(direct - (self._block(self._y, columns).T @ self._rates_by_mismatch).T)
+
+    def c(self, outputs: Sequence[str]) -> Floats:
+        """A row for each of the DAE's signals that is named."""
+        return self._through_states([self._output[name] for name in outputs])
+
+    def d(self, outputs: Sequence[str], inputs: Sequence[str]) -> Floats:
+        """What inputs do to outputs at once."""
+        rows, columns = [self._output[n] for n in outputs], [self._input[n] for n in inputs]
+        response = self._gy.solve(self._block(self._y, columns).toarray())
+        return np.asarray(
+            self._block(rows, columns).toarray() - self._block(rows, self._y) @ response
+        )
+
+    def state_space(self, inputs: Sequence[str], outputs: Sequence[str]) -> StateSpace:
+        """All four matrices."""
+        matrices = self.a, self.b(inputs), self.c(outputs), self.d(outputs, inputs)
+        return StateSpace(*matrices, list(self.states), list(inputs), list(outputs))
+
+    def _through_states(self, rows: Indices) -> Floats:
+        direct = self._block(rows, self._x).toarray()
+        return np.asarray(direct - self._block(rows, self._y) @ self._mismatch_by_states)
+
+    @cached_property
+    def _mismatch_by_states(self) -> Floats:
+        """inv(g_y) g_x."""
+        return self._gy.solve(self._block(self._y, self._x).toarray())
+
+    @cached_property
+    def _rates_by_mismatch(self) -> Floats:
+        """The transpose of f_y inv(g_y)."""
+        return self._gy.solve(self._block(self._x, self._y).toarray().T, trans="T")
+
+    def _block(self, rows: Indices, columns: Indices) -> csr_array:
+        return self._jacobian[np.asarray(rows, np.intp)][:, np.asarray(columns, np.intp)]

@@ -1,0 +1,110 @@
+"""Eigenvalues with their eigenvectors, and what those say about an oscillation."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import NDArray
+
+from optplace.formulations.modal.free_motion import FreeMotions
+from optplace.formulations.network import Floats
+
+Complexes = NDArray[np.complex128]
+
+_ROUNDING = 1e-11
+# Rotor angles, and speeds too, take at least this part in an electromechanical mode.
+_ELECTROMECHANICAL_SHARE = 0.1
+_HIGHEST_INTER_AREA_HZ = 0.85
+
+
+def damping_ratio(roots: Any) -> Any:
+    """-real / |root|: 1 for a real root that decays, -1 for one that grows, 0 at the origin."""
+    return -np.real(roots) / np.maximum(np.abs(roots), np.finfo(float).tiny)
+
+
+def frequency_hz(roots: Any) -> Any:
+    """The frequency at which a root oscillates."""
+    return np.abs(np.imag(roots)) / (2 * math.pi)
+
+
+def decays(roots: Any) -> Any:
+    """Whether a root lies left of the imaginary axis by more than rounding."""
+    return np.real(roots) < -_ROUNDING * np.maximum(np.abs(roots), 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mode:
+    """A real root, or the upper one of a conjugate pair."""
+
+    eigenvalue: complex
+    right: Complexes
+    left: Complexes
+    states: list[str]
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} mode: {self.frequency_hz:.3f} Hz, damping {self.damping:.4f}>"
+
+    @property
+    def frequency_hz(self) -> float:
+        """0 for a real root."""
+        return float(frequency_hz(self.eigenvalue))
+
+    @property
+    def damping(self) -> float:
+        """The damping ratio, as a fraction."""
+        return float(damping_ratio(self.eigenvalue))
+
+    @cached_property
+    def participation(self) -> dict[str, float]:
+        """Each state's part, largest first. The parts add up to 1."""
+        parts = np.abs(self.left * self.right)
+        parts = parts if parts.any() else np.abs(self.right)  # a defective root's can all vanish
+        order = np.argsort(-parts, kind="stable").tolist()
+        shares = (parts / parts.sum()).tolist()
+        return {self.states[index]: shares[index] for index in order}
+
+    @cached_property
+    def shape(self) -> dict[str, complex]:
+        """The machines' speeds in this mode, with the largest at 1. Empty if none moves."""
+        speeds = {
+            name: entry
+            for name, entry in zip(self.states, self.right.tolist(), strict=True)
+            if name.startswith("speed@")
+        }
+        largest = max(speeds.values(), key=abs, default=0)
+        if abs(largest) < _ROUNDING * np.abs(self.right).max():
+            return {}
+        return {name: entry / largest for name, entry in speeds.items()}
+
+    @cached_property
+    def kind(self) -> str:
+        """`inter-area` or `local` if the rotors swing in it, else `control`."""
+        angles, speeds = (
+            [part for name, part in self.participation.items() if name.startswith(prefix)]
+            for prefix in ("angle@", "speed@")
+        )
+        if not self.frequency_hz or min(sum(angles), sum(speeds)) < _ELECTROMECHANICAL_SHARE:
+            return "control"
+        several = len(speeds) > 1 and speeds[1] > 0.05 * speeds[0]
+        return "inter-area" if several and self.frequency_hz < _HIGHEST_INTER_AREA_HZ else "local"
+
+
+def modes_of(a: Floats, free: FreeMotions, states: list[str]) -> list[Mode]:
+    """All modes but the free motions, least damped first, with eigenvectors over all states."""
+    if not len(free.kept):
+        return []
+    roots, lefts, rights = scipy.linalg.eig(free.reduce(a), left=True)
+    upper = np.flatnonzero(roots.imag >= 0)
+    upper = upper[np.lexsort((-roots.real[upper], damping_ratio(roots[upper])))]
+    roots, lefts, rights = roots[upper], lefts[:, upper].conj(), rights[:, upper]
+    left, right = np.zeros((2, len(a), len(roots)), complex)
+    left[free.kept], right[free.kept] = lefts, rights
+    left[free.pivots] = -free.basis[free.kept].T @ lefts
+    # The share of the free motions in each mode: (root - N)^-1 drive, where N^2 = 0.
+    drive, coupling = a[free.pivots] @ right, a[free.pivots] @ free.basis
+    inverse = np.divide(1, roots, out=np.zeros_like(roots), where=roots != 0)
+    right += free.basis @ (drive * inverse + coupling @ drive * inverse**2)
+    return [Mode(root, right[:, i], left[:, i], states) for i, root in enumerate(roots.tolist())]

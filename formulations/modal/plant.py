@@ -1,0 +1,69 @@
+"""A case linearised at its operating point, with inputs and outputs of the caller's choice."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from optplace.cases import Case
+from optplace.cases.devices import DEVICES
+from optplace.formulations.dynamics.names import INPUTS
+from optplace.formulations.dynamics.system import Extras, System, lacking_devices
+from optplace.formulations.modal.free_motion import FreeMotions, Rotors
+from optplace.formulations.modal.linear import Linearisation
+from optplace.formulations.modal.modes import Mode, modes_of
+from optplace.formulations.network import Floats
+
+
+class Plant:
+    """An input of a device that the case lacks is that of an idle one, taken after its lag.
+
+    An idle device leaves the operating point alone, so one linearisation serves every site.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        skip_unknown: bool = False,
+        inputs: Sequence[str] = (),
+        outputs: Sequence[str] = (),
+    ) -> None:
+        self.case, self.skip_unknown = case, skip_unknown
+        probes = lacking_devices(case, inputs)
+        self.system = system = System(case, skip_unknown, Extras(probes=list(probes.values())))
+        self.inputs, self.outputs = [system.input(name) for name in inputs], list(outputs)
+        lag_s = {kind: record(site="").lag_s for kind, record in DEVICES.items()}
+        self.lags_s = np.array(
+            [lag_s[INPUTS[probes[name].quantity]] if name in probes else 0.0 for name in inputs]
+        )
+        self.linear = Linearisation(system.finish(list(dict.fromkeys(outputs))))
+
+    @cached_property
+    def b(self) -> Floats:
+        """A column for each input."""
+        return self.linear.b(self.inputs)
+
+    @cached_property
+    def c(self) -> Floats:
+        """A row for each output."""
+        return self.linear.c(self.outputs)
+
+    @cached_property
+    def rotors(self) -> list[Rotors]:
+        """The rotor states of each island."""
+        index = {name: position for position, name in enumerate(self.linear.states)}
+        network = self.system.grid.network
+        islands: dict[int, Rotors] = {}
+        for name, unit in self.system.units.items():
+            if unit.speed is not None:
+                island = network.island[network.index[unit.record.bus]]
+                rotors = islands.setdefault(island, Rotors([], []))
+                rotors.angles.append(index[f"angle@{name}"])
+                rotors.speeds.append(index[f"speed@{name}"])
+        return list(islands.values())
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        """Least damped first."""
+        a = self.linear.a
+        return modes_of(a, FreeMotions.of(a, self.rotors), self.linear.states)

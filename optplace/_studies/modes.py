@@ -1,0 +1,36 @@
+"""Which oscillations are there, and who takes part?"""
+
+from math import inf
+
+from optplace._results.modes import ModesResult
+from optplace._studies.dynamic_case import File, dynamic_case
+from optplace._studies.options import Interval, Names, Numbers, interval
+from optplace._studies.scenarios import in_each, scenarios_of
+from optplace._studies.study import Folder, study
+from optplace.cases.loading import CaseLike
+from optplace.formulations.modal.plant import Plant
+
+
+@study
+def modes(
+    case: CaseLike,
+    *,
+    band: Interval | None = None,
+    dyr: File = None,
+    loads: Names = None,
+    skip_unknown: bool = False,
+    scale: Numbers = 1.0,
+    outage: Names = (),
+    out: Folder = None,
+) -> ModesResult:
+    """Linearise the case at its power flow and find its modes, least damped first.
+
+    >>> mode = modes("wscc9").modes[0]
+    >>> round(mode.frequency_hz, 2), round(mode.damping, 4)
+    (1.33, 0.0228)
+    """
+    band_hz = (0.0, inf) if band is None else interval("band", band)
+    loaded = dynamic_case(case, dyr, loads)
+    plants = in_each(loaded, scenarios_of(loaded, scale, outage), lambda c: Plant(c, skip_unknown))
+    warnings = dict.fromkeys(text for plant in plants.solved for text in plant.system.warnings)
+    return ModesResult(warnings=[*warnings, *plants.warnings()], _plants=plants, _band_hz=band_hz)
