@@ -31,8 +31,8 @@ class Regulators:
 class VdcRegulator:
     """A PI regulator from the DC voltage, in pu, to the shunt converter's angle, in radians."""
 
-    kp: NonNegative = 2.0
-    ki: NonNegative = 1.0
+    kp: NonNegative = 5.0
+    ki: NonNegative = 4.0
 
 
 @record

@@ -32,6 +32,17 @@ def add_two_converters(at: Placed, record: TwoConverters, start: UpfcSettings) -
     charging = power_of(shunt, shunt_current).p - power_of(series, beyond.currents()[0]).p
     blocks.integrate(vdc, charging, record.capacitance)
     at.add(difference(span, beyond, shunt_current))
+    _warn_without_infinite_bus(at)
+
+
+def _warn_without_infinite_bus(at: Placed) -> None:
+    network, dae = at.grid.network, at.grid.dae
+    names = map(network.sites.generator_name, network.generator_rows)
+    if all(f"torque@{name}" in dae.parameter_names for name in names):
+        dae.warnings.append(
+            f"The converters of the UPFC at {at.site.name} turn at the rated frequency, and no "
+            "infinite bus keeps the grid there. The ideal UPFC suits such a grid better."
+        )
 
 
 def _modulation(at: Placed, side: str, start: Phasor, vdc: float, turn: Signal) -> Phasor:
