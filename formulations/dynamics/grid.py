@@ -24,7 +24,7 @@ _FREQUENCY_FILTER_S = 0.02
 
 def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
     """The current that carries a power, and that fades with a voltage below its floor."""
-    return voltage * Phasor(power.p, -power.q) * floored_vm**-2
+    return voltage * Phasor(power.p / floored_vm**2, -power.q / floored_vm**2)
 
 
 class Node:
@@ -106,7 +106,7 @@ class Grid:
         here, there = self.ends[branch][end], self.ends[branch][1 - end]
         row = self._rows[end][branch]
         current = here.voltage * Phasor(*row[:2]) + there.voltage * Phasor(*row[2:])
-        return current * self.closed[branch] if branch in self.closed else current
+        return current * Phasor(self.closed[branch], 0.0) if branch in self.closed else current
 
     def current(self, branch: int, end: int) -> Phasor:
         """The current that enters a branch."""

@@ -11,6 +11,7 @@ from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.effects import behind_upfc, power_of
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.network import Floats
 from optplace.formulations.physics.branch import admittances
 from optplace.formulations.physics.upfc import UpfcSettings
 
@@ -58,7 +59,7 @@ def _impedances(at: Placed) -> tuple[complex, complex]:
     """What the series source drives its current through, and what the shunt converter does."""
     network = at.grid.network
     size, ends = len(network.buses), np.array([network.from_bus, network.to_bus])
-    rows = np.array(admittances(network.lines, np))
+    rows: Floats = np.array(admittances(network.lines, np))
     own, mutual = rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3]
     grounded = network.shunt_g + network.load.p + 1j * (network.shunt_b - network.load.q)
     ratings = [
