@@ -105,8 +105,10 @@ class Grid:
         """The current that would enter a branch at an end (0 is from) if it had no device."""
         here, there = self.ends[branch][end], self.ends[branch][1 - end]
         row = self._rows[end][branch]
-        current = here.voltage * Phasor(*row[:2]) + there.voltage * Phasor(*row[2:])
-        return current * Phasor(self.closed[branch], 0.0) if branch in self.closed else current
+        current: Phasor = here.voltage * Phasor(*row[:2]) + there.voltage * Phasor(*row[2:])
+        if branch in self.closed:
+            current *= self.closed[branch]
+        return current
 
     def current(self, branch: int, end: int) -> Phasor:
         """The current that enters a branch."""
