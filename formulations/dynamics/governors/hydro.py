@@ -44,7 +44,7 @@ class Hygov(Governor):
             raise InputError("r and tr cannot both be 0.")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
-        """Return the mechanical power."""
+        """Return the water's power as a torque, which is what the rotor's equation balances."""
         start = blocks.value(unit.pm) / self.at + self.qnl
         gate = blocks.lag("gate", self._desired_gate(blocks, unit, start), self.tg)
         opening = casadi.fmax(gate, _LEAST_OPENING)
@@ -52,7 +52,8 @@ class Hygov(Governor):
         head = (flow / opening) ** 2
         blocks.integrate(flow, 1 - head, self.tw)
         leak = blocks.value(flow) - start
-        return self.at * head * (flow - leak - self.qnl) - self.dturb * gate * unit.speed
+        power = self.at * head * (flow - leak - self.qnl) - self.dturb * gate * unit.speed
+        return power / (1 + unit.speed)
 
     def _desired_gate(self, blocks: Blocks, unit: Unit, start: float) -> Signal:
         """(1 + s tr) / (r_temporary s tr) of the filtered error, limited in rate and travel."""

@@ -1,0 +1,276 @@
+"""Every registered model starts at rest, and the controls follow their block diagrams."""
+
+import re
+from dataclasses import fields
+
+import casadi
+import numpy as np
+import pytest
+
+from optplace.cases import Branch, Bus, Case, Generator, InputError
+from optplace.cases.dynamics import Model
+from optplace.formulations.dynamics.binding import MODELS
+from optplace.formulations.dynamics.saturation import exponential, quadratic
+from optplace.formulations.dynamics.system import System
+
+ROUND = "8 .03 .4 .05 6.5 1 1.8 1.7 .3 .55 .25 .2 .05 .3"
+SALIENT = "5 .05 .2 5 1 1 .75 .4 .25 .1 .11 .62"
+COMMUTATOR = ".02 40 .05 1 5 9 -9 1 .6 .06 1 0 2 .05 3 .3"
+FIGURES = {
+    "classical": "4 1 .3 .003",
+    "one-axis": "4 1 1.8 1.7 .3 8 .003",
+    "two-axis": "4 1 1.8 1.7 .3 8 .003 .55 .4",
+    "GENCLS": "4 1",
+    "GENROU": ROUND,
+    "GENROE": ROUND,
+    "GENSAL": SALIENT,
+    "GENSAE": SALIENT,
+    "static": "50 .05 -6 6",
+    "ieee-type-1": "20 .2 1 .314 .063 .35 .0039 1.555 -9 9",
+    "SEXS": ".4 5 20 .1 -6 6",
+    "EXST1": ".01 5 -5 1 10 200 .02 7 -7 .05 .02 1",
+    "ESST1A": "1 1 .01 5 -5 1 10 1 2 200 .02 9 -9 7 -7 .05 .02 1 4 4",
+    "ESST3A": ".02 .3 -.2 8 1 5 200 .02 99 -99 1 3.7 .4 6.5 .1 .01 6 3 .4 99 0",
+    "IEEET1": ".02 40 .05 9 -9 1 .6 .06 1 0 2 .05 3 .3",
+    "IEEEX1": COMMUTATOR,
+    "EXDC2": COMMUTATOR,
+    "ESDC1A": COMMUTATOR,
+    "ESDC2A": COMMUTATOR,
+    "ESAC1A": ".01 2 1 200 .05 15 -15 .8 .03 1 .2 .38 1 3.1 .03 4.2 .1 9 -9",
+    "DC4B": "0 0 .02 20 10 5 .03 9 -9 1 .05 1 .6 .02 1 0 2 .05 3 .3",
+    "TGOV1": ".05 .5 1.2 0 2 7 .3",
+    "IEEEG1": "0 0 20 .2 .1 .25 .1 -.2 1.2 0 .3 .2 0 6 .3 0 .5 .25 0 .4 .15 0",
+    "HYGOV": ".05 .4 5 .06 .3 .15 1.2 0 1.3 1.1 .5 .08",
+    "GAST": ".05 .4 .1 3 1.1 2 1.2 0 .2",
+    "IEEEST": "1 0 .06 .002 .03 .001 .01 .0005 .2 .05 .3 .04 9 10 5 .1 -.1 1.2 .8",
+    "PSS2A": "1 0 3 0 5 1 2 3 .02 4 5 2 .15 .9 .5 .1 10 .2 .04 .3 .03 .1 -.1",
+    "ST2CUT": "1 0 3 0 5 -.2 .03 .04 9 10 .2 .05 .3 .04 .1 .06 .1 -.1 .1 -.1",
+}
+NEEDS = {
+    "machine": [],
+    "exciter": ["GENROU"],
+    "governor": ["GENROU"],
+    "stabiliser": ["GENROU", "SEXS"],
+}
+S = 0.3 + 2j
+
+
+def figures(name):
+    names = [field.name for field in fields(MODELS[name])]
+    return dict(zip(names, map(float, FIGURES[name].split()), strict=True))
+
+
+def system(name, *, bases=(100,), frequency_hz=60, **changes):
+    """Machines with this model on bus 1, which share 80 MW, against an infinite bus."""
+    own = {other: figures(other) for other in NEEDS[MODELS[name].role]}
+    own[name] = figures(name) | changes
+    sites = ["1"] if len(bases) == 1 else ["1:1", "1:2"]
+    machines = [
+        Generator(bus=1, p_mw=80 * base / sum(bases), base_mva=base, source_r=0.003, source_x=0.3)
+        for base in bases
+    ]
+    case = Case(
+        name="pair",
+        frequency_hz=frequency_hz,
+        buses=[Bus(number=1, kind="pv", load_mw=20, load_mvar=15), Bus(number=2, kind="slack")],
+        generators=[*machines, Generator(bus=2, source_x=0.01)],
+        branches=[Branch(from_bus=1, to_bus=2, r=0.01, x=0.3)],
+        models=[Model(name="GENCLS", site="2", values=(0, 0))]
+        + [Model(name=n, site=site, parameters=p) for site in sites for n, p in own.items()],
+    )
+    return System(case)
+
+
+def at_start(dae):
+    """The residuals, and their Jacobian by the states and then the other unknowns."""
+    unknowns, sides = casadi.vertcat(dae.x.symbols, dae.y.symbols), casadi.vertcat(dae.f, dae.g)
+    both = casadi.Function(
+        "both", [unknowns, dae.p.symbols], [sides, casadi.jacobian(sides, unknowns)]
+    )
+    return [part.full() for part in both(np.r_[dae.x.start, dae.y.start], dae.p.start)]
+
+
+def roots_at_rest(built):
+    dae = built.finish()
+    residuals, j = at_start(dae)
+    assert np.abs(residuals).max() < 1e-8
+    n = len(dae.x.names)
+    roots = np.linalg.eigvals(j[:n, :n] - j[:n, n:] @ np.linalg.solve(j[n:, n:], j[n:, :n]))
+    if len(built.units) == 2:  # two integral regulators on one bus do leave their shares free
+        assert np.abs(roots).min() > 1e-4, "a dead integrator"
+    return roots
+
+
+def distance(some, others):
+    """From the worst matched of some roots to the others."""
+    return np.abs(some[:, None] - others).min(axis=1).max()
+
+
+def response(name, **changes):
+    """At S, from the speed to a governor's or a stabiliser's output."""
+    built, role = system(name, **changes), MODELS[name].role
+    unit = built.units["1"]
+    output = built.builder.variable(f"{role}.probe", 0.0)
+    built.builder.equate(output, (unit.stabilising if role == "stabiliser" else 0.0) - output)
+    dae = built.finish()
+    names = dae.x.names + dae.y.names
+    pencil = S * np.diag(np.arange(len(names)) < len(dae.x.names)) - at_start(dae)[1]
+    own = [i for i, each in enumerate(names) if each.startswith((role, "pm@"))]
+    moved = np.linalg.solve(pencil[np.ix_(own, own)], -pencil[own, names.index("speed@1")])
+    return moved[own.index(names.index("pm@1" if role == "governor" else output.name()))]
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_at_rest_on_any_base_and_with_two_machines_on_a_bus(name):
+    whole = system(name, bases=(250,), frequency_hz=50)
+    roots = roots_at_rest(whole)
+    halves = roots_at_rest(system(name, bases=(125, 125), frequency_hz=50))
+    assert not whole.warnings
+    assert len(halves) == 2 * len(roots)
+    assert distance(roots, halves) < 1e-5
+
+
+def test_a_classical_swing_goes_with_the_root_of_the_frequency():
+    at_50, at_60 = (roots_at_rest(system("GENCLS", frequency_hz=f, d=0)) for f in (50, 60))
+    assert at_50.imag.max() / at_60.imag.max() == pytest.approx((50 / 60) ** 0.5)
+
+
+def test_the_machine_base_scales_its_figures():
+    own = roots_at_rest(system("classical", bases=(200,), h=2, d=0.5, xd1=0.6, ra=0.006))
+    assert distance(own, roots_at_rest(system("classical"))) < 1e-9
+
+
+def time_constants(name):
+    return [each for each in figures(name) if re.fullmatch(r"t[a-z]?\d*|a\d", each)]
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if time_constants(name)])
+def test_zero_time_constants_remove_their_states(name):
+    zeros = dict.fromkeys(time_constants(name), 0.0)
+    zeros |= {gain: 0.0 for gain in ("kf", "kd") if gain in figures(name)}
+    full = len(roots_at_rest(system(name)))
+    left = len(roots_at_rest(system(name, **zeros)))
+    others = {"machine": 2, "stabiliser": 8}.get(MODELS[name].role, 6)
+    assert left == others + (name == "DC4B") < full  # its integrator has no time constant
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if time_constants(name)])
+def test_one_zero_time_constant_is_at_rest_or_leaves_a_bare_derivative(name):
+    for each in time_constants(name):
+        try:
+            built = system(name, **{each: 0.0})
+        except InputError as error:
+            assert re.search("no lag|no time constant", str(error))
+        else:
+            roots_at_rest(built)
+
+
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [
+        (name, each)
+        for name in MODELS
+        for each in figures(name)
+        if each in ("vrmax", "vr_max", "efd_max", "emax", "vmax", "pmax", "gmax")
+    ]
+    + [("GAST", "at")],
+)
+def test_a_regulator_that_starts_beyond_its_limit_is_named(name, limit):
+    built = system(name, **{limit: 0.1})
+    roots_at_rest(built)
+    assert re.search(rf"{MODELS[name].role}\.\w+@1 starts at .* beyond", " ".join(built.warnings))
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "message"),
+    [
+        ("classical", {"h": -1}, "h cannot be negative"),
+        ("GENCLS", {"h": -1}, "h cannot be negative"),
+        ("one-axis", {"h": 0}, "h must be positive"),
+        ("two-axis", {"xq1": 2}, r"xq1 \(2\) cannot exceed xq"),
+        ("GENROU", {"xd1": 2}, r"xd1 \(2\) cannot exceed xd"),
+        ("GENROE", {"s12": 0.01}, "saturation must grow"),
+        ("GENSAL", {"td02": -1}, "td02 cannot be negative"),
+        ("TGOV1", {"r": 0}, "r must be positive"),
+        ("GAST", {"vmin": 2}, "vmin .* cannot exceed vmax"),
+        ("IEEEG1", {"jbus": 2}, "cross-compound"),
+        ("IEEEST", {"ics": 7}, "code"),
+        ("IEEEST", {"ics": 5, "ib": 9}, "no bus 9"),
+        ("PSS2A", {"m": 1.5}, "whole numbers"),
+    ],
+)
+def test_bad_figures_are_refused(name, changes, message):
+    with pytest.raises(InputError, match=f"{name} at 1: .*{message}"):
+        system(name, **changes)
+
+
+@pytest.mark.parametrize("code", range(1, 7))
+@pytest.mark.parametrize("bus", [0, 2])
+def test_every_stabiliser_input_is_at_rest_and_acts(code, bus):
+    roots = roots_at_rest(system("IEEEST", ics=code, ib=bus))
+    assert distance(roots_at_rest(system("IEEEST", ks=0)), roots) > 1e-3
+
+
+@pytest.mark.parametrize("cut", [{"vcu": 0.95}, {"vcl": 1.05}])
+def test_a_stabiliser_is_cut_out_beyond_its_voltages(cut):
+    assert response("IEEEST", **cut) == 0
+    assert "starts cut out" in system("IEEEST", **cut).warnings[0]
+
+
+def lead(lead_s, lag_s):
+    return (1 + S * lead_s) / (1 + S * lag_s)
+
+
+def lag(time_s):
+    return lead(0, time_s)
+
+
+def washout(time_s):
+    return S * time_s * lag(time_s)
+
+
+@pytest.mark.parametrize(
+    "zeros", ["", "a1", "a2", "a1 a2", "a3 a4", "a2 a4", "a2 a3 a4 a6", "a5 a6 t2 t4", "t5"]
+)
+def test_ieeest_follows_its_diagram(zeros):
+    changes = dict.fromkeys(zeros.split(), 0.0)
+    p = MODELS["IEEEST"](**figures("IEEEST") | changes)
+    notch = 1 + p.a5 * S + p.a6 * S**2
+    notch /= (1 + p.a1 * S + p.a2 * S**2) * (1 + p.a3 * S + p.a4 * S**2)
+    expected = p.ks * notch * lead(p.t1, p.t2) * lead(p.t3, p.t4) * (S * p.t5 or 1) * lag(p.t6)
+    assert response("IEEEST", **changes) == pytest.approx(expected)
+
+
+def test_dual_input_stabilisers_follow_their_diagrams():
+    first = washout(2) * washout(3) * lag(0.02)
+    second = 0.15 * washout(4) * washout(5) * lag(2)
+    ramp = ((1 + 0.5 * S) * lag(0.1) ** 3) ** 2
+    pss2a = 10 * (ramp * (first + 0.9 * second) - second) * lead(0.2, 0.04) * lead(0.3, 0.03)
+    assert response("PSS2A", ics2=1, m=3, n=2) == pytest.approx(pss2a)
+    stages = 0.9 * washout(10) * lead(0.2, 0.05) * lead(0.3, 0.04) * lead(0.1, 0.06)
+    assert response("ST2CUT", ics2=1) == pytest.approx((5 * lag(0.03) - 0.2 * lag(0.04)) * stages)
+
+
+def test_thermal_governors_follow_their_diagrams():
+    assert response("TGOV1") == pytest.approx(-20 * lag(0.5) * lead(2, 7) - 0.3)
+    assert response("GAST") == pytest.approx(-20 * lag(0.4) * lag(0.1) - 0.2)
+    turbine = lag(0.3) * (0.2 + lag(6) * (0.3 + lag(0.5) * (0.25 + 0.15 * lag(0.4))))
+    assert response("IEEEG1") == pytest.approx(-20 * lead(0.1, 0.2) * lag(0.25) * turbine)
+
+
+@pytest.mark.parametrize("tf", [0.06, 0])
+def test_hygov_follows_its_diagram(tf):
+    built = system("HYGOV")
+    power = built.builder.value(built.units["1"].pm)
+    gate = power / 1.1 + 0.08
+    forward = lag(tf) * (1 + 5 * S) / (0.4 * 5 * S)
+    turbine = 1.1 * (1 - (gate - 0.08) * 1.3 * S) * lag(gate * 1.3 / 2)
+    expected = -forward / (1 + 0.05 * forward) * lag(0.3) * turbine - 0.5 * gate - power
+    assert response("HYGOV", tf=tf) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("curve", [quadratic, exponential])
+def test_saturation_passes_through_its_points(curve):
+    for points in ((2, 0.05, 3, 0.3), (3, 0.3, 2, 0.05)):
+        assert [curve(*points)(e) for e in (0, 2, 3)] == pytest.approx([0, 0.05, 0.3])
+    assert curve(0, 0, 1, 1)(2) == 0
