@@ -76,7 +76,7 @@ def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
         case = _READERS[extension](path)
         return _with_namesake(case, path) if namesake and extension == ".raw" else case
     if extension not in _EXTENSIONS:
-        raise InputError(f"{path}: expected a file ending in {' or '.join(_EXTENSIONS)}.")
+        raise InputError(f"{path}: expected a file ending in {_either(_EXTENSIONS)}.")
     real = path.resolve()
     if real in chain:
         raise InputError(f"network: {path} leads back to itself.")
@@ -99,9 +99,13 @@ def _with_namesake(case: Case, path: Path) -> Case:
         return replace(case, warnings=(*case.warnings, f"No dynamic models were read. {error}"))
 
 
+def _either(extensions: tuple[str, ...]) -> str:
+    return " or ".join(filter(None, (", ".join(extensions[:-1]), extensions[-1])))
+
+
 def _not_found(name: str, path: Path, extensions: tuple[str, ...]) -> InputError:
     if name and path.is_dir():
-        return InputError(f"{path} is a folder; expected a {' or '.join(extensions)} file.")
+        return InputError(f"{path} is a folder; expected a {_either(extensions)} file.")
     try:
         files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in extensions]
     except (OSError, ValueError):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from optplace.cases.case import Case
+from optplace.cases.grid import LOAD_FIELDS
 from optplace.cases.sites import Site, Sites
 
 
@@ -36,7 +37,7 @@ class Scenario:
 def scale_loads(case: Case, factor: float) -> Case:
     """The case with every AC load's P and Q times `factor`."""
     buses = (
-        replace(bus, load_mw=factor * bus.load_mw, load_mvar=factor * bus.load_mvar)
+        replace(bus, **{field: factor * getattr(bus, field) for field in LOAD_FIELDS})
         for bus in case.buses
     )
     return replace(case, buses=tuple(buses))

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optplace.cases import Case, InputError
+from optplace.cases.grid import LOAD_FIELDS, LOAD_PARTS
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.dc_network import DcNetwork
 from optplace.formulations.errors import CutOff
 from optplace.formulations.graph import components
-from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows
+from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows, load_draw
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -48,9 +49,14 @@ class Network:
             np.radians(column(self.branches, "shift_deg")),
         )
         self.rating = self.per_unit(self.branches, "rating_mva")
-        self.load = Power(*(self.per_unit(self.buses, f) for f in ("load_mw", "load_mvar")))
+        # [power of the voltage, (P, Q), bus]
+        self.load_parts = np.array([[self.per_unit(self.buses, f) for f in p] for p in LOAD_PARTS])
+        self.load = Power(*self.load_parts.sum(axis=0))  # at 1 pu
         self.shunt_g = self.per_unit(self.buses, "shunt_mw")
         self.shunt_b = self.per_unit(self.buses, "shunt_mvar")
+        for end, buses in (("from", self.from_bus), ("to", self.to_bus)):
+            np.add.at(self.shunt_g, buses, column(self.branches, f"{end}_g"))
+            np.add.at(self.shunt_b, buses, column(self.branches, f"{end}_b"))
         self.dc = DcNetwork(case, self.index)
         self.references = self._choose_references()
 
@@ -60,13 +66,30 @@ class Network:
         ends = (column(self.branches, field) for field in ("angle_min_deg", "angle_max_deg"))
         return np.radians(np.column_stack(tuple(ends)))
 
+    @cached_property
+    def regulated_bus(self) -> Ints:
+        """The bus whose voltage each generator holds, or -1 for one that holds its Q.
+
+        A plant follows its last unit. It holds its own bus if it, or the bus that it names, is a
+        slack bus, or if that bus is not in its island.
+        """
+        slack = np.array([bus.kind == "slack" for bus in self.buses])
+        slack[self.references] = True
+        held = np.full(len(self.buses), -1)
+        for unit, own in zip(self.generators, self.generator_bus.tolist(), strict=True):
+            far = own if unit.regulated_bus is None else self.index.get(unit.regulated_bus, own)
+            if slack[own] or self.buses[own].kind != "pq":
+                local = slack[own] or slack[far] or self.island[far] != self.island[own]
+                held[own] = own if local else far
+        return held[self.generator_bus]
+
     def per_unit(self, records: Sequence[Any], field: str) -> Floats:
         """A power field of every record, on the case's base."""
         return column(records, field) / self.base_mva
 
     def load_at(self, vm: Floats) -> Power:
         """What the loads draw at these voltages."""
-        return self.load
+        return load_draw(self.load_parts, vm)
 
     def flows(self, vm: Floats, va: Floats) -> tuple[Power, Power]:
         """The power into every branch at its from and its to end, without devices."""
@@ -126,7 +149,7 @@ class Network:
         sources = [*self.generator_bus, *(self.index[b] for b in terminals if b in self.index)]
         supplied = np.isin(self.island, self.island[sources])
         dead = [self.buses[index] for index in np.flatnonzero(~supplied)]
-        if loaded := [str(bus.number) for bus in dead if bus.load_mw or bus.load_mvar]:
+        if loaded := [str(bus.number) for bus in dead if any(attrgetter(*LOAD_FIELDS)(bus))]:
             raise CutOff(
                 f"{self.case.name}: no generator in service reaches the load at bus "
                 f"{', '.join(loaded[:10])}. Connect it, or mark the bus isolated."

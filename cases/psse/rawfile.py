@@ -55,7 +55,7 @@ class RawFile:
         self.title = "; ".join(filter(None, titles))
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self._notes: dict[str, list[str]] = defaultdict(list)
-        self._read_sections((line, text) for line, text in lines if text.strip()[:1] not in "/")
+        self._read_sections(each for each in lines if each[1].strip()[:1] not in ("", "/"))
         self.buses = {row["I"]: row for row in self.rows["bus"]}
 
     def bus(self, row: Row, field: str) -> Row:

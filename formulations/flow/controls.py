@@ -26,6 +26,7 @@ class Controls:
         forming = [c for c in equations.converters if isinstance(c, FormingConverter)]
         formed = {c.columns[-2] - equations.vm.start: c.held[0] for c in forming}
         self.regulators: list[Regulator] = [
+            *equations.remotes,
             *(c for c in equations.converters if not isinstance(c, FormingConverter)),
             *equations.upfcs,
         ]

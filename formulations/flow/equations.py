@@ -10,6 +10,7 @@ from optplace.formulations.flow.converter import CableElement
 from optplace.formulations.flow.element import Element
 from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.pattern import Pattern, sparse_order
+from optplace.formulations.flow.remote import RemoteControl, remotely_held
 from optplace.formulations.flow.stations import converter_elements
 from optplace.formulations.flow.upfc import UpfcElement
 from optplace.formulations.network import Floats, Ints, column
@@ -28,11 +29,11 @@ from optplace.formulations.physics.branch import (
 class Equations:
     """The power drawn at each bus before generation, and the devices' control errors.
 
-    The unknowns are all angles, all voltages, the DC voltages, then converters' and UPFCs' own.
+    The unknowns are all angles, all voltages, the DC voltages, then the elements' own.
     An angle is paired with its bus's P, a voltage with its Q, and a DC voltage with its power.
     """
 
-    def __init__(self, expansion: Expansion) -> None:
+    def __init__(self, expansion: Expansion, q_limits: bool = True) -> None:
         self.network = network = expansion.network
         buses, dc = len(network.buses), network.dc
         self.va, self.vm = slice(buses), slice(buses, 2 * buses)
@@ -53,11 +54,16 @@ class Equations:
                 compensation[network.line_at(site)[0]] = device.compensation
             elif isinstance(device, Svc):
                 self._shunt_b[network.index[site.bus]] += device.susceptance_pu
+        self.remotes = [
+            RemoteControl(network, bus, q_limits, self.size + offset)
+            for offset, bus in enumerate(remotely_held(network).tolist())
+        ]
+        self.size += len(self.remotes)
         cables = [
             CableElement(cable, [self.dc_vm.start + bus for bus in ends])
             for cable, *ends in zip(dc.cables, dc.from_bus, dc.to_bus, strict=True)
         ]
-        self._elements: list[Element] = [*self.converters, *self.upfcs, *cables]
+        self._elements: list[Element] = [*self.converters, *self.upfcs, *self.remotes, *cables]
         self._lines = compensated(network.lines, compensation)
         # Both ends of all plain branches, as one array.
         plain = np.delete(np.arange(len(compensation)), [upfc.branch for upfc in self.upfcs])
@@ -65,9 +71,7 @@ class Equations:
         self._here, self._there = np.concatenate(ends), np.concatenate(ends[::-1])
         rows = zip(*admittances(self._lines, np), strict=True)
         self._y = Admittance(*(np.concatenate([near[plain], far[plain]]) for near, far in rows))
-        self.load = np.zeros(self.size)
-        self.load[self.va], self.load[self.vm] = network.load
-        self.load[self.dc_vm] = network.per_unit(dc.buses, "load_mw")
+        self._dc_load = network.per_unit(dc.buses, "load_mw")
         self.pattern = Pattern(*self._entries(), self._elimination_order())
 
     def stored(self) -> Floats:
@@ -80,11 +84,14 @@ class Equations:
             x[converter.columns[3:5]] = converter.start
         for upfc in self.upfcs:
             x[upfc.columns[4:]] = upfc.start
+        for remote in self.remotes:
+            x[remote.columns[-1]] = remote.start
         return x
 
     def residual(self, x: Floats) -> Floats:
         """Every equation's value, as if no generator ran."""
-        residual = self.load.copy()
+        residual = np.zeros(self.size)
+        residual[self.dc_vm] = self._dc_load
         flows, shunts = self._end_flows(*self._at_ends(x)), self._shunt_draws(x[self.vm])
         for rows, flow, shunt in zip((self.va, self.vm), flows, shunts, strict=True):
             residual[rows] += self._by_bus(flow) + shunt
@@ -123,7 +130,9 @@ class Equations:
         return end_flow(self._y, Voltage(vm, angle), Voltage(far_vm, 0.0), np)
 
     def _shunt_draws(self, vm: Any) -> Power:
-        return shunt_draw(self.network.shunt_g, self._shunt_b, vm)
+        """Of shunts and loads together."""
+        shunt, load = shunt_draw(self.network.shunt_g, self._shunt_b, vm), self.network.load_at(vm)
+        return Power(shunt.p + load.p, shunt.q + load.q)
 
     def _by_bus(self, at_ends: Floats) -> Floats:
         return np.asarray(np.bincount(self._here, at_ends, self.va.stop), float)

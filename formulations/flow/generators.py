@@ -2,15 +2,9 @@
 
 import numpy as np
 
-from optplace.formulations.network import Floats, Ints, Network, column
+from optplace.formulations.flow.remote import remotely_held
+from optplace.formulations.network import Floats, Network, column
 from optplace.formulations.physics.branch import Power
-
-
-def regulated_buses(network: Network) -> Ints:
-    """The bus whose voltage each generator holds, or -1 for one that holds its Q."""
-    holds = np.array([bus.kind != "pq" for bus in network.buses])
-    holds[network.references] = True
-    return np.where(holds[network.generator_bus], network.generator_bus, -1)
 
 
 class Generators:
@@ -21,11 +15,13 @@ class Generators:
         units = network.generators
         self._schedule = Power(*(network.per_unit(units, key) for key in ("p_mw", "q_mvar")))
         self._limits = np.array([network.per_unit(units, k) for k in ("qmin_mvar", "qmax_mvar")])
-        self.schedule = Power(*map(self._by_bus, self._schedule))
-        regulated = regulated_buses(network)
+        regulated = network.regulated_bus
         self._regulates = regulated >= 0
+        remote = np.isin(regulated, remotely_held(network))  # a RemoteControl supplies their Q
+        self.schedule = Power(*map(self._by_bus, (self._schedule.p, self._schedule.q * ~remote)))
+        local = self._regulates & ~remote
         self.voltage = np.full(self._buses, np.nan)  # where they differ, the last one's counts
-        self.voltage[regulated[self._regulates]] = column(units, "voltage")[self._regulates]
+        self.voltage[regulated[local]] = column(units, "voltage")[local]
         self.holds = ~np.isnan(self.voltage)
         self.balances = np.array([bus.kind == "slack" for bus in network.buses])
         self.balances[network.references] = True

@@ -29,7 +29,7 @@ class SolvedFlow:
 
     def __init__(self, network: Network, *, q_limits: bool = True, tolerance: float = 1e-8) -> None:
         self.expansion = expansion = Expansion(network)
-        self.equations = equations = Equations(expansion)
+        self.equations = equations = Equations(expansion, q_limits)
         with np.errstate(all="ignore"):  # a diverging iteration overflows
             attempt = _iterate(equations, Generators(equations.network, q_limits), tolerance)
         if attempt.converged:
@@ -45,6 +45,8 @@ class SolvedFlow:
         """The solution over the network as it was given."""
         equations, x, dc = self.equations, self.x, self.expansion.given.dc
         drawn, own = equations.residual(x), len(dc.converters)
+        for remote in equations.remotes:
+            drawn[equations.vm][remote.plants] += remote.shares(x[remote.columns[-1]])
         supply = np.reshape([x[c.columns[3:5]] for c in equations.converters], (-1, 2))
         from_flow, to_flow = equations.branch_flows(x)
         generators = self.controls.generators

@@ -12,6 +12,7 @@ from optplace.formulations.physics.branch import (
     Voltage,
     admittances,
     end_flow,
+    load_draw,
     shunt_draw,
 )
 
@@ -73,19 +74,26 @@ def hold_dispatch(model: GridModel) -> None:
     ):
         if bus not in network.references:
             model.pg[index].bounds = (unit.p_mw / network.base_mva,) * 2
-        if network.buses[bus].kind == "pq" and bus not in network.references:
+        if (regulated := int(network.regulated_bus[index])) < 0:
             model.qg[index].bounds = (unit.q_mvar / network.base_mva,) * 2
-        elif bus not in held:
-            model.vm[bus].bounds = (unit.voltage,) * 2
-            held.add(bus)
+        elif regulated not in held:
+            model.vm[regulated].bounds = (unit.voltage,) * 2
+            held.add(regulated)
+
+
+def load_of(model: GridModel, bus: int) -> Power:
+    """A bus's load before `load_factor`: plain numbers, unless it follows the voltage."""
+    parts = model.network.load_parts[..., bus]
+    return load_draw(parts.tolist(), model.vm[bus] if parts[1:].any() else 1.0)
 
 
 def add_demand(model: GridModel) -> None:
     """Loads and shunts."""
     network = model.network
-    figures = np.column_stack([*network.load, network.shunt_g, network.shunt_b]).tolist()
-    for bus, (p, q, g, b) in enumerate(figures):
-        if p or q:
+    shunts = np.column_stack([network.shunt_g, network.shunt_b]).tolist()
+    for bus, (g, b) in enumerate(shunts):
+        if network.load_parts[..., bus].any():
+            p, q = load_of(model, bus)
             model.drawn[bus].append(Power(p * model.load_factor, q * model.load_factor))
         if g or b:
             model.drawn[bus].append(shunt_draw(g, b, model.vm[bus]))

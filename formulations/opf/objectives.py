@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from optplace.cases import InputError
 from optplace.cases.grid import Cost
-from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.grid import GridModel, load_of
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def _cost_of(model: GridModel, cost: Cost, output_mw: Any) -> Any:
 
 
 def _load_factor(model: GridModel) -> Any:
-    if not any(load.any() for load in model.network.load):
+    if not model.network.load_parts.any():
         raise InputError(f"{model.network.case.name} has no load, so loadability means nothing.")
     model.load_factor.unfix()
     return model.load_factor
@@ -82,7 +82,7 @@ def _highest_loading(model: GridModel) -> Any:
 
 def _losses(model: GridModel) -> Any:
     network = model.network
-    load_mw = network.base_mva * float(network.load.p.sum())
+    load_mw = network.base_mva * sum(load_of(model, bus).p for bus in range(len(network.buses)))
     return sum(network.base_mva * output for output in model.pg.values()) - load_mw
 
 

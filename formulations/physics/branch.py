@@ -84,6 +84,11 @@ def compensated(line: Line, compensation: Quantity) -> Line:
     return line._replace(x=line.x * (1 + compensation))
 
 
+def load_draw(parts: Any, vm: Quantity) -> Power:
+    """The power that a load draws, from the (P, Q) of its constant power, current and impedance."""
+    return Power(*(p + vm * (i + vm * z) for p, i, z in zip(*parts, strict=True)))
+
+
 def shunt_draw(g: Quantity, b: Quantity, vm: Quantity) -> Power:
     """The power that an admittance to ground draws."""
     return Power(g * vm**2, -b * vm**2)

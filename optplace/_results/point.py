@@ -36,7 +36,7 @@ _BRANCH = (
 
 def losses_mw(network: Network, point: OperatingPoint) -> float:
     """Generation less load."""
-    load = point.load_factor * network.load.p.sum()
+    load = point.load_factor * network.load_at(point.vm[: len(network.buses)]).p.sum()
     return float(point.generation.p.sum() - load) * network.base_mva
 
 
