@@ -14,7 +14,7 @@ def split(line: str) -> tuple[list[str], bool]:
     """A line's words with their quotes, "" for each one left out; and whether a slash ends them."""
     if not any(mark in line for mark in "'\"/,"):
         return line.split(), False
-    words = []
+    words: list[str] = []
     for match in _WORD.finditer(line):
         if match[1]:
             return words, True

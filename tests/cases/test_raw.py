@@ -225,3 +225,22 @@ def test_a_namesake_brings_models_and_a_broken_one_only_warns(raw, load_text, tm
     (tmp_path / "other.dyr").write_text("1 'GENCLS' G1 4 0 /")
     case = load_text('format = 1\nnetwork = "grid.raw"\ndynamics = "other.dyr"', "case.toml")
     assert (case.models[0].values, case.warnings) == ((4, 0), ())
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_holding_the_high_side_at_its_solved_voltage_changes_nothing(flat):
+    case = load("nets68")
+    point, index = solved(case), Network(case).index
+    far = {b.from_bus: b.to_bus for b in case.branches} | {
+        b.to_bus: b.from_bus for b in case.branches
+    }
+    units = [
+        unit
+        if case.buses[index[unit.bus]].kind == "slack"
+        else replace(unit, regulated_bus=far[unit.bus], voltage=point.vm[index[far[unit.bus]]])
+        for unit in case.generators
+    ]
+    buses = [replace(bus, vm=1, va_deg=0) for bus in case.buses] if flat else case.buses
+    remote = solved(replace(case, buses=buses, generators=units))
+    assert remote.vm == pytest.approx(point.vm)
+    assert remote.generation.q == pytest.approx(point.generation.q, abs=1e-5)
