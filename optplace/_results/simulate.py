@@ -18,7 +18,7 @@ _NOTABLE_SPEED = 0.005
 _SWINGS = {
     "none": "No swings remain at the end",
     "settling": "The swings are settling",
-    "sustained": "The grid has not settled, though its swings do not clearly grow",
+    "sustained": "A swing, voltage or speed is not settling, though no clear growth shows",
     "growing": "The swings are growing",
     "unknown": (
         f"Whether the swings settle is unknown: that needs {SHORTEST_TREND_S:g} s "
@@ -157,7 +157,7 @@ def _findings(run: Response) -> list[str]:
     else:
         findings.append(f"{_SWINGS[run.trend.swings]}.")
         if growth := run.trend.growth:
-            findings[-1] += f" Over the final third, their size changes by {growth - 1:+.0%}."
+            findings[-1] += f" In the final third, their overall size changes by {growth - 1:+.0%}."
         if abs(run.final_speed) > _NOTABLE_SPEED:
             findings.append(f"Speeds end up to {run.final_speed:+.2%} from their rating.")
     if run.failed:

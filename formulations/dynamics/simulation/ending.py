@@ -14,6 +14,7 @@ SHORTEST_TREND_S = 3.0
 
 _STILL_SPEED = 1e-7
 _MOVING_VOLTAGE = 1e-3
+_DRIFTING_SPEED = 0.005
 _ON_LIMIT = 1e-5
 
 
@@ -39,19 +40,24 @@ def trend_of(time: Floats, readings: Readings, inertias: Floats, islands: Ints) 
     thirds = [(phase >= third) & (phase <= third + 1) for third in range(3)]
     # A taper keeps the size from depending on where in a swing each third begins.
     tapers = np.column_stack([np.sin(np.pi * phase) ** 2 * third for third in thirds])
-    squares = _relative_speeds(readings.speeds, inertias, islands) ** 2 @ (tapers / tapers.sum(0))
+    tapers /= tapers.sum(axis=0)
+    squares = _relative_speeds(readings.speeds, inertias, islands) ** 2 @ tapers
     weights = np.where(np.isfinite(inertias), inertias, 0.0)
     first, middle, last = np.sqrt(weights @ squares / (weights.sum() or 1.0)).tolist()
     before, after = (np.ptp(readings.voltages[:, third], axis=1).max() for third in thirds[1:])
-    restless = after > max(_MOVING_VOLTAGE, before)
+    drift = np.abs(readings.speeds @ tapers @ [0, -1, 1]).max()
+    restless = after > max(_MOVING_VOLTAGE, before) or drift > _DRIFTING_SPEED
     if last < _STILL_SPEED:
         return Trend("sustained" if restless else "none")
     growth = last / max(middle, _STILL_SPEED)
-    if (growth > 1.25 and last > 0.01 * first) or (growth > 1.05 and middle > 1.05 * first):
+    fast = growth > 1.1 and last > 0.01 * first
+    steady = growth > 1.03 and middle > 1.03 * first
+    grown = growth > 0.95 and last > 2 * first  # until limits hold it
+    if fast or steady or grown:
         return Trend("growing", growth)
     # One machine's growing swing can hide behind the others' decay.
-    large = squares[:, 2] > 0.1 * squares[:, 2].max()
-    hidden = np.any(squares[large, 2] > 1.1 * squares[large, 1])
+    large = squares[:, 2] > 0.25 * squares[:, 2].max()
+    hidden = np.any(squares[large, 2] > np.maximum(squares[large, 1], squares[large, 0] / 4))
     return Trend("sustained" if growth > 0.95 or hidden or restless else "settling", growth)
 
 

@@ -18,8 +18,8 @@ _POINTS = 100
 COUNTS = tuple(count for count in range(_POINTS, 0, -1) if _POINTS % count == 0)
 
 _OPTIONS = {
-    "reltol": 1e-6,
-    "abstol": 1e-8,
+    "reltol": 1e-7,
+    "abstol": 1e-9,
     "linear_solver": "csparse",
     "suppress_algebraic": True,
     "max_num_steps": 5000,

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import casadi
 import numpy as np
+from numpy.typing import NDArray
 
 from optplace.cases import Case
 from optplace.formulations.dynamics.simulation import ending
 from optplace.formulations.dynamics.simulation.algebraic import Algebraic
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
+from optplace.formulations.dynamics.simulation.impasse import Impasse
 from optplace.formulations.dynamics.simulation.integrator import COUNTS, Integrator
 from optplace.formulations.dynamics.simulation.plant import Plant, Readings
 from optplace.formulations.dynamics.simulation.response import Response
@@ -53,6 +55,7 @@ class _Run:
         self._p = plant.switches(self._stage, low_voltage)
         self._islands = plant.machine_islands(opened=False)
         self._failure = ""
+        self._jump_warnings: list[str] = []
         first = plant.read(casadi.DM(self._x), casadi.DM(self._y), self._p)
         self._rotors = Rotors(plant.machines, plant.inertias, first.angles_deg[:, 0])
         self._times, self._readings = [np.zeros(1)], [first]
@@ -92,6 +95,8 @@ class _Run:
                 ahead, most = ahead[count:], min(COUNTS[0], 2 * most)
             elif count > 1:
                 most = max(1, count // 4)
+            elif self._jump(ahead[0]):
+                ahead = ahead[1:]
             else:
                 self._failure = "the integrator cannot take another step"
                 return False
@@ -126,12 +131,27 @@ class _Run:
             final_speed=float(max(readings.speeds[:, -1], key=abs)),
             limits=ending.limits_reached(time, readings.margins, list(plant.dae.margins)),
             failed=bool(self._failure),
-            warnings=plant.warnings + plant.split_warnings() * self._stage.opened,
+            warnings=plant.warnings
+            + plant.split_warnings() * self._stage.opened
+            + self._jump_warnings,
         )
 
     @property
-    def _dead(self) -> Floats:
-        return self._plant.dead * float(self._stage.opened)
+    def _dead(self) -> NDArray[np.bool_]:
+        return np.logical_and(self._plant.dead, self._stage.opened)
+
+    def _jump(self, to_s: float) -> bool:
+        impasse = Impasse(self._plant.dae, self._integrator, self._algebraic)
+        linear = self._plant.switches(self._stage, _ALL_IMPEDANCE)
+        if found := impasse.cross(self._x, self._y, self._p, linear, to_s - self._now_s):
+            self._jump_warnings = self._jump_warnings or [
+                (
+                    f"The equations have no smooth solution just before {to_s:g} s, so the "
+                    "voltages jump. Loads of constant power are the usual cause."
+                )
+            ]
+            self._record(np.array([to_s]), *found)
+        return found is not None
 
     def _is_over(self) -> bool:
         loss = self._rotors.loss
@@ -160,7 +180,7 @@ class _Run:
         too_soon = self._now_s - self._stage.begin_s < ending.COLLAPSED_FOR_S - _SAME_S
         if self._stage.faulted or (too_soon and not self._failure):
             return None
-        count = 1 if self._failure else np.sum(time > self._now_s - ending.COLLAPSED_FOR_S)
+        count = 1 if self._failure else int(np.sum(time > self._now_s - ending.COLLAPSED_FOR_S))
         start = np.where(self._dead, 0.0, voltages[:, 0])
         return ending.collapse_of(voltages[:, -count:], start, self._plant.buses)
 
