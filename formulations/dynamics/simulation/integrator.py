@@ -20,6 +20,7 @@ COUNTS = tuple(count for count in range(_POINTS, 0, -1) if _POINTS % count == 0)
 _OPTIONS = {
     "reltol": 1e-7,
     "abstol": 1e-9,
+    "max_step_size": 0.005,  # of a stretch; or swings as small as the tolerances would ring false
     "linear_solver": "csparse",
     "suppress_algebraic": True,
     "max_num_steps": 5000,
