@@ -1,5 +1,7 @@
 """Puts each generator's models together."""
 
+import numpy as np
+
 from optplace.cases import InputError
 from optplace.formulations.dynamics.binding import Bound, where
 from optplace.formulations.dynamics.blocks import Blocks
@@ -7,13 +9,15 @@ from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.unit import Unit
+from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
 
 
 def add_units(grid: Grid, output: Power, models: dict[int, dict[str, Bound]]) -> dict[str, Unit]:
     """The generators that have a machine, by name. The others become negative loads."""
     network, units, bare = grid.network, {}, []
-    for row, record, p, q in zip(network.generator_rows, network.generators, *output, strict=True):
+    outputs = output.p, _reactive_outputs(network, output.q)
+    for row, record, p, q in zip(network.generator_rows, network.generators, *outputs, strict=True):
         name = network.sites.generator_name(row)
         if "machine" in models.get(row, {}):
             units[name] = Unit(grid, record, name, complex(p, q))
@@ -27,6 +31,22 @@ def add_units(grid: Grid, output: Power, models: dict[int, dict[str, Bound]]) ->
             "load of constant impedance."
         )
     return units
+
+
+def _reactive_outputs(network: Network, solved: Floats) -> Floats:
+    """Generators on one bus keep the split that the case states, if it states one.
+
+    The power flow fixes only their total. Whatever it adds is shared by MVA base.
+    """
+    generators, outputs = network.generators, np.array(solved, dtype=float)
+    buses = np.array([each.bus for each in generators])
+    stated = np.array([each.q_mvar for each in generators]) / network.base_mva
+    bases = np.array([each.base_mva or network.base_mva for each in generators])
+    for bus in np.unique(buses[stated != 0]):
+        here = buses == bus
+        added = (outputs[here] - stated[here]).sum()
+        outputs[here] = stated[here] + added * bases[here] / bases[here].sum()
+    return outputs
 
 
 def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
