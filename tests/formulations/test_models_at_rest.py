@@ -156,13 +156,13 @@ def test_zero_time_constants_remove_their_states(name):
 
 @pytest.mark.parametrize("name", [name for name in MODELS if time_constants(name)])
 def test_one_zero_time_constant_is_at_rest_or_leaves_a_bare_derivative(name):
+    refusals = []
     for each in time_constants(name):
         try:
-            built = system(name, **{each: 0.0})
+            roots_at_rest(system(name, **{each: 0.0}))
         except InputError as error:
-            assert re.search("no lag|no time constant", str(error))
-        else:
-            roots_at_rest(built)
+            refusals.append(str(error))
+    assert all(re.search("no lag|no time constant", text) for text in refusals)
 
 
 @pytest.mark.parametrize(
