@@ -11,7 +11,7 @@ from .problem import Candidate, Evaluator, Outcome, Space
 RANKING_LENGTH = 10
 
 Stop = Literal["exhausted", "bound", "budget", "interrupted"]
-Rank = tuple[bool, int, float]
+Rank = tuple[bool, int, float, float]
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,13 @@ class Ledger:
         progress: Callable[[int], None] | None = None,
     ) -> None:
         self.space = space
-        self.limit = space.size if budget is None else min(budget, space.size)
+        if space.genes and budget is None:
+            raise ValueError("a search over real genes needs a budget")
+        self.limit = (
+            (budget or 0)
+            if space.genes
+            else min(space.size, space.size if budget is None else budget)
+        )
         self.ranks: dict[Candidate, Rank] = {}
         self.ranking: list[tuple[Candidate, Outcome]] = []
         self.history: list[float | None] = []
@@ -59,7 +65,7 @@ class Ledger:
     @property
     def spent_reason(self) -> Stop:
         """Why no evaluation remains."""
-        return "exhausted" if self.limit == self.space.size else "budget"
+        return "exhausted" if self.limit == self.space.size and not self.space.genes else "budget"
 
     def submit(self, candidates: Iterable[Candidate], *, remember: bool = True) -> None:
         """Evaluate the untried candidates as one batch, as far as the budget goes.
@@ -75,6 +81,10 @@ class Ledger:
         (outcome,) = self._outcomes([candidate], remember=True)
         return outcome
 
+    def outcomes(self, candidates: Sequence[Candidate]) -> list[Outcome]:
+        """Evaluate candidates, tried or not, as far as the budget goes."""
+        return list(self._outcomes(candidates[: self.remaining], remember=False))
+
     def close(self, stop: Stop) -> Search:
         """The result so far."""
         return Search(
@@ -88,13 +98,24 @@ class Ledger:
         for candidate, outcome in zip(batch, outcomes, strict=True):
             if outcome.value is None:
                 self.failed += 1
-            else:
-                entry = (candidate, replace(outcome, worth=None))
-                insort(self.ranking, entry, key=lambda each: (each[1].rank, each[0]))
-                del self.ranking[RANKING_LENGTH:]
+            elif len(candidate.sites) == self.space.count:
+                self._enter(candidate, outcome)
             if remember:
                 self.ranks[candidate] = outcome.rank
-            self.history.append(self.ranking[0][1].value if self.ranking else None)
+            best = self.ranking[0][1] if self.ranking else Outcome(None)
+            self.history.append(best.value if best.shown is None else best.shown)
             if self._progress:
                 self._progress(len(self.history))
             yield outcome
+
+    def _enter(self, candidate: Candidate, outcome: Outcome) -> None:
+        """Put an outcome in the ranking, which holds a set of sites once, at its best."""
+        for place, (other, earlier) in enumerate(self.ranking):
+            if other.sites == candidate.sites:
+                if earlier.rank <= outcome.rank:
+                    return
+                del self.ranking[place]
+                break
+        entry = (candidate, replace(outcome, worth=None, slopes=None))
+        insort(self.ranking, entry, key=lambda each: (each[1].rank, each[0]))
+        del self.ranking[RANKING_LENGTH:]

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 
 class Candidate(NamedTuple):
-    """A set of sites, as ascending indices into the space."""
+    """A set of sites, as ascending indices into the space, and each one's genes in [0, 1]."""
 
     sites: tuple[int, ...] = ()
+    genes: tuple[tuple[float, ...], ...] = ()
+    sloped: bool = False  # asks the evaluator for `Outcome.slopes`
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Space:
 
     groups: tuple[int, ...]
     count: int
+    genes: int = 0  # real numbers that go with each site
+    # Promising candidates that add sites to a partial one, the most promising first.
+    propose: Callable[[Candidate], list[Candidate]] | None = None
 
     @cached_property
     def size(self) -> int:
@@ -48,19 +53,32 @@ class Space:
                 yield Candidate(tuple(sorted(sites)))
 
 
+class Slopes(NamedTuple):
+    """The value as the largest of smooth pieces, and limits that must not fall below zero.
+
+    Each array has a row for each piece or limit: its size, then its derivative by every gene.
+    """
+
+    pieces: NDArray[np.float64]
+    limits: NDArray[np.float64]
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """An evaluation. Lower is better, fewer unsolved parts come first, and a failure ranks last."""
+    """An evaluation. A failure ranks last; then `unsolved`, `violation` and `value` decide."""
 
     value: float | None  # None: the evaluation failed
     unsolved: int = 0
     worth: NDArray[np.float64] | None = field(default=None, compare=False)  # by site, first order
     detail: Any = field(default=None, compare=False)  # the evaluator's own
+    violation: float = 0.0  # of the limits
+    shown: float | None = None  # stands for the value in a search's history
+    slopes: Slopes | None = field(default=None, compare=False)
 
     @property
-    def rank(self) -> tuple[bool, int, float]:
+    def rank(self) -> tuple[bool, int, float, float]:
         """The key that sorts outcomes, best first."""
-        return (self.value is None, self.unsolved, self.value or 0.0)
+        return (self.value is None, self.unsolved, self.violation, self.value or 0.0)
 
 
 # Yields one outcome for each candidate, in order, as soon as it is known.

@@ -4,6 +4,7 @@ from optplace.cases.case import Case
 from optplace.cases.casefile import save
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import B2b, Hvdc, Svc, Tcsc, Upfc
+from optplace.cases.dynamics import Controller, Model
 from optplace.cases.errors import InputError
 from optplace.cases.grid import Branch, Bus, Cost, Generator
 from optplace.cases.loading import load
@@ -13,6 +14,7 @@ __all__ = [
     "Branch",
     "Bus",
     "Case",
+    "Controller",
     "Converter",
     "Cost",
     "DcBranch",
@@ -20,6 +22,7 @@ __all__ = [
     "Generator",
     "Hvdc",
     "InputError",
+    "Model",
     "Svc",
     "Tcsc",
     "Upfc",

@@ -58,7 +58,8 @@ def dispatched(network: Network, point: OperatingPoint) -> Case:
     """The case whose power flow is this point: every order is set to what was found."""
     case, base, dc = with_voltages_and_output(network, point), network.base_mva, network.dc
     units, converters = list(case.generators), list(case.converters)
-    for row, bus in zip(network.generator_rows, network.generator_bus, strict=True):
+    held = np.where(network.regulated_bus < 0, network.generator_bus, network.regulated_bus)
+    for row, bus in zip(network.generator_rows, held, strict=True):
         units[row] = replace(units[row], voltage=point.vm[bus])
     for index, row in enumerate(dc.converter_rows):
         converter, vm = converters[row], point.vm[dc.ac_bus[index]]

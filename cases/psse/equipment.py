@@ -66,8 +66,6 @@ def generators(raw: RawFile) -> Iterator[tuple[Row, Generator]]:
             in_service = False
         low, high = _reactive_range(row)
         has_step_up = row["RT"] or row["XT"]
-        if in_service and has_step_up:
-            raw.note("Step-up transformers in generator records (RT, XT) are not modelled", name)
         made = row.make(
             Generator,
             bus=bus["I"],

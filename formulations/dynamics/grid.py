@@ -30,7 +30,7 @@ def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
 class Node:
     """A bus's voltage and the currents drawn from it."""
 
-    def __init__(self, dae: Builder, number: int, start: complex, omega_base: float) -> None:
+    def __init__(self, dae: Builder, number: int | str, start: complex, omega_base: float) -> None:
         self.number, self.start = number, start
         self._dae, self._omega_base = dae, omega_base
         self.voltage = Phasor(
@@ -91,6 +91,7 @@ class Grid:
             (self.nodes[start], self.nodes[end])
             for start, end in zip(network.from_bus, network.to_bus, strict=True)
         ]
+        self._terminals: list[Node] = []
         self.closed: dict[int, Signal] = {}  # 1 or 0, for the branches that can be opened
         # By (branch, end): what series devices add to the current and the active power into it.
         self.added_current: dict[tuple[int, int], Phasor] = {}
@@ -100,6 +101,11 @@ class Grid:
     def node(self, number: int) -> Node:
         """The node of a bus."""
         return self.nodes[self.network.index[number]]
+
+    def add_terminal(self, name: str, start: complex) -> Node:
+        """A node that is no bus of the network."""
+        self._terminals.append(Node(self.dae, f"terminal-{name}", start, self.omega_base))
+        return self._terminals[-1]
 
     def plain_current(self, branch: int, end: int) -> Phasor:
         """The current that would enter a branch at an end (0 is from) if it had no device."""
@@ -124,6 +130,13 @@ class Grid:
         for branch, nodes in enumerate(self.ends):
             for end, node in enumerate(nodes):
                 node.draw(self.plain_current(branch, end))
+        for branch, closed in self.closed.items():  # its end shunts are among the buses'
+            record = self.network.branches[branch]
+            ends = Phasor(record.from_g, record.from_b), Phasor(record.to_g, record.to_b)
+            for node, shunt in zip(self.ends[branch], ends, strict=True):
+                node.draw(node.voltage * shunt * (closed - 1))
+        for node in self._terminals:
+            node.balance()
         shunts = zip(self.network.shunt_g.tolist(), self.network.shunt_b.tolist(), strict=True)
         for node, (g, b) in zip(self.nodes, shunts, strict=True):
             if g or b:

@@ -8,7 +8,6 @@ import numpy as np
 
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES
-from optplace.cases.links import expand_links
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
@@ -20,7 +19,7 @@ from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import INPUTS, Name, input_name, signal_name
 from optplace.formulations.dynamics.signals import measure
 from optplace.formulations.dynamics.units import add_units
-from optplace.formulations.flow import solve_flow
+from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
 
@@ -51,13 +50,11 @@ class System:
             )
         case = with_idle_devices(case, [controller.input for controller in case.controllers])
         self.network = given = Network(case)
-        self.point = point = solve_flow(given, tolerance=_FLOW_TOLERANCE)
+        flow = SolvedFlow(given, tolerance=_FLOW_TOLERANCE)
+        self.point = point = flow.point()
         self.builder = Builder()
         self.builder.warnings += [*case.warnings, *warnings, *point.warnings]
-        expanded = expand_links(case)
-        self.grid = grid = Grid(
-            self.builder, given if expanded is case else Network(expanded), point
-        )
+        self.grid = grid = Grid(self.builder, flow.expansion.network, point)
         for row in extras.openable:
             grid.closed[given.branch_index[row]] = self.builder.parameter(f"closed@{row}", 1.0)
         self.units = add_units(grid, point.generation, models)

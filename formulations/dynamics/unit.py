@@ -20,6 +20,8 @@ class Unit:
         self.to_case_base = (record.base_mva or grid.network.base_mva) / grid.network.base_mva
         self.start_voltage = self.node.start
         self.start_current = (output / self.to_case_base / self.start_voltage).conjugate()
+        if record.step_up_r or record.step_up_x:
+            self._step_up()
         self.speed: Signal = None  # the deviation; None for an infinite bus
         self.efd: Signal = None  # None without a field winding
         self.field_current: Signal = None  # as the field voltage that would sustain it
@@ -29,6 +31,19 @@ class Unit:
     def vm(self) -> Signal:
         """The terminal voltage."""
         return self.node.vm
+
+    def _step_up(self) -> None:
+        """Move the terminal behind the generator's own transformer, whose tap is at the bus."""
+        bus, tap = self.node, self.record.step_up_tap
+        impedance = complex(self.record.step_up_r, self.record.step_up_x)
+        self.start_current *= tap
+        self.start_voltage = self.start_voltage / tap + impedance * self.start_current
+        self.node = self.grid.add_terminal(self.name, self.start_voltage)
+        admittance = self.to_case_base / impedance
+        across = self.node.voltage - bus.voltage * (1 / tap)
+        current = across * Phasor(admittance.real, admittance.imag)
+        self.node.draw(current)
+        bus.draw(current * (-1 / tap))
 
     def orient(self, start_angle: float, *, fixed: bool = False) -> None:
         """Set up the rotor's frame: `angle`, `vd`, `vq`, and the unknown currents `id`, `iq`."""

@@ -38,7 +38,7 @@ def singular_values(plant: Plant, mode: Mode) -> Floats:
             middle = (low + high) / 2
             below = 1 + (weights / (squares - middle)).sum(axis=0) < 0
             low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return np.sqrt(low)
+    return np.asarray(np.sqrt(low))
 
 
 def _through_lags(plant: Plant, mode: Mode) -> Complexes:

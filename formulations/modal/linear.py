@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import casadi
 import numpy as np
@@ -53,7 +54,7 @@ class Linearisation:
         self._input = {name: unknowns + index for index, name in enumerate(dae.p.names)}
         self._output = {name: unknowns + index for index, name in enumerate(dae.signals)}
         try:
-            self._gy = splu(csc_array(self._block(self._y, self._y)))
+            self._gy: Any = splu(csc_array(self._block(self._y, self._y)))
         except RuntimeError:
             raise NoSolution(
                 "The network's equations are singular at this operating point, so it has no "
@@ -95,12 +96,12 @@ class Linearisation:
     @cached_property
     def _mismatch_by_states(self) -> Floats:
         """inv(g_y) g_x."""
-        return self._gy.solve(self._block(self._y, self._x).toarray())
+        return np.asarray(self._gy.solve(self._block(self._y, self._x).toarray()))
 
     @cached_property
     def _rates_by_mismatch(self) -> Floats:
         """The transpose of f_y inv(g_y)."""
-        return self._gy.solve(self._block(self._x, self._y).toarray().T, trans="T")
+        return np.asarray(self._gy.solve(self._block(self._x, self._y).toarray().T, trans="T"))
 
     def _block(self, rows: Indices, columns: Indices) -> csr_array:
         return self._jacobian[np.asarray(rows, np.intp)][:, np.asarray(columns, np.intp)]

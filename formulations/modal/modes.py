@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.linalg
@@ -17,6 +17,7 @@ Complexes = NDArray[np.complex128]
 _ROUNDING = 1e-11
 # Rotor angles, and speeds too, take at least this part in an electromechanical mode.
 _ELECTROMECHANICAL_SHARE = 0.1
+_SLOWEST_SWING_HZ = 0.1
 _HIGHEST_INTER_AREA_HZ = 0.85
 
 
@@ -86,7 +87,10 @@ class Mode:
             [part for name, part in self.participation.items() if name.startswith(prefix)]
             for prefix in ("angle@", "speed@")
         )
-        if not self.frequency_hz or min(sum(angles), sum(speeds)) < _ELECTROMECHANICAL_SHARE:
+        if (
+            self.frequency_hz < _SLOWEST_SWING_HZ
+            or min(sum(angles), sum(speeds)) < _ELECTROMECHANICAL_SHARE
+        ):
             return "control"
         several = len(speeds) > 1 and speeds[1] > 0.05 * speeds[0]
         return "inter-area" if several and self.frequency_hz < _HIGHEST_INTER_AREA_HZ else "local"
@@ -96,7 +100,7 @@ def modes_of(a: Floats, free: FreeMotions, states: list[str]) -> list[Mode]:
     """All modes but the free motions, least damped first, with eigenvectors over all states."""
     if not len(free.kept):
         return []
-    roots, lefts, rights = scipy.linalg.eig(free.reduce(a), left=True)
+    roots, lefts, rights = cast(Any, scipy.linalg.eig(free.reduce(a), left=True))
     upper = np.flatnonzero(roots.imag >= 0)
     upper = upper[np.lexsort((-roots.real[upper], damping_ratio(roots[upper])))]
     roots, lefts, rights = roots[upper], lefts[:, upper].conj(), rights[:, upper]

@@ -182,7 +182,6 @@ def test_a_plant_holds_its_own_bus_in_place_of_a_slack_bus(raw):
         ({"transformer": "1,2,0\n0,0.1\n1,0,0,,,,1\n1"}, "Taps and phase shifts"),
         ({"dc": "'LINK',0\n1\n2"}, "switched off are left out: LINK"),
         ({"branch": "1,2,,0,0"}, "without impedance"),
-        ({"generator": "1,,50,0,,,1,0,100,0,0.2,0,0.1"}, "Step-up"),
         ({"generator": "1\n2"}, "at load buses"),
         ({"area": "1,1,50"}, "interchange"),
     ],

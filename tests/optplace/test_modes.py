@@ -229,3 +229,24 @@ def test_an_unknown_model_is_refused_unless_waived():
 def test_a_case_without_machines_says_so():
     with pytest.raises(optplace.InputError, match="no machine models"):
         optplace.modes("ieee14")
+
+
+def test_a_generators_own_step_up_transformer_equals_one_in_the_network():
+    case = optplace.load("wscc9")
+    flow = optplace.flow(case).to_dict()
+    step_up = flow["branches"][2]
+    unit = replace(
+        case.generators[2],
+        bus=9,
+        voltage=flow["buses"][8]["vm"],
+        p_mw=-step_up["p_to_mw"],
+        step_up_x=case.branches[2].x,
+    )
+    merged = replace(
+        case,
+        buses=[replace(b, kind="pv") if b.number == 9 else b for b in case.buses if b.number != 3],
+        generators=[*case.generators[:2], unit],
+        branches=[*case.branches[:2], *case.branches[3:]],
+        models=[replace(model, site=model.site.replace("3", "9")) for model in case.models],
+    )
+    assert roots(merged) == pytest.approx(roots(case), abs=1e-6)
