@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
+from . import ga_genes
 from .isolation import borrowed_generators
 from .ledger import Ledger, Stop
 from .problem import Candidate, Outcome
@@ -33,6 +34,9 @@ def run(
     ledger: Ledger, rng: Random, baseline: Outcome | None, settings: Settings = DEFAULTS
 ) -> Stop:
     """Breed generations of untried placements until the budget or the space is spent."""
+    if ledger.space.genes:  # which have settings of their own
+        return ga_genes.run(ledger, rng)
+
     from deap import tools
 
     sampler = Sampler(ledger, rng)

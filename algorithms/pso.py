@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from . import pso_genes
 from .isolation import borrowed_generators, frozen_logging
 from .ledger import Ledger, Rank, Stop
 from .problem import Candidate, Outcome
@@ -37,6 +38,9 @@ def run(
     ledger: Ledger, rng: Random, baseline: Outcome | None, settings: Settings = DEFAULTS
 ) -> Stop:
     """Fly the swarm over untried placements until the budget or the space is spent."""
+    if ledger.space.genes:  # which have settings of their own
+        return pso_genes.run(ledger, rng)
+
     with frozen_logging():
         from pyswarms import backend
 

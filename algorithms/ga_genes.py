@@ -1,0 +1,122 @@
+"""The genetic algorithm where sites carry real genes, on DEAP's operators."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from .gene_pool import Device, GenePool, Patience, devices
+from .isolation import borrowed_generators
+from .ledger import Ledger, Stop
+from .problem import Candidate
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the population breeds."""
+
+    population: int = 40
+    tournament: int = 2
+    line_rate: float = 0.5  # the share of children on the line through their parents
+    line_reach: float = 1.0  # beyond either parent, in units of their distance
+    blend_reach: float = 0.5  # the same for the other children, gene by gene
+    gene_mutations: float = 0.5  # per child, on average
+    mutation_index: float = 20.0  # of polynomial mutation: larger stays closer
+    site_mutation_rate: float = 0.2  # per child
+    crowd: float = 0.5  # the share of the population that one set of sites may take
+    patience: int = 30  # generations without progress before a restart
+
+
+class _Individual(NamedTuple):
+    candidate: Candidate
+    fitness: tuple[float, ...]  # DEAP selects the greatest
+
+
+DEFAULTS = Settings()
+
+
+def run(ledger: Ledger, rng: Random, settings: Settings = DEFAULTS) -> Stop:
+    """Evolve one population after another until the budget is spent."""
+    pool = GenePool(ledger, rng)
+    while ledger.remaining:
+        _evolve(ledger, pool, rng, settings)
+    return ledger.spent_reason
+
+
+def _evolve(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> None:
+    """Breed a fresh population until it stalls. Parents compete with their children."""
+    from deap import tools
+
+    patience = Patience(settings.patience)
+    children = pool.start(settings.population)
+    population: list[_Individual] = []
+    while True:
+        born = [
+            _Individual(child, tuple(-part for part in rank))
+            for child, rank in zip(children, pool.ranks(children), strict=False)
+        ]
+        everyone = born + population  # children win ties, and so drift across a plateau
+        population = _survivors(tools.selBest(everyone, len(everyone)), settings)
+        if not ledger.remaining or patience.is_spent(population[0].fitness):
+            return
+        with borrowed_generators(rng):
+            parents = tools.selTournament(population, 2 * len(children), settings.tournament)
+            children = [
+                pool.untried(_breed(mother.candidate, father.candidate, pool, rng, settings))
+                for mother, father in zip(parents[::2], parents[1::2], strict=True)
+            ]
+
+
+def _survivors(ranked: list[_Individual], settings: Settings) -> list[_Individual]:
+    """The best, leaving room for rival sites whose genes are not yet as well tuned."""
+    crowds: dict[tuple[int, ...], int] = {}
+    admitted: list[_Individual] = []
+    waiting: list[_Individual] = []
+    for each in ranked:
+        crowd = crowds[each.candidate.sites] = crowds.get(each.candidate.sites, 0) + 1
+        (admitted if crowd <= settings.crowd * settings.population else waiting).append(each)
+    return (admitted + waiting)[: settings.population]
+
+
+def _breed(
+    mother: Candidate, father: Candidate, pool: GenePool, rng: Random, settings: Settings
+) -> list[Device]:
+    """Blend the genes of shared sites, inherit other sites with their genes, then mutate."""
+    from deap import tools
+
+    hers, his = devices(mother), devices(father)
+    shared = [site for site in hers if site in his]
+    genes = _blend(
+        [gene for site in shared for gene in hers.pop(site)],
+        [gene for site in shared for gene in his.pop(site)],
+        rng,
+        settings,
+    )
+    own, others = list(hers.items()), list(his.items())
+    rng.shuffle(others)  # a set has no order: any site may take any other's place
+    tools.cxUniform(own, others, 0.5)
+    genes += [gene for _, row in own for gene in row]
+    rate = settings.gene_mutations / len(genes)
+    tools.mutPolynomialBounded(genes, settings.mutation_index, 0.0, 1.0, rate)
+
+    width = len(mother.genes[0])
+    child: list[Device] = [
+        (site, genes[slot * width : (slot + 1) * width])
+        for slot, site in enumerate(shared + [site for site, _ in own])
+    ]
+    if not pool.sites_are_fixed and rng.random() < settings.site_mutation_rate:
+        leaving = child.pop(rng.randrange(len(child)))
+        child = [pool.newcomer(leaving[1]), *child, leaving]
+    return child + others  # spares, should two sites be of one group
+
+
+def _blend(hers: list[float], his: list[float], rng: Random, settings: Settings) -> list[float]:
+    """A child's genes, in [0, 1]. Only a step along a line can follow a minimax's ridge."""
+    from deap import tools
+
+    if rng.random() < settings.line_rate:
+        (genes,), _ = tools.cxBlend([np.array(hers)], [np.array(his)], settings.line_reach)
+    else:
+        genes, _ = tools.cxBlend(hers, his, settings.blend_reach)
+    return list(np.clip(genes, 0.0, 1.0).tolist())

@@ -1,0 +1,111 @@
+"""What the GA and the PSO share when sites carry real genes: starts, repair and restarts."""
+
+from collections import OrderedDict
+from collections.abc import Iterable, Sequence
+from math import isclose
+from random import Random
+
+from .ledger import Ledger, Rank
+from .problem import Candidate
+
+Device = tuple[int, Sequence[float]]  # a site and its genes
+
+PROPOSED_SHARE = 0.25  # of a starting population
+REMEMBERED = 4096  # candidates: a repeat is a copy of a living one, so older ones can go
+NUDGE = 0.02  # the standard deviation of the step away from a repeat
+PROGRESS = 1e-4  # the least relative gain that counts against a restart
+
+
+def devices(candidate: Candidate) -> dict[int, Sequence[float]]:
+    """The genes of each site."""
+    return dict(zip(candidate.sites, candidate.genes, strict=True))
+
+
+class GenePool:
+    """Makes valid, untried candidates and has them evaluated, in bounded memory."""
+
+    def __init__(self, ledger: Ledger, rng: Random) -> None:
+        self._ledger = ledger
+        self._space = space = ledger.space
+        self._rng = rng
+        self._recent: OrderedDict[int, None] = OrderedDict()
+        self._corners: set[int] = set()
+        self._proposals = space.propose(Candidate()) if space.propose else []
+        self._unused = list(self._proposals)
+        self.sites_are_fixed = len(space.groups) == space.count
+
+    def start(self, size: int) -> list[Candidate]:
+        """A population: proposals that no earlier start used, then random candidates."""
+        proposed = []
+        wanted = min(int(size * PROPOSED_SHARE), len(self._unused))
+        for turn in reversed(range(wanted)):
+            # Dense among the most promising, yet reaching far down the list.
+            place = turn + int((len(self._unused) + len(proposed) - wanted) * (turn / wanted) ** 3)
+            proposed.append(self._unused.pop(place))
+        starts = [self.untried(devices(each).items()) for each in reversed(proposed)]
+        return starts + [self.untried(()) for _ in range(size - wanted)]
+
+    def newcomer(self, genes: Sequence[float]) -> Device:
+        """A device to replace one with these genes: proposed, or the same at a random site."""
+        if self._proposals and self._rng.random() < 0.5:
+            proposal = self._proposals[int(len(self._proposals) * self._rng.random() ** 2)]
+            return self._rng.choice(list(devices(proposal).items()))
+        return self._rng.randrange(len(self._space.groups)), genes
+
+    def repaired(self, offered: Iterable[Device]) -> Candidate:
+        """The first device of each group until there are enough, filled up at random."""
+        space, rng = self._space, self._rng
+        chosen: dict[int, Device] = {}
+        for device in offered:
+            if len(chosen) < space.count:
+                chosen.setdefault(space.groups[device[0]], device)
+        while len(chosen) < space.count:
+            site = rng.randrange(len(space.groups))
+            if space.groups[site] not in chosen:
+                chosen[space.groups[site]] = (site, [rng.random() for _ in range(space.genes)])
+        sites, rows = zip(*sorted(chosen.values()), strict=True)
+        return Candidate(sites, tuple(map(_clipped, rows)))
+
+    def untried(self, offered: Iterable[Device]) -> Candidate:
+        """These devices, repaired, and nudged if they are a repeat."""
+        sites, rows, _ = self.repaired(offered)
+        genes, rng = list(rows), self._rng
+        while (key := hash((sites, *genes))) in self._recent or key in self._corners:
+            slot = rng.randrange(len(sites))
+            genes[slot] = _clipped(gene + rng.gauss(0.0, NUDGE) for gene in genes[slot])
+        # Clipping can bring a search back to a corner of the box at any time, so those stay.
+        if any(0.0 < gene < 1.0 for row in genes for gene in row):
+            self._recent[key] = None
+            if len(self._recent) > REMEMBERED:
+                self._recent.popitem(last=False)
+        else:
+            self._corners.add(key)
+        return Candidate(sites, tuple(genes))
+
+    def ranks(self, candidates: Sequence[Candidate]) -> list[Rank]:
+        """Evaluate a generation as one batch, as far as the budget goes."""
+        return [outcome.rank for outcome in self._ledger.outcomes(candidates)]
+
+
+class Patience:
+    """Tells when a population has stopped improving, so that a fresh one would do more."""
+
+    def __init__(self, generations: int) -> None:
+        self._generations = generations
+        self._idle = 0
+        self._mark: Sequence[float] | None = None
+
+    def is_spent(self, best: Sequence[float]) -> bool:
+        """Count a generation, given the population's best rank so far."""
+        if self._mark and all(
+            isclose(now, then, rel_tol=PROGRESS, abs_tol=1e-12)
+            for now, then in zip(best, self._mark, strict=True)
+        ):
+            self._idle += 1
+        else:
+            self._mark, self._idle = best, 0
+        return self._idle >= self._generations
+
+
+def _clipped(genes: Iterable[float]) -> tuple[float, ...]:
+    return tuple([0.0 if gene < 0.0 else 1.0 if gene > 1.0 else float(gene) for gene in genes])

@@ -1,0 +1,129 @@
+"""The particle swarm where sites carry real genes, on pyswarms' backend.
+
+A particle holds only its own sites and their genes, so a step costs the same among ten sites or
+ten thousand. Genes fly towards better genes of the same site; sites change by jumps.
+"""
+
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from .gene_pool import GenePool, Patience, devices
+from .isolation import borrowed_generators, frozen_logging
+from .ledger import Ledger, Stop
+from .problem import Candidate
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the swarm flies."""
+
+    population: int = 40
+    first_neighbours: int = 1  # on either side in a ring, which widens to the whole swarm
+    first_inertia: float = 0.73
+    last_inertia: float = 0.5
+    cognitive: float = 1.5
+    social: float = 1.5
+    speed_limit: float = 0.25  # of a gene's range, per step
+    follow_rate: float = 0.2  # jumps to a site of the leader, per particle and step
+    explore_rate: float = 0.15  # jumps to a new site
+    patience: int = 30  # steps without progress before a restart
+
+
+DEFAULTS = Settings()
+
+
+def run(ledger: Ledger, rng: Random, settings: Settings = DEFAULTS) -> Stop:
+    """Fly one swarm after another until the budget is spent."""
+    pool = GenePool(ledger, rng)
+    while ledger.remaining:
+        _fly(ledger, pool, rng, settings)
+    return ledger.spent_reason
+
+
+def _fly(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> None:
+    """Fly a fresh swarm until it stalls."""
+    with frozen_logging():
+        from pyswarms import backend
+
+        limit_speed = backend.VelocityHandler("unmodified")
+
+    patience, budget = Patience(settings.patience), ledger.remaining
+    particles = pool.start(settings.population)
+    bests, best_ranks = list(particles), pool.ranks(particles)
+    shape = (len(particles), ledger.space.count * ledger.space.genes)
+    speeds = (-settings.speed_limit, settings.speed_limit)
+    noise = np.random.default_rng(rng.getrandbits(64))
+    swarm = backend.Swarm(
+        position=np.zeros(shape),
+        velocity=noise.uniform(*speeds, shape),
+        options={"c1": settings.cognitive, "c2": settings.social},
+    )
+    while ledger.remaining and not patience.is_spent(min(best_ranks)):
+        spent = 1 - ledger.remaining / budget
+        order = sorted(range(len(bests)), key=best_ranks.__getitem__)
+        reach = settings.first_neighbours + int(spent * len(bests) / 2)
+        leaders = [bests[each] for each in _leaders(order, reach)]
+        if not pool.sites_are_fixed:
+            for index, (best, leader) in enumerate(zip(bests, leaders, strict=True)):
+                moved = _jump(particles[index], best, leader, pool, rng, settings)
+                if moved.sites != particles[index].sites:  # speed at other sites means nothing
+                    swarm.velocity[index] = noise.uniform(*speeds, shape[1]) * rng.random() ** 2
+                particles[index] = moved
+        swarm.position = np.reshape([each.genes for each in particles], shape)
+        swarm.pbest_pos = np.reshape(list(map(_aim, particles, bests)), shape)
+        swarm.best_pos = np.reshape(list(map(_aim, particles, leaders)), shape)
+        fall = settings.first_inertia - settings.last_inertia
+        swarm.options["w"] = settings.first_inertia - fall * spent
+        with borrowed_generators(rng):
+            swarm.velocity = backend.compute_velocity(swarm, speeds, limit_speed)
+        position = backend.compute_position(swarm, None, None)
+        swarm.velocity[(position < 0) | (position > 1)] *= -0.5  # or it would stick to the wall
+        rows = position.reshape(len(particles), ledger.space.count, -1).tolist()
+        particles = [
+            pool.untried(zip(each.sites, genes, strict=True))
+            for each, genes in zip(particles, rows, strict=True)
+        ]
+        for index, rank in enumerate(pool.ranks(particles)):
+            if rank <= best_ranks[index]:
+                bests[index], best_ranks[index] = particles[index], rank
+
+
+def _leaders(order: list[int], reach: int) -> list[int]:
+    """The best particle within `reach` of each on the ring, given all from best to worst."""
+    neighbours = (np.arange(len(order))[:, None] + np.arange(-reach, reach + 1)) % len(order)
+    return [order[place] for place in np.argsort(order)[neighbours].min(axis=1)]
+
+
+def _aim(particle: Candidate, guide: Candidate) -> tuple[tuple[float, ...], ...]:
+    """The guide's genes at the particle's sites. Where it has none, it does not pull."""
+    if guide.sites == particle.sites:
+        return guide.genes
+    known = dict(zip(guide.sites, guide.genes, strict=True))
+    return tuple(map(known.get, particle.sites, particle.genes))
+
+
+def _jump(
+    particle: Candidate,
+    best: Candidate,
+    leader: Candidate,
+    pool: GenePool,
+    rng: Random,
+    settings: Settings,
+) -> Candidate:
+    """Go back from sites that did not pay, then perhaps swap one for the leader's or a new one."""
+    if particle.sites != best.sites:
+        particle = best
+    lot = rng.random()
+    if lot >= settings.explore_rate + settings.follow_rate:
+        return particle
+    own = list(devices(particle).items())
+    rng.shuffle(own)  # the last makes way
+    if lot < settings.explore_rate:
+        return pool.repaired([pool.newcomer(own[-1][1]), *own])
+    missing = [each for each in devices(leader).items() if each[0] not in particle.sites]
+    if not missing:
+        return particle
+    own.sort(key=lambda each: each[0] not in leader.sites)
+    return pool.repaired([rng.choice(missing), *own])
