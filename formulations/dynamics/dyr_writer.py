@@ -1,0 +1,143 @@
+"""A case's models and stabilising controllers as the records of a DYR file."""
+
+import math
+import textwrap
+from dataclasses import asdict, replace
+from typing import Any
+
+from optplace.cases import Case
+from optplace.cases.dynamics import Controller, Model
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.binding import Bound, bind, role_of
+from optplace.formulations.dynamics.exciters.static import Esst1a
+from optplace.formulations.dynamics.model import UnitModel
+from optplace.formulations.dynamics.names import input_name, signal_name
+from optplace.formulations.dynamics.stabilisers.ieeest import Ieeest
+
+_TEXTBOOK = ("classical", "one-axis", "two-axis", "static", "ieee-type-1")
+_BUS_CODES = {"frequency": 2, "voltage": 5}
+_NO_LIMIT = 1e10  # DYR has no word for infinity
+_WIDTH = 78
+
+
+def dyr_text(case: Case) -> tuple[str | None, list[str]]:
+    """The file's text, or None if it would have no record; and warnings of what it lacks.
+
+    If every machine is a textbook one, only the IEEEST records are written.
+    """
+    # Records of generators that are out of service are kept too.
+    running = tuple(replace(unit, in_service=True) for unit in case.generators)
+    sites, (units, _) = Sites(case), bind(replace(case, generators=running), skip_unknown=True)
+    warnings = _add_controllers(case, sites, units)
+    machines = [roles["machine"] for roles in units.values() if "machine" in roles]
+    whole = any(bound.record.name.lower() not in _TEXTBOOK for bound in machines)
+    records, lacking = [], []
+    for row, roles in sorted(units.items()):
+        for model, record in roles.values():
+            if isinstance(model, Ieeest) or (whole and record.name.lower() not in _TEXTBOOK):
+                records.append(_record(*_owner(case, row), record.name, _values(model)))
+            else:
+                lacking.append(record.name)
+    for record in case.models:
+        if role_of(record) is None or sites.find_generator(record.site) is None:
+            bus, _, label = record.site.partition(":")
+            if whole and bus.isdecimal() and " " not in record.name and not record.parameters:
+                records.append(_record(int(bus), label or "1", record.name, record.values))
+            else:
+                lacking.append(record.name)
+    if not records:
+        return None, warnings
+    if lacking:
+        names = ", ".join(dict.fromkeys(lacking))
+        only = "" if whole else " It holds only the IEEEST records."
+        warnings.append(f"The DYR file lacks the models {names}.{only}")
+    if whole and case.loads and set(case.loads) != {"impedance"}:
+        warnings.append(
+            f"A DYR file cannot hold the kind of load; use it with --loads {','.join(case.loads)}."
+        )
+    return "".join(records), warnings
+
+
+def _add_controllers(case: Case, sites: Sites, units: dict[int, dict[str, Bound]]) -> list[str]:
+    """Give each controller that IEEEST can express to its machine, and name the others."""
+    warnings, left = [], []
+    for controller in case.controllers:
+        quantity, site = input_name(sites, controller.input)
+        row = sites.generator(site) if quantity == "vref" else None
+        roles = {} if row is None else units.get(row, {})
+        free = "machine" in roles and "exciter" in roles and "stabiliser" not in roles
+        model = _ieeest(controller, sites, site, roles["machine"].model) if free else None
+        if model is None:
+            left.append(f"{controller.input}={controller.signal}")
+            continue
+        roles["stabiliser"] = Bound(model, Model(name="IEEEST", site=site))
+        exciter, record = roles["exciter"]
+        if isinstance(exciter, Esst1a) and exciter.vos != 1:
+            roles["exciter"] = Bound(replace(exciter, vos=1), record)
+            warnings.append(
+                f"In the DYR file, ESST1A at {site} has VOS = 1, since its new stabiliser acts "
+                "on the voltage reference."
+            )
+    if left:
+        warnings.append(
+            f"No DYR record is written for {', '.join(left)}. IEEEST holds one stabiliser for a "
+            "machine, fed by its own speed or accelerating power, or a bus's frequency or voltage."
+        )
+    return warnings
+
+
+def _ieeest(controller: Controller, sites: Sites, site: str, machine: Any) -> Ieeest | None:
+    quantity, place = signal_name(sites, controller.signal)
+    bus, gain, washout_gain_s = 0, controller.gain, controller.washout
+    if quantity in _BUS_CODES:  # by number: bus 0 would be the terminal behind a step-up
+        code, bus = _BUS_CODES[quantity], int(place)
+    elif (quantity, place) == ("speed", site):
+        code = 1
+    elif (quantity, place) == ("accelerating", site):  # the integral cancels the washout's zero
+        code, gain, washout_gain_s = 4, gain * controller.washout / (2 * machine.h), 0.0
+    else:
+        return None
+    return Ieeest(
+        ics=code,
+        ib=bus,
+        **dict.fromkeys(("a1", "a2", "a3", "a4", "a5", "a6", "vcu", "vcl"), 0.0),
+        t1=controller.t1,
+        t2=controller.t2,
+        t3=controller.t3,
+        t4=controller.t4,
+        t5=washout_gain_s,
+        t6=controller.washout,
+        ks=gain,
+        lsmax=controller.limit,
+        lsmin=-controller.limit,
+    )
+
+
+def _owner(case: Case, row: int) -> tuple[int, str]:
+    """A generator's bus and ID."""
+    unit = case.generators[row]
+    count = sum(other.bus == unit.bus for other in case.generators[: row + 1])
+    return unit.bus, unit.id or str(count)
+
+
+def _values(model: UnitModel) -> tuple[float | str, ...]:
+    figures: Any = model
+    return tuple(asdict(figures).values())
+
+
+def _record(bus: int, label: str, name: str, values: tuple[float | str, ...]) -> str:
+    words = [str(bus), f"'{name.upper()}'", label if label.isdecimal() else f"'{label}'"]
+    words += map(_word, values)
+    # No line may end inside a quoted word, or start with the slash alone.
+    text = " ".join(word.replace(" ", "\0") for word in words) + "\0/"
+    lines = textwrap.wrap(
+        text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(lines).replace("\0", " ") + "\n"
+
+
+def _word(value: float | str) -> str:
+    if isinstance(value, str):
+        return f"'{value}'"
+    finite = math.copysign(_NO_LIMIT, value) if math.isinf(value) else float(value)
+    return repr(finite).removesuffix(".0")

@@ -1,0 +1,60 @@
+"""What each electromechanical mode becomes when controllers are added."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from optplace.formulations.modal.modes import Complexes, Mode
+from optplace.formulations.network import Floats
+
+_DISTANCE_WEIGHT = 0.5  # nearness only decides between modes that look alike
+
+
+class Pair(NamedTuple):
+    """One mode, before and after."""
+
+    before: Mode
+    after: Mode
+
+    @property
+    def frequency_shift(self) -> float:
+        """As a share of the frequency before."""
+        return self.after.frequency_hz / self.before.frequency_hz - 1
+
+
+def paired(before: Sequence[Mode], after: Sequence[Mode]) -> list[Pair]:
+    """Each electromechanical mode, in order, with a mode of its own that is most like it.
+
+    Two modes are alike if their shapes are parallel and the same rotors take part in both.
+    """
+    swings = [mode for mode in before if mode.kind != "control"]
+    heirs = [mode for mode in after if mode.shape]
+    if not swings or not heirs:
+        return []
+    speeds = list(swings[0].shape)
+    shapes = np.abs(_shapes(swings, speeds).conj() @ _shapes(heirs, speeds).T) ** 2
+    parts = np.sqrt(_parts(swings, speeds)) @ np.sqrt(_parts(heirs, speeds)).T
+    old, new = (np.array([mode.eigenvalue for mode in each]) for each in (swings, heirs))
+    distance = np.abs(old[:, None] - new) / (np.abs(old[:, None]) + np.abs(new))
+    likeness = shapes * parts * (1 - _DISTANCE_WEIGHT * distance)
+    rows, columns = linear_sum_assignment(likeness, maximize=True)
+    return [Pair(swings[row], heirs[column]) for row, column in zip(rows, columns, strict=True)]
+
+
+def rotor_parts(mode: Mode) -> dict[str, float]:
+    """The part that each machine's angle and speed take together, by the machine's name."""
+    machines = [name.partition("@")[2] for name in mode.states if name.startswith("speed@")]
+    parts = mode.participation
+    return {name: parts[f"angle@{name}"] + parts[f"speed@{name}"] for name in machines}
+
+
+def _shapes(modes: Sequence[Mode], speeds: list[str]) -> Complexes:
+    shapes = np.array([[mode.shape[name] for name in speeds] for mode in modes])
+    return np.asarray(shapes / np.linalg.norm(shapes, axis=1, keepdims=True))
+
+
+def _parts(modes: Sequence[Mode], speeds: list[str]) -> Floats:
+    machines = [name.partition("@")[2] for name in speeds]
+    return np.array([[parts[name] for name in machines] for parts in map(rotor_parts, modes)])

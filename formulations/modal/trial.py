@@ -1,0 +1,104 @@
+"""A fault on the nonlinear model, as a trial of what the linear one predicts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optplace.cases import Case
+from optplace.formulations.dynamics.simulation.events import Disturbance
+from optplace.formulations.dynamics.simulation.response import Response
+from optplace.formulations.dynamics.simulation.run import respond
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.pairing import rotor_parts
+from optplace.formulations.modal.plant import Plant
+
+_START_S, _CLEAR_S = 0.5, 0.55
+# On the base of the machine's output. About that of its bus, so the voltage roughly halves.
+_FAULT_REACTANCE = 0.2
+_LEAST_OUTPUT = 0.1  # of the machine's base
+_TIME_CONSTANTS = 3
+_SHORTEST_S, _LONGEST_S = 6, 20
+_SLOWEST_SWING_HZ = 0.1
+_FAR_SLOWER = 1 / 3  # of the predicted rate
+_DIED_AWAY = 0.05  # of the first swings
+
+
+@dataclass(frozen=True)
+class Run:
+    """A response, or why there is none. `decay_per_s` is measured from its swings."""
+
+    response: Response | None
+    failure: str = ""
+    decay_per_s: float | None = None
+    outcome: str = "failed"
+
+
+class Trial:
+    """A fault of 50 ms at the machine that takes the largest part in the least damped swing.
+
+    The run lasts three time constants of the slowest swing, within 6 to 20 s.
+    """
+
+    def __init__(self, plant: Plant, bus: str | None = None) -> None:
+        moving = [mode for mode in plant.modes if mode.shape]
+        swings = [mode for mode in moving if mode.frequency_hz >= _SLOWEST_SWING_HZ] or moving
+        self.mode = next((m for m in swings if m.kind != "control"), swings[0] if swings else None)
+        units = plant.system.units
+        parts = rotor_parts(self.mode) if self.mode else dict.fromkeys(units, 0.0)
+        unit = units[max(parts, key=lambda name: parts[name])]
+        output = max(abs(unit.start_current), _LEAST_OUTPUT) * unit.to_case_base
+        self.disturbance = Disturbance(
+            fault=str(unit.record.bus) if bus is None else bus,
+            start_s=_START_S,
+            clear_s=_CLEAR_S,
+            fault_reactance=float(f"{_FAULT_REACTANCE / output:.2g}"),
+        )
+        self.predicted_decay_per_s = min((-m.eigenvalue.real for m in swings), default=0.0)
+        span_s = _TIME_CONSTANTS / max(self.predicted_decay_per_s, _TIME_CONSTANTS / _LONGEST_S)
+        self.until_s = float(max(round(span_s), _SHORTEST_S))
+        self._skip_unknown = plant.skip_unknown
+        network = plant.system.grid.network
+        self._islands: dict[int, list[str]] = {}
+        for name, each in units.items():
+            island = network.island[network.index[each.record.bus]]
+            self._islands.setdefault(island, []).append(f"speed@{name}")
+
+    def run(self, case: Case) -> Run:
+        """The fault on a case with the plant's machines."""
+        try:
+            response = respond(
+                case, self.disturbance, until_s=self.until_s, skip_unknown=self._skip_unknown
+            )
+        except NoSolution as failure:
+            return Run(None, str(failure))
+        if response.loss or response.collapse:
+            lost = "loss of synchronism" if response.loss else "voltage collapse"
+            return Run(response, outcome=lost)
+        decay = self._decay_per_s(response)
+        growing = not response.stable or (decay is not None and decay <= 0)
+        return Run(response, "", decay, "growing swings" if growing else "decaying swings")
+
+    def is_slow(self, run: Run) -> bool:
+        """Whether swings remain at the end, and decay far more slowly than the plant's slowest."""
+        if run.decay_per_s is None:
+            return False
+        remaining = math.exp(-run.decay_per_s * 2 / 3 * (self.until_s - _CLEAR_S))
+        return remaining > _DIED_AWAY and run.decay_per_s < _FAR_SLOWER * self.predicted_decay_per_s
+
+    def _decay_per_s(self, response: Response) -> float | None:
+        """From the spread of each island's speeds, in the first and last thirds after the fault."""
+        still = np.zeros_like(response.time)  # an infinite bus
+        squares = np.sum(
+            [
+                np.var([response.signals.get(name, still) for name in names], axis=0)
+                for names in self._islands.values()
+            ],
+            axis=0,
+        )
+        first, _, last = (
+            part.mean() for part in np.array_split(squares[response.time > _CLEAR_S], 3)
+        )
+        if not (first and last):
+            return None
+        return math.log(first / last) / 2 / (2 / 3 * (self.until_s - _CLEAR_S))

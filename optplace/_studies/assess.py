@@ -1,0 +1,68 @@
+"""What a set of damping controllers does to a grid: modes, margins and a fault."""
+
+from collections.abc import Sequence
+
+from optplace._results.assessment import Assessment, Effect
+from optplace._results.fault_check import FaultCheck
+from optplace._results.scenarios import PerScenario
+from optplace._studies.scenarios import in_each
+from optplace._studies.watch import report_progress
+from optplace.cases import Case
+from optplace.cases.dynamics import Controller
+from optplace.cases.scenarios import Scenario
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.system import with_idle_devices
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.margins import margins_of
+from optplace.formulations.modal.pairing import paired
+from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.trial import Trial
+
+
+def assess(
+    before: Case,
+    after: Case,
+    new: Sequence[Controller],
+    scenarios: list[Scenario],
+    skip_unknown: bool,
+    fault: str | None = None,
+) -> Assessment:
+    """Compare two cases on the full model. `after` holds the `new` controllers."""
+    bus = None if fault is None else Sites(after).bus(fault).name
+    after = with_idle_devices(after, [loop.input for loop in new])
+
+    def closed(case: Case) -> tuple[Plant, list[Controller]]:
+        loops = [loop for loop in new if loop in case.controllers]
+        inputs, signals = [loop.input for loop in loops], [loop.signal for loop in loops]
+        return Plant(case, skip_unknown, inputs, signals), loops
+
+    solved = in_each(after, scenarios, closed)
+    effects = [
+        answer and _effect(scenario, before, *answer, new)
+        for scenario, answer in zip(scenarios, solved.answers, strict=True)
+    ]
+    scenario, plant = min(
+        ((s, answer[0]) for s, answer in zip(scenarios, solved.answers, strict=True) if answer),
+        key=lambda each: min((mode.damping for mode in each[1].modes), default=1.0),
+    )
+    trial, runs = Trial(plant, bus), []
+    for case in (scenario.apply(before), plant.case):
+        report_progress("Simulating a fault", len(runs), 2)
+        runs.append(trial.run(case))
+    return Assessment(new, PerScenario(scenarios, effects), FaultCheck(scenario, trial, *runs))
+
+
+def _effect(
+    scenario: Scenario,
+    before: Case,
+    plant: Plant,
+    in_service: list[Controller],
+    new: Sequence[Controller],
+) -> Effect:
+    try:
+        old = Plant(scenario.apply(before), plant.skip_unknown).modes
+    except NoSolution:  # a new device may be what gives this scenario a power flow
+        old = []
+    found = iter(margins_of(plant, in_service))
+    margins = [next(found) if loop in in_service else None for loop in new]
+    return Effect(scenario, old, plant.modes, paired(old, plant.modes), margins)
