@@ -16,16 +16,15 @@ from .problem import Candidate
 class Settings:
     """How the population breeds."""
 
-    population: int = 40
+    population: int | None = None  # None: to suit the space
     tournament: int = 2
     line_rate: float = 0.5  # the share of children on the line through their parents
-    line_reach: float = 1.0  # beyond either parent, in units of their distance
-    blend_reach: float = 0.5  # the same for the other children, gene by gene
-    gene_mutations: float = 0.5  # per child, on average
+    line_reach: float = 1.5  # beyond either parent, in units of their distance
+    blend_reach: float = 0.7  # the same for the other children, gene by gene
+    gene_mutations: float = 1.0  # per child, on average
     mutation_index: float = 20.0  # of polynomial mutation: larger stays closer
     site_mutation_rate: float = 0.2  # per child
     crowd: float = 0.5  # the share of the population that one set of sites may take
-    patience: int = 30  # generations without progress before a restart
 
 
 class _Individual(NamedTuple):
@@ -48,7 +47,7 @@ def _evolve(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> 
     """Breed a fresh population until it stalls. Parents compete with their children."""
     from deap import tools
 
-    patience = Patience(settings.patience)
+    patience = Patience(ledger.space)
     children = pool.start(settings.population)
     population: list[_Individual] = []
     while True:
@@ -57,7 +56,7 @@ def _evolve(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> 
             for child, rank in zip(children, pool.ranks(children), strict=False)
         ]
         everyone = born + population  # children win ties, and so drift across a plateau
-        population = _survivors(tools.selBest(everyone, len(everyone)), settings)
+        population = _survivors(tools.selBest(everyone, len(everyone)), len(children), settings)
         if not ledger.remaining or patience.is_spent(population[0].fitness):
             return
         with borrowed_generators(rng):
@@ -68,15 +67,15 @@ def _evolve(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> 
             ]
 
 
-def _survivors(ranked: list[_Individual], settings: Settings) -> list[_Individual]:
+def _survivors(ranked: list[_Individual], size: int, settings: Settings) -> list[_Individual]:
     """The best, leaving room for rival sites whose genes are not yet as well tuned."""
     crowds: dict[tuple[int, ...], int] = {}
     admitted: list[_Individual] = []
     waiting: list[_Individual] = []
     for each in ranked:
         crowd = crowds[each.candidate.sites] = crowds.get(each.candidate.sites, 0) + 1
-        (admitted if crowd <= settings.crowd * settings.population else waiting).append(each)
-    return (admitted + waiting)[: settings.population]
+        (admitted if crowd <= settings.crowd * size else waiting).append(each)
+    return (admitted + waiting)[:size]
 
 
 def _breed(

@@ -6,14 +6,14 @@ from math import isclose
 from random import Random
 
 from .ledger import Ledger, Rank
-from .problem import Candidate
+from .problem import Candidate, Space
 
 Device = tuple[int, Sequence[float]]  # a site and its genes
 
 PROPOSED_SHARE = 0.25  # of a starting population
 REMEMBERED = 4096  # candidates: a repeat is a copy of a living one, so older ones can go
 NUDGE = 0.02  # the standard deviation of the step away from a repeat
-PROGRESS = 1e-4  # the least relative gain that counts against a restart
+PROGRESS = 5e-3  # the least relative gain that counts against a restart
 
 
 def devices(candidate: Candidate) -> dict[int, Sequence[float]]:
@@ -33,9 +33,14 @@ class GenePool:
         self._proposals = space.propose(Candidate()) if space.propose else []
         self._unused = list(self._proposals)
         self.sites_are_fixed = len(space.groups) == space.count
+        # Few genes gain more from many restarts than from a large population.
+        self._usual_size = (
+            min(20 + space.count * space.genes // 2, 40) if self.sites_are_fixed else 40
+        )
 
-    def start(self, size: int) -> list[Candidate]:
+    def start(self, size: int | None) -> list[Candidate]:
         """A population: proposals that no earlier start used, then random candidates."""
+        size = size or self._usual_size
         proposed = []
         wanted = min(int(size * PROPOSED_SHARE), len(self._unused))
         for turn in reversed(range(wanted)):
@@ -84,14 +89,17 @@ class GenePool:
 
     def ranks(self, candidates: Sequence[Candidate]) -> list[Rank]:
         """Evaluate a generation as one batch, as far as the budget goes."""
-        return [outcome.rank for outcome in self._ledger.outcomes(candidates)]
+        afforded = candidates[: self._ledger.remaining]
+        batch = sorted(afforded, key=lambda each: each.sites)  # alike sites can share their set-up
+        outcomes = dict(zip(batch, self._ledger.outcomes(batch), strict=True))
+        return [outcomes[each].rank for each in afforded]
 
 
 class Patience:
     """Tells when a population has stopped improving, so that a fresh one would do more."""
 
-    def __init__(self, generations: int) -> None:
-        self._generations = generations
+    def __init__(self, space: Space) -> None:
+        self._generations = 10 + space.count * space.genes // 2  # more genes improve more slowly
         self._idle = 0
         self._mark: Sequence[float] | None = None
 

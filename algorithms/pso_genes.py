@@ -19,7 +19,7 @@ from .problem import Candidate
 class Settings:
     """How the swarm flies."""
 
-    population: int = 40
+    population: int | None = None  # None: to suit the space
     first_neighbours: int = 1  # on either side in a ring, which widens to the whole swarm
     first_inertia: float = 0.73
     last_inertia: float = 0.5
@@ -28,7 +28,6 @@ class Settings:
     speed_limit: float = 0.25  # of a gene's range, per step
     follow_rate: float = 0.2  # jumps to a site of the leader, per particle and step
     explore_rate: float = 0.15  # jumps to a new site
-    patience: int = 30  # steps without progress before a restart
 
 
 DEFAULTS = Settings()
@@ -49,7 +48,7 @@ def _fly(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> Non
 
         limit_speed = backend.VelocityHandler("unmodified")
 
-    patience, budget = Patience(settings.patience), ledger.remaining
+    patience, budget = Patience(ledger.space), ledger.remaining
     particles = pool.start(settings.population)
     bests, best_ranks = list(particles), pool.ranks(particles)
     shape = (len(particles), ledger.space.count * ledger.space.genes)

@@ -72,8 +72,8 @@ def test_a_quarter_of_the_start_is_a_spread_of_completed_proposals(algorithm):
     start = run(algorithm, space, total, 100)[2][0]
     taken = [each.sites[each.genes.index(genes)] for each in start if genes in each.genes]
     assert len(set(taken)) == len(start) // 4
-    assert taken[0] == 0
-    assert taken[-1] > 200
+    assert min(taken) == 0
+    assert max(taken) > 200
     assert start == run("ga", space, total, 100)[2][0]
 
 

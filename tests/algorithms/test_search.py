@@ -13,7 +13,10 @@ from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
 
 GROUPS = (7, 0, 0, 3, 7, 2, 2, 2, 5)
-every_search = pytest.mark.parametrize("algorithm", ALGORITHMS)
+# The hybrid needs genes, and these spaces have sites alone.
+every_search = pytest.mark.parametrize(
+    "algorithm", [name for name in ALGORITHMS if name != "hybrid"]
+)
 
 
 def placements(groups, count):
