@@ -23,8 +23,8 @@ class Settings:
     blend_reach: float = 0.7  # the same for the other children, gene by gene
     gene_mutations: float = 1.0  # per child, on average
     mutation_index: float = 20.0  # of polynomial mutation: larger stays closer
-    site_mutation_rate: float = 0.2  # per child
-    crowd: float = 0.5  # the share of the population that one set of sites may take
+    site_mutation_rate: float = 0.3  # per child
+    crowd: float = 0.1  # the share of the population that one set of sites may take
 
 
 class _Individual(NamedTuple):
