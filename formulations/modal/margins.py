@@ -38,7 +38,7 @@ class Margins(NamedTuple):
 
 def tightest(margins: Sequence[Margins]) -> Margins:
     """The limits that hold for all of these."""
-    down, up, delay = ([m[i] for m in margins if m[i] is not None] for i in range(3))
+    down, up, delay = ([v for m in margins if (v := m[i]) is not None] for i in range(3))
     return Margins(max(down, default=None), min(up, default=None), min(delay, default=None))
 
 
@@ -51,7 +51,8 @@ def margins_of(plant: Plant, loops: Sequence[Controller]) -> list[Margins]:
         return [Margins()] * len(loops)
     rates = _SignalRates(plant)
     omega = _grid(plant.roots)
-    sampled = rates.at(1j * omega, slice(None))
+    axis = np.asarray(1j * omega, complex)
+    sampled = rates.at(axis, slice(None))
 
     def of_loop(index: int, loop: Controller) -> Margins:
         def returned(at: float) -> complex:
@@ -59,7 +60,7 @@ def margins_of(plant: Plant, loops: Sequence[Controller]) -> list[Margins]:
             return complex((_from_rate(loop, s) * rates.at(s, slice(index, index + 1))[:, 0])[0])
 
         at_once = _fastest_gain(loop) * float(rates.direct[index])
-        return _read(returned, omega, _from_rate(loop, 1j * omega) * sampled[:, index], at_once)
+        return _read(returned, omega, _from_rate(loop, axis) * sampled[:, index], at_once)
 
     return [of_loop(index, loop) for index, loop in enumerate(loops)]
 

@@ -84,7 +84,7 @@ class Assessment:
             return [*self._instability(), self.simulation.sentence()]
         where = " in every solved scenario" * (len(self.effects.scenarios) > 1)
         down, up, delay_s = tightest(self.margins)
-        gain = f"between {down or 0:.3g} and {up:.3g}" if up else f"above {down or 0:.3g}"
+        gain = f"from {down or 0:.3g} " + (f"to {up:.3g}" if up else "upwards")
         delay = "any delay" if delay_s is None else f"a delay of under {1000 * delay_s:.3g} ms"
         margins = f"It stays so with any one loop's gain times a factor {gain}, " + (
             "but not with any delay." if delay_s == 0 else f"or with {delay} in one loop."

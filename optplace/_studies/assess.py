@@ -16,7 +16,7 @@ from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.margins import margins_of
 from optplace.formulations.modal.pairing import paired
 from optplace.formulations.modal.plant import Plant
-from optplace.formulations.modal.trial import Trial
+from optplace.formulations.modal.trial import Run, Trial
 
 
 def assess(
@@ -45,7 +45,8 @@ def assess(
         ((s, answer[0]) for s, answer in zip(scenarios, solved.answers, strict=True) if answer),
         key=lambda each: min((mode.damping for mode in each[1].modes), default=1.0),
     )
-    trial, runs = Trial(plant, bus), []
+    trial = Trial(plant, bus)
+    runs: list[Run] = []
     for case in (scenario.apply(before), plant.case):
         report_progress("Simulating a fault", len(runs), 2)
         runs.append(trial.run(case))
