@@ -41,7 +41,7 @@ class GenePool:
     def start(self, size: int | None) -> list[Candidate]:
         """A population: proposals that no earlier start used, then random candidates."""
         size = size or self._usual_size
-        proposed = []
+        proposed: list[Candidate] = []
         wanted = min(int(size * PROPOSED_SHARE), len(self._unused))
         for turn in reversed(range(wanted)):
             # Dense among the most promising, yet reaching far down the list.
