@@ -78,7 +78,6 @@ def test_a_quarter_of_the_start_is_a_spread_of_completed_proposals(algorithm):
 
 
 def test_a_minimax_with_oblique_ridges(algorithm):
-    """Chance leaves about 0.2 after as many draws."""
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(10, 10)))[0]
 
     def value(candidate):
@@ -88,7 +87,9 @@ def test_a_minimax_with_oblique_ridges(algorithm):
     assert median(ends) < 0.02
 
 
+@pytest.mark.slow
 def test_sites_and_their_own_genes_are_found_together(algorithm):
+    """Chance reaches about 0.55 of the optimum in as many draws."""
     draws = np.random.default_rng(0)
     worth, ideal = draws.exponential(size=400), draws.random((400, 3))
 
@@ -97,7 +98,7 @@ def test_sites_and_their_own_genes_are_found_together(algorithm):
         return float(-worth[sites] @ (1 - abs(ideal[sites] - candidate.genes).max(axis=1)))
 
     best = np.sort(worth.reshape(100, 4).max(axis=1))[-2:].sum()
-    ends = [run(algorithm, MIXED, value, 6000, seed)[0].history[-1] for seed in range(3)]
+    ends = [run(algorithm, MIXED, value, 6000, seed)[0].history[-1] for seed in range(11)]
     assert median(ends) < -0.9 * best
 
 
