@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from random import Random
 
-from . import exhaustive, ga, guided, pso
+from . import exhaustive, ga, guided, hybrid, pso
 from .ledger import Ledger, Search, Stop
 from .problem import Evaluator, Outcome, Space
 
@@ -14,6 +14,7 @@ ALGORITHMS: dict[str, Callable[[Ledger, Random, Outcome | None], Stop]] = {
     "guided": guided.run,
     "ga": ga.run,
     "pso": pso.run,
+    "hybrid": hybrid.run,
 }
 
 

@@ -22,7 +22,7 @@ class Scenario:
         return " with ".join(parts) or "base case"
 
     def apply(self, case: Case) -> Case:
-        """The case in this scenario. A device goes out of service with its line."""
+        """The case in this scenario. Devices and controllers go out of service with a line."""
         if self.scale != 1:
             units = (replace(unit, p_mw=self.scale * unit.p_mw) for unit in case.generators)
             case = replace(scale_loads(case, self.scale), generators=tuple(units))
@@ -30,8 +30,23 @@ class Scenario:
             branches, sites = list(case.branches), Sites(case)
             branches[lost] = replace(branches[lost], in_service=False)
             devices = (device for device in case.devices if sites.of(device).branch != lost)
-            case = replace(case, branches=tuple(branches), devices=tuple(devices))
+            working = (c for c in case.controllers if not self.cuts(case, c.input, c.signal))
+            case = replace(
+                case, branches=tuple(branches), devices=tuple(devices), controllers=tuple(working)
+            )
         return case
+
+    def cuts(self, case: Case, *names: str) -> bool:
+        """Whether any of these inputs or signals, such as `power@7-8`, is on the lost branch."""
+        if self.outage is None:
+            return False
+        sites = Sites(case)
+        in_lines = {device.site for device in case.devices if device.kind == "b2b"}
+        for quantity, _, site in (name.partition("@") for name in names):
+            on_branch = site in in_lines if quantity == "order" else "-" in site.partition(":")[0]
+            if on_branch and sites.branch_end(site).branch == self.outage.branch:
+                return True
+        return False
 
 
 def scale_loads(case: Case, factor: float) -> Case:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from optplace._studies.place import place
     from optplace._studies.rank import rank
     from optplace._studies.simulate import simulate
+    from optplace._studies.tune import tune
     from optplace.cases import InputError, load
     from optplace.formulations.errors import NoSolution
 
@@ -25,6 +26,7 @@ __all__ = [
     "place",
     "rank",
     "simulate",
+    "tune",
 ]
 
 # Names load on first use, so that `--help` and `import optplace.cases` import no solver.
@@ -39,6 +41,7 @@ _HOMES = {
     "place": "_studies.place",
     "rank": "_studies.rank",
     "simulate": "_studies.simulate",
+    "tune": "_studies.tune",
 }
 
 

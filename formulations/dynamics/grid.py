@@ -30,11 +30,11 @@ def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
 class Node:
     """A bus's voltage and the currents drawn from it."""
 
-    def __init__(self, dae: Builder, number: int | str, start: complex, omega_base: float) -> None:
-        self.number, self.start = number, start
+    def __init__(self, dae: Builder, name: str, start: complex, omega_base: float) -> None:
+        self.name, self.start = name, start
         self._dae, self._omega_base = dae, omega_base
         self.voltage = Phasor(
-            dae.variable(f"real@{number}", start.real), dae.variable(f"imag@{number}", start.imag)
+            dae.variable(f"real@{name}", start.real), dae.variable(f"imag@{name}", start.imag)
         )
         self._drawn = Phasor(0.0, 0.0)
 
@@ -57,7 +57,7 @@ class Node:
     @cached_property
     def frequency(self) -> Signal:
         """The deviation in pu, as the speed of an angle that tracks the voltage's."""
-        tracker = self._dae.variable(f"tracked_angle@{self.number}", cmath.phase(self.start))
+        tracker = self._dae.variable(f"tracked_angle@{self.name}", cmath.phase(self.start))
         slip = (self.voltage * Phasor.polar(1.0, -tracker)).im / self.floored_vm
         self._dae.equate(tracker, slip, _FREQUENCY_FILTER_S)
         return slip / (_FREQUENCY_FILTER_S * self._omega_base)
@@ -84,7 +84,7 @@ class Grid:
         self.omega_base = 2 * math.pi * network.case.frequency_hz
         starts = (point.vm * np.exp(1j * point.va)).tolist()
         self.nodes = [
-            Node(dae, bus.number, start, self.omega_base)
+            Node(dae, str(bus.number), start, self.omega_base)
             for bus, start in zip(network.buses, starts, strict=True)
         ]
         self.ends = [

@@ -6,8 +6,8 @@ never taken for one of them.
 """
 
 import warnings
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -15,6 +15,8 @@ import scipy.linalg
 from optplace.formulations.network import Floats
 
 _ROUNDING = 1e-9  # of a row's largest entry
+_SINGULAR = 1e-14
+_REFINEMENTS = 3
 
 
 class Rotors(NamedTuple):
@@ -70,11 +72,18 @@ def _completed(a: Floats, rest: np.ndarray, ones: list[int], image: Floats) -> F
 
     if holds():
         return vector
-    block, needed = a[np.ix_(rest, rest)], (image - a @ vector)[rest]
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", scipy.linalg.LinAlgWarning)
-        try:
-            vector[rest] = scipy.linalg.solve(block, needed)
-        except (scipy.linalg.LinAlgError, scipy.linalg.LinAlgWarning):
-            vector[rest] = scipy.linalg.lstsq(block, needed, lapack_driver="gelsy")[0]
+    solve = _solver(a[np.ix_(rest, rest)])
+    for _ in range(_REFINEMENTS):  # high gains make the block ill-conditioned
+        vector[rest] += solve((image - a @ vector)[rest])
     return vector if holds() else None
+
+
+def _solver(matrix: Floats) -> Callable[[Floats], Any]:
+    """Solves by LU, or by least squares where two integrators do one job and leave it singular."""
+    scale = 1 / np.maximum(np.abs(matrix).max(axis=1, initial=0), np.finfo(float).tiny ** 0.5)
+    scaled = scale[:, None] * matrix
+    with warnings.catch_warnings(action="ignore", category=scipy.linalg.LinAlgWarning):
+        factors = scipy.linalg.lu_factor(scaled)
+    if np.abs(factors[0].diagonal()).min(initial=1) > _SINGULAR:
+        return lambda right: scipy.linalg.lu_solve(factors, scale * right)
+    return lambda right: scipy.linalg.lstsq(scaled, scale * right, cond=_SINGULAR)[0]

@@ -5,7 +5,7 @@ import scipy.linalg
 
 from optplace.formulations.modal.modes import Complexes, Mode
 from optplace.formulations.modal.plant import Plant
-from optplace.formulations.network import Floats
+from optplace.formulations.network import Floats, Ints
 
 
 def controllability(plant: Plant, mode: Mode) -> Floats:
@@ -18,7 +18,7 @@ def observability(plant: Plant, mode: Mode) -> Floats:
     return _by_largest(np.abs(plant.c @ mode.right))
 
 
-def residues(plant: Plant, mode: Mode, inputs: list[int], outputs: list[int]) -> Complexes:
+def residues(plant: Plant, mode: Mode, inputs: Ints, outputs: Ints) -> Complexes:
     """The residue of each pair of an input and an output, given by their indices."""
     reach = mode.left @ _through_lags(plant, mode) / (mode.left @ mode.right)
     return np.asarray(reach[inputs] * (plant.c @ mode.right)[outputs])

@@ -11,7 +11,7 @@ from optplace.formulations.dynamics.names import INPUTS
 from optplace.formulations.dynamics.system import Extras, System, lacking_devices
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear import Linearisation
-from optplace.formulations.modal.modes import Mode, modes_of
+from optplace.formulations.modal.modes import Complexes, Mode, modes_of
 from optplace.formulations.network import Floats
 
 
@@ -32,11 +32,24 @@ class Plant:
         probes = lacking_devices(case, inputs)
         self.system = system = System(case, skip_unknown, Extras(probes=list(probes.values())))
         self.inputs, self.outputs = [system.input(name) for name in inputs], list(outputs)
+        self._columns = {name: index for index, name in enumerate(self.inputs)}
+        self._rows = {name: index for index, name in enumerate(self.outputs)}
         lag_s = {kind: record(site="").lag_s for kind, record in DEVICES.items()}
         self.lags_s = np.array(
             [lag_s[INPUTS[probes[name].quantity]] if name in probes else 0.0 for name in inputs]
         )
         self.linear = Linearisation(system.finish(list(dict.fromkeys(outputs))))
+
+    def find(self, input_name: str, output_name: str) -> tuple[int, int] | None:
+        """The indices of an input and an output, if the plant has both."""
+        if input_name in self._columns and output_name in self._rows:
+            return self._columns[input_name], self._rows[output_name]
+        return None
+
+    @cached_property
+    def roots(self) -> Complexes:
+        """The eigenvalues of `modes`."""
+        return np.array([mode.eigenvalue for mode in self.modes], complex)
 
     @cached_property
     def b(self) -> Floats:

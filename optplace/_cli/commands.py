@@ -37,10 +37,20 @@ OPTIONS = {
     "q_limits": Option(bool | None, "", "Keep generators within their reactive limits; on unless turned off.", "Study"),
     "tolerance": Option(float, "PU", "The largest mismatch left (default: 1e-08).", "Study"),
     "index": Option(str, "NAME", "loss, controllability, observability, residue or singular-value (default: loss).", "Study"),
-    "input": Option(str, "NAME", "Rank only this input, such as quadrature.", "Study"),
-    "signal": Option(str, "NAME", "The kind of signal at each site, such as current.", "Study"),
+    "input": Option(str, "NAME", "Only this input, such as quadrature.", "Study"),
+    "signal": Option(str, "NAME", "Only these kinds of local signal, such as current.", "Study"),
     "mode": Option(float, "HZ", "Rank for the mode nearest this frequency, not the least damped.", "Study"),
     "band": Option(str, "LOW:HIGH", "Only the modes in this range of Hz.", "Study"),
+    "pss": Option(str, "SITES", "Tune a stabiliser on each of these generators, or on all.", "Loops"),
+    "upfc": Option(list[str], "SITE", "Tune a UPFC's quadrature voltage, fed by its line's power. Repeat for more.", "Loops"),
+    "loop": Option(list[str], "INPUT[=SIGNAL]", "Tune this loop, as in reactance@7-8=speed@2. Repeat for more.", "Loops"),
+    "remote": Option(str, "SIGNALS", "Offer these signals at every site too; all is every machine's speed.", "Tuning"),
+    "target": Option(float, "DAMPING", "Reach this damping with the least gain, instead of maximising.", "Tuning"),
+    "gain": Option(str, "LOW:HIGH", "The gain's range; unless given, it depends on the loop.", "Tuning"),
+    "time_constant": Option(str, "LOW:HIGH", "The range of T1 to T4 in seconds (default: 0.01:2).", "Tuning"),
+    "ratio": Option(float, "FACTOR", "A stage's largest lead over lag, or lag over lead (default: 20).", "Tuning"),
+    "washout": Option(float, "SECONDS", "The washout's time constant (default: 10).", "Tuning"),
+    "limit": Option(float, "PU", "The limit on a controller's output (default: 0.1).", "Tuning"),
     "fault": Option(str, "BUS", "A three-phase fault at this bus.", "Disturbance"),
     "trip": Option(list[str], "SITE", "Open this branch: at the start, or to clear the fault. Repeat for more.", "Disturbance"),
     "step": Option(list[str], "INPUT=AMOUNT", "A step in an input, as in vref@2=0.02. Repeat for more.", "Disturbance"),
@@ -57,7 +67,7 @@ OPTIONS = {
     "fixed_dispatch": Option(bool, "", "Hold generators' P and voltages, so that only devices move.", "Study"),
     "scale": Option(str, "FACTORS", "Study the load times each of these, as in 0.8,1,1.2.", "Scenarios"),
     "outage": Option(list[str], "SITE", "Also study the case without this branch, or all. Repeat for more.", "Scenarios"),
-    "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion or losses (default: cost).", "Study"),
+    "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion, losses, or for place damping; cost unless given.", "Study"),
     "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc, svc or pss (default: upfc).", "Devices"),
     "at": Option(list[str], "SITE", "Put a device here; 7-8 is line 7-8 at bus 7's end. Repeat for more.", "Devices"),
     "count": Option(int, "N", "How many devices to place (default: 1).", "Devices"),
@@ -71,7 +81,7 @@ OPTIONS = {
     "price": Option(str, "PRICE", "$/kVA, or a,b,c of a curve in the size. A link has no default.", "Total cost"),
     "years": Option(float, "N", "The length of the annuity (default: 10).", "Total cost"),
     "interest": Option(float, "FRACTION", "Its yearly interest (default: 0.08).", "Total cost"),
-    "algorithm": Option(str, "NAME", "auto, guided, exhaustive, ga or pso (default: auto).", "Search"),
+    "algorithm": Option(str, "NAME", "auto, guided, exhaustive, hybrid, ga or pso (default: auto).", "Search"),
     "budget": Option(int, "EVALUATIONS", "Stop after this many evaluations.", "Search"),
     "seed": Option(int, "N", "The same seed gives the same result (default: 0).", "Search"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
@@ -83,15 +93,19 @@ OPTIONS = {
 
 _OPF = "objective fixed_dispatch scale outage device"
 _RATINGS = "series_max shunt_max compensation susceptance rating loss_percent price years interest"
-_DYNAMICS = "dyr loads skip_unknown scale outage"
+_MODELS = "dyr loads skip_unknown"
+_DYNAMICS = f"{_MODELS} scale outage"
+_TUNING = "band target gain time_constant ratio washout limit fault"
+_SEARCH = "algorithm budget seed"
 
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
     "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out"),
     "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out"),
-    "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} algorithm budget seed solver verbose out"),
+    "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS} {_SEARCH} solver verbose out"),
     "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out"),
     "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out"),
+    "tune": Command("tune", "Which gains damp them?", f"CASE pss upfc loop {_TUNING} {_DYNAMICS} {_SEARCH} out"),
     "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out"),
 }
 # fmt: on

@@ -22,7 +22,7 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> None:
     root, case = Path(folder), result.case
     if root.parts[:1] == ("~",):
         root = root.expanduser()
-    texts = {f"{table.name}.csv": as_csv(table) for table in result._tables()}
+    texts = {f"{table.name}.csv": as_csv(table) for table in result._tables()} | result._files()
     if case is not None:
         texts["case.toml"] = dumps(case)
     texts["result.json"] = json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"

@@ -14,6 +14,7 @@ DEVICE_NAMES = {
     "b2b": "back-to-back link",
     "tcsc": "TCSC",
     "svc": "SVC",
+    "pss": "stabiliser",
 }
 
 _SETTINGS = (

@@ -42,6 +42,10 @@ class Result(ABC):
 
         return as_text(self)
 
+    def _files(self) -> dict[str, str]:
+        """Further files for `--out`, by name."""
+        return {}
+
     @abstractmethod
     def _keys(self) -> dict[str, Any]:
         """This kind of result's own JSON keys."""

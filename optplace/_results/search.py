@@ -8,6 +8,7 @@ from optplace._results.result import Result
 ALGORITHM_NAMES = {
     "exhaustive": "Exhaustive search",
     "guided": "Guided search",
+    "hybrid": "The hybrid search",
     "ga": "The genetic algorithm",
     "pso": "The particle swarm",
 }

@@ -30,6 +30,7 @@ MEASURES = {
     "total-cost": Measure("total cost", "$/h", "z.2f"),
     "loadability": Measure("load factor", "", "z.4f", more_is_better=True),
     "congestion": Measure("highest loading", "", "z.2%"),
+    "damping": Measure("damping", "", "z.4f", more_is_better=True),
     "losses": Measure("losses", "MW", "z.4f"),
 }
 

@@ -62,12 +62,12 @@ def loop_sites(
     ]
 
 
-def excited_sites(network: Network, named: Names) -> list[Site]:
-    """The generators named, or else all those in service that have an exciter."""
+def excited_sites(network: Network, named: Names, role: str = "exciter") -> list[Site]:
+    """The generators named, or else all those in service that have a model in this role."""
     case, sites = network.case, network.sites
     rows = [sites.generator(name) for name in names(named)]
     if named is None:
-        excited = _rows_with(case, network, "exciter") & _rows_with(case, network, "machine")
+        excited = _rows_with(case, network, role) & _rows_with(case, network, "machine")
         rows = [row for row in network.generator_rows if row in excited]
     return [
         Site(sites.generator_name(row), case.generators[row].bus) for row in dict.fromkeys(rows)

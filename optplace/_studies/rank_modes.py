@@ -4,6 +4,8 @@ import cmath
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from optplace._results.rank import Ranked, Ranking
 from optplace._studies.loop_sites import LoopSite
 from optplace.cases import Case, InputError
@@ -49,11 +51,8 @@ def _chosen(plant: Plant, near_hz: float | None) -> Mode:
 def _best_residues(plant: Plant, mode: Mode, sites: list[LoopSite]) -> list[Ranked]:
     """For each input, the residue to whichever of its site's signals has the largest."""
     pairs = [(name, signal) for site in sites for name in site.inputs for signal in site.signals]
-    column = {name: position for position, name in enumerate(plant.inputs)}
-    row = {name: position for position, name in enumerate(plant.outputs)}
-    residues = indices.residues(
-        plant, mode, [column[n] for n, _ in pairs], [row[s] for _, s in pairs]
-    )
+    columns, rows = np.array([plant.find(*pair) for pair in pairs]).T
+    residues = indices.residues(plant, mode, columns, rows)
     best: dict[str, Ranked] = {}
     for (name, signal), residue in zip(pairs, residues.tolist(), strict=True):
         if name not in best or abs(residue) > best[name].value:

@@ -1,6 +1,6 @@
 """Where a case has room for new devices."""
 
-from optplace._studies.options import Names, names
+from optplace._studies.options import Names, names, whole_number
 from optplace.cases import InputError
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site
@@ -36,6 +36,14 @@ def groups_of(sites: list[Site]) -> tuple[int, ...]:
     """A number for each site, shared by the sites that cannot both have a device."""
     numbers: dict[object, int] = {}
     return tuple(numbers.setdefault(site.spot, len(numbers)) for site in sites)
+
+
+def checked_count(count: object, groups: tuple[int, ...]) -> int:
+    """A number of devices for which the groups of sites have room."""
+    wanted, room = whole_number("count", count, 1), len(set(groups))
+    if wanted > room:
+        raise InputError(f"count: the candidate sites have room for {room} devices, not {wanted}.")
+    return wanted
 
 
 def require_apart(sites: list[Site]) -> None:

@@ -1,42 +1,89 @@
-"""The options and the progress that all searches share."""
+"""What all searches share: their options, their progress, and how they end."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
 
+from optplace._results.search import SearchResult
 from optplace._studies.options import choice, whole_number
-from optplace._studies.watch import report_progress
+from optplace._studies.watch import Interrupted, report_progress
+from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Evaluator, Outcome, Space
-from optplace.algorithms.search import ALGORITHMS, Search, search
+from optplace.algorithms.search import ALGORITHMS, search
 
-DEFAULT_BUDGET = 500
+_R_co = TypeVar("_R_co", bound=SearchResult, covariant=True)
 
 
-@dataclass
+@dataclass(frozen=True)
 class SearchOptions:
-    """A user's choice of algorithm, budget and seed, checked."""
+    """A user's choice of algorithm, budget and seed."""
 
     algorithm: str
     budget: int | None
     seed: int
 
-    def __post_init__(self) -> None:
-        self.algorithm = choice("algorithm", self.algorithm, ["auto", *ALGORITHMS])
-        self.seed = whole_number("seed", self.seed, 0)
-        if self.budget is not None:
-            self.budget = whole_number("budget", self.budget, 1)
-
-    def run(self, space: Space, evaluate: Evaluator, baseline: Outcome) -> Search:
-        """Search, and tell the watcher how far it has come."""
-        budget = self.budget
-        if budget is None and self.algorithm != "exhaustive":
-            budget = max(DEFAULT_BUDGET, len(space.groups))
-        # Guided search stops when it sees no more to gain, so its length is unknown.
-        most = None if self.algorithm == "guided" else min(budget or space.size, space.size)
-        return search(
-            self.algorithm,
-            space,
-            evaluate,
-            budget=budget,
-            seed=self.seed,
-            baseline=baseline,
-            progress=lambda done: report_progress(f"Searching ({self.algorithm})", done, most),
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "SearchOptions":
+        """Those in a study's options, checked."""
+        budget = options["budget"]
+        return cls(
+            choice("algorithm", options["algorithm"], ["auto", *ALGORITHMS]),
+            None if budget is None else whole_number("budget", budget, 1),
+            whole_number("seed", options["seed"], 0),
         )
+
+    def record(self, found: Search, shown: Callable[[float], float]) -> dict[str, Any]:
+        """The fields that every search's result has, but for its baseline."""
+        return {
+            "algorithm": self.algorithm,
+            "seed": self.seed,
+            "evaluations": found.evaluations,
+            "failed": found.failed,
+            "stop": found.stop,
+            "history": [None if value is None else shown(value) for value in found.history],
+        }
+
+
+class Problem(Protocol[_R_co]):
+    """Something to search: placements by the OPF, or controllers by their damping."""
+
+    @property
+    def space(self) -> Space:
+        """The candidates."""
+
+    @property
+    def evaluate(self) -> Evaluator:
+        """Their judge."""
+
+    @property
+    def baseline(self) -> Outcome:
+        """The outcome without any site."""
+
+    def resolve(self, options: SearchOptions) -> SearchOptions:
+        """The options with `auto` and the default budget decided."""
+
+    def shown(self, value: float) -> float:
+        """An entry of a search's history in the objective's own unit and sense."""
+
+    def result(self, options: SearchOptions, search: Search) -> _R_co:
+        """What users get."""
+
+
+def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
+    """Search, and tell the watcher how far it has come. Ctrl-C raises with the best so far."""
+    options, space = problem.resolve(options), problem.space
+    most = options.budget if space.genes else min(options.budget or space.size, space.size)
+    if options.algorithm == "guided":  # it stops when it sees no more to gain
+        most = None
+    found = search(
+        options.algorithm,
+        space,
+        problem.evaluate,
+        budget=options.budget,
+        seed=options.seed,
+        baseline=problem.baseline,
+        progress=lambda done: report_progress(f"Searching ({options.algorithm})", done, most),
+    )
+    if found.stop != "interrupted":
+        return problem.result(options, found)
+    raise Interrupted(problem.result(options, found)) if found.ranking else KeyboardInterrupt

@@ -250,3 +250,14 @@ def test_a_generators_own_step_up_transformer_equals_one_in_the_network():
         models=[replace(model, site=model.site.replace("3", "9")) for model in case.models],
     )
     assert roots(merged) == pytest.approx(roots(case), abs=1e-6)
+
+
+@pytest.mark.parametrize(("gain", "lag_s", "scale"), [(10, 0.04, 1.05), (50, 0.015, 1)])
+def test_high_gains_do_not_hide_the_free_frequency(gain, lag_s, scale):
+    stages = {"t1": 0.3, "t2": lag_s, "t3": 0.3, "t4": lag_s}
+    controllers = [
+        Controller(input=f"vref@{bus}", signal=f"speed@{bus}", gain=gain, **stages)
+        for bus in range(30, 39)
+    ]
+    case = replace(optplace.load("ne39"), controllers=controllers)
+    assert abs(roots(case, scale=scale)).min() > 1e-4

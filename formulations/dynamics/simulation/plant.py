@@ -42,8 +42,8 @@ class Plant:
         self._steps = [(system.input(text), size) for text, size in disturbance.steps.items()]
         self._units = list(system.units.values())
         self.machines = list(system.units)
-        self.buses = [int(node.number) for node in system.grid.nodes]
-        self._machine_bus = [system.grid.network.index[unit.node.number] for unit in self._units]
+        self.buses = [bus.number for bus in system.grid.network.buses]
+        self._machine_bus = [system.grid.network.index[unit.record.bus] for unit in self._units]
         self.inertias = np.array(
             [np.inf if u.speed is None else u.inertia_s * u.to_case_base for u in self._units]
         )

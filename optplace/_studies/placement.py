@@ -1,0 +1,96 @@
+"""A search for devices' sites by the OPF, from its options to its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optplace._results.place import PlaceResult
+from optplace._results.verdict import Verdict
+from optplace._studies.judge import Judge
+from optplace._studies.ratings import new_device
+from optplace._studies.room import candidate_sites, checked_count, groups_of
+from optplace._studies.searching import SearchOptions
+from optplace.algorithms.ledger import RANKING_LENGTH, Search
+from optplace.algorithms.problem import Candidate, Outcome, Space
+from optplace.cases import Case, InputError
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.network import Network
+
+_EVALUATIONS = 500
+
+
+@dataclass(frozen=True)
+class PlacementProblem:
+    """The sites that may be chosen, and their judge."""
+
+    space: Space
+    evaluate: Judge
+
+    @classmethod
+    def of(cls, case: Case, options: Mapping[str, Any]) -> "PlacementProblem":
+        """The problem in the options of `place`."""
+        record = new_device(options)
+        sites = candidate_sites(Network(case), record, options["candidates"])
+        groups = groups_of(sites)
+        count = checked_count(options["count"], groups)
+        return cls(Space(groups, count), Judge.of(case, record, sites, count, options))
+
+    @property
+    def baseline(self) -> Outcome:
+        """The outcome without new devices."""
+        return next(self.evaluate([Candidate()]))
+
+    def resolve(self, options: SearchOptions) -> SearchOptions:
+        """The options with `auto` and the default budget decided."""
+        algorithm, baseline = options.algorithm, self.baseline
+        # Multipliers say nothing of the placements that would give a scenario a solution.
+        curable = baseline.unsolved > self.evaluate.networks.count(None)
+        if algorithm == "auto":
+            algorithm = "ga" if baseline.worth is None or curable else "guided"
+        elif algorithm == "hybrid":
+            raise InputError(
+                "The hybrid search is for gains. Choose guided, exhaustive, ga or pso."
+            )
+        elif algorithm == "guided" and baseline.worth is None and not curable:
+            raise InputError(
+                f"Guided search does not apply to a {self.evaluate.room.record.kind}, which "
+                "changes the flows even when idle. Choose exhaustive, ga or pso."
+            )
+        default = None if algorithm == "exhaustive" else max(_EVALUATIONS, len(self.space.groups))
+        return replace(options, algorithm=algorithm, budget=options.budget or default)
+
+    def shown(self, value: float) -> float:
+        """A minimised score as the objective's value."""
+        return self.evaluate.settings.objective.sign * value
+
+    def result(self, options: SearchOptions, search: Search) -> PlaceResult:
+        """The best placements tried."""
+        judge = self.evaluate
+        ranking = [judge.dispatch(verdict) for verdict in self._ranking(search)]
+        return PlaceResult(
+            warnings=[*judge.case.warnings, *ranking[0].points.warnings()],
+            **options.record(search, self.shown),
+            baseline=judge.baseline.value,
+            placements=self.space.size,
+            below_bound=search.below_bound,
+            ranking=ranking,
+            _kind=judge.room.record.kind,
+        )
+
+    def _ranking(self, search: Search) -> list[Verdict]:
+        """The best verdicts. Where devices have a price, building fewer or none is among them."""
+        judge, verdicts = self.evaluate, [outcome.detail for _, outcome in search.ranking]
+        if judge.room.price:
+            if verdicts and search.stop != "interrupted":
+                verdicts.append(judge.without_losers(verdicts[0]))
+            if judge.baseline.solved:
+                verdicts.append(judge.baseline)
+            distinct = {verdict.sites: verdict for verdict in verdicts}
+            verdicts = sorted(distinct.values(), key=Verdict.rank)[:RANKING_LENGTH]
+        if verdicts:
+            return verdicts
+        cause = "" if judge.baseline.solved else f" Without new devices: {judge.why_unsolved()}"
+        raise NoSolution(
+            f"{judge.case.name}: none of the {search.evaluations} placements tried has an OPF "
+            f"solution.{cause}"
+        )

@@ -1,0 +1,1 @@
+"""The search for damping controllers, which `tune` and `place` share."""

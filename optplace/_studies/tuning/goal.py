@@ -1,0 +1,65 @@
+"""Which roots count towards the objective, and how far the others may fall."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optplace._studies.options import interval, number
+from optplace.cases import InputError
+from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
+from optplace.formulations.network import Floats
+
+_MOST_LOST = 0.01
+_SAFE_DAMPING = 0.05
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The lowest damping, in `band_hz` if that is given: maximised, or brought to `target`."""
+
+    band_hz: tuple[float, float] | None
+    target: float | None
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Goal":
+        """The goal in a study's options, checked."""
+        band, target = options["band"], options["target"]
+        if target is not None and (target := number("target", target, 0, above=True)) >= 1:
+            raise InputError(f"target: expected a fraction, such as 0.1 for 10 %; got {target:g}.")
+        return cls(None if band is None else interval("band", band), target)
+
+    def in_band(self, roots: Complexes) -> Any:
+        """Whether each root lies in the band."""
+        low, high = self.band_hz or (0, np.inf)
+        return (low <= frequency_hz(roots)) & (frequency_hz(roots) <= high)
+
+    def floors(self, before: Complexes, after: Complexes) -> Floats:
+        """The least damping allowed to each root `after`; NaN for one that counts instead.
+
+        A root outside the band is excused only as the successor of an oscillation that was outside
+        before, and each of those has one successor. So a mode that leaves the band still counts.
+        """
+        floors = np.full(len(after), np.nan)
+        if self.band_hz is None:
+            return floors
+        from scipy.optimize import linear_sum_assignment
+
+        distance = np.abs(before[:, None] - after)
+        old, new = linear_sum_assignment(distance**2)
+        outside = ~self.in_band(before)
+        weak_or_swinging = (before.imag > 0) | (before.real >= 0)
+        excused = (outside & weak_or_swinging)[old] & outside[distance.argmin(axis=0)][new]
+        excused &= ~self.in_band(after)[new]
+        allowed = np.minimum(damping_ratio(before) - _MOST_LOST, _SAFE_DAMPING)
+        floors[new[excused]] = allowed[old[excused]]
+        return floors
+
+    def value(self, before: Complexes, after: Complexes) -> float:
+        """The lowest damping of the roots that count; 1 if none does."""
+        return float(damping_ratio(after[np.isnan(self.floors(before, after))]).min(initial=1.0))
+
+    def sacrificed(self, before: Complexes, after: Complexes) -> Complexes:
+        """The roots outside the band that have lost more than they may."""
+        return np.asarray(after[damping_ratio(after) < self.floors(before, after) - 1e-9])

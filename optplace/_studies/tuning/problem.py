@@ -1,0 +1,162 @@
+"""A search for damping controllers, from its options to its checked result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optplace._results.design import Design
+from optplace._results.tune import TuneResult
+from optplace._studies.assess import assess
+from optplace._studies.scenarios import scenarios_of
+from optplace._studies.searching import SearchOptions
+from optplace._studies.tuning import scoring
+from optplace._studies.tuning.goal import Goal
+from optplace._studies.tuning.ranges import GENES, Loop, Ranges, at_bound
+from optplace._studies.tuning.replacing import with_controllers
+from optplace._studies.tuning.starts import Starts
+from optplace._studies.tuning.tuner import Tuner
+from optplace.algorithms.ledger import Search
+from optplace.algorithms.problem import Candidate, Outcome, Space
+from optplace.cases import Case, InputError
+from optplace.cases.devices import Device
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.dyr_writer import dyr_text
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.modes import damping_ratio, frequency_hz
+
+_EVALUATIONS = 3000
+_EVALUATIONS_A_LOOP = 100
+_EVALUATIONS_TO_CHOOSE_A_SITE = 1000
+_POPULATION_FACTOR = 4  # their evaluations need no eigenvectors, and they need more of them
+
+
+@dataclass(frozen=True)
+class TuningProblem:
+    """`count` of the tuner's loops are to be chosen, no two from one group, and tuned."""
+
+    evaluate: Tuner
+    groups: tuple[int, ...]
+    count: int
+    fault: str | None
+    new_device: Device | None = None  # with its ratings, for the sites that have none
+    result_type: type[TuneResult] = TuneResult
+
+    @classmethod
+    def of(cls, case: Case, loops: list[Loop], options: Mapping[str, Any]) -> "TuningProblem":
+        """The problem of tuning all these loops."""
+        scenarios = scenarios_of(case, options["scale"], options["outage"])
+        ranges, goal = Ranges.of(options), Goal.of(options)
+        tuner = Tuner(case, scenarios, loops, ranges, goal, options["skip_unknown"])
+        fault = None if options["fault"] is None else Sites(case).bus(options["fault"]).name
+        if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
+            raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
+        return cls(tuner, tuple(range(len(loops))), len(loops), fault)
+
+    @cached_property
+    def space(self) -> Space:
+        """The loops, each with its genes."""
+        return Space(self.groups, self.count, GENES, self._starts)
+
+    @property
+    def baseline(self) -> Outcome:
+        """Tells a search nothing, since a design without controllers has no genes."""
+        return Outcome(None)
+
+    def resolve(self, options: SearchOptions) -> SearchOptions:
+        """The options with `auto` and the default budget decided."""
+        algorithm = "hybrid" if options.algorithm in ("auto", "guided") else options.algorithm
+        if algorithm == "exhaustive":
+            raise InputError("Gains cannot be searched exhaustively. Choose auto, ga or pso.")
+        budget = _EVALUATIONS + _EVALUATIONS_A_LOOP * self.count
+        if len(self.groups) > self.count:
+            budget += _EVALUATIONS_TO_CHOOSE_A_SITE * self.count
+        budget *= 1 if algorithm == "hybrid" else _POPULATION_FACTOR
+        return replace(options, algorithm=algorithm, budget=options.budget or budget)
+
+    def shown(self, value: float) -> float:
+        """A search's history is in damping already."""
+        return value
+
+    def result(self, options: SearchOptions, search: Search) -> TuneResult:
+        """The best design, with its figures from the whole model and the checks on it."""
+        tuner, goal = self.evaluate, self.evaluate.goal
+        if not search.ranking:
+            raise NoSolution(
+                f"The budget of {options.budget} ran out before a design had all its loops."
+            )
+        ranking = [self._design(found, outcome.shown) for found, outcome in search.ranking]
+        before, new = tuner.case, ranking[0].controllers
+        after = self._tuned(ranking[0])
+        assessment = assess(before, after, new, tuner.scenarios, tuner.skip_unknown, self.fault)
+        pairs = [
+            (plant.roots, np.array([mode.eigenvalue for mode in effect.after]))
+            if plant and effect
+            else None
+            for plant, effect in zip(tuner.plants.answers, assessment.effects.answers, strict=True)
+        ]
+        saved = tuner.scenarios[0].apply(after)
+        has_stabiliser = any(controller.input.startswith("vref@") for controller in new)
+        dyr, dyr_warnings = dyr_text(saved) if has_stabiliser else (None, [])
+        values = [pair and goal.value(*pair) for pair in pairs]
+        baselines = [pair and goal.value(pair[0], pair[0]) for pair in pairs]
+        ranking[0] = replace(ranking[0], value=min(v for v in values if v is not None))
+        met = goal.target is not None and ranking[0].value >= goal.target
+        return self.result_type(
+            warnings=[
+                *dict.fromkeys(w for plant in tuner.plants.solved for w in plant.system.warnings),
+                *tuner.plants.warnings(),
+                *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
+                *assessment.warnings,
+            ],
+            **options.record(search, self.shown)
+            | {"stop": "target" if met and search.stop == "budget" else search.stop},
+            baseline=min(value for value in baselines if value is not None),
+            ranking=ranking,
+            textbook=self._textbook(search.ranking[0][0]),
+            target=goal.target,
+            band=goal.band_hz,
+            _placements=self.space.size,
+            _scenarios=list(zip(tuner.scenarios, values, baselines, strict=True)),
+            _assessment=assessment,
+            _case=saved,
+            _dyr=dyr,
+            _dyr_warnings=dyr_warnings,
+        )
+
+    @cached_property
+    def _starts(self) -> Starts:
+        return Starts(self.evaluate, self.groups, self.count)
+
+    def _design(self, candidate: Candidate, damping: float | None) -> Design:
+        assert damping is not None
+        coding, genes = self.evaluate.coding(candidate.sites), np.array(candidate.genes)
+        controllers = coding.controllers(genes)
+        effort = float(scoring.effort(coding.parameters(genes), coding.most_gain).sum())
+        bounds = tuple(at_bound(coding.ranges, controller) for controller in controllers)
+        return Design(damping, controllers, effort, bounds, self.evaluate.case)
+
+    def _textbook(self, best: Candidate) -> Design:
+        designs = self._starts.textbook(best.sites)
+        tried = zip(designs, self.evaluate(designs), strict=True)
+        candidate, outcome = min(tried, key=lambda each: each[1].rank)
+        return self._design(candidate, outcome.shown)
+
+    def _tuned(self, design: Design) -> Case:
+        given = self.evaluate.case
+        case = with_controllers(given, design.controllers)
+        if self.new_device is None:
+            return case
+        rated = (
+            d if d in given.devices else replace(self.new_device, site=d.site) for d in case.devices
+        )
+        return replace(case, devices=tuple(rated))
+
+
+def _sacrifice(root: complex) -> str:
+    return (
+        f"No design was found that spares every mode outside the band: the one at "
+        f"{frequency_hz(root):.3f} Hz falls to a damping of {damping_ratio(root):.4f}."
+    )

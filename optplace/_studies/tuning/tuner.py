@@ -1,0 +1,147 @@
+"""Evaluates sets of loops and their genes on plants that are linearised once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from optplace._results.scenarios import PerScenario
+from optplace._studies.scenarios import in_each
+from optplace._studies.tuning import scoring
+from optplace._studies.tuning.goal import Goal
+from optplace._studies.tuning.ranges import Coding, Loop, Ranges
+from optplace._studies.tuning.replacing import without_rivals
+from optplace.algorithms.problem import Candidate, Outcome
+from optplace.cases import Case
+from optplace.cases.scenarios import Scenario
+from optplace.formulations.modal.closed_loop import ClosedLoop
+from optplace.formulations.modal.modes import Complexes
+from optplace.formulations.modal.plant import Plant
+from optplace.formulations.network import Floats
+
+_CACHED_SETS = 32
+_MATRIX_ENTRIES_AT_ONCE = 2_000_000
+
+
+class _Closure(NamedTuple):
+    """A set of loops in one scenario, of which those that are `active` survive its outage."""
+
+    loop: ClosedLoop
+    active: list[int]
+    before: Complexes
+
+
+@dataclass(frozen=True)
+class Tuner:
+    """A candidate's sites are indices into `loops`."""
+
+    case: Case
+    scenarios: list[Scenario]
+    loops: list[Loop]
+    ranges: Ranges
+    goal: Goal
+    skip_unknown: bool
+    _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(default_factory=dict)
+
+    @cached_property
+    def plants(self) -> PerScenario[Plant]:
+        """The case as given in each scenario, with the input and the signal of every loop."""
+        return self._linearise(self.case, self.loops)
+
+    def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
+        """Evaluate a search's candidates; those on the same sites together."""
+        for (sites, sloped), alike in groupby(batch, lambda each: (each.sites, each.sloped)):
+            coding, closures = self._closed(sites)
+            genes = np.array([candidate.genes for candidate in alike])
+            if sloped:
+                yield from (self._with_slopes(coding, closures, each) for each in genes)
+                continue
+            step = 1 + _MATRIX_ENTRIES_AT_ONCE // len(self.plants.first.linear.states) ** 2 // 16
+            for start in range(0, len(genes), step):
+                yield from self._outcomes(coding, closures, genes[start : start + step])
+
+    def coding(self, sites: Sequence[int]) -> Coding:
+        """The coding of these loops."""
+        return Coding(self.ranges, [self.loops[site] for site in sites])
+
+    def roots(self, candidate: Candidate) -> list[Complexes]:
+        """A candidate's roots in each scenario that has a solution."""
+        coding, closures = self._closed(candidate.sites)
+        parameters = coding.parameters(np.array(candidate.genes))
+        return [each.loop.roots(parameters[each.active]) for each in closures]
+
+    def open_plants(self, sites: Sequence[int]) -> list[tuple[Scenario, Plant]]:
+        """The plants that these loops close on: without the controllers that they replace."""
+        loops = [self.loops[site] for site in sites]
+        bare = without_rivals(self.case, [loop.input for loop in loops])
+        plants = self.plants if bare is self.case else self._linearise(bare, loops)
+        return [
+            (s, plant) for s, plant in zip(self.scenarios, plants.answers, strict=True) if plant
+        ]
+
+    def _linearise(self, case: Case, loops: list[Loop]) -> PerScenario[Plant]:
+        scenarios = iter(self.scenarios)
+
+        def plant(applied: Case) -> Plant:
+            scenario = next(scenarios)
+            names = (dict.fromkeys(column) for column in zip(*loops, strict=True))
+            inputs, outputs = ([n for n in each if not scenario.cuts(case, n)] for each in names)
+            return Plant(applied, self.skip_unknown, inputs, outputs)
+
+        return in_each(case, self.scenarios, plant)
+
+    def _closed(self, sites: tuple[int, ...]) -> tuple[Coding, list[_Closure]]:
+        if sites not in self._sets:
+            if len(self._sets) == _CACHED_SETS:
+                del self._sets[next(iter(self._sets))]
+            coding, closures = self.coding(sites), []
+            for (_, plant), given in zip(self.open_plants(sites), self.plants.solved, strict=True):
+                found = [plant.find(*loop) for loop in coding.loops]
+                inputs, outputs = (
+                    np.reshape([each for each in found if each], (-1, 2)).astype(int).T
+                )
+                closed = ClosedLoop(plant, inputs, outputs, self.ranges.washout_s)
+                closures.append(
+                    _Closure(closed, [i for i, f in enumerate(found) if f], given.roots)
+                )
+            self._sets[sites] = coding, closures
+        return self._sets[sites]
+
+    def _outcomes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> list[Outcome]:
+        parameters = coding.parameters(genes)
+        spent = scoring.effort(parameters, coding.most_gain).sum(axis=1).tolist()
+        roots = [each.loop.roots(parameters[:, each.active]) for each in closures]
+        if self.goal.band_hz is None:  # every root counts, so the whole batch is scored at once
+            lowest = scoring.health(np.hstack(roots)).min(axis=1).tolist()
+            return [
+                scoring.outcome(self.goal, least, max(least, -1.0), 0.0, each)
+                for least, each in zip(lowest, spent, strict=True)
+            ]
+        return [
+            self._spectrum(closures, [each[index] for each in roots]).outcome(total)
+            for index, total in enumerate(spent)
+        ]
+
+    def _with_slopes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> Outcome:
+        parameters, roots, root_slopes = coding.parameters(genes), [], []
+        for closure in closures:
+            found, slopes = closure.loop.roots_and_slopes(parameters[closure.active])
+            roots.append(found)
+            root_slopes.append(np.zeros((np.sum(found.imag >= 0), *genes.shape), complex))
+            root_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
+        spectrum = self._spectrum(closures, roots)
+        spent = float(scoring.effort(parameters, coding.most_gain).sum())
+        by_genes = coding.by_genes(genes, spectrum.health_slopes(np.vstack(root_slopes)))
+        cost = coding.by_genes(genes, scoring.effort_slopes(parameters, coding.most_gain))
+        slopes = spectrum.slopes(by_genes, 10 + genes.size, np.append(np.log(spent), cost))
+        return replace(spectrum.outcome(spent), slopes=slopes)
+
+    def _spectrum(self, closures: list[_Closure], roots: list[Complexes]) -> scoring.Spectrum:
+        upper = [each[each.imag >= 0] for each in roots]
+        floors = [
+            self.goal.floors(c.before, after) for c, after in zip(closures, upper, strict=True)
+        ]
+        return scoring.Spectrum(self.goal, np.concatenate(upper), np.concatenate(floors))
