@@ -51,7 +51,7 @@ def test_each_step_takes_the_least_bound_and_the_last_is_optimal(count, seed, mo
             bounds = np.maximum(bounds, cut.value - gains)
         assert bounds[every.index(following)] == pytest.approx(bounds.min(), abs=1e-12)
         bounds[every.index(following)] = np.inf
-    assert found.ranking[0][1].value == min(outcome(sites).rank for sites in every)[2]
+    assert found.ranking[0][1].value == min(outcome(sites).rank for sites in every)[-1]
     assert (found.stop, found.below_bound) == ("bound", 0)
 
 
