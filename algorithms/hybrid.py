@@ -3,6 +3,7 @@
 Sites are added as the proposals add them, keeping the best of each stage.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from random import Random
 
@@ -25,7 +26,8 @@ _MOST_REDRAWN = 3
 def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
     """Spend the budget on a space with genes and proposals."""
     space, best = ledger.space, (Candidate(), Outcome(None))
-    assert space.propose
+    if not (space.genes and space.propose):
+        raise ValueError("the hybrid search needs a space with genes and proposals")
     while len(best[0].sites) < space.count:
         starts = space.propose(best[0])
         added = len(starts[0].sites) - len(best[0].sites)
@@ -80,7 +82,7 @@ def _race(ledger: Ledger, starts: list[Candidate], budget: int) -> Tried | None:
 
 
 def _rounds(runners: int) -> int:
-    return 1 + round(np.log(runners) / np.log(3))
+    return 1 + round(math.log(runners, 3))
 
 
 def _varied(field: Iterable[Tried]) -> list[Tried]:

@@ -66,7 +66,7 @@ class _Descent:
         with suppress(_Enough):
             start = np.append(genes, 0.0)
             start[-1] = slopes_at(start).pieces[:, 0].max()
-            minimize(
+            minimize(  # type: ignore[call-overload]
                 lambda x: (x[-1], np.eye(len(x))[-1]),
                 start,
                 jac=True,

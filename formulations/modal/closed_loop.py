@@ -1,6 +1,7 @@
 """Damping controllers closed on a linear plant, for many parameter sets at once."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class ClosedLoop:
         lead1, lead2 = t1 / t2, t3 / t4
         washed, first, second = self._washed, self._first, self._second
         drive = gain * (lead2 * (lead1 * washed + (1 - lead1) * first) + (1 - lead2) * second)
-        echo = np.eye(self._loops)
+        echo: Any = np.eye(self._loops)
         if self._d.any():  # an input that shows in a signal at once
             echo = np.linalg.inv(echo - gain * lead1 * lead2 * self._d)
             drive = echo @ drive

@@ -51,7 +51,7 @@ class TuneResult(SearchResult):
         return {"tuned.dyr": self._dyr} if self._dyr else {}
 
     def _keys(self) -> dict[str, Any]:
-        own = {
+        own: dict[str, Any] = {
             "objective": "damping",
             "band": self.band and list(self.band),
             "target": self.target,

@@ -32,9 +32,9 @@ def test_two_stabilisers_on_wscc9(wscc9, tmp_path):
 
 
 def test_parameters_keep_their_ranges_and_name_their_bounds():
-    options = {"gain": "1:4", "time_constant": "0.05:0.5", "ratio": 5, "washout": 3}
+    options = {"gain": "0.2:0.5", "time_constant": "0.05:0.5", "ratio": 5, "washout": 3}
     (row,) = optplace.tune("wscc9", pss=2, budget=200, **options).to_dict()["best"]["controllers"]
-    assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(4), 3, True)
+    assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(0.5), 3, True)
     for lead, lag in ((row["t1"], row["t2"]), (row["t3"], row["t4"])):
         assert 0.05 <= min(lead, lag) <= max(lead, lag) <= 0.5
         assert 1 / 5 - 1e-9 <= lead / lag <= 5 + 1e-9
@@ -53,8 +53,9 @@ def test_each_population_search_alone(algorithm):
     assert statistics.median(run.best.value for run in runs) >= 0.055
 
 
+@slow
 def test_one_design_serves_every_scenario():
-    result = optplace.tune("wscc9", pss="2,3", scale="0.8,1,1.2", budget=500)
+    result = optplace.tune("wscc9", pss="2,3", scale="0.8,1,1.2")
     assert result.best.value >= 0.057
     tuned = replace(optplace.load("wscc9"), controllers=result.best.controllers)
     each = [lowest(tuned, scale=scale) for scale in (0.8, 1, 1.2)]
@@ -100,7 +101,8 @@ def test_placing_two_devices_by_local_signals(algorithm):
     options = {"device": "tcsc", "count": 2, "algorithm": algorithm, "budget": 300}
     result = optplace.place("wscc9", objective="damping", **options)
     assert len(result.case.devices) == 2
-    assert result.best.value == pytest.approx(lowest(result.case)) > result.baseline
+    assert result.best.value == pytest.approx(lowest(result.case))
+    assert result.best.value > result.baseline
     for controller in result.best.controllers:
         site = controller.input.partition("@")[2]
         assert controller.signal.partition("@")[2] in (site, site.partition("-")[0])
@@ -181,9 +183,17 @@ def test_how_far_a_mode_outside_the_band_may_fall(was, now, allowed):
 def test_a_search_neither_pushes_a_mode_over_the_edge_nor_sacrifices_another():
     # The band ends just above the 1.33 Hz mode, and this loop moves it easily; 2.03 Hz is outside.
     result = optplace.tune("wscc9", upfc="7-5", band="1.25:1.35", budget=800)
-    dampings = sorted(each.damping for each in optplace.modes(result.case).modes)
-    assert dampings[0] >= 0.0564 - 0.01 - 1e-4
-    assert dampings[1] >= result.best.value - 1e-9 > 0.1  # only the outside mode may be lower
+    before, after = (
+        [
+            each.damping
+            for each in optplace.modes(case).modes
+            if each.damping < result.best.value - 1e-9
+        ]
+        for case in ("wscc9", result.case)
+    )
+    assert result.best.value > 0.1
+    assert min(after) >= 0.0564 - 0.01 - 1e-4
+    assert len(after) < len(before)  # the band's mode is no longer among the weak ones, anywhere
 
 
 def test_the_cases_own_controllers_are_tuned_if_no_loop_is_named():

@@ -103,7 +103,9 @@ class TuningProblem:
         values = [pair and goal.value(*pair) for pair in pairs]
         baselines = [pair and goal.value(pair[0], pair[0]) for pair in pairs]
         ranking[0] = replace(ranking[0], value=min(v for v in values if v is not None))
-        met = goal.target is not None and ranking[0].value >= goal.target
+        record = options.record(search, self.shown)
+        if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
+            record["stop"] = "target"
         return self.result_type(
             warnings=[
                 *dict.fromkeys(w for plant in tuner.plants.solved for w in plant.system.warnings),
@@ -111,8 +113,7 @@ class TuningProblem:
                 *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
                 *assessment.warnings,
             ],
-            **options.record(search, self.shown)
-            | {"stop": "target" if met and search.stop == "budget" else search.stop},
+            **record,
             baseline=min(value for value in baselines if value is not None),
             ranking=ranking,
             textbook=self._textbook(search.ranking[0][0]),

@@ -124,11 +124,14 @@ class Coding:
 
     def controllers(self, genes: Floats) -> tuple[Controller, ...]:
         """The records that genes stand for."""
-        fixed = {"washout": self.ranges.washout_s, "limit": self.ranges.limit}
-        keys = ("gain", "t1", "t2", "t3", "t4")
+        washout, limit = self.ranges.washout_s, self.ranges.limit
         return tuple(
-            Controller(**loop._asdict(), **fixed, **dict(zip(keys, row, strict=True)))
-            for loop, row in zip(self.loops, self.parameters(genes).tolist(), strict=True)
+            Controller(
+                **loop._asdict(), gain=k, t1=t1, t2=t2, t3=t3, t4=t4, washout=washout, limit=limit
+            )
+            for loop, (k, t1, t2, t3, t4) in zip(
+                self.loops, self.parameters(genes).tolist(), strict=True
+            )
         )
 
 

@@ -130,14 +130,14 @@ class Tuner:
         for closure in closures:
             found, slopes = closure.loop.roots_and_slopes(parameters[closure.active])
             roots.append(found)
-            root_slopes.append(np.zeros((np.sum(found.imag >= 0), *genes.shape), complex))
+            root_slopes.append(np.zeros((int(np.sum(found.imag >= 0)), *genes.shape), complex))
             root_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
         spectrum = self._spectrum(closures, roots)
         spent = float(scoring.effort(parameters, coding.most_gain).sum())
         by_genes = coding.by_genes(genes, spectrum.health_slopes(np.vstack(root_slopes)))
         cost = coding.by_genes(genes, scoring.effort_slopes(parameters, coding.most_gain))
-        slopes = spectrum.slopes(by_genes, 10 + genes.size, np.append(np.log(spent), cost))
-        return replace(spectrum.outcome(spent), slopes=slopes)
+        local = spectrum.slopes(by_genes, 10 + genes.size, np.append(np.log(spent), cost))
+        return replace(spectrum.outcome(spent), slopes=local)
 
     def _spectrum(self, closures: list[_Closure], roots: list[Complexes]) -> scoring.Spectrum:
         upper = [each[each.imag >= 0] for each in roots]
