@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from optplace._studies.opf import opf
     from optplace._studies.place import place
     from optplace._studies.rank import rank
+    from optplace._studies.run import run
     from optplace._studies.simulate import simulate
     from optplace._studies.tune import tune
     from optplace.cases import InputError, load
@@ -25,6 +26,7 @@ __all__ = [
     "opf",
     "place",
     "rank",
+    "run",
     "simulate",
     "tune",
 ]
@@ -40,6 +42,7 @@ _HOMES = {
     "opf": "_studies.opf",
     "place": "_studies.place",
     "rank": "_studies.rank",
+    "run": "_studies.run",
     "simulate": "_studies.simulate",
     "tune": "_studies.tune",
 }

@@ -67,6 +67,7 @@ OPTIONS = {
     "fixed_dispatch": Option(bool, "", "Hold generators' P and voltages, so that only devices move.", "Study"),
     "scale": Option(str, "FACTORS", "Study the load times each of these, as in 0.8,1,1.2.", "Scenarios"),
     "outage": Option(list[str], "SITE", "Also study the case without this branch, or all. Repeat for more.", "Scenarios"),
+    "study": Option(str, "STUDY.toml", "A study file that --out wrote, or its folder.", "Arguments"),
     "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion, losses, or for place damping; cost unless given.", "Study"),
     "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc, svc or pss (default: upfc).", "Devices"),
     "at": Option(list[str], "SITE", "Put a device here; 7-8 is line 7-8 at bus 7's end. Repeat for more.", "Devices"),
@@ -84,9 +85,12 @@ OPTIONS = {
     "algorithm": Option(str, "NAME", "auto, guided, exhaustive, hybrid, ga or pso (default: auto).", "Search"),
     "budget": Option(int, "EVALUATIONS", "Stop after this many evaluations.", "Search"),
     "seed": Option(int, "N", "The same seed gives the same result (default: 0).", "Search"),
+    "workers": Option(str, "N", "Processes that evaluate candidates (default: auto).", "Search"),
+    "scheduler": Option(str, "ADDRESS", "Evaluate on this Dask cluster instead.", "Search"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
     "verbose": Option(bool, "", "Show the solver's log, on standard error.", "Solver"),
     "out": Option(str, "DIR", "Save the result, its tables and the resulting case in this folder.", "Output"),
+    "overwrite": Option(bool, "", "Replace another study that the folder holds.", "Output"),
     "json": Option(bool, "", "Write one JSON object, and nothing else, to standard output.", "Output"),
     "quiet": Option(bool, "", "Give the answer and warnings without tables or a progress bar.", "Output"),
 }
@@ -96,17 +100,18 @@ _RATINGS = "series_max shunt_max compensation susceptance rating loss_percent pr
 _MODELS = "dyr loads skip_unknown"
 _DYNAMICS = f"{_MODELS} scale outage"
 _TUNING = "band target gain time_constant ratio washout limit fault"
-_SEARCH = "algorithm budget seed"
+_SEARCH = "algorithm budget seed workers scheduler"
 
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
-    "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out"),
-    "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out"),
-    "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS} {_SEARCH} solver verbose out"),
-    "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out"),
-    "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out"),
-    "tune": Command("tune", "Which gains damp them?", f"CASE pss upfc loop {_TUNING} {_DYNAMICS} {_SEARCH} out"),
-    "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out"),
+    "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out overwrite"),
+    "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out overwrite"),
+    "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS} {_SEARCH} solver verbose out overwrite"),
+    "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out overwrite"),
+    "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out overwrite"),
+    "tune": Command("tune", "Which gains damp them?", f"CASE pss upfc loop {_TUNING} {_DYNAMICS} {_SEARCH} out overwrite"),
+    "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out overwrite"),
+    "run": Command("run", "The same study again, or its remainder.", "STUDY workers scheduler out overwrite"),
 }
 # fmt: on
 

@@ -19,6 +19,7 @@ def flow(
     scale: Numbers = 1.0,
     outage: Names = (),
     out: Folder = None,
+    overwrite: bool = False,
 ) -> FlowResult:
     """Solve the power flow, with the case's devices and DC grids.
 

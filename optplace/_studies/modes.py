@@ -22,6 +22,7 @@ def modes(
     scale: Numbers = 1.0,
     outage: Names = (),
     out: Folder = None,
+    overwrite: bool = False,
 ) -> ModesResult:
     """Linearise the case at its power flow and find its modes, least damped first.
 

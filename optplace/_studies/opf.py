@@ -34,6 +34,7 @@ def opf(
     solver: str = "casadi",
     verbose: bool = False,
     out: Folder = None,
+    overwrite: bool = False,
 ) -> OpfResult:
     """Solve the AC optimal power flow, with the case's devices and new ones `at` some sites.
 

@@ -54,9 +54,12 @@ def place(
     algorithm: str = "auto",
     budget: int | None = None,
     seed: int = 0,
+    workers: int | str = "auto",
+    scheduler: str | None = None,
     solver: str = "casadi",
     verbose: bool = False,
     out: Folder = None,
+    overwrite: bool = False,
 ) -> PlaceResult | TuneResult:
     """Search for the best sites of `count` devices, judged by an OPF or by their damping.
 

@@ -29,6 +29,7 @@ def rank(
     scale: Numbers = 1.0,
     outage: Names = (),
     out: Folder = None,
+    overwrite: bool = False,
 ) -> RankResult:
     """Rank a device's inputs or signals at every site, for the losses or for one mode.
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from optplace._results.search import SearchResult
+from optplace._studies.journal import journalled
 from optplace._studies.options import choice, whole_number
 from optplace._studies.watch import Interrupted, report_progress
+from optplace._studies.workers import shared_out, worker_options
 from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
@@ -21,6 +23,8 @@ class SearchOptions:
     algorithm: str
     budget: int | None
     seed: int
+    workers: int | None = None  # None is as many as help
+    scheduler: str | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "SearchOptions":
@@ -30,6 +34,7 @@ class SearchOptions:
             choice("algorithm", options["algorithm"], ["auto", *ALGORITHMS]),
             None if budget is None else whole_number("budget", budget, 1),
             whole_number("seed", options["seed"], 0),
+            *worker_options(options["workers"], options["scheduler"]),
         )
 
     def record(self, found: Search, shown: Callable[[float], float]) -> dict[str, Any]:
@@ -75,15 +80,19 @@ def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
     most = options.budget if space.genes else min(options.budget or space.size, space.size)
     if options.algorithm == "guided":  # it stops when it sees no more to gain
         most = None
-    found = search(
-        options.algorithm,
-        space,
-        problem.evaluate,
-        budget=options.budget,
-        seed=options.seed,
-        baseline=problem.baseline,
-        progress=lambda done: report_progress(f"Searching ({options.algorithm})", done, most),
-    )
+    with (
+        shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread,
+        journalled(spread, problem.evaluate) as evaluate,
+    ):
+        found = search(
+            options.algorithm,
+            space,
+            evaluate,
+            budget=options.budget,
+            seed=options.seed,
+            baseline=problem.baseline,
+            progress=lambda done: report_progress(f"Searching ({options.algorithm})", done, most),
+        )
     if found.stop != "interrupted":
         return problem.result(options, found)
     raise Interrupted(problem.result(options, found)) if found.ranking else KeyboardInterrupt

@@ -40,6 +40,7 @@ def simulate(
     scale: Numbers = 1.0,
     outage: Names = (),
     out: Folder = None,
+    overwrite: bool = False,
 ) -> SimulateResult:
     """Follow the grid in time through a bus fault, branch trips and steps in inputs.
 

@@ -32,7 +32,10 @@ def tune(
     algorithm: str = "auto",
     budget: int | None = None,
     seed: int = 0,
+    workers: int | str = "auto",
+    scheduler: str | None = None,
     out: Folder = None,
+    overwrite: bool = False,
 ) -> TuneResult:
     """Tune damping controllers together, for the lowest damping ratio in all scenarios.
 

@@ -32,9 +32,9 @@ def test_two_stabilisers_on_wscc9(wscc9, tmp_path):
 
 
 def test_parameters_keep_their_ranges_and_name_their_bounds():
-    options = {"gain": "0.2:0.5", "time_constant": "0.05:0.5", "ratio": 5, "washout": 3}
+    options = {"gain": "0.1:0.2", "time_constant": "0.05:0.5", "ratio": 5, "washout": 3}
     (row,) = optplace.tune("wscc9", pss=2, budget=200, **options).to_dict()["best"]["controllers"]
-    assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(0.5), 3, True)
+    assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(0.2), 3, True)
     for lead, lag in ((row["t1"], row["t2"]), (row["t3"], row["t4"])):
         assert 0.05 <= min(lead, lag) <= max(lead, lag) <= 0.5
         assert 1 / 5 - 1e-9 <= lead / lag <= 5 + 1e-9
