@@ -2,12 +2,14 @@
 
 import os
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from optplace._results.table import Table
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from optplace.cases import Case
 
 FORMAT = 1
@@ -20,6 +22,8 @@ class Result(ABC):
     command: ClassVar[str]
 
     warnings: list[str]
+    # Every option of the study as a plain value, and the case by its name.
+    _options: dict[str, Any] = field(init=False, default_factory=dict, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
@@ -32,6 +36,12 @@ class Result(ABC):
 
         save_result(self, folder)
 
+    def plot(self, name: str | None = None) -> "Figure":
+        """One of the report's figures: the first, unless it is named."""
+        from optplace._reports.page import plot
+
+        return plot(self, name)
+
     @property
     def case(self) -> "Case | None":
         """The case with what the study found, ready for any other study."""
@@ -41,6 +51,11 @@ class Result(ABC):
         from optplace._reports.terminal import as_text
 
         return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from optplace._reports.page import notebook_html
+
+        return notebook_html(self)
 
     def _files(self) -> dict[str, str]:
         """Further files for `--out`, by name."""
