@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import ga_genes
 from .isolation import borrowed_generators
@@ -27,18 +27,14 @@ class _Individual(NamedTuple):
     fitness: tuple[float, ...]  # DEAP selects the greatest
 
 
-DEFAULTS = Settings()
-
-
-def run(
-    ledger: Ledger, rng: Random, baseline: Outcome | None, settings: Settings = DEFAULTS
-) -> Stop:
+def run(ledger: Ledger, rng: Random, baseline: Outcome | None, **changes: Any) -> Stop:
     """Breed generations of untried placements until the budget or the space is spent."""
     if ledger.space.genes:  # which have settings of their own
-        return ga_genes.run(ledger, rng)
+        return ga_genes.run(ledger, rng, ga_genes.Settings(**changes))
 
     from deap import tools
 
+    settings = Settings(**changes)
     sampler = Sampler(ledger, rng)
     children = [sampler.draw() for _ in range(min(settings.population, ledger.remaining))]
     population: list[_Individual] = []

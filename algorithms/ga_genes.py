@@ -32,10 +32,7 @@ class _Individual(NamedTuple):
     fitness: tuple[float, ...]  # DEAP selects the greatest
 
 
-DEFAULTS = Settings()
-
-
-def run(ledger: Ledger, rng: Random, settings: Settings = DEFAULTS) -> Stop:
+def run(ledger: Ledger, rng: Random, settings: Settings) -> Stop:
     """Evolve one population after another until the budget is spent."""
     pool = GenePool(ledger, rng)
     while ledger.remaining:

@@ -21,6 +21,12 @@ def devices(candidate: Candidate) -> dict[int, Sequence[float]]:
     return dict(zip(candidate.sites, candidate.genes, strict=True))
 
 
+def usual_population(space: Space) -> int:
+    """Few genes on fixed sites gain more from many restarts than from a large population."""
+    sites_are_fixed = len(space.groups) == space.count
+    return min(20 + space.count * space.genes // 2, 40) if sites_are_fixed else 40
+
+
 class GenePool:
     """Makes valid, untried candidates and has them evaluated, in bounded memory."""
 
@@ -33,14 +39,10 @@ class GenePool:
         self._proposals = space.propose(Candidate()) if space.propose else []
         self._unused = list(self._proposals)
         self.sites_are_fixed = len(space.groups) == space.count
-        # Few genes gain more from many restarts than from a large population.
-        self._usual_size = (
-            min(20 + space.count * space.genes // 2, 40) if self.sites_are_fixed else 40
-        )
 
     def start(self, size: int | None) -> list[Candidate]:
         """A population: proposals that no earlier start used, then random candidates."""
-        size = size or self._usual_size
+        size = size or usual_population(self._space)
         proposed: list[Candidate] = []
         wanted = min(int(size * PROPOSED_SHARE), len(self._unused))
         for turn in reversed(range(wanted)):

@@ -24,6 +24,7 @@ class Search:
     stop: Stop
     history: list[float | None]  # the best value after each evaluation
     below_bound: int  # guided: solved placements that fell below their bound
+    gains: list[tuple[int, Outcome]]  # each new best, with the evaluations spent by then
 
 
 def checked(outcome: Outcome) -> Outcome:
@@ -52,6 +53,7 @@ class Ledger:
         self.ranks: dict[Candidate, Rank] = {}
         self.ranking: list[tuple[Candidate, Outcome]] = []
         self.history: list[float | None] = []
+        self.gains: list[tuple[int, Outcome]] = []
         self.failed = 0
         self.below_bound = 0
         self._evaluate = evaluate
@@ -88,7 +90,13 @@ class Ledger:
     def close(self, stop: Stop) -> Search:
         """The result so far."""
         return Search(
-            self.ranking, len(self.history), self.failed, stop, self.history, self.below_bound
+            self.ranking,
+            len(self.history),
+            self.failed,
+            stop,
+            self.history,
+            self.below_bound,
+            self.gains,
         )
 
     def _outcomes(self, batch: Sequence[Candidate], remember: bool) -> Iterator[Outcome]:
@@ -119,3 +127,5 @@ class Ledger:
         entry = (candidate, replace(outcome, worth=None, slopes=None))
         insort(self.ranking, entry, key=lambda each: (each[1].rank, each[0]))
         del self.ranking[RANKING_LENGTH:]
+        if not self.gains or outcome.rank < self.gains[-1][1].rank:
+            self.gains.append((len(self.history) + 1, replace(entry[1], detail=None)))

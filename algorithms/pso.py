@@ -6,7 +6,7 @@ so the numbering of the sites means nothing to it.
 
 from dataclasses import dataclass
 from random import Random
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,15 +31,10 @@ class Settings:
     speed_limit: float = 0.5  # of a coordinate's range, per step
 
 
-DEFAULTS = Settings()
-
-
-def run(
-    ledger: Ledger, rng: Random, baseline: Outcome | None, settings: Settings = DEFAULTS
-) -> Stop:
+def run(ledger: Ledger, rng: Random, baseline: Outcome | None, **changes: Any) -> Stop:
     """Fly the swarm over untried placements until the budget or the space is spent."""
     if ledger.space.genes:  # which have settings of their own
-        return pso_genes.run(ledger, rng)
+        return pso_genes.run(ledger, rng, pso_genes.Settings(**changes))
 
     with frozen_logging():
         from pyswarms import backend
@@ -47,6 +42,7 @@ def run(
         limit_speed = backend.VelocityHandler("unmodified")
         keep_inside = backend.BoundaryHandler("nearest")
 
+    settings = Settings(**changes)
     sampler = Sampler(ledger, rng)
     candidates = [sampler.draw() for _ in range(min(settings.population, ledger.remaining))]
     shape = (len(candidates), len(ledger.space.groups))

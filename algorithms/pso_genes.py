@@ -6,6 +6,7 @@ ten thousand. Genes fly towards better genes of the same site; sites change by j
 
 from dataclasses import dataclass
 from random import Random
+from typing import Literal
 
 import numpy as np
 
@@ -20,7 +21,8 @@ class Settings:
     """How the swarm flies."""
 
     population: int | None = None  # None: to suit the space
-    first_neighbours: int = 1  # on either side in a ring, which widens to the whole swarm
+    neighbourhood: Literal["global", "ring", "widening"] = "widening"  # from a ring to global
+    first_neighbours: int = 1  # on either side in a ring
     first_inertia: float = 0.73
     last_inertia: float = 0.5
     cognitive: float = 1.5
@@ -30,10 +32,7 @@ class Settings:
     explore_rate: float = 0.15  # jumps to a new site
 
 
-DEFAULTS = Settings()
-
-
-def run(ledger: Ledger, rng: Random, settings: Settings = DEFAULTS) -> Stop:
+def run(ledger: Ledger, rng: Random, settings: Settings) -> Stop:
     """Fly one swarm after another until the budget is spent."""
     pool = GenePool(ledger, rng)
     while ledger.remaining:
@@ -62,7 +61,8 @@ def _fly(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> Non
     while ledger.remaining and not patience.is_spent(min(best_ranks)):
         spent = 1 - ledger.remaining / budget
         order = sorted(range(len(bests)), key=best_ranks.__getitem__)
-        reach = settings.first_neighbours + int(spent * len(bests) / 2)
+        width = {"global": 1.0, "ring": 0.0, "widening": spent}[settings.neighbourhood]
+        reach = settings.first_neighbours + int(width * len(bests) / 2)
         leaders = [bests[each] for each in _leaders(order, reach)]
         if not pool.sites_are_fixed:
             for index, (best, leader) in enumerate(zip(bests, leaders, strict=True)):

@@ -1,20 +1,25 @@
 """The searches, behind one interface."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from random import Random
+from typing import Any
 
-from . import exhaustive, ga, guided, hybrid, pso
+from . import exhaustive, ga, guided, hybrid, pso, random_search
 from .ledger import Ledger, Search, Stop
 from .problem import Evaluator, Outcome, Space
 
 __all__ = ["ALGORITHMS", "Search", "search"]
 
-ALGORITHMS: dict[str, Callable[[Ledger, Random, Outcome | None], Stop]] = {
+# Each takes a ledger, a generator and the baseline, then its settings as keywords.
+ALGORITHMS: dict[str, Callable[..., Stop]] = {
     "exhaustive": exhaustive.run,
     "guided": guided.run,
     "ga": ga.run,
     "pso": pso.run,
+    "pso-ring": partial(pso.run, neighbourhood="ring"),
     "hybrid": hybrid.run,
+    "random": random_search.run,
 }
 
 
@@ -27,6 +32,7 @@ def search(
     seed: int = 0,
     baseline: Outcome | None = None,
     progress: Callable[[int], None] | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Search:
     """Minimise over `space`, evaluating at most `budget` different placements (None: no limit).
 
@@ -43,6 +49,6 @@ def search(
     if not ledger.remaining:
         return ledger.close(ledger.spent_reason)
     try:
-        return ledger.close(ALGORITHMS[algorithm](ledger, Random(seed), baseline))
+        return ledger.close(ALGORITHMS[algorithm](ledger, Random(seed), baseline, **settings or {}))
     except KeyboardInterrupt:
         return ledger.close("interrupted")

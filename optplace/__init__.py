@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from optplace._studies.catalog import list_cases
+    from optplace._studies.compare import compare
     from optplace._studies.flow import flow
     from optplace._studies.modes import modes
     from optplace._studies.opf import opf
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "NoSolution",
+    "compare",
     "flow",
     "list_cases",
     "load",
@@ -35,6 +37,7 @@ __all__ = [
 _HOMES = {
     "InputError": "cases",
     "NoSolution": "formulations.errors",
+    "compare": "_studies.compare",
     "flow": "_studies.flow",
     "list_cases": "_studies.catalog",
     "load": "cases",

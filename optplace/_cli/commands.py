@@ -82,9 +82,16 @@ OPTIONS = {
     "price": Option(str, "PRICE", "$/kVA, or a,b,c of a curve in the size. A link has no default.", "Total cost"),
     "years": Option(float, "N", "The length of the annuity (default: 10).", "Total cost"),
     "interest": Option(float, "FRACTION", "Its yearly interest (default: 0.08).", "Total cost"),
-    "algorithm": Option(str, "NAME", "auto, guided, exhaustive, hybrid, ga or pso (default: auto).", "Search"),
+    "algorithms": Option(str, "NAMES", "Two or more of ga, pso, pso-ring, random, guided and hybrid (default: ga,pso).", "Comparison"),
+    "runs": Option(int, "N", "Independent runs of each algorithm (default: 20).", "Comparison"),
+    "optimum": Option(float, "VALUE", "The best value that exists, if you know it.", "Comparison"),
+    "within": Option(float, "AMOUNT", "A run this close to the optimum has reached it.", "Comparison"),
+    "algorithm": Option(str, "NAME", "auto, guided, exhaustive, hybrid, ga, pso, pso-ring or random (default: auto).", "Search"),
     "budget": Option(int, "EVALUATIONS", "Stop after this many evaluations.", "Search"),
     "seed": Option(int, "N", "The same seed gives the same result (default: 0).", "Search"),
+    "population": Option(int, "N", "The size of the GA's population or the PSO's swarm.", "Search"),
+    "neighbourhood": Option(str, "KIND", "Whose best a particle follows: global, ring, or for gains widening.", "Search"),
+    "setting": Option(list[str], "NAME=VALUE", "Another setting of the GA or the PSO, as in elite=2. Repeat for more.", "Search"),
     "workers": Option(str, "N", "Processes that evaluate candidates (default: auto).", "Search"),
     "scheduler": Option(str, "ADDRESS", "Evaluate on this Dask cluster instead.", "Search"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
@@ -100,23 +107,33 @@ _RATINGS = "series_max shunt_max compensation susceptance rating loss_percent pr
 _MODELS = "dyr loads skip_unknown"
 _DYNAMICS = f"{_MODELS} scale outage"
 _TUNING = "band target gain time_constant ratio washout limit fault"
-_SEARCH = "algorithm budget seed workers scheduler"
+_SEARCH = "budget seed population neighbourhood setting workers scheduler"
+_PLACE = f"{_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS}"
+_TUNE = f"pss upfc loop {_TUNING} {_DYNAMICS}"
+_COMPARE = "algorithms runs optimum within"
 
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
     "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out overwrite"),
     "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out overwrite"),
-    "place": Command("place", "Where should devices go?", f"CASE {_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS} {_SEARCH} solver verbose out overwrite"),
+    "place": Command("place", "Where should devices go?", f"CASE {_PLACE} algorithm {_SEARCH} solver verbose out overwrite"),
     "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out overwrite"),
     "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out overwrite"),
-    "tune": Command("tune", "Which gains damp them?", f"CASE pss upfc loop {_TUNING} {_DYNAMICS} {_SEARCH} out overwrite"),
+    "tune": Command("tune", "Which gains damp them?", f"CASE {_TUNE} algorithm {_SEARCH} out overwrite"),
     "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out overwrite"),
+    "compare place": Command("compare", "Which search finds better sites?", f"CASE {_COMPARE} {_PLACE} {_SEARCH} solver verbose out overwrite"),
+    "compare tune": Command("compare", "Which search finds better gains?", f"CASE {_COMPARE} {_TUNE} {_SEARCH} out overwrite"),
     "run": Command("run", "The same study again, or its remainder.", "STUDY workers scheduler out overwrite"),
 }
 # fmt: on
 
 # Every command takes these, and the command line acts on them itself.
 PRINTING = ["json", "quiet"]
+
+
+def command_name(words: list[str]) -> str | None:
+    """The command of one or two words that `words` start with."""
+    return next((name for name in COMMANDS if name.split() == words[: len(name.split())]), None)
 
 
 def flag(name: str) -> str:

@@ -6,27 +6,34 @@ from typing import Any
 
 import typer
 
-from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, Command, flag
+from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, Command, command_name, flag
 from optplace.cases.errors import InputError, unknown
 
 
-def parse(words: list[str]) -> dict[str, Any]:
-    """The arguments and options given to the command that `words` start with."""
-    name = words[0]
-    if name.startswith("-"):
-        raise InputError(f"Expected a command before {name!r}: {', '.join(COMMANDS)}.")
-    if name not in COMMANDS:
-        raise unknown("command", name, COMMANDS)
+def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
+    """The command that `words` start with, and the arguments and options given to it."""
+    name = command_name(words)
+    if name is None:
+        raise _no_command(words[0])
+    rest = words[len(name.split()) :]
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(add_help_option=False)(_collector(COMMANDS[name]))
     try:
-        given = typer.main.get_command(app).main(words[1:], name, standalone_mode=False)
+        given = typer.main.get_command(app).main(rest, name, standalone_mode=False)
     except typer.TyperException as error:
         message = f"{error.format_message()}\nSee 'optplace {name} --help'."
         raise InputError(message) from None
     if not isinstance(given, dict):  # typer turns Ctrl-C into an exit status
         raise KeyboardInterrupt
-    return given
+    return name, given
+
+
+def _no_command(word: str) -> InputError:
+    if word.startswith("-"):
+        return InputError(f"Expected a command before {word!r}: {', '.join(COMMANDS)}.")
+    if longer := [f"'{name}'" for name in COMMANDS if name.split()[0] == word]:
+        return InputError(f"Expected {' or '.join(longer)}, then the case.")
+    return unknown("command", word, dict.fromkeys(name.split()[0] for name in COMMANDS))
 
 
 def _collector(command: Command) -> Callable[..., dict[str, Any]]:

@@ -10,7 +10,7 @@ from itertools import takewhile
 from typing import Any, TextIO
 
 import optplace
-from optplace._cli.commands import COMMANDS
+from optplace._cli.commands import COMMANDS, command_name
 from optplace._cli.help import command_page, overview
 from optplace._cli.streams import send
 from optplace._reports.plain import plain
@@ -21,7 +21,7 @@ ANSWERED, FAULT, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 0, 1, 2, 3, 130
 def run(words: list[str], out: TextIO) -> int:
     """Do what `words` ask, write the answer to `out`, and return the exit status."""
     switches = set(takewhile("--".__ne__, words))
-    command = words[0] if words and words[0] in COMMANDS else None
+    command = command_name(words)
     try:
         if not words or switches & {"-h", "--help"}:
             send(command_page(command) if command else overview(), out)
@@ -37,7 +37,7 @@ def run(words: list[str], out: TextIO) -> int:
         if "--json" in switches:
             from optplace._results.result import FORMAT
 
-            head = {"format": FORMAT, "command": command}
+            head = {"format": FORMAT, "command": command and words[0]}
             with suppress(OSError):
                 send(_json(head | {"warnings": [], "error": message}), out)
         return status
@@ -49,13 +49,13 @@ def _study(words: list[str], out: TextIO) -> int:
     from optplace._cli.progress import progress_bar
     from optplace._studies.watch import Interrupted
 
-    given = parse(words)
+    name, given = parse(words)
     as_json, quiet = given.pop("json", False), given.pop("quiet", False)
-    function = getattr(optplace, COMMANDS[words[0]].function)
+    function = getattr(optplace, COMMANDS[name].function)
     failure = {}
     try:
         with progress_bar(not quiet and not given.get("verbose")):
-            result = function(**given)
+            result = function(*name.split()[1:], **given)
     except Interrupted as interruption:
         result = interruption.result
         failure["error"] = "Interrupted. The result is the best so far."

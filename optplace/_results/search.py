@@ -11,6 +11,8 @@ ALGORITHM_NAMES = {
     "hybrid": "The hybrid search",
     "ga": "The genetic algorithm",
     "pso": "The particle swarm",
+    "pso-ring": "The particle swarm on a ring",
+    "random": "Random search",
 }
 
 
@@ -19,6 +21,7 @@ class SearchResult(Result):
     """How a search went. `history` is the best value after each evaluation."""
 
     algorithm: str
+    settings: dict[str, Any]  # the algorithm's own
     seed: int
     evaluations: int
     failed: int
@@ -29,6 +32,7 @@ class SearchResult(Result):
     def _keys(self) -> dict[str, Any]:
         return {
             "algorithm": self.algorithm,
+            "settings": dict(self.settings),
             "seed": self.seed,
             "evaluations": self.evaluations,
             "failed": self.failed,

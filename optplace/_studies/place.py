@@ -8,6 +8,7 @@ from optplace._results.tune import TuneResult
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.options import Interval, Names, Numbers, choice
 from optplace._studies.searching import Problem, SearchOptions, solve
+from optplace._studies.settings import Settings
 from optplace._studies.study import Folder, study
 from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
@@ -54,6 +55,9 @@ def place(
     algorithm: str = "auto",
     budget: int | None = None,
     seed: int = 0,
+    population: int | None = None,
+    neighbourhood: str | None = None,
+    setting: Settings = (),
     workers: int | str = "auto",
     scheduler: str | None = None,
     solver: str = "casadi",

@@ -1,12 +1,13 @@
 """What all searches share: their options, their progress, and how they end."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 from optplace._results.search import SearchResult
 from optplace._studies.journal import journalled
 from optplace._studies.options import choice, whole_number
+from optplace._studies.settings import given_settings, settings_of
 from optplace._studies.watch import Interrupted, report_progress
 from optplace._studies.workers import shared_out, worker_options
 from optplace.algorithms.ledger import Search
@@ -25,6 +26,7 @@ class SearchOptions:
     seed: int
     workers: int | None = None  # None is as many as help
     scheduler: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "SearchOptions":
@@ -35,12 +37,14 @@ class SearchOptions:
             None if budget is None else whole_number("budget", budget, 1),
             whole_number("seed", options["seed"], 0),
             *worker_options(options["workers"], options["scheduler"]),
+            given_settings(options),
         )
 
     def record(self, found: Search, shown: Callable[[float], float]) -> dict[str, Any]:
         """The fields that every search's result has, but for its baseline."""
         return {
             "algorithm": self.algorithm,
+            "settings": dict(self.settings),
             "seed": self.seed,
             "evaluations": found.evaluations,
             "failed": found.failed,
@@ -77,6 +81,8 @@ class Problem(Protocol[_R_co]):
 def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
     """Search, and tell the watcher how far it has come. Ctrl-C raises with the best so far."""
     options, space = problem.resolve(options), problem.space
+    name = options.algorithm
+    options = replace(options, settings=settings_of({name: name}, space, options.settings)[name])
     most = options.budget if space.genes else min(options.budget or space.size, space.size)
     if options.algorithm == "guided":  # it stops when it sees no more to gain
         most = None
@@ -90,6 +96,7 @@ def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
             evaluate,
             budget=options.budget,
             seed=options.seed,
+            settings=options.settings,
             baseline=problem.baseline,
             progress=lambda done: report_progress(f"Searching ({options.algorithm})", done, most),
         )

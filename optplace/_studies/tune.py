@@ -4,6 +4,7 @@ from optplace._results.tune import TuneResult
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.options import Interval, Names, Numbers
 from optplace._studies.searching import SearchOptions, solve
+from optplace._studies.settings import Settings
 from optplace._studies.study import Folder, study
 from optplace._studies.tuning.loops import tuning_problem
 from optplace.cases.loading import CaseLike
@@ -32,6 +33,9 @@ def tune(
     algorithm: str = "auto",
     budget: int | None = None,
     seed: int = 0,
+    population: int | None = None,
+    neighbourhood: str | None = None,
+    setting: Settings = (),
     workers: int | str = "auto",
     scheduler: str | None = None,
     out: Folder = None,

@@ -1,0 +1,24 @@
+"""Candidates at random: the baseline that any search should beat."""
+
+from random import Random
+
+from .gene_pool import GenePool
+from .ledger import Ledger, Stop
+from .problem import Outcome
+from .sampling import Sampler
+
+BATCH = 256
+
+
+def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
+    """Start as the GA and the PSO do, and learn nothing from the outcomes."""
+    if ledger.space.genes:
+        pool = GenePool(ledger, rng)
+        pool.ranks(pool.start(None))
+        while ledger.remaining:
+            pool.ranks([pool.untried(()) for _ in range(min(BATCH, ledger.remaining))])
+    else:
+        sampler = Sampler(ledger, rng)
+        while ledger.remaining:
+            ledger.submit([sampler.draw() for _ in range(min(BATCH, ledger.remaining))])
+    return ledger.spent_reason

@@ -1,0 +1,77 @@
+"""Rank statistics for comparing searches. Throughout, less is better."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from math import ceil, floor
+from typing import NamedTuple
+
+import numpy as np
+
+from .ledger import Rank
+
+NOISE = 1e-7  # of a solver: relative to the value, and absolute for values under one
+SIGNIFICANCE = 0.05
+
+
+class RankTest(NamedTuple):
+    """A two-sided Mann-Whitney test of a pair of samples."""
+
+    pair: tuple[str, str]
+    p_value: float  # after Holm's correction
+    p_uncorrected: float
+    statistic: float  # U: the pairs of runs that the first wins, and half the ties
+    effect: float  # Vargha and Delaney's A: U as a share of all pairs of runs
+
+    @property
+    def significant(self) -> bool:
+        """Whether a difference shows."""
+        return self.p_value < SIGNIFICANCE
+
+
+def tied(first: Rank, second: Rank) -> bool:
+    """Whether two ranks differ by no more than a solver's noise."""
+    return all(abs(a - b) <= NOISE * max(abs(a), 1.0) for a, b in zip(first, second, strict=True))
+
+
+def places(ranks: Sequence[Rank]) -> list[int]:
+    """Each rank's place, from 1. Those that tie with the best of a place share it."""
+    leaders: list[Rank] = []
+    found = {}
+    for rank in sorted(set(ranks)):
+        if not (leaders and tied(leaders[-1], rank)):
+            leaders.append(rank)
+        found[rank] = len(leaders)
+    return [found[rank] for rank in ranks]
+
+
+def quantile(ordered: Sequence[float | None], share: float) -> float | None:
+    """Interpolated among values in order of merit; None where one that it needs is missing."""
+    position = share * (len(ordered) - 1)
+    before, after = ordered[floor(position)], ordered[ceil(position)]
+    if before is None or after is None:
+        return None
+    return before + (after - before) * (position % 1)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values, corrected so that the chance of any false finding keeps to the level."""
+    order = np.argsort(p_values)
+    raised = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
+    return [min(float(raised[place]), 1.0) for place in np.argsort(order)]
+
+
+def rank_tests(samples: Mapping[str, Sequence[float]]) -> list[RankTest]:
+    """Test every pair of samples."""
+    from scipy.stats import mannwhitneyu
+
+    tests = []
+    for first, second in combinations(samples, 2):
+        own, other = samples[first], samples[second]
+        result = mannwhitneyu(other, own)
+        p_value = float(result.pvalue) if len({*own, *other}) > 1 else 1.0
+        wins = float(result.statistic)
+        tests.append(
+            RankTest((first, second), p_value, p_value, wins, wins / (len(own) * len(other)))
+        )
+    corrected = holm([test.p_value for test in tests])
+    return [test._replace(p_value=p) for test, p in zip(tests, corrected, strict=True)]

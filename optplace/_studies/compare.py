@@ -1,0 +1,85 @@
+"""Which search does better on this problem?"""
+
+from collections import Counter
+from collections.abc import Mapping
+from inspect import signature
+from typing import Any
+
+from optplace._results.compare import CompareResult
+from optplace._studies.contest import Contest
+from optplace._studies.dynamic_case import dynamic_case
+from optplace._studies.options import Names, choice, names, whole_number
+from optplace._studies.place import place, placement_problem
+from optplace._studies.searching import Problem, SearchOptions
+from optplace._studies.study import Folder, study
+from optplace._studies.tune import tune
+from optplace._studies.yardstick import Yardstick
+from optplace.algorithms.search import ALGORITHMS
+from optplace.cases.errors import InputError, unknown
+from optplace.cases.loading import CaseLike
+
+_COMMANDS: dict[str, Any] = {"place": place, "tune": tune}
+_OWN = ("algorithms", "runs", "optimum", "within")
+
+
+@study
+def compare(
+    command: str,
+    case: CaseLike,
+    *,
+    algorithms: Names = "ga,pso",
+    runs: int = 20,
+    optimum: float | None = None,
+    within: float | None = None,
+    out: Folder = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> CompareResult:
+    """Run each algorithm `runs` times on the problem that `place` or `tune` would solve.
+
+    The other keywords are those of that command, with its defaults.
+
+    >>> result = compare("place", "ieee30", algorithms="guided,random", runs=5, budget=20)
+    >>> result.algorithms["guided"].success_rate
+    1.0
+    """
+    command = choice("command to compare", command, _COMMANDS)
+    options = compared_options(command, options)
+    searching = SearchOptions.of({**options, "algorithm": "auto"})
+    entrants, runs = _labelled(algorithms), whole_number("runs", runs, 2)
+    loaded = dynamic_case(case, options["dyr"], options["loads"])
+    problem: Problem[Any]
+    if command == "place":
+        problem = placement_problem({**options, "case": case})
+    else:
+        from optplace._studies.tuning.loops import tuning_problem
+
+        problem = tuning_problem(loaded, options)
+    yardstick = Yardstick.of(problem, options, optimum, within)
+    return Contest.of(problem, entrants, searching, yardstick).hold(command, loaded, runs)
+
+
+def compared_options(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Every option of the command compared: as given, or else its default."""
+    defaults = {
+        name: parameter.default
+        for name, parameter in signature(_COMMANDS[command]).parameters.items()
+        if name not in ("case", "algorithm", "out", "overwrite")
+    }
+    for name in given:
+        if name not in defaults:
+            raise unknown(f"option of compare {command}", name, [*_OWN, *defaults])
+    return defaults | dict(given)
+
+
+def _labelled(algorithms: Names) -> dict[str, str]:
+    """Each algorithm by its label: `ga`, and `ga#2` when it comes again."""
+    seen: Counter[str] = Counter()
+    labelled = {}
+    for given in names(algorithms):
+        name = choice("algorithm", given, ALGORITHMS)
+        seen[name] += 1
+        labelled[name if seen[name] == 1 else f"{name}#{seen[name]}"] = name
+    if len(labelled) < 2:
+        raise InputError(f"algorithms: expected two or more, as in ga,pso; got {algorithms!r}.")
+    return labelled
