@@ -26,7 +26,7 @@ def report_files(result: Result) -> dict[str, str]:
         "report.html",
         result,
         figures=[(chart, Markup(inline(svg))) for chart, svg in drawn],
-        options={name: _option(value) for name, value in getattr(result, "_options", {}).items()},
+        options={name: _option(value) for name, value in result._options.items()},
         versions=_versions(),
         saved=True,
     )

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from matplotlib import style
+from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler  # type: ignore[attr-defined]
@@ -44,6 +45,11 @@ def house_style() -> Iterator[None]:
         # An SVG holds the text itself, and its viewer finds a font.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
+
+
+def legend_above(axes: Axes) -> None:
+    """A legend in one row over the axes, where it hides nothing."""
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0)
 
 
 class _PlainLog(LogFormatter):

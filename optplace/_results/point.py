@@ -58,13 +58,16 @@ def point_keys(
         | {"loading": base * np.maximum(np.hypot(*point.from_flow), np.hypot(*point.to_flow))},
     )
     line_sides = _line_sides(network, point, branches)
+    named = any(bus.name for bus in case.buses)
+    if named:
+        line_sides = [row | {"name": ""} for row in line_sides]
     for row, branch in zip(branches, case.branches, strict=True):
         row["loading"] = row["loading"] / branch.rating_mva if branch.rating_mva else None
     return {
         "iterations": point.iterations,
         "losses_mw": losses_mw(network, point),
         "buses": _rows(
-            [{"bus": bus.number} for bus in case.buses],
+            [{"bus": bus.number} | ({"name": bus.name} if named else {}) for bus in case.buses],
             network.bus_rows,
             buses if price is None else buses | {"price": price},
         )
@@ -79,10 +82,11 @@ def point_keys(
 
 def point_tables(keys: dict[str, Any], *bus_columns: Column) -> list[Table]:
     """The tables of `point_keys`."""
+    name = [Column("name", "Name")] if "name" in keys["buses"][0] else []
     return [
         device_table(keys["devices"]),
         Table("generators", "Generators", _GENERATOR, keys["generators"]),
-        Table("buses", "Buses", _BUS + bus_columns, keys["buses"]),
+        Table("buses", "Buses", [_BUS[0], *name, *_BUS[1:], *bus_columns], keys["buses"]),
         Table("branches", "Branches", _BRANCH, keys["branches"]),
         *dc_tables(keys),
     ]

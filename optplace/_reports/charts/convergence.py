@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from optplace._reports.chart import Chart
-from optplace._reports.style import GREY
+from optplace._reports.style import GREY, legend_above
 from optplace._results.search import SearchResult
 
 
@@ -25,7 +25,7 @@ def convergence(result: SearchResult, ylabel: str, *, percent: bool = False) -> 
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if percent:
             axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+        legend_above(axes)
 
     caption = "The best value found after each evaluation. A dot marks each improvement."
     return Chart("convergence", "Convergence", caption, draw, (7.0, 3.0))

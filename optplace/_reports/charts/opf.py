@@ -1,0 +1,34 @@
+"""The charts of `opf`."""
+
+from collections.abc import Sequence
+
+from optplace._reports.chart import Chart
+from optplace._reports.charts.point import point_charts
+from optplace._reports.charts.scenarios import scenario_charts
+from optplace._results.dispatch import Dispatch
+from optplace._results.opf import OpfResult
+from optplace._results.point import point_keys
+from optplace.formulations.opf.problem import Optimum
+
+
+def charts(result: OpfResult) -> list[Chart]:
+    """The first solved scenario, and the value in each."""
+    return dispatch_charts(result._dispatch)
+
+
+def dispatch_charts(dispatch: Dispatch) -> list[Chart]:
+    """A dispatch, beside the one without its new devices where that was solved."""
+    points, chosen = dispatch.points, [site.name for site in dispatch.verdict.sites]
+    before = dispatch.before.optima if chosen and dispatch.before.solved else []
+    first = [answer is not None for answer in points.answers].index(True)
+    network, old = points.first.network, before[first] if before else None
+    old_keys = point_keys(network, old.point) if old else None
+    after = _values(dispatch.verdict.optima)
+    return [
+        *point_charts(network, points.first.keys(), old_keys, chosen),
+        *scenario_charts(points.scenarios, dispatch.measure, after, _values(before)),
+    ]
+
+
+def _values(optima: Sequence[Optimum | None]) -> list[float | None]:
+    return [optimum.value if optimum else None for optimum in optima]
