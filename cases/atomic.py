@@ -8,6 +8,10 @@ from pathlib import Path
 from optplace.cases.errors import InputError
 
 
+class WriteError(InputError):
+    """A file that could not be written: a full disk, or a folder that is read-only."""
+
+
 def write_atomically(path: str | os.PathLike[str], text: str) -> None:
     """Write UTF-8 text, making its folder. A failure leaves any earlier file as it was."""
     target = Path(os.path.realpath(path))  # write through a link, not over it
@@ -22,7 +26,7 @@ def write_atomically(path: str | os.PathLike[str], text: str) -> None:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+        raise WriteError(f"{path}: cannot be written: {error.strerror}.") from None
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -10,6 +10,7 @@ from optplace._results.table import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from optplace._studies.record import Study
     from optplace.cases import Case
 
 FORMAT = 1
@@ -24,17 +25,19 @@ class Result(ABC):
     warnings: list[str]
     # Every option of the study as a plain value, and the case by its name.
     _options: dict[str, Any] = field(init=False, default_factory=dict, compare=False)
+    _study: "Study | None" = field(init=False, default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
         head = {"format": FORMAT, "command": self.command, "warnings": list(self.warnings)}
         return head | self._keys()
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the files of `--out`."""
-        from optplace._reports.folder import save_result
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the files of `--out`. A folder that holds another study needs `overwrite`."""
+        from optplace._reports.folder import opened
 
-        save_result(self, folder)
+        with opened(folder, self._study, overwrite) as target:
+            target.save(self)
 
     def plot(self, name: str | None = None) -> "Figure":
         """One of the report's figures: the first, unless it is named."""

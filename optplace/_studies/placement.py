@@ -79,7 +79,8 @@ class PlacementProblem:
 
     def _ranking(self, search: Search) -> list[Verdict]:
         """The best verdicts. Where devices have a price, building fewer or none is among them."""
-        judge, verdicts = self.evaluate, [outcome.detail for _, outcome in search.ranking]
+        judge = self.evaluate  # an outcome from a journal has no detail
+        verdicts = [found.detail or next(judge([tried])).detail for tried, found in search.ranking]
         if judge.room.price:
             if verdicts and search.stop != "interrupted":
                 verdicts.append(judge.without_losers(verdicts[0]))

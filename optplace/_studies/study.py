@@ -1,33 +1,140 @@
 """What every study function does besides its own work."""
 
+import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
 
+from optplace._reports.folder import opened
 from optplace._results.result import Result
+from optplace._studies.journal import Journal, keeping
+from optplace._studies.options import choice
+from optplace._studies.record import Study, plain
 from optplace._studies.watch import Interrupted
+from optplace.cases.atomic import WriteError
+from optplace.cases.catalog import BUILTIN_NAMES
+from optplace.cases.loading import load, with_dynamics
+from optplace.formulations.errors import NoSolution
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R", bound=Result)
 
 Folder = str | os.PathLike[str] | None
 
+_NOT_OPTIONS = ("command", "case", "out", "overwrite")
+
 
 def study(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Save the result in the folder `out`, also the best so far of an interrupted search."""
+    """Record the options, and keep the journal and the result in the folder `out`."""
 
     @wraps(function)
     def run(*arguments: _P.args, **options: _P.kwargs) -> _R:
-        out: Any = options.get("out")
-        try:
-            result = function(*arguments, **options)
-        except Interrupted as interruption:
-            if out is not None:
-                interruption.result.save(out)
-            raise
-        if out is not None:
-            result.save(out)
-        return result
+        return cast(_R, Call(function, *arguments, **options).perform())
 
     return run
+
+
+class Call:
+    """A study function with its arguments. The case is read once, here."""
+
+    def __init__(self, function: Callable[..., Result], /, *arguments: Any, **options: Any) -> None:
+        signature = inspect.signature(function)
+        options = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
+        try:
+            self._bound = signature.bind(*arguments, **options)
+        except TypeError as error:
+            raise TypeError(f"{function.__name__}() {error}") from None
+        self._function = function
+        defaults = {n: p.default for n, p in signature.parameters.items() if p.default != p.empty}
+        named = dict(zip(signature.parameters, arguments, strict=False))
+        defaults |= _inherited(named | options)
+        self._given = defaults | named | options
+        self.study = _record(function.__name__, self._given, defaults)
+        if self.study.case:
+            self._bound.arguments["case"] = self.study.case
+            self._bound.arguments.pop("dyr", None)
+            self._bound.arguments.get("options", {}).pop("dyr", None)
+
+    def perform(self, file: Path | None = None, warnings: Sequence[str] = ()) -> Result:
+        """Run the study. `file` is the study file that asks for it, with its `warnings`."""
+        record, out = replace(self.study, file=file), self._given.get("out")
+        if out is None:
+            with keeping(None):
+                return self._result(record, warnings)
+        with opened(out, record, self._given.get("overwrite", False)) as folder:
+            folder.check(self._gives_a_case())
+            journal = Journal(folder.root, record.identity, folder.begin)
+            try:
+                try:
+                    with keeping(journal):
+                        result = self._result(record, warnings)
+                except Interrupted as interruption:
+                    if journal.grew or not folder.has_result:  # else the saved one got further
+                        folder.save(interruption.result)
+                    raise
+                except NoSolution:
+                    folder.give_up()
+                    raise
+                folder.save(result)
+            except WriteError as error:
+                if not journal.path.exists():
+                    raise
+                raise WriteError(
+                    f"{error} The finished evaluations are kept. Once the folder can be written, "
+                    f"resume with the same command, or with `optplace run {folder.root}`."
+                ) from None
+            journal.shrink()
+            return result
+
+    def _result(self, record: Study, warnings: Sequence[str]) -> Result:
+        def label(result: Result) -> Result:
+            name = {"case": record.case.name} if record.case else {}
+            result._study, result._options = record, name | record.options
+            result.warnings = [*warnings, *result.warnings]
+            return result
+
+        try:
+            return label(self._function(*self._bound.args, **self._bound.kwargs))
+        except Interrupted as interruption:
+            label(interruption.result)
+            raise
+
+    def _gives_a_case(self) -> bool:
+        returned = get_type_hints(self._function)["return"]
+        return any(kind.case is not Result.case for kind in get_args(returned) or [returned])
+
+
+def _inherited(given: dict[str, Any]) -> dict[str, Any]:
+    """The defaults of the command that `compare` is given."""
+    if "command" not in given:
+        return {}
+    from optplace._studies.compare import compared_options
+
+    return compared_options(choice("command to compare", given["command"], ("place", "tune")), {})
+
+
+def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
+    name, dyr, case = given.get("case"), given.get("dyr"), None
+    if "case" in given:
+        case = load(given["case"]) if dyr is None else with_dynamics(given["case"], dyr)
+    is_builtin = isinstance(name, str | os.PathLike) and str(name).lower() in BUILTIN_NAMES
+    paths = {
+        key: (Path(value).expanduser() if str(value).startswith("~/") else Path(value)).resolve()
+        for key, value in {"case": None if is_builtin else name, "dyr": dyr}.items()
+        if isinstance(value, str | os.PathLike)
+    }
+    return Study(
+        f"{command} {given['command'].strip().lower()}" if "command" in given else command,
+        {
+            key: bool(value) if isinstance(defaults.get(key), bool) else plain(value)
+            for key, value in given.items()
+            if key not in _NOT_OPTIONS
+        },
+        plain(defaults),
+        case,
+        str(name).lower() if is_builtin and dyr is None else None,
+        {key: path for key, path in paths.items() if path.is_file()},
+    )

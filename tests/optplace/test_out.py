@@ -24,7 +24,7 @@ class Sample(Result):
         return {"values": self.values}
 
     def _answer(self):
-        return []
+        return ["An answer."]
 
     def _tables(self):
         rows = [{"value": value} for value in self.values]

@@ -1,0 +1,80 @@
+"""A study as data: what was asked, and of which case."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optplace._studies.options import names
+from optplace.cases import Case
+from optplace.cases.casefile import dumps
+
+# These leave the outcome of every evaluation as it is. The DYR file counts as part of the case.
+_INCIDENTAL = ("workers", "scheduler", "verbose", "budget", "dyr")
+
+
+@dataclass(frozen=True)
+class Study:
+    """A command, its options as plain values, and the case as it was read."""
+
+    command: str  # as typed: "place", "compare tune"
+    options: dict[str, Any]
+    defaults: dict[str, Any]
+    case: Case | None
+    builtin: str | None  # the name that gives this very case anywhere
+    sources: dict[str, Path]  # the files that the options `case` and `dyr` named
+    file: Path | None = None  # the study file that is being run
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that were read, which nothing may replace."""
+        return [*self.sources.values(), *(self.case.files if self.case else ())]
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the case's data."""
+        return digest_of(self.case) if self.case else ""
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """Equal for two studies that ask the same, however their options are spelt."""
+        options = {
+            name: _spelling(value)
+            for name, value in sorted(self.options.items())
+            if name not in _INCIDENTAL and _spelling(value) != _spelling(self.defaults.get(name))
+        }
+        return {"command": self.command, "case": self.digest, "options": options}
+
+
+def digest_of(case: Case) -> str:
+    """A digest that comments, line ends and a trip through a case file leave unchanged."""
+    text = dumps(replace(case, warnings=()))
+    text = re.sub(r"(?<=[ \[])-0(?![.\d])", "0", text)  # TOML reads -0 as 0
+    return sha256(text.encode(errors="replace")).hexdigest()
+
+
+def plain(value: Any) -> Any:
+    """An option as None, a boolean, a number, text, or a list or table of those."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, Iterable) else str(value)
+
+
+def _spelling(value: Any) -> str | None:
+    if value is None:
+        return None
+    if isinstance(value, dict):
+        value = [f"{key}={item}" for key, item in value.items()]
+    return ",".join(re.sub(r"^(-?\d+)\.0*$", r"\1", name.lower()) for name in names(value))
