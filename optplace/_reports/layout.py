@@ -17,7 +17,7 @@ def lay_out(edges: Ints, half_sizes: Floats, frame: Floats) -> Floats:
     graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(count, count))
     hops = shortest_path(graph.tocsr(), directed=False, unweighted=True)
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 2
-    centres = _least_stress(hops)
+    centres: Floats = _least_stress(hops)
     margin = half_sizes.max(axis=0) + _CLEARANCE
     centres = margin + (centres - centres.min(axis=0)) / np.ptp(centres, axis=0) * (
         frame - 2 * margin
@@ -45,7 +45,8 @@ def _least_stress(hops: Floats) -> Floats:
     for _ in range(150):
         pull = weights * wanted / np.maximum(np.hypot(*_gaps(centres)), 1e-9)
         centres = inverse @ (pull.sum(axis=1)[:, None] * centres - pull @ centres)
-    return centres + 1e-3 * nudge
+    centres += 1e-3 * nudge
+    return centres
 
 
 def _gaps(centres: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -31,7 +31,7 @@ _BOXES = {  # legend, fill, ink
     "device": ("Device", "#f0d3e3", "black"),
     "chosen": ("New device", ORANGE, "black"),
 }
-_LINES = {  # legend, colour, style
+_LINES: dict[str, tuple[str, str, Literal["-", ":", "--"]]] = {  # legend, colour, style
     "full": ("At or over its rating", VERMILION, "-"),
     "unrated": ("Unrated", GREY, "-"),
     "open": ("Out of service", GREY, ":"),

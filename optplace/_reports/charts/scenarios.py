@@ -36,7 +36,10 @@ def scenario_charts(
             old = np.array(before, float)[rows]
             axes.plot(old, heights, "o", color=GREY, mfc="white", markersize=7, label="Before")
         axes.plot(values[rows], heights, "o", color=BLUE, markersize=4.5, label="After")
-        names = [scenarios[r].name + (" (no solution)" if after[r] is None else "") for r in rows]
+        names = [
+            scenarios[row].name + (" (no solution)" if after[row] is None else "")
+            for row in rows.tolist()
+        ]
         axes.set_yticks(heights, names)
         axes.set(xlabel=measure.heading, ylim=(len(rows) - 0.5, -0.5))
         axes.xaxis.set_major_locator(MaxNLocator(6))

@@ -1,0 +1,166 @@
+"""Reports and figures show the study's own figures, and users' text as it is."""
+
+import csv
+import io
+from dataclasses import replace
+from itertools import combinations
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import optplace
+from optplace._reports.chart import Chart
+from optplace._reports.csv_table import as_csv
+from optplace._reports.diagram import Diagram, Edge, Node
+from optplace._reports.figures import as_svg, charts_of, inline, stacked
+from optplace._reports.page import notebook_html, plot, report_files
+from optplace._studies.watch import Interrupted, watching
+from optplace.cases.dc import Converter, DcBranch, DcBus
+
+PJM = optplace.load("pjm5")
+NAMES = ["<script>", "=1+1", "[red]", "$x_$", "東京"]
+
+
+def texts(svg):
+    return [element.text for element in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+
+
+def labels(result):
+    return {text.get_text() for text in plot(result, "network").axes[0].texts}
+
+
+@pytest.fixture(scope="module")
+def placed():
+    return optplace.place(PJM, budget=3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_names_stay_text():
+    buses = [replace(bus, name=name) for bus, name in zip(PJM.buses, NAMES, strict=True)]
+    result = optplace.flow(replace(PJM, name=" ".join(NAMES), buses=buses))
+    files = report_files(result)
+    for page in (files["report.html"], notebook_html(result)):
+        assert "<script" not in page
+        assert all(f"<td>{name}</td>" in page for name in ["&lt;script&gt;", *NAMES[1:]])
+    assert " ".join(NAMES) in texts(files["network.svg"])
+    assert {f"{n} {name}" for n, name in enumerate(NAMES, 1)} <= set(texts(files["voltages.svg"]))
+    table = next(table for table in result._tables() if table.name == "buses")
+    cells = [row["name"] for row in csv.DictReader(io.StringIO(as_csv(table)))]
+    assert cells == ["<script>", "'=1+1", *NAMES[2:]]
+    assert all(repr(result).count(name) == 2 for name in NAMES)
+    assert plot(result, "voltages")._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_control_character_leaves_the_svg_readable():
+    network = charts_of(optplace.flow(replace(PJM, name="a\x01b")))[0]
+    assert "a\\x01b" in texts(as_svg(network))
+
+
+def test_inlining_renames_ids_but_not_text():
+    title = 'a id="b" url(#c)'
+    element = inline(as_svg(Chart("a", "", "", lambda figure: figure.subplots().set_title(title))))
+    assert title in texts(element)
+    assert 'id="figure_1"' not in element
+
+
+def test_a_log_axis_has_plain_labels():
+    chart = Chart("a", "", "", lambda figure: figure.subplots().semilogy([0.01, 100]))
+    assert {"0.01", "1", "100"} <= set(texts(as_svg(chart)))
+    figure = stacked([chart])
+    figure.savefig(io.BytesIO())
+    assert "0.01" in [label.get_text() for label in figure.axes[0].get_yticklabels()]
+
+
+def test_a_figure_is_the_same_whatever_the_callers_settings(placed):
+    network = charts_of(placed)[0]
+    svg = as_svg(network)
+    with mpl.rc_context({"font.size": 30, "svg.fonttype": "path"}):
+        settings = mpl.rcParams.copy()
+        assert as_svg(network) == svg
+        assert dict.__eq__(mpl.rcParams, settings)
+
+
+def test_plot_gives_all_charts_or_the_one_named(placed):
+    assert len(plot(placed).subfigs) == 5
+    assert len(plot(placed, "ranking").subfigs) == 1
+    with pytest.raises(optplace.InputError, match="network, ranking"):
+        plot(placed, "net")
+    with pytest.raises(optplace.InputError, match="no figure"):
+        plot(optplace.list_cases())
+
+
+def test_before_is_the_opf_without_devices(placed):
+    axes = plot(placed, "voltages").axes[0]
+    for line, result in zip(axes.lines, (optplace.opf(PJM), placed), strict=False):
+        voltages = [bus["vm"] for bus in result.to_dict()["buses"]]
+        assert line.get_ydata() == pytest.approx(voltages, abs=1e-4)
+    bars = plot(placed, "loadings").axes[0].containers[1]
+    loadings = [branch["loading"] for branch in placed.to_dict()["branches"] if branch["loading"]]
+    assert sorted(bars.datavalues) == pytest.approx(100 * np.sort(loadings))
+    assert f"UPFC {placed.best.devices[0].site}" in labels(placed)
+
+
+def test_no_labels_collide_on_118_buses():
+    figure = plot(optplace.flow("ieee118"), "network")
+    FigureCanvasAgg(figure).draw()
+    boxes = [text.get_bbox_patch().get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) == 118
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_large_network_is_cut_to_what_matters():
+    nodes = [Node(str(n), "chosen" if n == 100 else "bus") for n in range(1000)]
+    edges = [Edge(nodes[n], nodes[n + 1], "branch", 1, float(n == 800)) for n in range(999)]
+    shown = Diagram(nodes, edges).neighbourhood(10)
+    assert {int(node.label) for node in shown.nodes} == {*range(98, 103), *range(798, 803)}
+
+
+def test_links_and_dc_grids_are_drawn():
+    assert {"B2B 1-2", "6"} <= labels(optplace.opf(PJM, device="b2b", at="1-2"))
+    assert "HVDC 1-3" in labels(optplace.opf(PJM, device="hvdc", at="1-3"))
+    grid = replace(
+        PJM,
+        dc_buses=[DcBus(number=1), DcBus(number=2)],
+        dc_branches=[DcBranch(from_bus=1, to_bus=2, r=0.01)],
+        converters=[Converter(bus=1, dc_bus=1, dc_voltage=1), Converter(bus=2, dc_bus=2, p_mw=20)],
+    )
+    assert {"DC 1", "DC 2"} <= labels(optplace.flow(grid))
+
+
+def test_unrated_branches_show_their_flows():
+    case = replace(PJM, branches=[replace(branch, rating_mva=0) for branch in PJM.branches])
+    files = report_files(optplace.flow(case, scale=[1, 50]))
+    assert all("Flow (MVA)" in texts(files[name]) for name in ("network.svg", "loadings.svg"))
+    assert "scale 50 (no solution)" in texts(files["scenarios.svg"])
+
+
+def interrupted():
+    def press_ctrl_c(task, done, most):
+        if done == 1:
+            raise KeyboardInterrupt
+
+    with watching(press_ctrl_c), pytest.raises(Interrupted) as raised:
+        optplace.place(PJM, algorithm="exhaustive")
+    return raised.value.result
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("study", "words"),
+    [
+        (interrupted, "interrupted"),
+        (lambda: optplace.place(PJM, scale=1.46, budget=4), "there is no solution"),
+        (
+            lambda: optplace.place(PJM, objective="total-cost", years=1e-5, budget=2),
+            "nothing is built",
+        ),
+    ],
+    ids=["interrupted", "no baseline", "nothing built"],
+)
+def test_unusual_endings_have_reports(study, words):
+    files = report_files(study())
+    assert words in files["report.html"]
+    assert "Sites" in texts(files["ranking.svg"])
