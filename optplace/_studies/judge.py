@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import casadi
 import numpy as np
 
 from optplace._results.dispatch import Dispatch, Solved
@@ -14,6 +15,7 @@ from optplace._studies.options import choice
 from optplace._studies.ratings import price_of
 from optplace._studies.scenarios import scenarios_of
 from optplace._studies.watch import report_progress
+from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case, InputError
 from optplace.cases.devices import Device
@@ -58,6 +60,10 @@ class Judge:
             ),
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy builds its own models."""
+        return Judge, (self.case, self.scenarios, self.settings, self.room)
+
     @cached_property
     def networks(self) -> list[Network | None]:
         """Each scenario's network; None where an outage cuts off a load."""
@@ -73,9 +79,11 @@ class Judge:
     def baseline(self) -> Verdict:
         """The verdict without new devices."""
         optima = []
-        for done, problem in enumerate(self._problems):
-            report_progress("Solving without new devices", done, len(self.scenarios))
-            optima.append(problem.solve() if problem else None)
+        casadi.has_nlpsol("ipopt")  # loads Ipopt's BLAS, so that it is limited too
+        with one_thread():  # every placement starts from here, and must do so as in a worker
+            for done, problem in enumerate(self._problems):
+                report_progress("Solving without new devices", done, len(self.scenarios))
+                optima.append(problem.solve() if problem else None)
         return Verdict((), optima, self.settings.objective)
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:

@@ -1,18 +1,69 @@
 """Shares a search's evaluations out among processes."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, closing, contextmanager
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
+from optplace.algorithms.parallel.machine import one_thread, usable_cores
+from optplace.algorithms.parallel.processes import Processes
+from optplace.algorithms.parallel.sharing import Shared, SharedIfWorthIt
 from optplace.algorithms.problem import Evaluator
+from optplace.cases import InputError
+
+if TYPE_CHECKING:
+    from optplace.algorithms.parallel.cluster import Cluster
+
+_MOST_WORKERS_PER_CORE = 8  # more is a slip of the finger, and would exhaust the memory
 
 
 def worker_options(workers: Any, scheduler: Any) -> tuple[int | None, str | None]:
-    return None, scheduler
+    """The number of workers, None for `auto`, and the scheduler's address, checked."""
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(
+            f"scheduler: expected an address, such as tcp://HOST:8786; got {scheduler!r}."
+        )
+    text = str(workers).strip().lower()
+    if workers is None or text == "auto":
+        return None, scheduler and scheduler.strip()
+    if not (isinstance(workers, Integral | str) and text.isdecimal() and int(text) > 0):
+        raise InputError(
+            f"workers: expected auto or a whole number of at least 1; got {workers!r}."
+        )
+    return int(text), scheduler and scheduler.strip()
 
 
 @contextmanager
 def shared_out(
     evaluate: Evaluator, workers: int | None, scheduler: str | None, most: int | None
 ) -> Iterator[Evaluator]:
-    yield evaluate
+    """An evaluator with the outcomes of `evaluate`, for a search of at most `most` evaluations."""
+    with one_thread(), ExitStack() as stack:
+        cores = usable_cores()
+        if scheduler:
+            cluster = stack.enter_context(closing(_connect(scheduler)))
+            yield stack.enter_context(closing(Shared(evaluate, cluster)))
+        elif (workers or cores) == 1:
+            yield evaluate
+        elif workers:
+            count = min(workers, most or workers, _MOST_WORKERS_PER_CORE * cores)
+            yield stack.enter_context(closing(Shared(evaluate, Processes(count))))
+        else:
+            yield stack.enter_context(closing(SharedIfWorthIt(evaluate, cores, most)))
+
+
+def _connect(address: str) -> "Cluster":
+    try:
+        from optplace.algorithms.parallel.cluster import Cluster
+    except ImportError as error:
+        raise InputError(
+            'scheduler: Dask is not installed. Add it with pip install "optplace[dask]".'
+        ) from error
+    try:
+        return Cluster(address)
+    except OSError as error:
+        raise InputError(f"scheduler: no Dask scheduler answers at {address}.") from error
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"scheduler: cannot use {address!r} ({error}). An address reads tcp://HOST:8786."
+        ) from error

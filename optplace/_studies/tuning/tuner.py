@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from optplace._studies.tuning import scoring
 from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import Coding, Loop, Ranges
 from optplace._studies.tuning.replacing import without_rivals
+from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
@@ -46,10 +47,19 @@ class Tuner:
     skip_unknown: bool
     _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(default_factory=dict)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy linearises its own plants."""
+        given = (self.case, self.scenarios, self.loops, self.ranges, self.goal, self.skip_unknown)
+        return Tuner, given
+
     @cached_property
     def plants(self) -> PerScenario[Plant]:
         """The case as given in each scenario, with the input and the signal of every loop."""
-        return self._linearise(self.case, self.loops)
+        with one_thread():  # all that is kept for the search is computed as in a worker
+            plants = self._linearise(self.case, self.loops)
+            for plant in plants.solved:
+                _ = plant.roots, plant.b, plant.c
+        return plants
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates; those on the same sites together."""

@@ -1,0 +1,1 @@
+"""Evaluation in other processes, on this machine or on a cluster."""
