@@ -96,11 +96,11 @@ class CompareResult(Result):
     def _answer(self) -> list[str]:
         sense = "higher" if self.measure.more_is_better else "lower"
         had = "had finished" if self.interrupted else "had"
-        sentences = [
-            self.verdict,
+        scope = (
             f"{self._case_name}: each algorithm {had} {counted(self._runs, 'run')} of up to "
-            f"{counted(self.budget, 'evaluation')}, for the {sense} {self.measure.name}.",
-        ]
+            f"{counted(self.budget, 'evaluation')}, for the {sense} {self.measure.name}."
+        )
+        sentences = [self.verdict, scope]
         if self.optimum is None:
             sentences.append("The optimum is unknown, so there is no success rate.")
         else:

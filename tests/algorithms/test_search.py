@@ -117,7 +117,7 @@ def test_the_heuristics_start_from_one_population():
 
 @pytest.mark.parametrize(
     ("module", "settings"),
-    [(ga, ga.Settings()), (pso, pso.Settings()), (pso, pso.Settings(neighbourhood="ring"))],
+    [(ga, {}), (pso, {}), (pso, {"neighbourhood": "ring"})],
 )
 def test_heuristics_beat_chance(module, settings):
     """Chance finds the best of 2,244 pairs in 500 draws for two seeds of ten."""
@@ -130,7 +130,7 @@ def test_heuristics_beat_chance(module, settings):
             return Outcome(-np.tanh(worth[list(sites)].sum() / 5))
 
         ledger = Ledger(space, recording([], outcome), 500)
-        module.run(ledger, random.Random(seed), None, settings)
+        module.run(ledger, random.Random(seed), None, **settings)
         best = np.sort(worth.reshape(34, 2).max(axis=1))[-2:].sum()
         hits += ledger.history[-1] == pytest.approx(-np.tanh(best / 5))
     assert hits >= 8

@@ -73,7 +73,10 @@ def python(*words, **options):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_options_are_the_functions_keywords_with_its_defaults(name):
     command = COMMANDS[name]
-    parameters = inspect.signature(getattr(optplace, command.function)).parameters
+    parameters = dict(inspect.signature(getattr(optplace, command.function)).parameters)
+    for compared in name.split()[1:]:
+        parameters |= inspect.signature(getattr(optplace, compared)).parameters
+        del parameters["command"], parameters["options"], parameters["algorithm"]
     assert sorted(parameters) == sorted(command.arguments + command.keywords)
     for key in command.keywords:
         if stated := re.search(r"\(default: (.*?)\)", OPTIONS[key].help):

@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from optplace._reports.chart import Chart
+from optplace._reports.style import legend_above
 from optplace._results.compare import CompareResult
 from optplace._results.runs import Entrant
 from optplace.algorithms.statistics import quantile
@@ -51,11 +52,8 @@ def _convergence(result: CompareResult, figure: Figure) -> None:
         axes.fill_between(spent, better, worse, step="post", color=colour, alpha=0.2, linewidth=0)
         axes.step(spent, middle, where="post", color=colour, linestyle=style, label=label)
     axes.set(xlabel="Evaluations", xscale="log")
-    axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.tick_params(axis="x", which="minor", labelbottom=False)
-    axes.xaxis.set_minor_formatter("")
     _value_axis(result, axes)
-    figure.legend(loc="outside right upper")
+    legend_above(axes)
 
 
 def _quartiles(entrant: Entrant, spent: NDArray[np.float64], rising: bool) -> NDArray[np.float64]:
@@ -84,7 +82,7 @@ def _boxes(result: CompareResult, figure: Figure) -> None:
     axes.set(xlabel="Algorithm", xlim=(-0.6, len(labels) - 0.4))
     _value_axis(result, axes)
     if result.optimum is not None:
-        figure.legend(loc="outside right upper")
+        legend_above(axes)
 
 
 def _success(result: CompareResult, figure: Figure) -> None:
@@ -97,7 +95,7 @@ def _success(result: CompareResult, figure: Figure) -> None:
         axes.step(spent, shares, where="post", color=colour, linestyle=style, label=label)
     axes.set(xlabel="Evaluations", ylabel="Runs at the optimum (%)", ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
-    figure.legend(loc="outside right upper")
+    legend_above(axes)
 
 
 def _value_axis(result: CompareResult, axes: Axes) -> None:
