@@ -17,7 +17,7 @@ def lay_out(edges: Ints, half_sizes: Floats, frame: Floats) -> Floats:
     graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(count, count))
     hops = shortest_path(graph.tocsr(), directed=False, unweighted=True)
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 2
-    centres: Floats = _least_stress(hops)
+    centres = _least_stress(hops)
     margin = half_sizes.max(axis=0) + _CLEARANCE
     centres = margin + (centres - centres.min(axis=0)) / np.ptp(centres, axis=0) * (
         frame - 2 * margin
@@ -27,7 +27,7 @@ def lay_out(edges: Ints, half_sizes: Floats, frame: Floats) -> Floats:
         if step < 60:  # after which only overlaps matter
             centres += 0.3 * _off_lines(centres, edges, half_sizes)
         centres = np.clip(centres, half_sizes + 1, frame - half_sizes - 1)
-    return centres
+    return np.asarray(centres, float)
 
 
 def _least_stress(hops: Floats) -> Floats:
@@ -45,8 +45,7 @@ def _least_stress(hops: Floats) -> Floats:
     for _ in range(150):
         pull = weights * wanted / np.maximum(np.hypot(*_gaps(centres)), 1e-9)
         centres = inverse @ (pull.sum(axis=1)[:, None] * centres - pull @ centres)
-    centres += 1e-3 * nudge
-    return centres
+    return np.asarray(centres + 1e-3 * nudge, float)
 
 
 def _gaps(centres: Floats) -> Floats:

@@ -135,6 +135,7 @@ def test_unrated_branches_show_their_flows():
     files = report_files(optplace.flow(case, scale=[1, 50]))
     assert all("Flow (MVA)" in texts(files[name]) for name in ("network.svg", "loadings.svg"))
     assert "scale 50 (no solution)" in texts(files["scenarios.svg"])
+    assert files["report.html"].count("Scenario: base case.") == 3
 
 
 def interrupted():

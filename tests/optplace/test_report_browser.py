@@ -55,7 +55,7 @@ def test_a_report_opens_offline(page, command, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.goto(path.as_uri())
     assert (complaints, requests) == ([], [path.as_uri()])
-    assert NAME in page.locator("h1").inner_text()
+    assert NAME in page.locator("main").inner_text()
     assert page.locator("script").count() == 0
     assert page.locator("figure > svg").count() == len(files) - 1 > 0
     ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")

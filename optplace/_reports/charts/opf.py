@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from optplace._reports.chart import Chart
 from optplace._reports.charts.point import point_charts
-from optplace._reports.charts.scenarios import scenario_charts
+from optplace._reports.charts.scenarios import of_first_solved, scenario_charts
 from optplace._results.dispatch import Dispatch
 from optplace._results.opf import OpfResult
 from optplace._results.point import point_keys
@@ -25,7 +25,7 @@ def dispatch_charts(dispatch: Dispatch) -> list[Chart]:
     old_keys = point_keys(network, old.point) if old else None
     after = _values(dispatch.verdict.optima)
     return [
-        *point_charts(network, points.first.keys(), old_keys, chosen),
+        *of_first_solved(point_charts(network, points.first.keys(), old_keys, chosen), points),
         *scenario_charts(points.scenarios, dispatch.measure, after, _values(before)),
     ]
 

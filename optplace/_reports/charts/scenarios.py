@@ -1,6 +1,8 @@
 """A study's value in each scenario."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,10 +10,19 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from optplace._reports.chart import Chart
 from optplace._reports.style import BLUE, GREY, legend_above
+from optplace._results.scenarios import PerScenario
 from optplace._results.wording import Measure
 from optplace.cases.scenarios import Scenario
 
 _MOST = 30
+
+
+def of_first_solved(charts: list[Chart], points: PerScenario[Any]) -> list[Chart]:
+    """The charts, with captions that name their scenario if there are several."""
+    if len(points.scenarios) == 1:
+        return charts
+    shown = points.scenarios[[answer is not None for answer in points.answers].index(True)]
+    return [replace(chart, caption=f"{chart.caption} Scenario: {shown.name}.") for chart in charts]
 
 
 def scenario_charts(
