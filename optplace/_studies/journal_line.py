@@ -3,7 +3,7 @@
 import json
 from base64 import b64decode, b64encode
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from zlib import crc32
 
 import numpy as np
@@ -29,7 +29,13 @@ def key_of(candidate: Candidate) -> str:
 def encode(entry: Entry) -> bytes:
     """The line. An outcome's `detail` is never kept."""
     outcome = entry.outcome
-    row = [entry.key, outcome.value, int(outcome.unsolved), outcome.violation, outcome.shown]
+    row: list[Any] = [
+        entry.key,
+        outcome.value,
+        int(outcome.unsolved),
+        outcome.violation,
+        outcome.shown,
+    ]
     arrays = [outcome.worth, *(outcome.slopes or ())]
     if not entry.whole:
         row.append("omitted")
@@ -47,7 +53,7 @@ def decode(line: bytes) -> Entry | None:
     try:
         key, value, unsolved, violation, shown, *arrays = json.loads(text)
         whole = arrays != ["omitted"]
-        worth, *rows = arrays if whole and arrays else [None]
+        worth, *rows = arrays if whole and arrays else cast(list[Any], [None])
         slopes = Slopes(*map(_unpacked, rows)) if rows else None
         worth = worth and _unpacked(worth)
     except (ValueError, TypeError):

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
@@ -27,7 +28,7 @@ def study_files(study: Study, folder: Path) -> dict[str, str]:
     }
     unset = "".join(f"# {name} is not set\n" for name in options if name not in given)
     origin = {key: _seen_from(folder, path) for key, path in study.sources.items()}
-    parts = [head, given, {"origin": origin | {"digest": study.digest}}]
+    parts: list[dict[str, Any]] = [head, given, {"origin": origin | {"digest": study.digest}}]
     first, second, last = map(tomli_w.dumps, parts)
     return files | {STUDY: f"{first}\n{second}{unset}\n{last}"}
 

@@ -28,7 +28,7 @@ class Sample(Result):
 
     def _tables(self):
         rows = [{"value": value} for value in self.values]
-        return [Table("values", "Values", [Column("value", "Value", ".1f")], rows, shown=1)]
+        return [Table("values", "Values", [Column("value", "Value")], rows, shown=1)]
 
 
 def sample(case=None, values=(1.0,)):
