@@ -13,6 +13,8 @@ from .ledger import Search, checked
 from .problem import Candidate, Evaluator, Outcome, Space
 from .search import search
 
+_Answer = tuple[Outcome, float | None]  # with the seconds that it took, if they were measured
+
 
 def run_seed(seed: int, entrant: int, run: int) -> int:
     """A seed of its own for each run of each entrant, unrelated to those of any other `seed`."""
@@ -54,23 +56,25 @@ class Bill:
 class Bench:
     """Solves a placement without genes once, however many runs try it.
 
-    `evaluate` passes its work on to `meter`. Only guided search needs outcomes to `keep_worth`.
+    `evaluate` passes its work on to `meter`.
     """
 
-    def __init__(self, space: Space, evaluate: Evaluator, meter: Meter, keep_worth: bool) -> None:
+    def __init__(self, space: Space, evaluate: Evaluator, meter: Meter) -> None:
         self._space = space
         self._evaluate = evaluate
         self._meter = meter
-        self._keep_worth = keep_worth
-        self._known: dict[Candidate, tuple[Outcome, float | None]] = {}
+        self._known: dict[Candidate, _Answer] = {}
+        # Only guided search reads `worth`, which is large, and which a journal omits of a batch.
+        self._with_worth: dict[Candidate, _Answer] = {}
 
     def run(self, algorithm: str, **options: Any) -> tuple[Search, Bill]:
         """One search, with the options of `search`."""
         bill = Bill()
+        recall = self._remembered_with_worth if algorithm == "guided" else self._remembered
 
         def evaluate(batch: Sequence[Candidate]) -> list[Outcome]:
             asked = perf_counter()
-            answers = self._fresh(batch) if self._space.genes else self._remembered(batch)
+            answers = self._fresh(batch) if self._space.genes else recall(batch)
             costs = [cost for _, cost in answers if cost is not None]
             bill.seconds += sum(costs) - (perf_counter() - asked)
             bill.untimed += len(answers) - len(costs)
@@ -100,21 +104,31 @@ class Bench:
             return None
         return min((outcome for outcome, _ in self._known.values()), key=lambda each: each.rank)
 
-    def _remembered(self, batch: Sequence[Candidate]) -> list[tuple[Outcome, float | None]]:
+    def _remembered(self, batch: Sequence[Candidate]) -> list[_Answer]:
         if new := [each for each in batch if each not in self._known]:
-            self._known.update(zip(new, self._fresh(new), strict=True))
+            self._known.update(zip(new, map(_without_worth, self._fresh(new)), strict=True))
         return [self._known[each] for each in batch]
 
-    def _fresh(self, batch: Sequence[Candidate]) -> list[tuple[Outcome, float | None]]:
+    def _remembered_with_worth(self, batch: Sequence[Candidate]) -> list[_Answer]:
+        for each in batch:
+            if each not in self._with_worth:
+                (self._with_worth[each],) = self._fresh([each])
+                self._known.setdefault(each, _without_worth(self._with_worth[each]))
+        return [self._with_worth[each] for each in batch]
+
+    def _fresh(self, batch: Sequence[Candidate]) -> list[_Answer]:
         """Each outcome with an equal share of the batch's time, since workers overlap."""
         meter = self._meter
         count, seconds = meter.evaluations, meter.seconds
-        outcomes = [self._light(checked(outcome)) for outcome in self._evaluate(batch)]
+        outcomes = [_without_detail(checked(outcome)) for outcome in self._evaluate(batch)]
         timed = meter.evaluations - count
         cost = (meter.seconds - seconds) / timed if timed else None
         return [(outcome, cost) for outcome in outcomes]
 
-    def _light(self, outcome: Outcome) -> Outcome:
-        if self._space.genes:  # none is kept
-            return outcome
-        return replace(outcome, detail=None, worth=outcome.worth if self._keep_worth else None)
+
+def _without_detail(outcome: Outcome) -> Outcome:
+    return outcome if outcome.detail is None else replace(outcome, detail=None)
+
+
+def _without_worth(answer: _Answer) -> _Answer:
+    return replace(answer[0], worth=None), answer[1]

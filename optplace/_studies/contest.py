@@ -71,7 +71,7 @@ class Contest:
         with shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread:
             meter = Meter(spread)
             with journalled(meter, problem.evaluate) as evaluate:
-                bench = Bench(space, evaluate, meter, "guided" in self.algorithms.values())
+                bench = Bench(space, evaluate, meter)
                 try:
                     self._run(bench, runs, nominal, finished)
                     interrupted = False

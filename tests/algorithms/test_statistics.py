@@ -68,7 +68,7 @@ def test_a_placement_is_solved_once_and_charged_to_every_run(monkeypatch):
         return total(batch)
 
     meter = Meter(two_seconds_each)
-    table = Bench(SITES, meter, meter, keep_worth=False)
+    table = Bench(SITES, meter, meter)
     for _ in range(2):
         found, bill = table.run("random", budget=30, seed=1)
         assert (found.evaluations, meter.evaluations, bill.total(meter)) == (30, 30, 60)
@@ -79,7 +79,7 @@ def test_a_placement_is_solved_once_and_charged_to_every_run(monkeypatch):
 
 def test_replayed_evaluations_are_not_called_free():
     meter = Meter(total)
-    _, bill = Bench(SITES, total, meter, keep_worth=False).run("random", budget=30)
+    _, bill = Bench(SITES, total, meter).run("random", budget=30)
     assert (bill.untimed, bill.total(meter)) == (30, None)
 
 

@@ -178,3 +178,20 @@ def test_settings_go_to_those_that_have_them():
 def test_bad_options_are_named(options, message):
     with pytest.raises(optplace.InputError, match=message):
         optplace.compare("tune", "wscc9", pss=2, **options)
+
+
+@pytest.mark.slow
+def test_a_resumed_comparison_gives_the_same_runs(tmp_path):
+    def interrupt(task, done, most):
+        if (task, done) == ("Comparing", 25):
+            raise KeyboardInterrupt
+
+    def runs(**options):
+        sites = "2-1,3-1,4-2,6-2,7-5"
+        options |= {"algorithms": "random,guided", "runs": 2, "budget": 10, "workers": 1}
+        result = optplace.compare("place", "ieee30", count=2, candidates=sites, **options)
+        return [replace(r, seconds=None) for each in result.algorithms.values() for r in each.runs]
+
+    with watching(interrupt), pytest.raises(Interrupted):
+        runs(out=tmp_path)
+    assert runs(out=tmp_path) == runs()
