@@ -43,6 +43,9 @@ class StudyFolder:
                 "Choose another folder, or replace it with --overwrite."
             )
 
+    def __fspath__(self) -> str:
+        return str(self.root)
+
     @property
     def has_result(self) -> bool:
         """Whether this study has saved a result here."""
@@ -121,6 +124,9 @@ class StudyFolder:
 @contextmanager
 def opened(folder: object, study: Study | None, overwrite: bool) -> Iterator[StudyFolder]:
     """Make the folder and hold it. If nothing gets written, it is removed again."""
+    if isinstance(folder, StudyFolder):  # a running study saves to the folder that it holds
+        yield folder
+        return
     if not isinstance(folder, str | os.PathLike) or not str(folder) or "\0" in str(folder):
         raise InputError(f"out: expected a folder's path; got {folder!r}.")
     root = Path(folder)

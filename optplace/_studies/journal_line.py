@@ -3,7 +3,7 @@
 import json
 from base64 import b64decode, b64encode
 from hashlib import blake2b
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 from zlib import crc32
 
 import numpy as np
@@ -53,9 +53,9 @@ def decode(line: bytes) -> Entry | None:
     try:
         key, value, unsolved, violation, shown, *arrays = json.loads(text)
         whole = arrays != ["omitted"]
-        worth, *rows = arrays if whole and arrays else cast(list[Any], [None])
+        worth, rows = (arrays[0], arrays[1:]) if whole and arrays else (None, [])
         slopes = Slopes(*map(_unpacked, rows)) if rows else None
-        worth = worth and _unpacked(worth)
+        worth = _unpacked(worth) if worth else None
     except (ValueError, TypeError):
         return None
     return Entry(key, Outcome(value, unsolved, worth, None, violation, shown, slopes), whole)

@@ -73,12 +73,12 @@ class Call:
                         result = self._result(record, warnings)
                 except Interrupted as interruption:
                     if journal.grew or not folder.has_result:  # else the saved one got further
-                        folder.save(interruption.result)
+                        interruption.result.save(folder)
                     raise
                 except NoSolution:
                     folder.give_up()
                     raise
-                folder.save(result)
+                result.save(folder)
             except WriteError as error:
                 if not journal.path.exists():
                     raise
