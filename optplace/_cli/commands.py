@@ -92,7 +92,7 @@ OPTIONS = {
     "population": Option(int, "N", "The size of the GA's population or the PSO's swarm.", "Search"),
     "neighbourhood": Option(str, "KIND", "Whose best a particle follows: global, ring, or for gains widening.", "Search"),
     "setting": Option(list[str], "NAME=VALUE", "Another setting of the GA or the PSO, as in elite=2. Repeat for more.", "Search"),
-    "workers": Option(str, "N", "Processes that evaluate candidates (default: auto).", "Search"),
+    "workers": Option(str, "N", "Processes that evaluate candidates; auto unless given, or set in a study file.", "Search"),
     "scheduler": Option(str, "ADDRESS", "Evaluate on this Dask cluster instead.", "Search"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
     "verbose": Option(bool, "", "Show the solver's log, on standard error.", "Solver"),
