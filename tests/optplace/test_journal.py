@@ -38,6 +38,17 @@ def fresh(monkeypatch):
     return lines
 
 
+@pytest.fixture
+def saved(tmp_path_factory):
+    """Saving may add a warning about the files."""
+
+    def save(result):
+        result.save(tmp_path_factory.mktemp("whole"))
+        return result
+
+    return save
+
+
 @posix
 @pytest.mark.slow
 @pytest.mark.parametrize(
@@ -50,12 +61,12 @@ def fresh(monkeypatch):
         ("tune", {"case": "wscc9", "pss": "2,3", "budget": 400, "algorithm": "pso"}, 211),
     ],
 )
-def test_a_killed_search_resumes(tmp_path, fresh, command, options, done):
+def test_a_killed_search_resumes(tmp_path, fresh, saved, command, options, done):
     options, function = options | {"workers": 1}, getattr(optplace, command)
     script = PAUSING.format(command=command, options=options | {"out": str(tmp_path)}, done=done)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
-        whole = function(**options)
+        whole = saved(function(**options))
         assert process.stdout.readline()
         with pytest.raises(InputError, match="in use"):
             optplace.run(tmp_path)
@@ -81,11 +92,11 @@ def test_ctrl_c_then_a_larger_budget(tmp_path, fresh):
 
 
 @posix
-def test_a_full_disk_loses_nothing(tmp_path, fresh):
+def test_a_full_disk_loses_nothing(tmp_path, fresh, saved):
     import resource
 
     options = {"case": "wscc9", "pss": 2, "algorithm": "ga", "budget": 200, "workers": 1}
-    whole, limits = optplace.tune(**options), resource.getrlimit(resource.RLIMIT_FSIZE)
+    whole, limits = saved(optplace.tune(**options)), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (5000, limits[1]))
     try:
         with pytest.raises(InputError, match="resume with the same command"):
