@@ -32,7 +32,7 @@ def search(workers: int) -> tuple[float, list[float | None]]:
     seconds = perf_counter() - start
     sizes = ", ".join(f"{size:.1f}" for size in memory_mb)
     print(f"workers={workers}: {seconds:.1f} s. MB in all processes after each fifth: {sizes}.")
-    print(f"  The last is {memory_mb[-1] / memory_mb[0]:.3f} times the first.")
+    print(f"  The last is {memory_mb[-1] / memory_mb[0]:.3f} times the first.", flush=True)
     return seconds, result.history
 
 

@@ -10,6 +10,7 @@ from time import monotonic
 from typing import Any
 
 from distributed import Client
+from distributed.comm import get_address_host_port
 
 from ..problem import Candidate
 from .executor import Lost, Reply
@@ -23,6 +24,7 @@ class Cluster:
     """An executor with a seat for each thread of each Dask worker."""
 
     def __init__(self, address: str) -> None:
+        get_address_host_port(address)  # a Client that fails on its address hangs at exit
         self._address = address
         self.client: Any = Client(address, timeout=CONNECT_S, set_as_default=False)
         self.threads: dict[str, int] = {}  # by the Dask worker's address

@@ -64,7 +64,7 @@ class Process:
 
     def evaluate(self, chunk: Sequence[Candidate], limit_s: float) -> Reply:
         """Evaluate some candidates."""
-        if self._child is None:
+        if self._child is None or self._child.poll() is not None:  # no fault of this chunk
             self.start(limit_s)
         reply: Reply = self._ask(chunk, limit_s)
         return reply

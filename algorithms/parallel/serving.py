@@ -7,7 +7,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Sequence
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from threading import Thread
 from time import perf_counter
 from typing import IO, Any
@@ -16,6 +16,7 @@ from ..problem import Candidate, Evaluator
 from .executor import Reply
 
 _PR_SET_PDEATHSIG = 1
+_IDLE_S = 600.0  # a Dask worker may be slow to drop the process of a client that was killed
 
 
 def send(message: object, pipe: IO[bytes]) -> None:
@@ -40,7 +41,10 @@ def serve() -> None:
     Thread(target=_listen, args=(requests, chunks), daemon=True).start()
     send(None, replies)
     while True:
-        send(_reply(evaluate, chunks.get()), replies)
+        try:
+            send(_reply(evaluate, chunks.get(timeout=_IDLE_S)), replies)
+        except Empty:
+            os._exit(0)
 
 
 def _listen(requests: IO[bytes], chunks: SimpleQueue[Any]) -> None:

@@ -1,5 +1,6 @@
 import math
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -32,6 +33,14 @@ def test_a_mishap_costs_a_retry_and_prints_nothing(mishap, tmp_path, monkeypatch
 
 def test_only_the_evaluation_that_keeps_killing_workers_fails(tmp_path):
     assert values(Squares(tmp_path, "always dies")) == [*SQUARES[:5], None, *SQUARES[6:]]
+
+
+def test_a_worker_that_ended_while_idle_starts_anew(tmp_path):
+    with closing(Processes(1).worker(0, pickle.dumps(Squares(tmp_path)))) as worker:
+        worker.evaluate(BATCH, 60)
+        worker._child.kill()
+        worker._child.wait()
+        assert [outcome.value for outcome in worker.evaluate(BATCH, 60).outcomes] == SQUARES
 
 
 def test_an_error_arrives_after_the_outcomes_before_it(tmp_path):
