@@ -105,7 +105,7 @@ try:
 except Interrupted as stop:
     print(stop.result.stop, stop.result.evaluations, psutil.Process().children())
 """
-    words = [sys.executable, "-P", "-c", script]
+    command = [sys.executable, "-P", "-c", script]
     run = subprocess.run(
         command, capture_output=True, text=True, check=True, start_new_session=True
     )
