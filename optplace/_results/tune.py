@@ -42,10 +42,10 @@ class TuneResult(SearchResult):
         """The case with the best controllers."""
         return self._case
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the files of `--out`. What the DYR file cannot hold joins the warnings."""
         self.warnings += [text for text in self._dyr_warnings if text not in self.warnings]
-        super().save(folder)
+        super().save(folder, overwrite=overwrite)
 
     def _files(self) -> dict[str, str]:
         return {"tuned.dyr": self._dyr} if self._dyr else {}
