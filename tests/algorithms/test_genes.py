@@ -1,5 +1,6 @@
 """The GA and the PSO on real genes, alone and with sites. Every optimum is a closed form."""
 
+import gc
 import random
 import tracemalloc
 from statistics import median
@@ -116,6 +117,7 @@ def test_memory_grows_by_little_more_than_the_history(algorithm, monkeypatch):
     monkeypatch.setattr(gene_pool, "REMEMBERED", 100)
 
     def peak_bytes(budget):
+        gc.collect()  # empties the free lists, whose reuse tracemalloc does not see
         tracemalloc.start()
         search(algorithm, FIXED, lambda batch: [Outcome(1.0)] * len(batch), budget=budget)
         peak = tracemalloc.get_traced_memory()[1]
