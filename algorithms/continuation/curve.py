@@ -1,0 +1,92 @@
+"""A curve of equilibria with its bifurcations."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .equations import Equations, Equilibrium
+from .events import Event, Lost, Stretch
+from .path import Path, Station
+
+BIFURCATIONS = ("hopf", "saddle-node", "singularity-induced")
+
+_MOST_STEPS = 2000
+
+
+@dataclass
+class Curve:
+    """`stop` is `floor`, `range` (of the parameter), `steps`, or `stuck` (no next step was found)."""
+
+    points: list[Equilibrium]
+    events: list[Event]
+    stop: str
+    _equations: Equations = field(repr=False)
+    _path: Path = field(repr=False)
+    _stations: list[Station] = field(repr=False)
+
+    @property
+    def bifurcations(self) -> list[Event]:
+        """The Hopf, saddle-node and singularity-induced points, in the order met."""
+        return [event for event in self.events if event.kind in BIFURCATIONS]
+
+    def at(self, parameter: float) -> Equilibrium | None:
+        """The first equilibrium on the curve with this parameter, if there is one."""
+        for here, there in pairwise(self._stations):
+            stretch = Stretch(self._equations, self._path, here, there)
+            turns = [share for share, _ in stretch.nose(1.0)]
+            for low, high in pairwise([0.0, *turns, 1.0]):
+
+                def excess(share: float, stretch: Stretch = stretch) -> float:
+                    return float(stretch.at(share).parameter - parameter)
+
+                if excess(low) * excess(high) <= 0:
+                    return stretch.at(stretch.find(excess, low, high))  # type: ignore[no-any-return]
+        return None
+
+
+def trace(
+    equations: Equations,
+    x: ArrayLike,
+    y: ArrayLike,
+    parameter: float,
+    adjusted: ArrayLike = (),
+    *,
+    within: tuple[float, float] = (-np.inf, np.inf),
+    step: float = 0.02,
+) -> Curve:
+    """Follow the equilibria from near this one, starting as the parameter grows.
+
+    The curve goes round noses, and ends at the floor or where the parameter leaves `within`. A
+    `step` changes the parameter, or the root mean square of the other unknowns, by at most that
+    much; both are relative to the start where that exceeds 1. Two crossings in one step cancel.
+    """
+    guess = np.concatenate([np.ravel(part) for part in (x, y, adjusted, parameter)]).astype(float)
+    weights = 1 / np.maximum(np.abs(guess), 1)
+    weights[:-1] /= np.sqrt(len(guess) - 1)
+    path = Path(equations.residual, equations.jacobian, weights, step)
+    if (here := path.start(guess)) is None:
+        raise ValueError("no equilibrium was found near the start")
+    curve = Curve([Equilibrium(equations, here.z)], [], "steps", equations, path, [here])
+    if equations.watched(here.z)[0] < 0:
+        curve.stop = "floor"
+    while curve.stop == "steps" and len(curve.points) < _MOST_STEPS:
+        path.longest = step * max(1, abs(here.z[-1]) * weights[-1])  # a long curve needs long steps
+        if (there := path.step(here)) is None:
+            curve.stop = "stuck"
+            break
+        stretch = Stretch(equations, path, here, there)
+        try:
+            end = stretch.end_at_floor()
+            curve.events += stretch.events(curve.points[-1], end)
+        except Lost:
+            curve.stop = "stuck"
+            break
+        curve.points.append(stretch.at(end))
+        curve._stations.append(here := there)
+        if equations.watched(there.z)[0] < 0:
+            curve.stop = "floor"
+        elif not within[0] <= there.z[-1] <= within[1]:
+            curve.stop = "range"
+    return curve
