@@ -4,9 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from optplace._studies.bifurcate import bifurcate
     from optplace._studies.catalog import list_cases
     from optplace._studies.compare import compare
     from optplace._studies.flow import flow
+    from optplace._studies.infeed import infeed
     from optplace._studies.modes import modes
     from optplace._studies.opf import opf
     from optplace._studies.place import place
@@ -20,8 +22,10 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "NoSolution",
+    "bifurcate",
     "compare",
     "flow",
+    "infeed",
     "list_cases",
     "load",
     "modes",
@@ -37,8 +41,10 @@ __all__ = [
 _HOMES = {
     "InputError": "cases",
     "NoSolution": "formulations.errors",
+    "bifurcate": "_studies.bifurcate",
     "compare": "_studies.compare",
     "flow": "_studies.flow",
+    "infeed": "_studies.infeed",
     "list_cases": "_studies.catalog",
     "load": "cases",
     "modes": "_studies.modes",

@@ -1,5 +1,6 @@
 """Every command and option. A new one is one line here and a keyword of its function."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 
@@ -18,6 +19,11 @@ class Command(NamedTuple):
     function: str
     help: str
     options: str
+    own: Mapping[str, Option] = {}  # the options whose names mean something else here
+
+    def option(self, name: str) -> Option:
+        """One of this command's arguments or options."""
+        return self.own.get(name) or OPTIONS[name]
 
     @property
     def arguments(self) -> list[str]:
@@ -94,6 +100,16 @@ OPTIONS = {
     "setting": Option(list[str], "NAME=VALUE", "Another setting of the GA or the PSO, as in elite=2. Repeat for more.", "Search"),
     "workers": Option(str, "N", "Processes that evaluate candidates; auto unless given, or set in a study file.", "Search"),
     "scheduler": Option(str, "ADDRESS", "Evaluate on this Dask cluster instead.", "Search"),
+    "buses": Option(str, "BUSES", "Let only these buses' loads grow.", "Study"),
+    "save_at": Option(float, "SCALE", "Make the equilibrium at this load factor the saved case.", "Study"),
+    "lowest_voltage": Option(float, "PU", "Follow the lower branch down to this (default: 0.3).", "Study"),
+    "xi": Option(float, "SECONDS", "The time constant of the unreduced form (default: 0.001).", "Study"),
+    "escr": Option(str, "RATIOS", "Each link's effective short-circuit ratio, as in 1,2.", "Links"),
+    "tie": Option(list[str], "I-J=X", "A reactance between two links' buses, as in 1-2=0.6. Repeat for more.", "Links"),
+    "gamma": Option(float, "DEGREES", "The extinction angle (default: 18).", "Links"),
+    "dx": Option(float, "PU", "The commutating reactance's drop (default: 0.075).", "Links"),
+    "capacitors": Option(str, "PU", "Each link's capacitor bank; its rated Q unless given.", "Links"),
+    "control": Option(str, "MODES", "power or current, for each link; all power unless given.", "Links"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
     "verbose": Option(bool, "", "Show the solver's log, on standard error.", "Solver"),
     "out": Option(str, "DIR", "Save the result, its tables and the resulting case in this folder.", "Output"),
@@ -112,6 +128,13 @@ _PLACE = f"{_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MO
 _TUNE = f"pss upfc loop {_TUNING} {_DYNAMICS}"
 _COMPARE = "algorithms runs optimum within"
 
+_INFEED = {
+    "rating": Option(str, "RATINGS", "Each link's rating over the first's; all 1 unless given.", "Links"),
+    "step": Option(list[str], "LINK=PU", "A step in a link's power order, as in 1=0.0005. Repeat for more.", "Disturbance"),
+    "time_constant": Option(float, "SECONDS", "That of a link's power control (default: 0.1).", "Disturbance"),
+    "until": Option(float, "SECONDS", "When the run ends; once the outcome shows, unless given.", "Disturbance"),
+}
+
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
     "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out overwrite"),
@@ -123,6 +146,8 @@ COMMANDS = {
     "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out overwrite"),
     "compare place": Command("compare", "Which search finds better sites?", f"CASE {_COMPARE} {_PLACE} {_SEARCH} solver verbose out overwrite"),
     "compare tune": Command("compare", "Which search finds better gains?", f"CASE {_COMPARE} {_TUNE} {_SEARCH} out overwrite"),
+    "bifurcate": Command("bifurcate", "At which load is stability lost, and how?", f"CASE buses save_at lowest_voltage xi {_MODELS} out overwrite"),
+    "infeed": Command("infeed", "How much can these HVDC inverters deliver?", "escr rating tie gamma dx capacitors control step time_constant until out overwrite", _INFEED),
     "run": Command("run", "The same study again, or its remainder.", "STUDY workers scheduler out overwrite"),
 }
 # fmt: on

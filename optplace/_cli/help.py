@@ -4,7 +4,7 @@ import shutil
 import textwrap
 
 import optplace
-from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, flag
+from optplace._cli.commands import COMMANDS, PRINTING, flag
 
 Panels = dict[str, list[tuple[str, str]]]
 
@@ -27,10 +27,10 @@ def command_page(name: str) -> str:
     command = COMMANDS[name]
     panels: Panels = {}
     for key in [*command.arguments, *command.keywords, *PRINTING]:
-        option = OPTIONS[key]
+        option = command.option(key)
         typed = option.metavar if key in command.arguments else f"{flag(key)} {option.metavar}"
         panels.setdefault(option.panel, []).append((typed, option.help))
-    usage = [name, *(OPTIONS[key].metavar for key in command.arguments), "[OPTIONS]"]
+    usage = [name, *(command.option(key).metavar for key in command.arguments), "[OPTIONS]"]
     return _page(" ".join(usage), command.help, panels)
 
 

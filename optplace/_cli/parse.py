@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, Command, command_name, flag
+from optplace._cli.commands import COMMANDS, PRINTING, Command, command_name, flag
 from optplace.cases.errors import InputError, unknown
 
 
@@ -42,10 +42,12 @@ def _collector(command: Command) -> Callable[..., dict[str, Any]]:
     def collect(**values: Any) -> dict[str, Any]:
         return {key: value for key, value in values.items() if value is not None}
 
-    defaults = {key: typer.Argument(metavar=OPTIONS[key].metavar) for key in command.arguments}
+    defaults = {
+        key: typer.Argument(metavar=command.option(key).metavar) for key in command.arguments
+    }
     defaults |= {key: typer.Option(None, flag(key)) for key in [*command.keywords, *PRINTING]}
     parameters = [
-        Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=OPTIONS[key].kind)
+        Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=command.option(key).kind)
         for key, default in defaults.items()
     ]
     collect.__signature__ = Signature(parameters)  # type: ignore[attr-defined]

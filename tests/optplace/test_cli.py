@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import optplace
-from optplace._cli.commands import COMMANDS, OPTIONS, PRINTING, flag
+from optplace._cli.commands import COMMANDS, PRINTING, flag
 from optplace._cli.run import run
 from optplace._reports.terminal import as_text
 from optplace._results.result import Result
@@ -79,7 +79,7 @@ def test_options_are_the_functions_keywords_with_its_defaults(name):
         del parameters["command"], parameters["options"], parameters["algorithm"]
     assert sorted(parameters) == sorted(command.arguments + command.keywords)
     for key in command.keywords:
-        if stated := re.search(r"\(default: (.*?)\)", OPTIONS[key].help):
+        if stated := re.search(r"\(default: (.*?)\)", COMMANDS[name].option(key).help):
             assert stated[1] == str(parameters[key].default), key
 
 
