@@ -60,20 +60,8 @@ class Controls:
 
         `doubt` is the error that reactive powers may still have, and 0 at a solution.
         """
-        vm, margin = self._equations.vm, max(_DEAD_BAND, doubt)
-        output = residual[vm].copy()
-        low, high = self.generators.low.copy(), self.generators.high.copy()
-        for device, turn in self._turns:
-            if turn == abs(level := self.level[device.bus]):
-                least, most = device.range_at(x, ON_LIMIT)
-                order = min(max(device.order, least), most)
-                output[device.bus] = x[device.columns[-1]]
-                low[device.bus] = order if level > 0 else least
-                high[device.bus] = order if level < 0 else most
-        holding = np.abs(self.level) < self._sources
-        step = (output > high + margin).astype(int) - (output < low - margin)
-        side = np.sign(self.level)
-        step = np.where(holding, step, -side * (side * (x[vm] - self.target) > _DEAD_BAND))
+        up, down = self._bus_overshoot(x, residual, max(_DEAD_BAND, doubt))
+        step, side = (up > 0).astype(int) - (down > 0), np.sign(self.level)
         releasing = step * side < 0
         self.stuck = releasing & (self._releases >= (_HASTY_RELEASES if doubt else _MOST_RELEASES))
         step[self.stuck] = 0
@@ -84,6 +72,37 @@ class Controls:
         self.level += step
         self._assign()
         return bool(step.any()) or before != [device.mode for device in self.regulators]
+
+    def overshoot(self, x: Floats, residual: Floats) -> Floats:
+        """How far each bus, then each regulator, is past switching up (row 0) and down (row 1)."""
+        in_turn = [
+            id(device) for device, turn in self._turns if turn <= abs(self.level[device.bus])
+        ]
+        orders = [
+            (-np.inf, -np.inf) if id(device) in in_turn else _order_overshoot(device, x)
+            for device in self.regulators
+        ]
+        return np.hstack([self._bus_overshoot(x, residual), np.reshape(orders, (-1, 2)).T])
+
+    def forget_releases(self) -> None:
+        """Let every source leave its limit again, as at a new operating point."""
+        self._releases[:] = 0
+
+    def _bus_overshoot(self, x: Floats, residual: Floats, margin: float = _DEAD_BAND) -> Floats:
+        vm = self._equations.vm
+        output = residual[vm].copy()
+        low, high = self.generators.low.copy(), self.generators.high.copy()
+        for device, turn in self._turns:
+            if turn == abs(level := self.level[device.bus]):
+                least, most = device.range_at(x, ON_LIMIT)
+                order = min(max(device.order, least), most)
+                output[device.bus] = x[device.columns[-1]]
+                low[device.bus] = order if level > 0 else least
+                high[device.bus] = order if level < 0 else most
+        rise = x[vm] - self.target
+        spent = np.where([self.level < 0, self.level > 0], [-rise, rise], -np.inf) - _DEAD_BAND
+        holding = np.abs(self.level) < self._sources
+        return np.where(holding, [output - (high + margin), (low - margin) - output], spent)
 
     def _assign(self) -> None:
         equations, generators = self._equations, self.generators
@@ -108,3 +127,12 @@ def _mode_for_order(device: Regulator, x: Floats) -> Mode:
     if device.order > most:
         return "high"
     return "low" if device.order < least else "order"
+
+
+def _order_overshoot(device: Regulator, x: Floats) -> tuple[float, float]:
+    least, most = device.range_at(x, ON_LIMIT if device.mode == "order" else 0.0)
+    if device.mode == "high":
+        return -np.inf, most - device.order
+    if device.mode == "low":
+        return device.order - least, -np.inf
+    return device.order - most, least - device.order

@@ -1,7 +1,7 @@
 """The result of `bifurcate`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Literal
 
@@ -39,7 +39,7 @@ class Loading:
 
     def keys(self) -> dict[str, Any]:
         """As JSON."""
-        return asdict(self)
+        return {column.key: getattr(self, column.key) for column in _WHERE}
 
     def __str__(self) -> str:
         return (
@@ -140,8 +140,8 @@ class BifurcateResult(Result):
             "margin_mw": self.margin_mw,
             "stop": self.stop,
             "points": [point.keys() for point in self.points],
-            "limits": [limit.keys() for limit in self.limits],
-            "nose": self.nose.keys() if self.nose else None,
+            "limits": [vars(limit).copy() for limit in self.limits],
+            "nose": Loading.keys(self.nose) if self.nose else None,
             "curve": [step.keys() for step in self.curve],
         }
 
@@ -179,7 +179,7 @@ class BifurcateResult(Result):
         hertz = [Column("frequency_hz", "Frequency (Hz)", ".3f")] * (self.model == "dynamic")
         columns = (Column("kind", "Kind"), *_WHERE, *hertz, Column("who", "Who takes part"))
         points = [vars(point) | {"who": point.who} for point in self.points]
-        limits = [limit.keys() for limit in self.limits]
+        limits = [vars(limit).copy() for limit in self.limits]
         steps = [step.keys() for step in self.curve]
         tables = [
             Table("points", "Bifurcations", columns, points),

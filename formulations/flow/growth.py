@@ -1,0 +1,119 @@
+"""The power flow as its load grows, with the scale as one more unknown."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from optplace.cases import Case, InputError
+from optplace.cases.grid import LOAD_FIELDS
+from optplace.formulations.derivative import partials
+from optplace.formulations.flow.solve import SolvedFlow
+from optplace.formulations.network import Floats, Network
+from optplace.formulations.physics.branch import Power, load_draw
+
+_FAR = 1e6  # stands in for the distance to no limit
+
+
+class GrowingFlow:
+    """`z` is the flow's unknowns and then the scale. Between switches the equations are smooth.
+
+    The loads at `buses`, or all, are times the scale. Scheduled generation follows the total load.
+    """
+
+    def __init__(self, network: Network, buses: Collection[int] | None) -> None:
+        flow = SolvedFlow(network)
+        self.network, self.warnings = network, flow.warnings
+        self.equations, self._controls = flow.equations, flow.controls
+        self.start = np.append(flow.x, 1.0)
+        grid = self.equations.network
+        self._buses = set(network.index if buses is None else buses)
+        self._parts = grid.load_parts * [bus.number in self._buses for bus in grid.buses]
+        if not self._parts.any():
+            where = "it has no load" if buses is None else "those buses have no load"
+            raise InputError(f"{network.case.name}: {where} to grow.")
+        self._total, self._growing = float(grid.load.p.sum()), float(self._parts[:, 0].sum())
+        self._share = self._growing / self._total if self._total else float(buses is None)
+
+    def voltages(self, z: Floats) -> Floats:
+        """Those of the network's own buses."""
+        return z[self.equations.vm][: len(self.network.buses)]
+
+    def load_mw(self, scale: float) -> float:
+        """All loads together, at rated voltage."""
+        return self.network.base_mva * (self._total + (scale - 1) * self._growing)
+
+    def residual(self, z: Floats) -> Floats:
+        """The equations in force, and the error of each unknown that is held."""
+        controls, held = self._controls, self.start[:-1].copy()
+        controls.hold(held)
+        return np.where(controls.free, controls.mismatch(self._drawn(z)), z[:-1] - held)
+
+    def jacobian(self, z: Floats) -> csr_array:
+        """The derivative of `residual`."""
+        equations, free, size = self.equations, self._controls.free, len(z) - 1
+        every, voltages = np.arange(size), np.arange(size)[equations.vm]
+        (by_vm,) = partials(self._growing_load, [z[equations.vm]])
+        rows = np.concatenate([equations.pattern.rows, every[: equations.vm.stop], every])
+        columns = np.concatenate([equations.pattern.columns, voltages, voltages, [size] * size])
+        added = (z[-1] - 1) * np.ravel(by_vm)
+        values = np.concatenate([equations.jacobian(z[:-1]), added, self._growth(z)])
+        kept, held = free[rows], every[~free]
+        entries = np.append(rows[kept], held), np.append(columns[kept], held)
+        return csr_array((np.append(values[kept], np.ones(len(held))), entries), (size, size + 1))
+
+    def overshoot(self, z: Floats) -> Floats:
+        """`Controls.overshoot`, kept finite."""
+        return np.maximum(self._controls.overshoot(z[:-1], self._drawn(z)), -_FAR)
+
+    def switch(self, z: Floats) -> list[str]:
+        """Move sources to and from their limits, and name the limits that are met."""
+        controls = self._controls
+        levels, modes = controls.level.copy(), [device.mode for device in controls.regulators]
+        controls.forget_releases()
+        controls.switch(z[:-1], self._drawn(z), 0.0)
+        spent = controls.generators.holds & (levels == 0) & (controls.level != 0)
+        names = [
+            f"the generation at bus {self.network.buses[bus].number} is at its "
+            f"{'upper' if controls.level[bus] > 0 else 'lower'} reactive limit"
+            for bus in np.flatnonzero(spent)
+        ]
+        for device, before in zip(controls.regulators, modes, strict=True):
+            if device.mode != before and device.mode in ("low", "high"):
+                cause = device.bounds(*z[device.columns])[device.mode == "high"].cause
+                names.append(f"{device.name} is at its {cause} limit")
+        return names
+
+    def obstacle(self, z: Floats) -> str | None:
+        """Why a device cannot run here, if one cannot."""
+        for device in self._controls.regulators:
+            if cause := device.obstacle(z[:-1]):
+                return f"Beyond it, {device.name} cannot hold its order: {cause}."
+        return None
+
+    def case_at(self, scale: float, near: Floats) -> Case:
+        """The case at this scale, with the voltages of `near` to start its power flow from."""
+        case, factor = self.network.case, 1 + (scale - 1) * self._share
+        buses = list(case.buses)
+        angles = np.degrees(near[self.equations.va])
+        for row, vm, va in zip(self.network.bus_rows, self.voltages(near), angles, strict=False):
+            bus = buses[row]
+            grown = LOAD_FIELDS if bus.number in self._buses else ()
+            loads = {field: scale * getattr(bus, field) for field in grown}
+            buses[row] = replace(bus, vm=vm, va_deg=va, **loads)
+        units = (replace(unit, p_mw=factor * unit.p_mw) for unit in case.generators)
+        return replace(case, buses=tuple(buses), generators=tuple(units))
+
+    def _drawn(self, z: Floats) -> Floats:
+        return np.asarray(self.equations.residual(z[:-1]) + (z[-1] - 1) * self._growth(z))
+
+    def _growth(self, z: Floats) -> Floats:
+        """What one unit of scale adds to each equation."""
+        equations, growth = self.equations, np.zeros(len(z) - 1)
+        growth[equations.va], growth[equations.vm] = self._growing_load(z[equations.vm])
+        growth[equations.va] -= self._share * self._controls.generators.schedule.p
+        return growth
+
+    def _growing_load(self, vm: Floats) -> Power:
+        return load_draw(self._parts, vm)
