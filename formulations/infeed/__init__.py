@@ -1,0 +1,1 @@
+"""Line-commutated HVDC inverters that feed one weak grid."""
