@@ -11,6 +11,7 @@ BUILTIN_NAMES = (
     "ieee30",
     "ieee118",
     "ieee14-vsc",
+    "two-bus",
     "smib",
     "wscc9",
     "two-area",

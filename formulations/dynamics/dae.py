@@ -46,7 +46,8 @@ class _Symbol(NamedTuple):
 class Builder:
     """A DAE under construction. Every symbol knows its starting value."""
 
-    def __init__(self) -> None:
+    def __init__(self, growing: bool = False) -> None:
+        self._growing = growing
         self.warnings: list[str] = []
         self._symbols: dict[int, _Symbol] = {}
         self._parameters: dict[str, _Symbol] = {}
@@ -74,6 +75,10 @@ class Builder:
         if name not in self._parameters:
             self._parameters[name] = self._symbols[self.variable(name, start).element_hash()]
         return self._parameters[name].symbol
+
+    def growth(self, name: str, start: float) -> Signal:
+        """A figure that changes as the load grows: a parameter if it does, else a number."""
+        return self.parameter(name, start) if self._growing else start
 
     @property
     def parameter_names(self) -> KeysView[str]:

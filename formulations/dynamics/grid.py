@@ -14,6 +14,7 @@ from optplace.formulations.dynamics.dae import Builder, Signal
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power, admittances
+from optplace.formulations.physics.upfc import UpfcSettings
 from optplace.formulations.point import OperatingPoint
 
 # The switch that is the voltage below which loads turn to impedance. 0: they never do.
@@ -96,6 +97,9 @@ class Grid:
         # By (branch, end): what series devices add to the current and the active power into it.
         self.added_current: dict[tuple[int, int], Phasor] = {}
         self.added_power: dict[tuple[int, int], Signal] = {}
+        self.generator_draw: dict[str, Phasor] = {}  # the current that each takes from its bus
+        # By site, the ideal UPFC's settings that give a UPFC's present flows.
+        self.upfc_settings: dict[str, UpfcSettings] = {}
         self._rows = [np.column_stack(rows).tolist() for rows in admittances(network.lines, np)]
 
     def node(self, number: int) -> Node:

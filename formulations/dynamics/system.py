@@ -14,9 +14,10 @@ from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import damping_output
 from optplace.formulations.dynamics.dae import Builder, Dae, Signal
 from optplace.formulations.dynamics.devices import add_devices
-from optplace.formulations.dynamics.grid import Grid
+from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import INPUTS, Name, input_name, signal_name
+from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.signals import measure
 from optplace.formulations.dynamics.units import add_units
 from optplace.formulations.flow.solve import SolvedFlow
@@ -33,6 +34,7 @@ class Extras:
 
     probes: Sequence[Name] = ()  # inputs of devices that the case lacks; for linearisation only
     openable: Sequence[int] = ()  # rows of branches, which get the switch `closed@ROW`
+    growing: bool = False  # adds the parameters `load@BUS`, `output@UNIT` and `schedule@UNIT`
 
 
 class System:
@@ -52,12 +54,13 @@ class System:
         self.network = given = Network(case)
         flow = SolvedFlow(given, tolerance=_FLOW_TOLERANCE)
         self.point = point = flow.point()
-        self.builder = Builder()
+        self.builder = Builder(extras.growing)
         self.builder.warnings += [*case.warnings, *warnings, *point.warnings]
         self.grid = grid = Grid(self.builder, flow.expansion.network, point)
         for row in extras.openable:
             grid.closed[given.branch_index[row]] = self.builder.parameter(f"closed@{row}", 1.0)
         self.units = add_units(grid, point.generation, models)
+        self.loads: dict[Node, Phasor] = {}  # the currents that they draw
         self._add_loads()
         add_devices(grid, given, point, extras.probes)
         self._add_controllers()
@@ -94,7 +97,8 @@ class System:
         loads = np.column_stack(network.load_at(self.point.vm)).tolist()
         for node, (p, q) in zip(self.grid.nodes, loads, strict=True):
             if p or q:
-                add_load(node, Power(p, q), kinds)
+                factor = self.builder.growth(f"load@{node.name}", 1.0)
+                self.loads[node] = add_load(node, Power(factor * p, factor * q), kinds)
 
     def _add_controllers(self) -> None:
         for number, record in enumerate(self.network.case.controllers, start=1):

@@ -43,7 +43,8 @@ class Unit:
         across = self.node.voltage - bus.voltage * (1 / tap)
         current = across * Phasor(admittance.real, admittance.imag)
         self.node.draw(current)
-        bus.draw(current * (-1 / tap))
+        self.grid.generator_draw[self.name] = current * (-1 / tap)
+        bus.draw(self.grid.generator_draw[self.name])
 
     def orient(self, start_angle: float, *, fixed: bool = False) -> None:
         """Set up the rotor's frame: `angle`, `vd`, `vq`, and the unknown currents `id`, `iq`."""
@@ -54,7 +55,9 @@ class Unit:
         to_network = Phasor.polar(1.0, self.angle - math.pi / 2)
         voltage = self.node.voltage * to_network.conjugate
         self.vd, self.vq = voltage.re, voltage.im
-        self.node.draw(Phasor(self.id, self.iq) * to_network * -self.to_case_base)
+        drawn = Phasor(self.id, self.iq) * to_network * -self.to_case_base
+        self.node.draw(drawn)
+        self.grid.generator_draw.setdefault(self.name, drawn)
 
     def in_rotor_frame(self, phasor: complex) -> complex:
         """A starting value in the network's frame, as d + jq."""
@@ -73,6 +76,7 @@ class Unit:
         self.inertia_s = inertia_s
         self.speed = blocks.variable("speed", 0.0)
         self.pm = blocks.variable("pm", blocks.value(self.torque))
+        self.schedule = dae.growth(f"schedule@{self.name}", blocks.value(self.pm))  # Pm at rest
         self.accelerating_power = self.pm + dae.parameter(f"torque@{self.name}") - self.torque
         blocks.integrate(self.angle, self.grid.omega_base * self.speed, 1.0)
         blocks.integrate(self.speed, self.accelerating_power - damping * self.speed, 2 * inertia_s)

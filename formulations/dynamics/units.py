@@ -23,7 +23,8 @@ def add_units(grid: Grid, output: Power, models: dict[int, dict[str, Bound]]) ->
             units[name] = Unit(grid, record, name, complex(p, q))
             _declare_all(units[name], dict(models[row]))
         else:
-            add_load(grid.node(record.bus), Power(-float(p), -float(q)), ("impedance",) * 2)
+            drawn = Power(-float(p) * grid.dae.growth(f"output@{name}", 1.0), -float(q))
+            grid.generator_draw[name] = add_load(grid.node(record.bus), drawn, ("impedance",) * 2)
             bare.append(name)
     if bare:
         grid.dae.warnings.append(
@@ -55,7 +56,7 @@ def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
         unit.stabilising = _declare(unit, models.pop("stabiliser"))
     for role, variable in (("exciter", unit.efd), ("governor", getattr(unit, "pm", None))):
         if variable is not None:
-            held = unit.blocks.value(variable)
+            held = unit.schedule if role == "governor" else unit.blocks.value(variable)
             output = _declare(unit, models.pop(role)) if role in models else held
             unit.grid.dae.equate(variable, output - variable)
     unit.grid.dae.warnings += [

@@ -15,6 +15,7 @@ import scipy.linalg
 from optplace.formulations.network import Floats
 
 _ROUNDING = 1e-9  # of a row's largest entry
+_LEAST_ROW = 1e-3  # a lone machine with a constant-power load has a row of nothing but rounding
 _SINGULAR = 1e-14
 _REFINEMENTS = 3
 
@@ -65,7 +66,7 @@ def _completed(a: Floats, rest: np.ndarray, ones: list[int], image: Floats) -> F
     """The v with A v = image that is 1 on `ones` and 0 on other rotor states, if there is one."""
     vector = np.zeros(len(a))
     vector[ones] = 1.0
-    scale = _ROUNDING * np.abs(a).max(axis=1)
+    scale = _ROUNDING * np.abs(a).max(axis=1, initial=_LEAST_ROW)
 
     def holds() -> bool:
         return bool((np.abs(a @ vector - image) <= scale * np.abs(vector).max()).all())

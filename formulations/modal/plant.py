@@ -64,19 +64,24 @@ class Plant:
     @cached_property
     def rotors(self) -> list[Rotors]:
         """The rotor states of each island."""
-        index = {name: position for position, name in enumerate(self.linear.states)}
-        network = self.system.grid.network
-        islands: dict[int, Rotors] = {}
-        for name, unit in self.system.units.items():
-            if unit.speed is not None:
-                island = network.island[network.index[unit.record.bus]]
-                rotors = islands.setdefault(island, Rotors([], []))
-                rotors.angles.append(index[f"angle@{name}"])
-                rotors.speeds.append(index[f"speed@{name}"])
-        return list(islands.values())
+        return rotors_of(self.system, self.linear.states)
 
     @cached_property
     def modes(self) -> list[Mode]:
         """Least damped first."""
         a = self.linear.a
         return modes_of(a, FreeMotions.of(a, self.rotors), self.linear.states)
+
+
+def rotors_of(system: System, states: Sequence[str]) -> list[Rotors]:
+    """Where each island's angles and speeds stand among the states."""
+    index = {name: position for position, name in enumerate(states)}
+    network = system.grid.network
+    islands: dict[int, Rotors] = {}
+    for name, unit in system.units.items():
+        if unit.speed is not None:
+            island = network.island[network.index[unit.record.bus]]
+            rotors = islands.setdefault(island, Rotors([], []))
+            rotors.angles.append(index[f"angle@{name}"])
+            rotors.speeds.append(index[f"speed@{name}"])
+    return list(islands.values())

@@ -32,6 +32,9 @@ def add_two_converters(at: Placed, record: TwoConverters, start: UpfcSettings) -
     charging = power_of(shunt, shunt_current).p - power_of(series, beyond.currents()[0]).p
     blocks.integrate(vdc, charging, record.capacitance)
     at.add(difference(span, beyond, shunt_current))
+    added = (beyond.near - span.near) * span.near.conjugate * (1 / at.node.vm)
+    supplied = -power_of(span.near, shunt_current).q / at.node.vm
+    at.grid.upfc_settings[at.site.name] = UpfcSettings(added.re, added.im, supplied)
     _warn_without_infinite_bus(at)
 
 

@@ -53,6 +53,7 @@ def _add_ideal(at: Placed, record: Upfc, start: UpfcSettings) -> None:
         blocks.integrate(integral, loops[index].ki * loops[index].error + unwinding, 1.0)
     for setting, order in zip(settings, allowed, strict=True):
         blocks.follow(setting, order, record.lag_s)
+    at.grid.upfc_settings[at.site.name] = settings
     at.add(upfc_effect(at.span(), settings))
 
 

@@ -35,9 +35,8 @@ class Gast(Governor):
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the mechanical power."""
-        start = blocks.value(unit.pm)
-        fuel = blocks.variable("fuel", start)
+        fuel = blocks.variable("fuel", blocks.value(unit.pm))
         ceiling = self.at + self.kt * (self.at - blocks.lag("exhaust", fuel, self.t3))
-        demand = blocks.clip("demand", start - unit.speed / self.r, (-inf, ceiling))
+        demand = blocks.clip("demand", unit.schedule - unit.speed / self.r, (-inf, ceiling))
         blocks.follow(fuel, blocks.lag("valve", demand, self.t1, (self.vmin, self.vmax)), self.t2)
         return fuel - self.dturb * unit.speed

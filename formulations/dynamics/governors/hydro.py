@@ -45,21 +45,21 @@ class Hygov(Governor):
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the water's power as a torque, which is what the rotor's equation balances."""
-        start = blocks.value(unit.pm) / self.at + self.qnl
-        gate = blocks.lag("gate", self._desired_gate(blocks, unit, start), self.tg)
+        order = unit.schedule / self.at + self.qnl
+        gate = blocks.lag("gate", self._desired_gate(blocks, unit, order), self.tg)
         opening = casadi.fmax(gate, _LEAST_OPENING)
         flow = blocks.variable("flow", blocks.value(opening))
         head = (flow / opening) ** 2
         blocks.integrate(flow, 1 - head, self.tw)
-        leak = blocks.value(flow) - start
+        leak = blocks.value(flow - order)
         power = self.at * head * (flow - leak - self.qnl) - self.dturb * gate * unit.speed
         return power / (1 + unit.speed)
 
-    def _desired_gate(self, blocks: Blocks, unit: Unit, start: float) -> Signal:
+    def _desired_gate(self, blocks: Blocks, unit: Unit, order: Signal) -> Signal:
         """(1 + s tr) / (r_temporary s tr) of the filtered error, limited in rate and travel."""
-        travel = self.gmin, self.gmax
+        travel, start = (self.gmin, self.gmax), blocks.value(order)
         desired = blocks.variable("desired_gate", start)
-        error = self.r * (start - desired) - unit.speed
+        error = self.r * (order - desired) - unit.speed
         if self.tr and self.tf:
             filtered = blocks.lag("filter", error, self.tf)
             rate = ((error - filtered) / self.tf + filtered / self.tr) / self.r_temporary

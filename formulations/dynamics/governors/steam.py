@@ -33,7 +33,7 @@ class Tgov1(Governor):
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the mechanical power."""
-        demand = blocks.value(unit.pm) - unit.speed / self.r
+        demand = unit.schedule - unit.speed / self.r
         valve = blocks.lag("valve", demand, self.t1, (self.vmin, self.vmax))
         return blocks.lead_lag("reheater", valve, self.t2, self.t3) - self.dt * unit.speed
 
@@ -81,7 +81,7 @@ class Ieeeg1(Governor):
                 f"IEEEG1 at {unit.name} has no second machine, so k2, k4, k6 and k8 are not used."
             )
         shares = self.k1, self.k3, self.k5, self.k7
-        flow = self._valve(blocks, unit, blocks.value(unit.pm) / sum(shares))
+        flow = self._valve(blocks, unit, unit.schedule / sum(shares))
         power = 0.0
         for stage, time_s in enumerate((self.t4, self.t5, self.t6, self.t7)):
             if any(shares[stage:]):
@@ -89,13 +89,13 @@ class Ieeeg1(Governor):
                 power += shares[stage] * flow
         return power
 
-    def _valve(self, blocks: Blocks, unit: Unit, start: float) -> Signal:
-        demand = start - self.k * blocks.lead_lag("relay", unit.speed, self.t2, self.t1)
+    def _valve(self, blocks: Blocks, unit: Unit, order: Signal) -> Signal:
+        demand = order - self.k * blocks.lead_lag("relay", unit.speed, self.t2, self.t1)
         travel = self.pmin, self.pmax
         if not self.t3:
             blocks.dae.warnings.append(f"IEEEG1 at {unit.name} has t3 = 0, so no rate limits.")
             return blocks.clip("valve", demand, travel)
-        valve = blocks.variable("valve", start)
+        valve = blocks.variable("valve", blocks.value(order))
         rate = blocks.clip("valve_rate", (demand - valve) / self.t3, (self.uc, self.uo))
         blocks.integrate(valve, rate, 1.0, travel)
         return valve

@@ -1,0 +1,90 @@
+"""An equilibrium under load growth, as a case whose power flow it is."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from optplace.cases import Case, Generator
+from optplace.cases.devices import Device, Upfc
+from optplace.cases.grid import LOAD_FIELDS
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.growth import Growth
+from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.point import dispatched
+
+# Gives the values of expressions at the equilibrium.
+Read = Callable[[Sequence[Signal]], list[float]]
+
+_SPARE_MVAR = 1e-3  # keeps the power flow's rounding off a limit that was moved
+
+
+def snapshot(growth: Growth, read: Read) -> tuple[Case, list[str]]:
+    """The case, and warnings about limits that had to give way."""
+    system, grid, network = growth.system, growth.system.grid, growth.system.network
+    case, base = dispatched(network, system.point), network.base_mva
+
+    def values(phasors: Sequence[Phasor]) -> list[complex]:
+        parts = read([part for each in phasors for part in (each.re, each.im)])
+        return list(map(complex, parts[::2], parts[1::2]))
+
+    voltages = values([node.voltage for node in growth.nodes])
+    currents = values([system.loads.get(node, Phasor(0.0, 0.0)) for node in growth.nodes])
+    buses = list(case.buses)
+    for row, voltage, current in zip(network.bus_rows, voltages, currents, strict=True):
+        load = base * voltage * current.conjugate()
+        figures = dict.fromkeys(LOAD_FIELDS, 0.0) | {"load_mw": load.real, "load_mvar": load.imag}
+        figures |= {"vm": abs(voltage), "va_deg": math.degrees(cmath.phase(voltage))}
+        buses[row] = replace(buses[row], **figures)  # type: ignore[arg-type]
+
+    names = [network.sites.generator_name(row) for row in network.generator_rows]
+    currents = values([grid.generator_draw[name] for name in names])
+    units, beyond = list(case.generators), []
+    for name, row, bus, current in zip(
+        names, network.generator_rows, network.generator_bus, currents, strict=True
+    ):
+        output = -base * voltages[bus] * current.conjugate()
+        if not units[row].qmin_mvar <= output.imag <= units[row].qmax_mvar:
+            beyond.append(name)
+        units[row] = _generator(units[row], output, abs(voltages[bus]))
+    warnings = [
+        f"In the saved case the reactive limits of the generator at {', '.join(beyond)} are "
+        "widened to its output: in time, only its exciter's limits hold it."
+    ] * bool(beyond)
+
+    live = [each for each in network.case.devices if network.holds(network.sites.of(each))]
+    devices = tuple(
+        _upfc(growth, read, given) if isinstance(given, Upfc) else solved
+        for given, solved in zip(live, case.devices, strict=True)
+    )
+    return replace(case, buses=tuple(buses), generators=tuple(units), devices=devices), warnings
+
+
+def _generator(unit: Generator, output: complex, vm: float) -> Generator:
+    return replace(
+        unit,
+        p_mw=output.real,
+        q_mvar=output.imag,
+        voltage=vm,
+        regulated_bus=None,
+        qmin_mvar=min(unit.qmin_mvar, output.imag - _SPARE_MVAR),
+        qmax_mvar=max(unit.qmax_mvar, output.imag + _SPARE_MVAR),
+    )
+
+
+def _upfc(growth: Growth, read: Read, given: Upfc) -> Device:
+    """With its present settings. Only regulators keep it to its orders."""
+    site = growth.system.network.sites.of(given).name
+    in_phase, quadrature, shunt = read(growth.system.grid.upfc_settings[site])
+    size, angle = cmath.polar(complex(in_phase, quadrature))
+    upfc = replace(given, series_pu=size, series_deg=math.degrees(angle), shunt_pu=shunt)
+    if upfc.converters:  # no rating holds them in time
+        dae = growth.dae
+        (vdc,) = read([dae.x.symbols[dae.x.names.index(f"vdc@{site}")]])
+        upfc = replace(
+            upfc,
+            converters=replace(upfc.converters, vdc=vdc),
+            series_max_pu=max(upfc.series_max_pu, size),
+            shunt_max_pu=max(upfc.shunt_max_pu, abs(shunt)),
+        )
+    return upfc if upfc.regulators else replace(upfc, p_mw=None, q_mvar=None, voltage=None)
