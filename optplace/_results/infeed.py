@@ -119,11 +119,12 @@ class InfeedResult(Result):
             "stable" if c.stable else "unstable" for c in (self.modal, self.standard)
         )
         link = int(self.participation[0].argmax())
-        answer = [
+        verdict = (
             f"At rated current, the grid with {counted(len(self._links), 'link')} is {modal} by "
             f"the modal criterion {'and' if modal == standard else 'but'} {standard} by the "
             f"standard one. The least eigenvalue is {self.eigenvalues[0]:z.4f}."
-        ]
+        )
+        answer = [verdict]
         if point := self._limits["modal"][link]:
             answer.append(
                 f"Link {link + 1} takes the largest part in it, and meets its modal limit at a "

@@ -62,8 +62,8 @@ def test_a_link_has_no_modal_limit_beside_an_unstable_one():
 def test_untied_links_have_the_boundaries_of_single_links():
     result = infeed(escr="2,3")
     links, rated = result._links, result._rated
-    for point in curves.escr_boundaries(links, rated, (0, 1), 4)["modal"]:
-        assert point.escr.min() == pytest.approx(1.455421, abs=1e-6)
+    points = curves.escr_boundaries(links, rated, (0, 1), 4)["modal"]
+    assert [point.escr.min() for point in points] == pytest.approx([1.455421] * 81, abs=1e-6)
     points = curves.current_boundaries(links, rated, (0, 1))["modal"]
     shares = [max(point.currents / result.standard.current_limits) for point in points]
     assert shares == pytest.approx([1] * 41)
