@@ -1,14 +1,14 @@
 """The power flow as its load grows, with the scale as one more unknown."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from optplace.cases import Case, InputError
 from optplace.cases.grid import LOAD_FIELDS
 from optplace.formulations.derivative import partials
+from optplace.formulations.flow.pattern import Pattern
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power, load_draw
@@ -35,6 +35,7 @@ class GrowingFlow:
             raise InputError(f"{network.case.name}: {where} to grow.")
         self._total, self._growing = float(grid.load.p.sum()), float(self._parts[:, 0].sum())
         self._share = self._growing / self._total if self._total else float(buses is None)
+        self._pattern = self._bordered_pattern()
 
     def voltages(self, z: Floats) -> Floats:
         """Those of the network's own buses."""
@@ -45,23 +46,25 @@ class GrowingFlow:
         return self.network.base_mva * (self._total + (scale - 1) * self._growing)
 
     def residual(self, z: Floats) -> Floats:
-        """The equations in force, and the error of each unknown that is held."""
-        controls, held = self._controls, self.start[:-1].copy()
-        controls.hold(held)
-        return np.where(controls.free, controls.mismatch(self._drawn(z)), z[:-1] - held)
+        """What remains of the equations that are in force."""
+        return self._controls.mismatch(self._drawn(z))
 
-    def jacobian(self, z: Floats) -> csr_array:
-        """The derivative of `residual`."""
-        equations, free, size = self.equations, self._controls.free, len(z) - 1
-        every, voltages = np.arange(size), np.arange(size)[equations.vm]
-        (by_vm,) = partials(self._growing_load, [z[equations.vm]])
-        rows = np.concatenate([equations.pattern.rows, every[: equations.vm.stop], every])
-        columns = np.concatenate([equations.pattern.columns, voltages, voltages, [size] * size])
+    def jacobian(self, z: Floats) -> Floats:
+        """The residual's derivatives, for `solver`."""
+        (by_vm,) = partials(self._growing_load, [z[self.equations.vm]])
         added = (z[-1] - 1) * np.ravel(by_vm)
-        values = np.concatenate([equations.jacobian(z[:-1]), added, self._growth(z)])
-        kept, held = free[rows], every[~free]
-        entries = np.append(rows[kept], held), np.append(columns[kept], held)
-        return csr_array((np.append(values[kept], np.ones(len(held))), entries), (size, size + 1))
+        return np.concatenate([self.equations.jacobian(z[:-1]), added, self._growth(z)])
+
+    def solver(self, jacobian: Floats, border: Floats) -> Callable[[Floats], Floats]:
+        """Solves with the Jacobian over one further row. Unknowns that are held do not move."""
+        return self._pattern.solver(
+            np.append(jacobian, border), np.append(self._controls.free, True)
+        )
+
+    def held(self, z: Floats) -> Floats:
+        """The unknowns, with the voltages that generators hold at their set-points."""
+        self._controls.hold(z := z.copy())
+        return z
 
     def overshoot(self, z: Floats) -> Floats:
         """`Controls.overshoot`, kept finite."""
@@ -104,6 +107,14 @@ class GrowingFlow:
             buses[row] = replace(bus, vm=vm, va_deg=va, **loads)
         units = (replace(unit, p_mw=factor * unit.p_mw) for unit in case.generators)
         return replace(case, buses=tuple(buses), generators=tuple(units))
+
+    def _bordered_pattern(self) -> Pattern:
+        """The flow's entries, the added loads' by voltage, the scale's column, and a last row."""
+        plain, size, vm = self.equations.pattern, self.equations.size, self.equations.vm
+        every, last = np.arange(size + 1), np.full(size + 1, size)
+        rows = np.concatenate([plain.rows, every[: vm.stop], every[:-1], last])
+        columns = np.concatenate([plain.columns, every[vm], every[vm], last[:-1], every])
+        return Pattern(rows, columns, np.append(plain.order, size))
 
     def _drawn(self, z: Floats) -> Floats:
         return np.asarray(self.equations.residual(z[:-1]) + (z[-1] - 1) * self._growth(z))

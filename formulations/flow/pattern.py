@@ -1,5 +1,6 @@
 """Linear solves with a matrix whose sparsity pattern and ordering are worked out once."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -24,7 +25,7 @@ class Pattern:
     """Where a square matrix has entries. Repeated ones add up, and the diagonal is complete."""
 
     def __init__(self, rows: Ints, columns: Ints, order: Ints) -> None:
-        self.rows, self.columns, self._order = rows, columns, order
+        self.rows, self.columns, self.order = rows, columns, order
         self._position = np.argsort(order)
         size = len(order)
         keys = self._position[columns] * size + self._position[rows]
@@ -37,7 +38,13 @@ class Pattern:
         self, values: Floats, free: Mask, right: Floats, transpose: Literal["N", "T"] = "N"
     ) -> Floats:
         """Solve within the `free` rows and columns, with zeros elsewhere; NaN if it is singular."""
-        free, size = free[self._order], len(free)
+        return self.solver(values, free, transpose)(right)
+
+    def solver(
+        self, values: Floats, free: Mask, transpose: Literal["N", "T"] = "N"
+    ) -> Callable[[Floats], Floats]:
+        """`solve` for any right side, from one factorisation."""
+        free, size = free[self.order], len(free)
         data = np.bincount(self._slot, values) * (free[self._row] & free[self._column])
         data[self._diagonal[~free]] = 1.0
         matrix = csc_array((data, self._row, self._starts), (size, size))
@@ -45,7 +52,11 @@ class Pattern:
             # A grid's factors are too sparse for supernodes and panels to pay.
             factors = splu(matrix, "NATURAL", diag_pivot_thresh=1e-3, relax=1, panel_size=1)
         except RuntimeError:
-            return np.full(size, np.nan)
-        # SciPy's stubs lack the second argument.
-        solution = factors.solve(right[self._order] * free, transpose)  # type: ignore[call-overload]
-        return np.asarray(solution[self._position])
+            return lambda right: np.full(size, np.nan)
+
+        def solve(right: Floats) -> Floats:
+            # SciPy's stubs lack the second argument.
+            solution = factors.solve(right[self.order] * free, transpose)  # type: ignore[call-overload]
+            return np.asarray(solution[self._position])
+
+        return solve

@@ -1,5 +1,6 @@
 """Follows a power flow's solutions through the switching of its reactive sources."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,25 @@ _MOST_SECANTS = 40
 _WAY_BACK, _STEPS_BACK = 0.25, 30  # down the lower branch: a share of the margin, or so many steps
 
 
+class _FlowPath(Path):
+    """Factorises in the flow's own bus order, which is several times faster on a large grid."""
+
+    def __init__(self, flow: GrowingFlow) -> None:
+        weights = np.full(len(flow.start), len(flow.start) ** -0.5)
+        weights[flow.equations.vm] = weights[-1] = 1.0
+        super().__init__(flow.residual, flow.jacobian, weights, _LONGEST)
+        self._flow = flow
+
+    def _solver(self, z: Floats, heading: Floats) -> Callable[[Floats], Floats]:
+        return self._flow.solver(self.jacobian(z), heading * self.weights**2)
+
+
 class PvTrace:
     """Steps along one smooth piece of the curve at a time, from one switch to the next."""
 
     def __init__(self, flow: GrowingFlow, lowest_voltage: float) -> None:
         self._flow, self._floor = flow, lowest_voltage
-        weights = np.full(len(flow.start), len(flow.start) ** -0.5)
-        weights[flow.equations.vm] = weights[-1] = 1.0
-        self._path = Path(flow.residual, flow.jacobian, weights, _LONGEST)
+        self._path = _FlowPath(flow)
         self.curve: list[Step] = []
         self.limits: list[Limit] = []
         self.upper: list[Floats] = []  # the solutions up to the nose
@@ -116,7 +128,7 @@ class PvTrace:
         names = flow.switch(here.z)
         if not self.nose:
             self.limits += [Limit(name=name, **self._place(here.z)) for name in names]
-        if (there := path.correct(here.z, here.tangent)) is None:
+        if (there := path.correct(flow.held(here.z), here.tangent)) is None:
             raise Lost
         change = flow.overshoot(there.z + 1e-6 * there.tangent) - flow.overshoot(there.z)
         if change[undoing].sum() > 0:

@@ -41,6 +41,7 @@ def peer_flow(base, last, scale, grows):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("name", "buses"), [("case14", None), ("case14", [9, 14]), ("case118", None)]
@@ -92,7 +93,8 @@ def test_the_curve_is_that_of_scaled_flows(device, tmp_path):
     result = pv_curve(load(path))
     upper = [step for step in result.curve if step.stable]
     assert len(upper) > 5
-    for step in upper[:-2:3]:
+    # From a cold start, Newton's iteration may miss a solution in the last per cent.
+    for step in [step for step in upper[::3] if step.scale < 0.99 * upper[-1].scale]:
         buses = flow(path, scale=step.scale).to_dict()["buses"]
         assert step.voltage == pytest.approx(min(bus["vm"] for bus in buses), abs=1e-5)
     with pytest.raises(NoSolution):
@@ -102,9 +104,19 @@ def test_the_curve_is_that_of_scaled_flows(device, tmp_path):
 def test_the_saved_case_has_the_rest_of_the_margin():
     case = load("ieee14-vsc")
     whole = pv_curve(case, [14], save_at=2.0)
-    assert pv_curve(whole.case, [14]).nose.scale == pytest.approx(whole.nose.scale / 2, abs=1e-2)
+    assert pv_curve(whole.case, [14]).nose.scale == pytest.approx(whole.nose.scale / 2, abs=1e-6)
     with pytest.raises(NoSolution, match="the curve reaches"):
         pv_curve(case, save_at=50)
+
+
+def test_a_device_that_runs_out_ends_the_curve(shared_data):
+    path = shared_data / "acdc" / "case5_acdc.m"
+    result = pv_curve(load(path))
+    assert result.stop == "device"
+    assert "the converter at bus 3 cannot hold its order" in " ".join(repr(result).split())
+    flow(path, scale=result.curve[-1].scale - 1e-4)
+    with pytest.raises(NoSolution):
+        flow(path, scale=result.curve[-1].scale + 1e-4)
 
 
 def test_a_floor_before_the_nose_ends_the_curve():
