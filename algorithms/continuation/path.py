@@ -90,7 +90,7 @@ class Path:
             return None
         turned = self._tangent(solve, len(beyond))
         for heading in (-turned, turned):
-            there = self.along(Station(here.z, heading), self.length)
+            there = self.along(Station(beyond, heading), self.length)
             if there and self.inner(there.tangent, here.tangent) > -1 + 1e-6:  # not the way back
                 return there
         return None

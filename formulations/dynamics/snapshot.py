@@ -47,17 +47,18 @@ def snapshot(growth: Growth, read: Read) -> tuple[Case, list[str]]:
         if not units[row].qmin_mvar <= output.imag <= units[row].qmax_mvar:
             beyond.append(name)
         units[row] = _generator(units[row], output, abs(voltages[bus]))
-    warnings = [
+    widened = (
         f"In the saved case the reactive limits of the generator at {', '.join(beyond)} are "
         "widened to its output: in time, only its exciter's limits hold it."
-    ] * bool(beyond)
+    )
 
     live = [each for each in network.case.devices if network.holds(network.sites.of(each))]
     devices = tuple(
         _upfc(growth, read, given) if isinstance(given, Upfc) else solved
         for given, solved in zip(live, case.devices, strict=True)
     )
-    return replace(case, buses=tuple(buses), generators=tuple(units), devices=devices), warnings
+    case = replace(case, buses=tuple(buses), generators=tuple(units), devices=devices)
+    return case, [widened] * bool(beyond)
 
 
 def _generator(unit: Generator, output: complex, vm: float) -> Generator:
@@ -77,7 +78,11 @@ def _upfc(growth: Growth, read: Read, given: Upfc) -> Device:
     site = growth.system.network.sites.of(given).name
     in_phase, quadrature, shunt = read(growth.system.grid.upfc_settings[site])
     size, angle = cmath.polar(complex(in_phase, quadrature))
-    upfc = replace(given, series_pu=size, series_deg=math.degrees(angle), shunt_pu=shunt)
+    upfc = given if given.regulators else replace(given, p_mw=None, q_mvar=None, voltage=None)
+    if upfc.p_mw is None and upfc.q_mvar is None:
+        upfc = replace(upfc, series_pu=size, series_deg=math.degrees(angle))
+    if upfc.voltage is None:
+        upfc = replace(upfc, shunt_pu=shunt)
     if upfc.converters:  # no rating holds them in time
         dae = growth.dae
         (vdc,) = read([dae.x.symbols[dae.x.names.index(f"vdc@{site}")]])
@@ -87,4 +92,4 @@ def _upfc(growth: Growth, read: Read, given: Upfc) -> Device:
             series_max_pu=max(upfc.series_max_pu, size),
             shunt_max_pu=max(upfc.shunt_max_pu, abs(shunt)),
         )
-    return upfc if upfc.regulators else replace(upfc, p_mw=None, q_mvar=None, voltage=None)
+    return upfc

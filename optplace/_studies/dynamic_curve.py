@@ -20,7 +20,7 @@ from optplace.formulations.modal.plant import Plant, rotors_of
 from optplace.formulations.network import Floats
 
 _LEAST_SCALE = 0.05
-_SAME_SCALE = 1e-5
+_SAME_SCALE = 3e-4  # the corner that a limit makes is located about this closely
 _SAME_ROOT = 1e-4
 
 
@@ -72,7 +72,7 @@ class DynamicCurve:
             limits=limits,
             nose=max(noses, key=lambda nose: nose.scale, default=None),
             stop="stuck" if cause else curve.stop,
-            warnings=[*self._growth.system.warnings, *warnings],
+            warnings=[*self._growth.system.warnings, *self._nose_first(), *warnings],
             _case=self._case,
             _saved=saved,
             _stop_cause=cause,
@@ -130,6 +130,21 @@ class DynamicCurve:
 
     def _read(self, at: Equilibrium, expressions: Sequence[Signal]) -> list[float]:
         return list(self._growth.reader(expressions)(*_unknowns(at)).nonzeros())
+
+    def _nose_first(self) -> list[str]:
+        """A warning if the curve turns back while it is still stable."""
+        curve = self._curve
+        first = next((event for event in curve.events if event.kind != "limit"), None)
+        if first is None or first.kind != "nose" or not curve.points[0].stable:
+            return []
+        if any(abs(each.parameter - first.parameter) < _SAME_SCALE for each in curve.bifurcations):
+            return []
+        warning = (
+            f"The curve turns at scale {first.parameter:.5f} before any root crosses, so its "
+            "bifurcations lie on the lower branch. This dispatch has no equilibrium at a greater "
+            "scale."
+        )
+        return [warning]
 
     def _spent_governor(self) -> str:
         growth = self._growth
