@@ -42,7 +42,7 @@ class Curve:
                     return float(stretch.at(share).parameter - parameter)
 
                 if excess(low) * excess(high) <= 0:
-                    return stretch.at(stretch.find(excess, low, high))  # type: ignore[no-any-return]
+                    return stretch.at(stretch.find(excess, low, high))
         return None
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -84,7 +84,7 @@ class Stretch:
         counts = sorted(int((each.growth > 0).sum()) for each in (start, self.at(high)))
         order = counts[0]
         while order < counts[1]:
-            share = self.find(lambda s, k=order: self.at(s).growth[k], low, high)  # type: ignore[misc]
+            share = self.find(partial(self._growth, order), low, high)
             roots = self.at(share).roots
             root = complex(roots[order])
             if abs(root.real) > _ON_THE_AXIS * max(1, abs(root)):  # it jumped, at a limit
@@ -94,9 +94,12 @@ class Stretch:
             yield share, Event("hopf" if root.imag else "saddle-node", self.at(share), root)
             order += 2 if root.imag else 1
 
+    def _growth(self, order: int, share: float) -> float:
+        return float(self.at(share).growth[order])
+
     def _limits(self, end: float) -> Iterator[tuple[float, Event]]:
         before, after = self._watched(0.0), self._watched(end)
-        for index in np.flatnonzero((before > 0) & (after <= 0)):
+        for index in np.flatnonzero((before > 0) & (after <= 0)).tolist():
             if index:
                 share, name = self._crossing(index, end), list(self._equations.margins)[index - 1]
                 yield share, Event("limit", self.at(share), name=name)
