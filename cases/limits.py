@@ -1,0 +1,23 @@
+"""The largest inputs that are accepted. Each lies well above what real grids need."""
+
+from pathlib import Path
+
+from optplace.cases.errors import InputError
+
+MOST_FILE_MB = 100
+MOST_BUSES = 200_000
+MOST_RECORDS = 600_000  # in any one table
+
+
+def check_file_size(path: Path) -> None:
+    """Refuse a file that is too large, before it is read."""
+    size_mb = path.stat().st_size / 1e6
+    if size_mb > MOST_FILE_MB:
+        raise InputError(f"{path} has {size_mb:,.0f} MB; the limit is {MOST_FILE_MB} MB.")
+
+
+def check_rows(table: str, rows: int, *, buses: bool = False) -> None:
+    """Refuse a table that is too long, before its records are made."""
+    most = MOST_BUSES if buses else MOST_RECORDS
+    if rows > most:
+        raise InputError(f"{table} has more than {most:,} rows, which is the limit.")
