@@ -4,7 +4,6 @@ import json
 import os
 import re
 import reprlib
-import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
@@ -12,12 +11,16 @@ from typing import Any, NamedTuple
 
 from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
+from optplace.cases.costs import Offer, with_costs
+from optplace.cases.costs_csv import read_offers
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.errors import InputError, RecordError, unknown
 from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.limits import check_rows
 from optplace.cases.text import read_text
+from optplace.cases.toml_file import parse_toml
 
 FORMAT = 1
 
@@ -49,6 +52,11 @@ _SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {
     "loads": ((str, list), 'a kind such as "power", or a list of two'),
     "warnings": ((list,), "a list of texts"),
 }
+_PATHS = {
+    "network": "a case's name or path",
+    "dynamics": "a DYR file's path",
+    "costs": "a CSV file's path",
+}
 
 
 def read(
@@ -61,23 +69,25 @@ def read(
     `load_network` is also told whether the network's own models are wanted.
     """
     text = read_text(path)
-    try:
-        document = tomllib.loads(text.content)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+    document = parse_toml(text.content, path)
+    guess = text.warnings(value for value in _leaves(document) if isinstance(value, str))
     try:
         _check_keys(document)
         inherits = "dynamics" not in document
         network = load_network(document["network"], inherits) if "network" in document else None
         values: dict[str, Any] = {"name": path.stem} | _settings(document, network)
-        values["warnings"] += tuple(text.warnings(_texts(document)))
+        values["warnings"] += tuple(guess)
         values["files"] = (*(network.files if network else ()), path.resolve())
         if inherits:
-            return _assemble(document, network, values)
-        case = _assemble(document, network and replace(network, models=()), values)
-        return replace(case, models=load_models(document["dynamics"]) + case.models)
+            case = _assemble(document, network, values)
+        else:
+            case = _assemble(document, network and replace(network, models=()), values)
+            case = replace(case, models=load_models(document["dynamics"]) + case.models)
+        if "costs" in document:
+            case = _with_cost_file(case, document["costs"], path.resolve().parent)
+        return with_costs(case, _records(document, "cost", Offer))
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(" ".join([f"{path}: {error}", *guess])) from None
 
 
 def dumps(case: Case) -> str:
@@ -102,31 +112,43 @@ def save(case: Case, path: str | os.PathLike[str]) -> None:
     write_atomically(path, dumps(case))
 
 
-def _texts(value: object) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
+def _leaves(value: object) -> Iterator[object]:
+    if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from _leaves(item)
+    else:
+        yield value
+
+
+def _with_cost_file(case: Case, name: str, folder: Path) -> Case:
+    path = folder / (Path(name).expanduser() if name.startswith("~/") else name)
+    try:
+        path = path if path.exists() else folder / name.replace("\\", "/")
+        offers, warnings = read_offers(path)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
+    case = replace(case, warnings=(*case.warnings, *warnings), files=(*case.files, path.resolve()))
+    return with_costs(case, offers)
 
 
 def _check_keys(document: dict[str, Any]) -> None:
+    for key, value in document.items():
+        if any(type(leaf) is int and leaf.bit_length() > 63 for leaf in _leaves(value)):
+            raise InputError(f"{key}: a whole number has more than TOML's 64 bits.")
     version = document.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
+    valid = ["format", *_PATHS, *_SETTINGS, *_TABLES, "cost"]
+    if stray := [key for key in document if key not in valid]:
+        raise unknown("key", stray[0], valid)
     if type(version) is not int or version != FORMAT:
         found = "" if version is None else f"; got {reprlib.repr(version)}"
         raise InputError(f"a case file starts with `format = {FORMAT}`{found}.")
-    valid = ["format", "network", "dynamics", *_SETTINGS, *_TABLES]
-    for key in document:
-        if key not in valid:
-            raise unknown("key", key, valid)
     if "network" not in document and "bus" not in document:
         raise InputError('expected `network = "..."`, or a `bus` table.')
-    if not isinstance(document.get("network", ""), str):
-        raise InputError("network: expected a case's name or path in quotes.")
-    if not isinstance(document.get("dynamics", ""), str):
-        raise InputError("dynamics: expected a DYR file's path in quotes.")
+    for key, expected in _PATHS.items():
+        if not isinstance(name := document.get(key, ""), str) or "\0" in name:
+            raise InputError(f"{key}: expected {expected} in quotes.")
 
 
 def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
@@ -153,15 +175,9 @@ def _assemble(document: dict[str, Any], network: Case | None, values: dict[str, 
     }
     places: dict[tuple[str, int], str] = {}
     for key, table in _TABLES.items():
-        rows = document.get(key, [])
-        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
-            raise InputError(f"{key}: expected a list of tables, each headed [[{key}]].")
-        for number, row in enumerate(rows, start=1):
-            place = places[table.field, len(records[table.field])] = f"{key} row {number}"
-            try:
-                records[table.field].append(_record(table.record, row))
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from None
+        for place, made in _records(document, key, table.record):
+            places[table.field, len(records[table.field])] = place
+            records[table.field].append(made)
     try:
         return Case(**values, **records)
     except RecordError as error:
@@ -169,12 +185,24 @@ def _assemble(document: dict[str, Any], network: Case | None, values: dict[str, 
         raise InputError(f"{place}: {error.cause}") from None
 
 
+def _records(document: dict[str, Any], key: str, cls: type[Any]) -> Iterator[tuple[str, Any]]:
+    """Each record of a table, after its place in the file."""
+    rows = document.get(key, [])
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise InputError(f"{key}: expected a list of tables, each headed [[{key}]].")
+    check_rows(key, len(rows), buses=cls is Bus)
+    for number, row in enumerate(rows, start=1):
+        place = f"{key} row {number}"
+        try:
+            yield place, _record(cls, row)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+
+
 def _record(cls: type[Any], row: dict[str, Any]) -> object:
     made = cls(**row)
     for key, value in row.items():
-        items = value if isinstance(value, list) else [value]
-        items = list(value.values()) if isinstance(value, dict) else items
-        if bool in map(type, items) and not isinstance(getattr(made, key), bool):
+        if bool in map(type, _leaves(value)) and not isinstance(getattr(made, key), bool):
             raise InputError(f"{key}: expected a number; got {reprlib.repr(value).lower()}.")
     return made
 

@@ -1,6 +1,7 @@
 """The decorator and number types that all of a case's records share."""
 
 import math
+import re
 import reprlib
 from dataclasses import fields, is_dataclass
 from functools import wraps
@@ -54,6 +55,9 @@ def _explain(cls: Any, error: ValidationError) -> InputError:
     if fault["type"] == "missing":
         whole = isinstance(fault["loc"][-1], str)
         return InputError(f"{'.'.join(keys)} {'is missing' if whole else 'lacks a value'}.")
+    keywords = re.findall(r"'(\w+)'", fault["msg"]) if fault["type"] == "literal_error" else []
+    if keywords and isinstance(fault["input"], str):
+        return unknown(".".join(keys), fault["input"], keywords)
     expected = fault["msg"].removeprefix("Value error, ").replace("Input should be", "expected")
     return InputError(f"{'.'.join(keys)}: {expected}; got {reprlib.repr(fault['input'])}.")
 

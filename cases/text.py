@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from optplace.cases.errors import InputError
+from optplace.cases.limits import check_file_size
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -17,6 +18,13 @@ _MARKS = {
 }
 # Byte by byte, so that a line added by an old editor does not garble a file's UTF-8.
 _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", errors="replace") for n in range(128, 256)}
+# What word processors, PDF files and East Asian keyboards put in place of ASCII.
+_LOOKALIKES = {
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+    **dict.fromkeys((*range(0x2010, 0x2016), 0x2212, 0xFE58, 0xFE63), "-"),
+    **dict.fromkeys((0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000), " "),
+    **dict.fromkeys((*range(0x200B, 0x2010), *range(0x202A, 0x202F), 0x2060, 0xFEFF), ""),
+}
 
 
 @dataclass(frozen=True)
@@ -34,9 +42,17 @@ class Text:
         return [f"{doubtful!r} was read as Windows-1252; if it is garbled, save the file as UTF-8."]
 
 
+def as_typed(text: str) -> str:
+    """Text with plain dashes, spaces and digits, and without invisible marks."""
+    return text.translate(_LOOKALIKES)
+
+
 def read_text(path: Path) -> Text:
     """Decode UTF-8, UTF-16 or UTF-32, and anything else as Windows-1252."""
     try:
+        check_file_size(path)
+        if not path.is_file():  # a device or a pipe has no size, and may have no end
+            raise InputError(f"{path}: cannot be read: not an ordinary file.")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
@@ -50,7 +66,9 @@ def read_text(path: Path) -> Text:
         guessed = True
     if "\0" in content:
         raise InputError(f"{path}: not a text file.")
-    content = content.replace("\r\n", "\n").replace("\r", "\n")
+    for line_end in ("\r\r\n", "\r\n", "\r"):  # the first has been converted twice
+        content = content.replace(line_end, "\n")
+    content = content.lstrip("\ufeff").replace("\n\ufeff", "\n")  # joined files keep their marks
     return Text(content.rstrip("\x1a"), guessed)  # DOS editors end a file with Ctrl-Z
 
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from optplace.cases import InputError
 from optplace.cases.grid import Cost
 from optplace.formulations.opf.grid import GridModel, load_of
+
+_ROUNDING = 1e-3  # of a piecewise cost's range
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,14 @@ def _generation_cost(model: GridModel) -> Any:
     if unpriced:
         raise InputError(
             f"{network.case.name} has no cost for the generator at bus {', '.join(unpriced[:10])}. "
-            "Add costs, or choose the objective losses, loadability or congestion."
+            'Add costs in a case file that names this network, with `costs = "costs.csv"` '
+            "(columns site, quadratic, linear, constant) or [[cost]] tables of the same keys; "
+            "or choose the objective losses, loadability or congestion."
         )
     model.piecewise_cost = pyo.VarList()
     model.cost_segment = pyo.ConstraintList()
     return sum(
-        _cost_of(model, cost, network.base_mva * output[index])
+        _cost_of(model, index, cost, network.base_mva * output[index])
         for index, unit in enumerate(network.generators)
         for cost, output in ((unit.cost, model.pg), (unit.reactive_cost, model.qg))
         if cost is not None
@@ -53,17 +58,41 @@ def _total_cost(model: GridModel) -> Any:
     return _generation_cost(model) + sum(device.hourly_price for device in model.movable)
 
 
-def _cost_of(model: GridModel, cost: Cost, output_mw: Any) -> Any:
+def _cost_of(model: GridModel, unit: int, cost: Cost, output_mw: Any) -> Any:
     if not cost.points:
         return sum(c * output_mw**power for power, c in enumerate(reversed(cost.polynomial)) if c)
+    hull = _lower_hull(cost.points)
+    powers, costs = np.transpose(cost.points)
+    excess = costs - np.interp(powers, *np.transpose(hull))
+    if excess.max() > _ROUNDING * np.ptp(costs):
+        network = model.network
+        raise InputError(
+            f"{network.case.name}: the piecewise cost of the generator at bus "
+            f"{network.sites.generator_name(network.generator_rows[unit])} is not convex: its "
+            f"slope falls at {powers[excess.argmax()]:g}. Give slopes that rise, or choose the "
+            "objective losses, loadability or congestion."
+        )
     # A convex cost is the least value above all its segments. The scale keeps it near one.
     scale = max(1.0, *(abs(dollars) for _, dollars in cost.points))
     above = model.piecewise_cost.add()
     above.set_value(1.0)
-    for (mw, dollars), (next_mw, next_dollars) in pairwise(cost.points):
+    for (mw, dollars), (next_mw, next_dollars) in pairwise(hull):
         slope = (next_dollars - dollars) / (next_mw - mw) / scale
         model.cost_segment.add(slope * output_mw - above <= slope * mw - dollars / scale)
     return scale * above
+
+
+def _lower_hull(points: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
+    """The corners of the highest convex curve under the points."""
+    hull: list[tuple[float, float]] = []
+    for x, y in points:
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((x, y))
+    return hull
 
 
 def _load_factor(model: GridModel) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
 from optplace.cases.errors import InputError, unknown
+from optplace.cases.text import as_typed
 
 # One name, several in a comma-separated text, or a list of either.
 Names = str | int | Iterable[str | int] | None
@@ -19,14 +20,15 @@ def names(given: object) -> list[str]:
     if given is None:
         return []
     items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return [name.strip() for item in items for name in str(item).split(",") if name.strip()]
+    parts = (name.strip() for item in items for name in as_typed(str(item)).split(","))
+    return [name for name in parts if name]
 
 
 def choice(option: str, given: str, valid: Collection[str]) -> str:
     """One of the valid names, in any letter case."""
-    name = str(given).strip().lower()
+    name = as_typed(str(given)).strip().lower()
     if name not in valid:
-        raise unknown(option, str(given), valid)
+        raise unknown(option, name, valid)
     return name
 
 
@@ -41,8 +43,9 @@ def number(option: str, given: object, least: float = -math.inf, *, above: bool 
     """A finite number that is at least `least`, or `above` it."""
     try:
         usable = isinstance(given, Real | str) and not isinstance(given, bool)
-        value = float(given) if usable else math.nan  # type: ignore[arg-type]
-    except ValueError:
+        typed = as_typed(given) if isinstance(given, str) else given
+        value = float(typed) if usable else math.nan  # type: ignore[arg-type]
+    except (ValueError, OverflowError):
         value = math.nan
     if not math.isfinite(value) or value < least or (above and value == least):
         bound = "" if least == -math.inf else f" {'above' if above else 'of at least'} {least:g}"
@@ -60,7 +63,7 @@ def numbers(option: str, given: object, count: int | None = None) -> tuple[float
 
 def interval(option: str, given: object) -> tuple[float, float]:
     """`LOW:HIGH`, or a pair of numbers."""
-    ends = given.split(":") if isinstance(given, str) else names(given)
+    ends = as_typed(given).split(":") if isinstance(given, str) else names(given)
     if len(ends) != 2:
         raise InputError(f"{option}: expected a range, LOW:HIGH; got {given!r}.")
     low, high = (number(option, end) for end in ends)

@@ -85,3 +85,32 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
 def test_save_never_writes_toml_over_another_format(tmp_path):
     with pytest.raises(InputError, match="must end in"):
         save(load("pjm5"), tmp_path / "case.m")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("fromat = 1", "Did you mean 'format'"),
+        (HEAD + "bus = [{number = 99, kind = 'slak'}]", "Did you mean 'slack'"),
+        (HEAD + "upfc = [{site = '1-2', converters.vdc_regulator.kpp = 1}]", "Did you mean 'kp'"),
+        (HEAD + "generator = [{bus = 1, cost.polynomial = [true]}]", "expected a number"),
+        (HEAD + "cost = [{site = 1, linaer = 1}]", "cost row 1: .*Did you mean 'linear'"),
+        (HEAD + "cost = [{site = 1, linear = 1, points = [[0, 0], [1, 1]]}]", "not both"),
+        (HEAD + "costs = 'none.csv'", "no such file"),
+        (HEAD + "base_mva = " + "9" * 400, "64 bits"),
+        (HEAD + "base_mva = \u22121", "minus sign"),
+        (HEAD + 'costs = "C:\\Users\\costs.csv"', "single quotes"),
+        pytest.param(HEAD + "a = " + "[" * 100_000, "line 3: .*more than 16 deep", id="lists"),
+        pytest.param(HEAD + "a." * 100_000 + "a = 1", "more than 16 deep", id="keys"),
+        pytest.param(HEAD + "[" + "'a' . " * 100_000 + "a]", "more than 16 deep", id="tables"),
+    ],
+)
+def test_slips_of_the_hand_are_named(load_text, text, message):
+    with pytest.raises(InputError, match=message):
+        load_text(text, "bad.toml")
+
+
+def test_brackets_in_text_and_comments_are_not_nesting(load_text):
+    deep = "[" * 40
+    case = load_text(f'{HEAD}name = """a"\n{deep}""" # {deep}\nsource = \'{deep}\'', "ok.toml")
+    assert case.source == deep
