@@ -57,6 +57,8 @@ class Generator:
     pmax_mw: Limit = inf
     qmin_mvar: Limit = -inf
     qmax_mvar: Limit = inf
+    mvar_per_mw: float | None = None  # a power factor that the OPF keeps, as for a load
+    capability: tuple[tuple[float, float, float], ...] = ()  # (MW, least Mvar, most Mvar), twice
     base_mva: Positive | None = None  # None is the case's base
     source_r: float = 0.0  # on its own base; for the PSS/E machine models
     source_x: float = 1.0

@@ -12,7 +12,11 @@ from optplace.cases.errors import InputError, unknown
 from optplace.cases.psse import dyr, raw
 
 # Readers of other programs' formats, by extension.
-_READERS: dict[str, Callable[[Path], Case]] = {".m": matpower.read, ".raw": raw.read}
+_READERS: dict[str, Callable[[Path], Case]] = {
+    ".m": matpower.read,
+    ".mat": matpower.read,
+    ".raw": raw.read,
+}
 _EXTENSIONS = (*_READERS, ".toml")
 _DEEPEST_CHAIN = 50
 
@@ -20,7 +24,7 @@ CaseLike = str | os.PathLike[str] | Case
 
 
 def load(case: CaseLike) -> Case:
-    """A case from a built-in name, `pglib:NAME`, or a `.m`, `.raw` or `.toml` file.
+    """A case from a built-in name, `pglib:NAME`, or a `.m`, `.mat`, `.raw` or `.toml` file.
 
     A RAW file brings the models of its namesake `.dyr` file. A Case is returned as it is.
 

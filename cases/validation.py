@@ -57,6 +57,10 @@ def _generators(case: "Case") -> Faults:
         if unit.in_service:
             yield from _range(index, unit, "pmin_mw", "pmax_mw")
             yield from _range(index, unit, "qmin_mvar", "qmax_mvar")
+            if (curve := unit.capability) and (len(curve) != 2 or curve[0][0] >= curve[1][0]):
+                yield index, "capability needs two points, in order of rising power."
+            if curve and all(least > most for _, least, most in curve):
+                yield index, "capability: the least Mvar is above the most at both points."
             yield from _cost(index, "cost", unit.cost)
             yield from _cost(index, "reactive_cost", unit.reactive_cost)
 

@@ -65,6 +65,24 @@ def add_generation(model: GridModel) -> None:
         model.drawn[bus].append(Power(-p[unit], -q[unit]))
 
 
+def couple_outputs(model: GridModel, fixed_dispatch: bool) -> None:
+    """Fixed power factors and capability curves. What a fixed dispatch settles is left to it."""
+    network = model.network
+    model.coupling = pyo.ConstraintList()
+    for index, unit in enumerate(network.generators):
+        p, q = model.pg[index], model.qg[index]
+        if p.lb == p.ub and q.lb == q.ub and p.lb is not None and q.lb is not None:
+            continue
+        if unit.mvar_per_mw is not None and not fixed_dispatch:
+            model.coupling.add(q == unit.mvar_per_mw * p)
+        if unit.capability:
+            first, second = (np.array(unit.capability) / network.base_mva).tolist()
+            along = (p - first[0]) / (second[0] - first[0])
+            least, most = (first[side] + along * (second[side] - first[side]) for side in (1, 2))
+            model.coupling.add(least - q <= 0)
+            model.coupling.add(q - most <= 0)
+
+
 def hold_dispatch(model: GridModel) -> None:
     """Generators keep their schedules and voltages. Those at a reference bus take up the slack."""
     network = model.network

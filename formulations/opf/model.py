@@ -14,6 +14,7 @@ from optplace.formulations.opf.grid import (
     add_generation,
     add_voltages,
     balance_power,
+    couple_outputs,
     hold_dispatch,
     limit_angles,
 )
@@ -50,6 +51,7 @@ def build(network: Network, settings: Settings, room: Room | None, elastic: bool
     add_generation(model)
     if settings.fixed_dispatch:
         hold_dispatch(model)
+    couple_outputs(model, settings.fixed_dispatch)
     add_demand(model)
     add_devices(model, room)
     add_branches(model)

@@ -51,7 +51,7 @@ def test_pglib_says_how_to_get_it(monkeypatch):
         ("", "Unknown case"),
         ("gird.m", "no such file. Did you mean 'grid.m'"),
         ("grid.m", "not a text file"),
-        ("grid.txt", "ending in .m, .raw or .toml"),
+        ("grid.txt", "ending in .m, .mat, .raw or .toml"),
         (".", "is a folder"),
         (30, "got int"),
     ],

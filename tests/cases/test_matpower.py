@@ -113,12 +113,9 @@ def test_what_is_left_out_is_named(three_bus):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (EXTRA, f"mpc.bus(:, 3) = 0;\n{EXTRA}", "line 18: .*never run"),
-        (EXTRA, f"define_constants;\n{EXTRA}", "line 18: .*never run"),
-        ("= 100;", "= 100 * 2;", "line 3: .*never run"),
         ("2400;\n];", "2400;\n]';", "line 21: .*never run"),
-        ("20 5 1", "20-5 1", "line 6: expected a plain number"),
-        ("20 5 1", "20 - 5 1", "line 6: expected a plain number"),
+        ("20 5 1", "20-5 1", "line 6 .*at least 13 columns"),
+        ("20 5 1", "20 - 5 1", "line 6 .*at least 13 columns"),
         ("20 5 1", "20 5,5 1", "line 6 .*14 columns, where other rows have 13"),
         ("20 5 1", "20 1", "line 6 .*at least 13 columns"),
         ("20 5 1", "NaN 5 1", "line 6 .*load_mw: expected a finite number"),

@@ -1,6 +1,6 @@
 """What the columns of MATPOWER's tables mean."""
 
-from math import inf
+from math import inf, isfinite
 from typing import Any, Literal
 
 from optplace.cases.errors import InputError
@@ -52,7 +52,26 @@ def generator(values: list[Any], case_base_mva: float) -> Generator:
         qmin_mvar=qmin,
         qmax_mvar=qmax,
         base_mva=None if base_mva in (0, case_base_mva) else base_mva,
+        mvar_per_mw=(qmin + qmax) / pmin if _has_power_factor(values) else None,
+        capability=_capability(values) if status > 0 else (),
     )
+
+
+def _is_reactive_load(values: list[Any]) -> bool:
+    return bool(values[9] < 0 == values[8] and any(values[3:5]))
+
+
+def _has_power_factor(values: list[Any]) -> bool:
+    """A dispatchable load's is that of Pmin and its one reactive limit other than 0."""
+    qmax, qmin, pmin = values[3], values[4], values[9]
+    return _is_reactive_load(values) and 0 in (qmin, qmax) and isfinite(qmin + qmax + pmin)
+
+
+def _capability(values: list[Any]) -> tuple[tuple[float, float, float], ...]:
+    if len(values) < 16 or values[10] == values[11] or not any(values[12:16]):
+        return ()
+    p1, p2, qmin1, qmax1, qmin2, qmax2 = values[10:16]
+    return tuple(sorted([(p1, qmin1, qmax1), (p2, qmin2, qmax2)]))
 
 
 def branch(values: list[Any]) -> Branch:
@@ -95,18 +114,10 @@ def cost(values: list[Any]) -> Cost:
 
 
 def generator_warnings(rows: list[list[Any]]) -> list[str]:
-    """Name the constraints that MATPOWER's OPF derives from mpc.gen and ours does not."""
-    live = [row for row in rows if row[7] > 0]
-    counts = {
-        "the capability curve (Pc1 to Qc2max)": sum(
-            len(row) >= 16 and row[10] != row[11] and any(row[12:16]) for row in live
-        ),
-        "the fixed power factor of a dispatchable load (Pmin < 0 = Pmax)": sum(
-            row[9] < 0 == row[8] and any(row[3:5]) for row in live
-        ),
-    }
-    return [
-        f"Read but not modelled: {what}, in {count} of mpc.gen's rows."
-        for what, count in counts.items()
-        if count
-    ]
+    """Name the dispatchable loads that MATPOWER's OPF would refuse."""
+    count = sum(r[7] > 0 and _is_reactive_load(r) and not _has_power_factor(r) for r in rows)
+    warning = (
+        f"In {count} of mpc.gen's rows, the limits of a dispatchable load (Pmin < 0 = Pmax) give "
+        "no power factor, so its Q is free. To fix one, set Qmin or Qmax to 0."
+    )
+    return [warning] if count else []

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from optplace.cases import mfile
 from optplace.cases.errors import InputError
+from optplace.cases.matpower.table import Row, Table
 
 _T = TypeVar("_T")
 
@@ -14,14 +14,14 @@ _T = TypeVar("_T")
 class File:
     """A file's tables. It knows which were asked for, and where each row stands."""
 
-    def __init__(self, path: Path, tables: dict[str, mfile.Table]) -> None:
+    def __init__(self, path: Path, tables: dict[str, Table]) -> None:
         self._path, self._tables = path, tables
         self._used: set[str] = set()
 
     def has(self, name: str) -> bool:
         return name in self._tables and bool(self._tables[name].rows)
 
-    def rows(self, name: str) -> list[mfile.Row]:
+    def rows(self, name: str) -> list[Row]:
         if name not in self._tables:
             raise InputError(f"{self._path}: mpc.{name} is missing; a MATPOWER case needs it.")
         self._used.add(name)
@@ -68,4 +68,5 @@ class File:
         table = self._tables[name]
         line = table.line if index is None else table.rows[index].line
         row = "" if index is None else f" row {index + 1}"
-        return InputError(f"{self._path}, line {line} (mpc.{name}{row}): {cause}")
+        where = f", line {line}" if line else ""
+        return InputError(f"{self._path}{where} (mpc.{name}{row}): {cause}")

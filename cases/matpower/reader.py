@@ -5,11 +5,11 @@ from itertools import zip_longest
 from math import inf
 from pathlib import Path
 
-from optplace.cases import dcline, matacdc, matpower_rows, mfile
 from optplace.cases.case import Case
 from optplace.cases.errors import InputError, RecordError
 from optplace.cases.grid import Bus, Generator
-from optplace.cases.matpower_file import File
+from optplace.cases.matpower import dcline, matacdc, matfile, mfile, rows
+from optplace.cases.matpower.file import File
 from optplace.cases.text import read_text
 
 _TABLE_OF = {"buses": "bus", "generators": "gen", "branches": "branch"}
@@ -22,26 +22,26 @@ _REFUSED = {
 
 
 def read(path: Path) -> Case:
-    """The case in a `.m` file."""
-    text = read_text(path)
-    file = File(path, mfile.parse(text.content, str(path)))
+    """The case in a `.m` or `.mat` file."""
+    text = None if path.suffix.lower() == ".mat" else read_text(path)
+    file = File(path, mfile.parse(text.content, str(path)) if text else matfile.parse(path))
     _refuse_unsupported(file)
-    _check_version(file)
+    _upgrade(file)
     base_mva = file.scalar("baseMVA")
     if isinstance(base_mva, str) or not 0 < base_mva < inf:
         raise file.error("baseMVA", f"expected a positive number; got {base_mva!r}.")
-    buses = _named(file, file.records("bus", matpower_rows.bus, 13))
-    units = file.records("gen", lambda values: matpower_rows.generator(values, base_mva), 10)
+    buses = _named(file, file.records("bus", rows.bus, 13))
+    units = file.records("gen", lambda values: rows.generator(values, base_mva), 10)
     generators = _priced(file, units)
-    branches = file.records("branch", matpower_rows.branch, 11)
+    branches = file.records("branch", rows.branch, 11)
     dc = matacdc.read(file, base_mva, {bus.number for bus in buses})
     terminals = dcline.add_lines(file, dc, base_mva, buses)
     buses, generators = dcline.share_voltages(terminals, buses, generators, dc.warnings)
     warnings = [
         *dc.warnings,
         *file.unread(),
-        *matpower_rows.generator_warnings([row.values for row in file.rows("gen")]),
-        *text.warnings([bus.name for bus in buses]),
+        *rows.generator_warnings([row.values for row in file.rows("gen")]),
+        *(text.warnings([bus.name for bus in buses]) if text else []),
     ]
     try:
         return Case(
@@ -63,12 +63,17 @@ def read(path: Path) -> Case:
         raise InputError(f"{path}: {error}") from None
 
 
-def _check_version(file: File) -> None:
-    version = file.scalar("version", "2")
-    # Format 1 reads alike, unless it stores flows where format 2 has its angle limits.
-    alike = version in ("1", 1) and all(len(row.values) <= 13 for row in file.rows("branch"))
-    if version not in ("2", 2) and not alike:
-        raise file.error("version", f"expected '2'; got {version!r}.")
+def _upgrade(file: File) -> None:
+    """Drop the results that version 1 stores where version 2 has limits."""
+    short = all(len(row.values) < 21 for row in file.rows("gen"))
+    version = file.scalar("version", "1" if short else "2")
+    if version not in ("1", 1, "2", 2):
+        raise file.error("version", f"expected '2' or '1'; got {version!r}.")
+    # Other widths are version 2's, whatever the file says: flows come in fours.
+    for name, kept, solved in (("gen", 10, {14}), ("branch", 11, {15, 17})):
+        if version in ("1", 1) and {len(row.values) for row in file.rows(name)} <= solved:
+            for row in file.rows(name):
+                del row.values[kept:]
 
 
 def _refuse_unsupported(file: File) -> None:
@@ -90,7 +95,7 @@ def _named(file: File, buses: list[Bus]) -> list[Bus]:
 def _priced(file: File, units: list[Generator]) -> list[Generator]:
     if not file.has("gencost"):
         return units
-    costs, count = file.records("gencost", matpower_rows.cost, 4, ragged=True), len(units)
+    costs, count = file.records("gencost", rows.cost, 4, ragged=True), len(units)
     if len(costs) not in (count, 2 * count):
         cause = f"expected {count} rows, or {2 * count} with reactive costs; got {len(costs)}."
         raise file.error("gencost", cause)

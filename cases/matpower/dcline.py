@@ -6,8 +6,8 @@ from typing import Any
 
 from optplace.cases.dc import Converter, DcBus
 from optplace.cases.grid import Bus, Generator
-from optplace.cases.matacdc import DcGrid
-from optplace.cases.matpower_file import File
+from optplace.cases.matpower.file import File
+from optplace.cases.matpower.matacdc import DcGrid
 
 
 def add_lines(file: File, grid: DcGrid, base_mva: float, buses: list[Bus]) -> list[Converter]:

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.errors import InputError
-from optplace.cases.matpower_file import File
+from optplace.cases.matpower.file import File
 
 _T = TypeVar("_T")
 Row = dict[str, Any]
