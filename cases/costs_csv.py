@@ -15,6 +15,7 @@ from optplace.cases.text import read_text
 _UNITS = {
     "site": "",
     "id": "",
+    "note": "",
     "constant": "$/h",
     "linear": "$/MWh",
     "quadratic": "$/MW2h",
@@ -27,6 +28,7 @@ _UNITS = {
 _SYNONYMS = {
     **dict.fromkeys(("generator", "gen", "bus", "busnumber"), "site"),
     **dict.fromkeys(("unit", "genid"), "id"),
+    **dict.fromkeys(("name", "notes", "remarks", "comment", "comments", "fuel"), "note"),
     **{f"c{n}": term for n, term in enumerate(("constant", "linear", "quadratic", "cubic"))},
     **{f"{end}{unit}": f"{end}_mw" for end in ("pmin", "pmax") for unit in ("", "mw")},
 }
@@ -52,7 +54,7 @@ def read_offers(path: Path) -> tuple[list[tuple[str, Offer]], list[str]]:
         columns, warnings = _columns(header), _currency_warnings(header, path)
         if not rows:
             raise InputError("no generator stands below the header.")
-        figures = [index for index, column in enumerate(columns) if column not in ("site", "id")]
+        figures = [index for index, column in enumerate(columns) if _UNITS.get(column) != ""]
         mark = decimal_mark((row.cells[i] for row in rows for i in figures), separator)
         return [(f"{path}, line {row.line}", _offer(row, columns, mark)) for row in rows], warnings
     except InputError as error:
@@ -79,7 +81,7 @@ def _columns(header: Row) -> list[str]:
         if column is None:
             error = unknown("column", name or heading, [*_PLAIN, "mw1", "cost1", "mw2", "cost2"])
             raise InputError(f"line {header.line}: {error}")
-        if column in columns:
+        if column in columns and column != "note":
             raise InputError(f"line {header.line}: two columns give {column}.")
         expected = _UNITS[column.rstrip("0123456789")]
         # $/MW2h, $/MW2/h and $/h/MW2 are one unit.
@@ -108,6 +110,7 @@ def _currency_warnings(header: Row, path: Path) -> list[str]:
 def _offer(row: Row, columns: list[str], mark: str | None) -> Offer:
     cells = {column: cell for column, cell in zip(columns, row.cells, strict=True) if cell}
     site, label = cells.pop("site", ""), cells.pop("id", "").strip("' ")
+    cells.pop("note", None)
     values: dict[str, Any] = {}
     for column, cell in cells.items():
         try:

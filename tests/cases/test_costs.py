@@ -63,6 +63,7 @@ def test_a_raw_file_alone_serves_the_other_objectives(priced, tmp_path):
         CLEAN.replace(",", "\t").replace("\n", "\r"),
         "sep=;\nCoûts, 2024;;\n\n" + CLEAN.replace(",", ";").replace("\n", ";\n;;;\n"),
         CLEAN.replace("1234.5", '"1,234.50"'),
+        CLEAN.replace("\n", ",a,b\n").replace("a,b", "Name,Remarks", 1),
         CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1\xa0234"),
         (
             "C1 [$/MWh];BUS;Id;Constant ($/h);Quadratic ($/MW²h)\n"
