@@ -56,8 +56,12 @@ def peer_tables(path: Path) -> dict[str, Any]:
 
 def difference_pu(path: Path) -> float:
     """The largest distance between a bus's voltage here and in PYPOWER."""
-    with np.errstate(all="ignore"):
-        peer, solved = runpf(peer_tables(path), ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=1e-7))
+    data = peer_tables(path)
+    for tolerance in (1e-10, 1e-8, 1e-6):  # the tightest that rounding lets PYPOWER reach
+        with np.errstate(all="ignore"):
+            peer, solved = runpf(data, ppoption(VERBOSE=0, OUT_ALL=0, PF_TOL=tolerance))
+        if solved:
+            break
     buses = optplace.flow(path, q_limits=False).case.buses
     ours = np.array([bus.vm * np.exp(1j * np.radians(bus.va_deg)) for bus in buses])
     theirs = peer["bus"][:, 7] * np.exp(1j * np.radians(peer["bus"][:, 8]))

@@ -56,7 +56,10 @@ def _load(name: str, folder: Path, chain: tuple[Path, ...], namesake: bool) -> C
         return _read(catalog.builtin_path(name.lower()), chain, namesake)
     if name.lower().startswith(catalog.PGLIB_PREFIX):
         case = matpower.read(catalog.pglib_path(name))
-        return replace(case, name=name, source="IEEE PES Power Grid Library (PGLib), CC BY 4.0")
+        # PGLib's problem, unlike MATPOWER's, ties no generator's Q to its P.
+        units = tuple(replace(unit, mvar_per_mw=None) for unit in case.generators)
+        source = "IEEE PES Power Grid Library (PGLib), CC BY 4.0"
+        return replace(case, name=name, source=source, generators=units)
     return _read(_find(name, folder, _EXTENSIONS), chain, namesake)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optplace.cases.limits import MOST_RECORDS
 from optplace.cases.matpower.scanner import Scanner, numbers
 from optplace.cases.matpower.table import Row, Table
 
@@ -76,6 +77,7 @@ class Evaluator:
             return value
         if value.dtype == bool:  # as an index it would mean something other than its numbers
             raise self._scanner.refusal()
+        self._spend(len(value))
         return Table(line, [Row(line, row) for row in self.matrix(value).tolist() if row])
 
     def variable(self, name: str, line: int) -> Table:
@@ -154,6 +156,9 @@ class Evaluator:
                 scanner.take()
             else:
                 table.rows.append(Row(start.line, scanner.plain_row() or self._row(closer)))
+                self._spend(len(table.rows[-1].values))
+            if len(table.rows) > MOST_RECORDS:
+                raise scanner.refusal(f"a table has more than {MOST_RECORDS:,} rows", line)
         return table
 
     def _row(self, closer: str) -> list[Any]:
@@ -163,6 +168,8 @@ class Evaluator:
             if len(rows) > 1:
                 raise scanner.refusal("a table inside a table is not read")
             values += rows[0].values if rows else []
+            if len(values) > MOST_RECORDS:
+                raise scanner.refusal(f"a row has more than {MOST_RECORDS:,} values")
             if not (scanner.accept(",") or scanner.next.spaced or scanner.next.text in ends):
                 raise scanner.refusal(f"expected a blank, a comma or {closer} after a value")
         return values
@@ -185,4 +192,6 @@ class Evaluator:
     def _spend(self, values: int) -> None:
         self._budget -= values
         if self._budget < 0:
-            raise self._scanner.refusal("too much arithmetic for a file of this size")
+            raise self._scanner.refusal(
+                "too many values, or too much arithmetic for the file's size"
+            )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from optplace.cases.errors import InputError
+from optplace.cases.limits import check_rows
 from optplace.cases.matpower.table import Row, Table
 
 _T = TypeVar("_T")
@@ -30,7 +31,7 @@ class File:
     def scalar(self, name: str, default: str | None = None) -> float | str:
         if default is not None and not self.has(name):
             return default
-        values = [value for row in self.rows(name) for value in row.values]
+        values: list[float | str] = [value for row in self.rows(name) for value in row.values]
         if len(values) != 1:
             raise self.error(name, f"expected one value; got {len(values)}.")
         return values[0]
@@ -40,6 +41,10 @@ class File:
     ) -> list[_T]:
         """Convert each row of a table of numbers that has at least so many columns."""
         rows, records = self.rows(name), []
+        try:
+            check_rows("the table", len(rows), buses=name == "bus")
+        except InputError as error:
+            raise self.error(name, str(error)) from None
         widths = Counter(len(row.values) for row in rows)
         usual = max(widths, key=widths.__getitem__, default=0)
         for index, (_, values) in enumerate(rows):

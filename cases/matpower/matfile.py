@@ -14,10 +14,10 @@ import numpy as np
 
 from optplace.cases import limits
 from optplace.cases.errors import InputError
-from optplace.cases.matpower.table import VERSION_1, Row, Table
+from optplace.cases.matpower.table import MOST_VALUES, VERSION_1, Row, Table
 
-_HEADER, _DEEPEST, _MOST_VALUES = 128, 32, 12_000_000
-_ARRAY_COST, _ROW_COST = 20, 4  # in values
+_HEADER, _DEEPEST = 128, 32
+_ARRAY_COST, _ROW_COST = 40, 8  # in values
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _CHAR, _NUMERIC, _OPAQUE, _COMPLEX = 1, 2, 4, range(6, 16), 17, 0x800
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
@@ -55,7 +55,7 @@ def parse(path: Path) -> dict[str, Table]:
 
 class _Reader:
     def __init__(self, order: str) -> None:
-        self._order, self._values_left = order, _MOST_VALUES
+        self._order, self._values_left = order, MOST_VALUES
         self._tables: dict[str, Table] = {}
 
     def read(self, data: bytes) -> dict[str, Table]:
@@ -142,4 +142,4 @@ class _Reader:
     def _spend(self, values: int) -> None:
         self._values_left -= values
         if self._values_left < 0:
-            raise InputError(f"holds more than {_MOST_VALUES:,} values, which is the limit.")
+            raise InputError(f"holds more than {MOST_VALUES:,} values, which is the limit.")

@@ -4,7 +4,7 @@ import numpy as np
 
 from optplace.cases.matpower.expressions import Evaluator
 from optplace.cases.matpower.scanner import Scanner
-from optplace.cases.matpower.table import CONSTANTS, VERSION_1, Row, Table
+from optplace.cases.matpower.table import CONSTANTS, MOST_VALUES, VERSION_1, Row, Table
 
 _SEPARATORS = ("\n", ";", ",", "")
 _BLOCKS = ("if", "for", "parfor", "while", "switch", "try")
@@ -19,7 +19,7 @@ def parse(text: str, origin: str) -> dict[str, Table]:
 class _Script:
     def __init__(self, text: str, origin: str) -> None:
         self._scanner = Scanner(text, origin)
-        budget = _VALUES_ALLOWED + _VALUES_PER_CHARACTER * len(text)
+        budget = min(_VALUES_ALLOWED + _VALUES_PER_CHARACTER * len(text), MOST_VALUES)
         self._evaluator = Evaluator(self._scanner, budget)
         self._variables = self._evaluator.variables
         self._open_ifs: list[int] = []  # their lines

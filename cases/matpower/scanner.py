@@ -8,7 +8,7 @@ from optplace.cases.errors import InputError
 _UNSIGNED = r"(?:[0-9]++(?:\.(?![*/^]|\.\.)[0-9]*+)?|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?"
 _PLAIN = rf"[-+]?(?:{_UNSIGNED}|Inf|inf|NaN|nan)"
 _PLAIN_ROW = re.compile(
-    rf"({_PLAIN}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_PLAIN})*+)[ \t]*+(?:;\n?|(?=[\n\]}}%#]))"
+    rf"({_PLAIN}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_PLAIN}){{0,9999}}+)[ \t]*+(?:;\n?|(?=[\n\]}}%#]))"
 )
 _TOKEN = re.compile(
     rf"""(?P<gap>(?:[^\S\n]++|\.\.\..*\n?|(?!%column_names%)[%\#].*)*+)(?:

@@ -22,6 +22,7 @@ def _numbered(names: str, first: int = 1) -> dict[str, int]:
     return {name: number for number, name in enumerate(names.split(), first)}
 
 
+MOST_VALUES = 20_000_000  # read or worked out, in one file
 VERSION_1 = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")
 # In the order in which each function returns them, which is not the order of the columns.
 CONSTANTS = {

@@ -25,6 +25,8 @@ from optplace.formulations.physics.branch import (
     shunt_draw,
 )
 
+_MOST_ROUNDING = 1e-6
+
 
 class Equations:
     """The power drawn at each bus before generation, and the devices' control errors.
@@ -71,6 +73,10 @@ class Equations:
         self._here, self._there = np.concatenate(ends), np.concatenate(ends[::-1])
         rows = zip(*admittances(self._lines, np), strict=True)
         self._y = Admittance(*(np.concatenate([near[plain], far[plain]]) for near, far in rows))
+        # Beside a tiny impedance, floating point cannot bring a mismatch below this.
+        noise = 2 * np.finfo(float).eps * self._by_bus(np.abs(self._y).sum(axis=0))
+        self.rounding = np.zeros(self.size)
+        self.rounding[self.va] = self.rounding[self.vm] = np.minimum(noise, _MOST_ROUNDING)
         self._dc_load = network.per_unit(dc.buses, "load_mw")
         self.pattern = Pattern(*self._entries(), self._elimination_order())
 

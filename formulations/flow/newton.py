@@ -11,6 +11,7 @@ from optplace.formulations.network import Floats
 _NEAR = 0.05  # the mismatch below which reactive powers are good enough to compare with limits
 _PATIENCE = 25  # steps without a switch
 _MOST_STEPS = 200
+_USUAL_TOLERANCE = 1e-8  # rounding is excused only at a bus where it exceeds this
 _HOPELESS = 1e8
 _STEP_LENGTHS = 0.5 ** np.arange(10)
 
@@ -36,10 +37,11 @@ def newton(
     x, steps, since_switch = start.copy(), 0, 0
     controls.hold(x)
     residual = equations.residual(x)
+    allowed = np.where(equations.rounding > _USUAL_TOLERANCE, equations.rounding, 0.0) + tolerance
     while True:
         mismatch = controls.mismatch(residual)
         worst = float(np.abs(mismatch).max())
-        solved = worst <= tolerance
+        solved = bool((np.abs(mismatch) <= allowed).all())
         near = worst < _NEAR and since_switch > 0 and not damped
         if (solved or near) and controls.switch(x, residual, 0.0 if solved else worst):
             controls.hold(x)
