@@ -41,7 +41,7 @@ class Equations:
         self.va, self.vm = slice(buses), slice(buses, 2 * buses)
         self.dc_vm = slice(2 * buses, 2 * buses + len(dc.buses))
         self.converters = converter_elements(
-            network, expansion.converter_names, self.dc_vm.start, self.dc_vm.stop
+            network, expansion.converter_names, self.dc_vm.start, self.dc_vm.stop, q_limits
         )
         self.size: int = self.dc_vm.stop + 2 * len(self.converters)
         self.upfcs: list[UpfcElement] = []

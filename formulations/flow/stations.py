@@ -12,13 +12,15 @@ from optplace.formulations.network import Network
 
 
 def converter_elements(
-    network: Network, names: Sequence[str], first_dc_column: int, first_column: int
+    network: Network, names: Sequence[str], first_dc_column: int, first_column: int, q_limits: bool
 ) -> list[ConverterElement]:
     """An element for each live converter, with two columns each from `first_column` on."""
     dc, buses = network.dc, len(network.buses)
     forming = _forming(network)
     elements = []
     for index, record in enumerate(_with_dc_control(network, names, forming)):
+        if record.voltage and not q_limits:  # as for a generator; its ratings still apply
+            record = replace(record, qmin_mvar=-np.inf, qmax_mvar=np.inf)
         bus, own = dc.ac_bus[index], first_column + 2 * index
         columns = [buses + bus, bus, first_dc_column + dc.dc_bus[index], own, own + 1]
         common = (record, names[index], bus, network.base_mva)
