@@ -18,9 +18,9 @@ def converter_elements(
     dc, buses = network.dc, len(network.buses)
     forming = _forming(network)
     elements = []
-    for index, record in enumerate(_with_dc_control(network, names, forming)):
-        if record.voltage and not q_limits:  # as for a generator; its ratings still apply
-            record = replace(record, qmin_mvar=-np.inf, qmax_mvar=np.inf)
+    for index, given in enumerate(_with_dc_control(network, names, forming)):
+        lifted = given.voltage and not q_limits  # as for a generator; its ratings still apply
+        record = replace(given, qmin_mvar=-np.inf, qmax_mvar=np.inf) if lifted else given
         bus, own = dc.ac_bus[index], first_column + 2 * index
         columns = [buses + bus, bus, first_dc_column + dc.dc_bus[index], own, own + 1]
         common = (record, names[index], bus, network.base_mva)
