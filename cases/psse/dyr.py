@@ -36,8 +36,10 @@ def _records(path: Path) -> Iterator[tuple[int, list[str]]]:
             raise InputError(f"{path}, line {line}: {error}") from None
         if not record:
             first = line
-            if words in (["Q"], ["0"]):
+            if words in (["Q"], ["q"]):
                 return
+            if words == ["0"]:  # joined files may go on after it
+                continue
         elif words and not words[0]:  # the comma that parts this line from the last
             del words[0]
         record += words

@@ -3,12 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 from optplace.cases.grid import Branch, Bus, Generator
-from optplace.cases.psse.rawfile import RawFile, Row
+from optplace.cases.psse.bridges import drawn_by_bridges
+from optplace.cases.psse.converters import drawn_by_facts
+from optplace.cases.psse.jumpers import nonzero
+from optplace.cases.psse.rawfile import RawFile
+from optplace.cases.psse.rows import Row
 
 _KINDS = {1: "pq", 2: "pv", 3: "slack", 4: "isolated"}
-_JUMPER_X = 1e-6
 # For each section, its status field and what each of its powers adds to in a Bus.
 _AT_BUSES = {
     "load": (
@@ -33,10 +37,15 @@ def buses(raw: RawFile) -> Iterator[tuple[Row, Bus]]:
     for section, (status, targets) in _AT_BUSES.items():
         for row in raw.rows[section]:
             bus = raw.bus(row, "I")["I"]
-            if row.code(status):
+            if status not in row or row.code(status):
                 for field, (target, sign) in targets.items():
                     powers[bus][target] += sign * row[field]
+    for bus, mva in chain(_own_generation(raw), drawn_by_bridges(raw), drawn_by_facts(raw)):
+        powers[bus]["load_mw"] += mva.real
+        powers[bus]["load_mvar"] += mva.imag
     for row in raw.rows["bus"]:
+        powers[row["I"]]["shunt_mw"] += row.get("GL", 0.0)
+        powers[row["I"]]["shunt_mvar"] += row.get("BL", 0.0)
         made = row.make(
             Bus,
             number=row["I"],
@@ -46,11 +55,18 @@ def buses(raw: RawFile) -> Iterator[tuple[Row, Bus]]:
             area=row["AREA"],
             vm=row["VM"],
             va_deg=row["VA"],
-            vmin=row["NVLO"],
-            vmax=row["NVHI"],
+            vmin=row.get("NVLO", 0.9),
+            vmax=row.get("NVHI", 1.1),
             **powers[row["I"]],
         )
         yield row, made
+
+
+def _own_generation(raw: RawFile) -> Iterator[tuple[int, complex]]:
+    for row in raw.rows["load"]:
+        if row["STATUS"] and row.get("DGENF") and (mva := complex(row["DGENP"], row["DGENQ"])):
+            raw.note("Distributed generation is taken off the load, at buses", row["I"])
+            yield raw.bus(row, "I")["I"], -mva
 
 
 def generators(raw: RawFile) -> Iterator[tuple[Row, Generator]]:
@@ -64,6 +80,8 @@ def generators(raw: RawFile) -> Iterator[tuple[Row, Generator]]:
         if in_service and bus["IDE"] == 1:
             raw.note("Generators at load buses (IDE 1) are out of service", name)
             in_service = False
+        if raw.version < 35 and row["MBASE"] == 0 and row["ZR"] >= 1:
+            raise row.fault(f"the generator is in the form of version 35, not {raw.version}.")
         low, high = _reactive_range(row)
         has_step_up = row["RT"] or row["XT"]
         made = row.make(
@@ -91,34 +109,27 @@ def generators(raw: RawFile) -> Iterator[tuple[Row, Generator]]:
 
 
 def lines(raw: RawFile) -> Iterator[tuple[Row, Branch]]:
-    """Each branch that is not a transformer."""
-    for row in raw.rows["branch"]:
+    """Each branch that is not a transformer, and each switch."""
+    for row in chain(raw.rows["branch"], raw.rows["switch"]):
         near, far = (raw.bus(row, end)["I"] for end in "IJ")
-        impedance = nonzero(raw, complex(row["R"], row["X"]), f"{near}-{far}")
+        stated = complex(row.get("R", 0.0), row["X"])
+        impedance = nonzero(raw, stated, f"{near}-{far}", raw.jumper_threshold)
         made = row.make(
             Branch,
             from_bus=near,
             to_bus=far,
             circuit=row["CKT"],
-            in_service=bool(row.code("ST")),
+            in_service=bool(row.code("ST", (0, 1) if "R" in row else (0, 1, 2))),
             r=impedance.real,
             x=impedance.imag,
-            b=row["B"],
-            from_g=row["GI"],
-            from_b=row["BI"],
-            to_g=row["GJ"],
-            to_b=row["BJ"],
-            rating_mva=row["RATEA"],
+            b=row.get("B", 0.0),
+            from_g=row.get("GI", 0.0),
+            from_b=row.get("BI", 0.0),
+            to_g=row.get("GJ", 0.0),
+            to_b=row.get("BJ", 0.0),
+            rating_mva=row["RATE"],
         )
         yield row, made
-
-
-def nonzero(raw: RawFile, impedance: complex, name: str) -> complex:
-    """The impedance, or a negligible one in place of none."""
-    if abs(impedance) > 1e-12:  # a star's arm can cancel to round-off
-        return impedance
-    raw.note(f"Branches without impedance are given x = {_JUMPER_X:g} pu", name)
-    return 1j * _JUMPER_X
 
 
 def _remote_bus(raw: RawFile, row: Row, name: str) -> int | None:
@@ -133,7 +144,9 @@ def _remote_bus(raw: RawFile, row: Row, name: str) -> int | None:
 
 def _reactive_range(row: Row) -> tuple[float, float]:
     """A wind machine's power factor sets its range (WMOD 2) or its output (WMOD 3)."""
-    mode = row.code("WMOD", (0, 1, 2, 3))
+    mode = row.code("WMOD", range(5))
+    if mode == 4:  # an infeed of fixed reactive power
+        return row["QG"], row["QG"]
     if mode < 2:
         return row["QB"], row["QT"]
     if not 0 < abs(row["WPF"]) <= 1:

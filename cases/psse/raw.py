@@ -5,23 +5,36 @@ from pathlib import Path
 from typing import Any
 
 from optplace.cases.case import Case
+from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.errors import InputError, RecordError
 from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.psse.converters import converters
 from optplace.cases.psse.equipment import buses, generators, lines
-from optplace.cases.psse.rawfile import RawFile, Row
+from optplace.cases.psse.rawfile import RawFile
+from optplace.cases.psse.rows import Row
 from optplace.cases.psse.transformers import transformers
 from optplace.cases.text import Text, read_text
 
-_CONVERTERS = (buses, generators, lines, transformers)
-_TABLES: dict[type, str] = {Bus: "buses", Generator: "generators", Branch: "branches"}
+_CONVERTERS = (buses, generators, lines, transformers, converters)
+_TABLES: dict[type, str] = {
+    Bus: "buses",
+    Generator: "generators",
+    Branch: "branches",
+    DcBus: "dc_buses",
+    DcBranch: "dc_branches",
+    Converter: "converters",
+}
 # Equipment that carries power and is not modelled, with the field that is 0 if it is switched off.
 _REFUSED = {
-    "two-terminal DC line": "MDC",
-    "VSC DC line": "MDC",
     "multi-terminal DC line": "MDC",
-    "FACTS device": "MODE",
     "GNE device": None,
     "induction machine": "STAT",
+}
+_BUS_FIELDS = {
+    **dict.fromkeys(("load", "fixed shunt", "switched shunt", "generator"), ("I",)),
+    **dict.fromkeys(("branch", "switch", "transformer", "FACTS device"), ("I", "J", "K")),
+    "two-terminal DC line": ("IP1", "IP2"),
+    "VSC DC line": ("IBUS1", "IBUS2"),
 }
 
 
@@ -30,6 +43,8 @@ def read(path: Path) -> Case:
     text = read_text(path)
     try:
         return _case(path.stem, text)
+    except ArithmeticError:
+        raise InputError(f"{path}: its figures are too far out of range to convert.") from None
     except InputError as error:
         separator = "," if str(error).startswith("line ") else ":"
         raise InputError(f"{path}{separator} {error}") from None
@@ -37,6 +52,8 @@ def read(path: Path) -> Case:
 
 def _case(name: str, text: Text) -> Case:
     raw = RawFile(text.content)
+    if raw.rows["generator"] and not any(row["I"] in raw.buses for row in raw.rows["generator"]):
+        _trim_extract(raw)
     _account_for_the_rest(raw)
     records: dict[str, Any] = {table: [] for table in _TABLES.values()}
     rows: dict[str, list[Row]] = defaultdict(list)
@@ -58,6 +75,22 @@ def _case(name: str, text: Text) -> Case:
         raise rows[error.table][error.index].fault(error.cause) from None
 
 
+def _trim_extract(raw: RawFile) -> None:
+    """With no generator at any of its buses, a file has no power flow that an omission changes."""
+    if any(bus["IDE"] == 3 for bus in raw.buses.values()):
+        return
+    what = "The file is an extract with no power flow. Records that reach beyond it are left out"
+    for section in (*_BUS_FIELDS, *_REFUSED):
+        kept = []
+        for row in raw.rows[section]:
+            named = [abs(row[field]) for field in _BUS_FIELDS.get(section, ()) if row.get(field)]
+            if named and all(bus in raw.buses for bus in named):
+                kept.append(row)
+            else:
+                raw.note(what, f"line {row.line}")
+        raw.rows[section] = kept
+
+
 def _account_for_the_rest(raw: RawFile) -> None:
     for section, switch in _REFUSED.items():
         for row in raw.rows[section]:
@@ -70,7 +103,7 @@ def _account_for_the_rest(raw: RawFile) -> None:
                 )
             raw.note(f"{section[0].upper()}{section[1:]}s that are switched off are left out", name)
     for row in raw.rows["switched shunt"]:
-        if row["STAT"] and row["MODSW"]:
+        if row.get("STAT", 1) and row["MODSW"]:
             raw.note("Switched shunts stay at their stored value (BINIT), at buses", row["I"])
     for row in raw.rows["area"]:
         if row["ISW"]:

@@ -1,62 +1,48 @@
 """A RAW file as rows of named values, section by section."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from itertools import chain
 
 from optplace.cases.errors import InputError
-from optplace.cases.psse.layout import HEADER, VERSIONS, Fields, Section
-from optplace.cases.psse.words import number, split, unquoted
+from optplace.cases.psse.header import read_header, unknown_version, version_of
+from optplace.cases.psse.layout import Section, sections, switched_shunt
+from optplace.cases.psse.rows import Row, words_of
+from optplace.cases.psse.words import number
 
-_T = TypeVar("_T")
-_Lines = Iterator[tuple[int, str]]
-_LAST_NEEDED = "transformer"  # a file may stop after any later section
+_Lines = Iterator[tuple[int, list[str]]]
+_OFTEN_LEFT_OUT = ("GNE device", "induction machine")
+_SETTINGS = ("GENERAL", "GAUSS", "NEWTON", "ADJUST", "TYSL", "SOLVER", "RATING")
+_THRESHOLD = re.compile(r"THRSHZ ?= ?(\S+)", re.IGNORECASE)
+_POINTS_A_LINE = 6
 _MOST_NAMED = 10
-
-
-class Row(dict[str, Any]):
-    """A record's values by field, and the line on which it starts."""
-
-    def __init__(self, line: int) -> None:
-        super().__init__()
-        self.line = line
-
-    def fault(self, cause: str) -> InputError:
-        """The error for this record."""
-        return InputError(f"line {self.line}: {cause}")
-
-    def code(self, field: str, valid: Sequence[int] = (0, 1)) -> int:
-        """A field that takes one of a few values."""
-        if self[field] not in valid:
-            listing = ", ".join(map(str, valid))
-            raise self.fault(f"{field}: expected one of {listing}; got {self[field]}.")
-        return int(self[field])
-
-    def make(self, record: Callable[..., _T], **values: Any) -> _T:
-        """A case's record, whose faults are this row's."""
-        try:
-            return record(**values)
-        except InputError as error:
-            raise self.fault(str(error)) from None
 
 
 class RawFile:
     """The header, the title and the rows, with notes on what is not modelled."""
 
     def __init__(self, content: str) -> None:
-        lines: _Lines = (
+        texts = (
             (line, text)
             for line, text in enumerate(content.split("\n"), start=1)
             if not text.lstrip().startswith("@!")
         )
-        self.header = _header(lines)
+        if not (first := next((each for each in texts if each[1].strip()), None)):
+            raise InputError("the file is empty.")
+        self.header = read_header(*first)
         self.base_mva: float = self.header["SBASE"]
-        titles = (next(lines, (0, ""))[1].strip() for _ in range(2))
+        titles = (next(texts, (0, ""))[1].strip() for _ in range(2))
         self.title = "; ".join(filter(None, titles))
+        self.jumper_threshold = 1e-4  # PSS/E's THRSHZ
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self._notes: dict[str, list[str]] = defaultdict(list)
-        self._read_sections(each for each in lines if each[1].strip()[:1] not in ("", "/"))
+        lines = ((n, words_of(n, text)) for n, text in texts if text.strip()[:1] not in ("", "/"))
+        first_bus = self._read_settings(lines)
+        self.version = version_of(self.header, first_bus[1])
+        self._read_sections(chain([first_bus], lines))
         self.buses = {row["I"]: row for row in self.rows["bus"]}
+        self.tables = {row["I"]: row for row in self.rows["impedance correction"]}
 
     def bus(self, row: Row, field: str) -> Row:
         """The bus that a field names. A minus sign only marks a metered end."""
@@ -76,72 +62,90 @@ class RawFile:
             for what, places in self._notes.items()
         ]
 
+    def _read_settings(self, lines: _Lines) -> tuple[int, list[str]]:
+        """Pass the system-wide data, which is optional. Returns the first bus's line."""
+        for line, words in lines:
+            if self.header["REV"] < 34 or words[0].upper() not in (*_SETTINGS, "0"):
+                return line, words
+            if found := _THRESHOLD.search(" ".join(words)):
+                if (value := number(found[1])) is None:
+                    raise Row(line).fault(f"THRSHZ: expected a number; got {found[1][:24]!r}.")
+                self.jumper_threshold = value
+        raise InputError("the file is cut short before its bus data.")
+
     def _read_sections(self, lines: _Lines) -> None:
-        needed = True
-        for name, section in VERSIONS[self.header["REV"]].items():
-            for line, text in lines:
-                words = _words(line, text)
-                if words[0].upper() == "Q":
-                    return
-                if words[0] == "0":
-                    break
-                self.rows[name].append(_row(name, section, line, words, lines))
-            else:
-                if needed or self.rows[name]:
-                    raise InputError(f"the file is cut short in its {name} data.")
-            needed = needed and name != _LAST_NEEDED
-        for line, text in lines:
-            if (first := _words(line, text)[0].upper()) == "Q":
-                return
-            if first != "0":
-                raise InputError(f"line {line}: expected Q after the last section.")
+        for name, section in sections(self.version).items():
+            end = self._read_section(name, section, lines)
+            if end == "0":
+                continue
+            if not self.header["REV"]:  # only the count of its sections tells 29 from 28
+                raise unknown_version(self.header)
+            if not end and (self.rows[name] or name not in _OFTEN_LEFT_OUT):
+                raise InputError(
+                    f"the file is cut short in its {name} data. If nothing is missing, "
+                    "end it with a line that holds Q."
+                )
+            if not end:
+                self.note("The file ends without Q, and may be cut short before", f"{name} data")
+            return
+        rest = ((line, words[0].upper()) for line, words in lines if words[0] != "0")
+        line, first = next(rest, (0, "Q"))
+        if first != "Q" and self.version < 34:
+            raise Row(line).fault("expected Q after the last section.")
+        if first != "Q":
+            self.note(
+                "Substations' nodes and breakers are not read; buses stay whole, from",
+                f"line {line}",
+            )
+
+    def _read_section(self, name: str, section: Section, lines: _Lines) -> str:
+        """Returns what ends it: "0", "Q", or "" for the end of the file."""
+        for line, words in lines:
+            if (first := words[0].upper()) in ("0", "Q"):
+                return first
+            fields = section.first
+            if name == "switched shunt" and self.version <= 30:
+                fields = switched_shunt(self._shunt_version(line, words))
+            row = Row(line).fill(name, fields, line, words)
+            for further in section.further(row):
+                row.fill(name, further, *_next(lines, row, name))
+            if name == "impedance correction":
+                row["points"] = self._points(row, words[1:], lines)
+            self.rows[name].append(row)
+        return ""
+
+    def _shunt_version(self, line: int, words: list[str]) -> int:
+        """Files of 29 and 30 come in both forms, which the place of the quoted RMIDNT tells."""
+        for version, word in zip((29, 30), words[5:], strict=False):
+            if word.startswith(("'", '"')):
+                return version
+        if not self.header["REV"]:
+            raise unknown_version(self.header)
+        if self.version == 29 and "." in "".join(words[5:6]):
+            raise Row(line).fault("RMIDNT of the switched shunt: expected a name in quotes.")
+        return self.version
+
+    def _points(self, row: Row, words: list[str], lines: _Lines) -> list[tuple[float, complex]]:
+        """A table's (T, F). From version 34, F is complex and a point of zeros ends the table."""
+        name, points = "impedance correction table", []
+        fields = dict.fromkeys(("T", "F", "Im(F)") if self.version > 33 else "TF", 0.0)
+        line, width = row.line, len(fields)
+        while True:
+            for start in range(0, len(words), width):
+                point = Row(line).fill(name, fields, line, words[start : start + width])
+                if not (factor := complex(point["F"], point.get("Im(F)", 0))):
+                    return points
+                points.append((point["T"], factor))
+            if self.version <= 33:
+                return points
+            if len(words) % width:
+                raise Row(line).fault(f"expected T, Re(F) and Im(F) for each point of the {name}.")
+            if len(words) < width * _POINTS_A_LINE:
+                return points
+            line, words = _next(lines, row, name)
 
 
-def _header(lines: _Lines) -> Row:
-    line, text = next(((line, text) for line, text in lines if text.strip()), (0, ""))
-    if not text:
-        raise InputError("the file is empty.")
-    header = Row(line)
-    _fill(header, "header", HEADER, line, _words(line, text))
-    if header["REV"] not in VERSIONS:
-        found = f"is version {header['REV']}" if header["REV"] else "states no version (REV)"
-        known = " or ".join(map(str, VERSIONS))
-        raise header.fault(f"this RAW file {found}; save it as version {known}.")
-    if header["IC"]:
-        raise header.fault("IC is not 0, so the file holds changes to a case, not a whole one.")
-    if header["SBASE"] <= 0:
-        raise header.fault(f"SBASE: expected a positive number; got {header['SBASE']:g}.")
-    return header
-
-
-def _words(line: int, text: str) -> list[str]:
-    try:
-        return split(text)[0] or [""]
-    except InputError as error:
-        raise Row(line).fault(str(error)) from None
-
-
-def _row(name: str, section: Section, line: int, words: list[str], lines: _Lines) -> Row:
-    row = Row(line)
-    _fill(row, name, section.first, line, words)
-    for fields in section.further(row):
-        line, text = next(lines, (0, ""))
-        if not line:
-            raise row.fault(f"the file is cut short in this {name}.")
-        _fill(row, name, fields, line, _words(line, text))
-    return row
-
-
-def _fill(row: Row, name: str, fields: Fields, line: int, words: list[str]) -> None:
-    given = iter(words)
-    for field, default in fields.items():
-        word = unquoted(next(given, ""))
-        if isinstance(default, str) or not (word or isinstance(default, type)):
-            row[field] = word or default
-            continue
-        whole, value = default is int or isinstance(default, int), number(word)
-        if value is None or (whole and not value.is_integer()):
-            expected = "a whole number" if whole else "a number"
-            got = repr(word[:24]) if word else "nothing"
-            raise Row(line).fault(f"{field} of the {name}: expected {expected}; got {got}.")
-        row[field] = int(value) if whole else value
+def _next(lines: _Lines, row: Row, name: str) -> tuple[int, list[str]]:
+    if not (found := next(lines, None)):
+        raise row.fault(f"the file is cut short in this {name}.")
+    return found

@@ -7,8 +7,10 @@ from itertools import count, pairwise
 import numpy as np
 
 from optplace.cases.grid import Branch, Bus
-from optplace.cases.psse.equipment import nonzero
-from optplace.cases.psse.rawfile import RawFile, Row
+from optplace.cases.psse.jumpers import nonzero
+from optplace.cases.psse.layout import PAIRS
+from optplace.cases.psse.rawfile import RawFile
+from optplace.cases.psse.rows import Row
 
 _BUS_FIELD = {1: "I", 2: "J", 3: "K"}
 _STATUS_WITHOUT = {1: 4, 2: 2, 3: 3}  # the STAT that takes only this winding out of service
@@ -24,14 +26,20 @@ def transformers(raw: RawFile) -> Iterator[tuple[Row, Bus | Branch]]:
 
 
 def _two_windings(raw: RawFile, row: Row) -> Branch:
-    far, impedance = raw.bus(row, "J")["I"], _impedance(raw, row, "1-2")
+    far, impedance = raw.bus(row, "J")["I"], _impedance(raw, row, "1-2") * _correction(raw, row, 1)
     return _branch(raw, row, 1, far, _ratio(raw, row, 2), impedance, bool(row.code("STAT")))
 
 
 def _star(raw: RawFile, row: Row, number: int) -> list[Bus | Branch]:
     status = row.code("STAT", range(5))
-    z12, z23, z31 = (_impedance(raw, row, pair) for pair in ("1-2", "2-3", "3-1"))
+    factors = {n: _correction(raw, row, n) for n in PAIRS}
+    by_pairs = "ZCOD" in row and row.code("ZCOD")  # what the tables correct: pairs, or arms
+    z12, z23, z31 = (
+        _impedance(raw, row, pair) * (factors[n] if by_pairs else 1) for n, pair in PAIRS.items()
+    )
     arms = {1: z12 + z31 - z23, 2: z12 + z23 - z31, 3: z23 + z31 - z12}
+    if not by_pairs:
+        arms = {n: arm * factors[n] for n, arm in arms.items()}
     point = row.make(
         Bus,
         number=number,
@@ -57,7 +65,7 @@ def _branch(
     near, ratio = raw.bus(row, _BUS_FIELD[n])["I"], _ratio(raw, row, n)
     if live and row[f"COD{n}"] > 0:
         raw.note("Taps and phase shifts under automatic control stay as stored", f"{near}-{far}")
-    impedance *= _correction(raw, row, n, ratio) * far_ratio**2
+    impedance *= far_ratio**2
     impedance = nonzero(raw, impedance, f"{near}-{far}")
     magnetising = _magnetising(raw, row) if n == 1 else 0j
     return row.make(
@@ -72,7 +80,7 @@ def _branch(
         from_b=magnetising.imag,
         tap=ratio / far_ratio,
         shift_deg=row[f"ANG{n}"],
-        rating_mva=row[f"RATA{n}"],
+        rating_mva=row[f"RATE{n}"],
     )
 
 
@@ -108,20 +116,21 @@ def _magnetising(raw: RawFile, row: Row) -> complex:
     return complex(g, b) * own_mva / raw.base_mva / _nominal(raw, row, 1) ** 2
 
 
-def _correction(raw: RawFile, row: Row, n: int, ratio: float) -> float:
+def _correction(raw: RawFile, row: Row, n: int) -> complex:
     """The factor on the impedance at this ratio, or at this angle if the table spans no ratios."""
     if not (wanted := row[f"TAB{n}"]):
         return 1.0
-    table = next((t for t in raw.rows["impedance correction"] if t["I"] == wanted), None)
-    if table is None:
+    if (table := raw.tables.get(wanted)) is None:
         raw.note("Impedance correction tables that the file lacks are not applied", wanted)
         return 1.0
-    points = [(table[f"T{k}"], table[f"F{k}"]) for k in range(1, 12) if table[f"F{k}"]]
+    points = table["points"]
     if not points or any(a[0] > b[0] for a, b in pairwise(points)):
         raise table.fault("an impedance correction table needs points in order of rising T.")
     by_angle = points[0][0] < 0.5 or points[-1][0] > 1.5
     settings, factors = zip(*points, strict=True)
-    return float(np.interp(row[f"ANG{n}"] if by_angle else ratio, settings, factors))
+    return complex(
+        np.interp(row[f"ANG{n}"] if by_angle else _ratio(raw, row, n), settings, factors)
+    )
 
 
 def _other_leg(row: Row, magnitude: float, leg: float, fault: str) -> float:
@@ -139,7 +148,7 @@ def _own_mva(raw: RawFile, row: Row, pair: str) -> float:
 
 def _nominal(raw: RawFile, row: Row, n: int) -> float:
     """The winding's nominal voltage in pu of its bus's base."""
-    return float(row[f"NOMV{n}"] / _base_kv(raw, row, n)) if row[f"NOMV{n}"] else 1.0
+    return float(row.positive(f"NOMV{n}") / _base_kv(raw, row, n)) if row[f"NOMV{n}"] else 1.0
 
 
 def _base_kv(raw: RawFile, row: Row, n: int) -> float:

@@ -6,8 +6,12 @@ import re
 from optplace.cases.errors import InputError
 
 # A quote closes only before a separator, so that 'O'HARE' is one name.
-_WORD = re.compile(r"""\s*(?:(/)|('.*?'(?=[\s,/]|$)|".*?"|'.*?'|[^\s,/']+|'.*|(?=,))\s*,?)""")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_QUOTED = r"""(?:'.{0,99}?'|".{0,99}?")(?=[\s,/]|$)|"[^"]*"|'[^']*'|'.*"""
+_WORD = re.compile(rf"\s*(?:(/)|({_QUOTED}|[^\s,/']+|(?=,))\s*,?)")
+# Fortran may write an exponent with D, or with its sign alone.
+_NUMBER = re.compile(
+    r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ED]([+-]?\d+)|([+-]\d+))?", re.IGNORECASE | re.ASCII
+)
 
 
 def split(line: str) -> tuple[list[str], bool]:
@@ -15,7 +19,7 @@ def split(line: str) -> tuple[list[str], bool]:
     if not any(mark in line for mark in "'\"/,"):
         return line.split(), False
     words: list[str] = []
-    for match in _WORD.finditer(line):
+    for match in _WORD.finditer(line.rstrip()):
         if match[1]:
             return words, True
         word = match[2]
@@ -31,8 +35,8 @@ def unquoted(word: str) -> str:
 
 
 def number(word: str) -> float | None:
-    """The value of a finite number, also with Fortran's D exponent; None for anything else."""
-    if not _NUMBER.fullmatch(word):
+    """The value of a finite number, also with Fortran's exponents; None for anything else."""
+    if not (parts := _NUMBER.fullmatch(word)) or (parts[3] and "." not in parts[1]):
         return None
-    value = float(word.upper().replace("D", "E"))
+    value = float(f"{parts[1]}e{parts[2] or parts[3] or 0}")
     return value if math.isfinite(value) else None

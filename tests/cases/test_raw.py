@@ -143,6 +143,44 @@ def test_losses_are_the_lines_own_under_voltage_dependent_load(raw):
         assert keys["losses_mw"] == pytest.approx(line["p_from_mw"] + line["p_to_mw"], abs=1e-5)
 
 
+def test_a_line_commutated_line_gives_the_powers_of_a_solved_case(raw):
+    """The IEEE 300-bus system's line; the figures balance its solved buses 119 and 120."""
+    ends = "1,4,20,15,0,6.8,115,0.7478,0.99365\n2,4,18,20,0,6.8,115,0.7478,0.935"
+    case = raw(
+        bus="1,,115,3,,,,1.04350\n2,,115,1,,,,0.99819", load="", dc=f"'1',1,6.2,-100,460\n{ends}"
+    )
+    drawn = [complex(bus.load_mw, bus.load_mvar) for bus in case.buses]
+    assert drawn == pytest.approx([100.3 + 34.4j, -100 + 40.2j], abs=0.1)
+    assert "fixed injections" in case.warnings[0]
+
+
+@pytest.mark.parametrize("order", ["1,10,102.5", "1,10,-100", "2,10,500"])
+def test_every_control_mode_gives_the_same_dc_current(raw, order):
+    ends = "1,1,15,15,0,0,230\n2,1,20,20,0,0,115"
+    first, second = raw(load="", dc=f"'L',{order},202,0,4\n{ends}").buses
+    assert (first.load_mw, second.load_mw) == pytest.approx((102.5, -100))
+
+
+def test_a_vsc_line_delivers_its_order_and_pays_its_losses(raw):
+    ends = "1,1,2,200,1,1000\n2,2,1,39,1.01,600,2"
+    case = raw(branch="1,2,,0,0.1", vsc=f"'V',1,{(200 - 40 / 0.2002) / 0.2002}\n{ends}")
+    point = solved(case)
+    assert (point.vm[1], point.to_flow.p[0]) == pytest.approx((1.01, -0.11))
+    assert 100 * point.generation.p[0] == pytest.approx(11 + 200 * 0.2002 + 1, abs=1e-3)
+
+
+def test_facts_devices_hold_their_voltage_and_flow(raw):
+    assert solved(raw(facts="'S',2,0,1,,,1.03")).vm[1] == pytest.approx(1.03)
+    point = solved(raw(facts="'U',1,2,1,30,5,1.02,0"))
+    assert (point.to_flow.p[0], point.to_flow.q[0]) == pytest.approx((-0.2, -0.15))
+
+
+@pytest.mark.parametrize("x", [0, 1e-9, 1e-4])
+def test_a_jumper_converges_tightly(raw, x):
+    point = solved(raw(branch=f"1,2,,0,{x}"), tolerance=1e-10)
+    assert point.vm[1] == pytest.approx(1.02, abs=5e-6)
+
+
 def plants(first_most, second_most):
     units = (
         f"\n{bus},,10,0,{most},-50,1.03,2,,,,,,,1,{share}"
@@ -180,7 +218,10 @@ def test_a_plant_holds_its_own_bus_in_place_of_a_slack_bus(raw):
     [
         ({"switched": "2,1,0,1,,,,,,4"}, "Switched shunts"),
         ({"transformer": "1,2,0\n0,0.1\n1,0,0,,,,1\n1"}, "Taps and phase shifts"),
-        ({"dc": "'LINK',0\n1\n2"}, "switched off are left out: LINK"),
+        (
+            {"dc": "'LINK',0,5,50,400\n1,1,90,5,0,1,230\n2,1,90,5,0,1,115"},
+            "switched off are left out: LINK",
+        ),
         ({"branch": "1,2,,0,0"}, "without impedance"),
         ({"generator": "1\n2"}, "at load buses"),
         ({"area": "1,1,50"}, "interchange"),
@@ -195,7 +236,8 @@ def test_what_is_not_modelled_is_named(raw, sections, warning):
     ("content", "message"),
     [
         ("", "empty"),
-        (text().replace(" 33,", " 30,"), "line 1: this RAW file is version 30"),
+        (text().replace(" 33,", " 36,"), "line 1: this RAW file is version 36"),
+        (text().replace(" 33,", " 0,"), "states no version"),
         (text().replace("0, 100", "1, 100"), "changes to a case"),
         (text().partition("1,-2")[0], "cut short in its branch data"),
         (text(load="9,'1'"), "line 7: I: there is no bus 9"),
@@ -205,8 +247,8 @@ def test_what_is_not_modelled_is_named(raw, sections, warning):
         (text(generator="1\n1"), "generator 1:1 is already"),
         (text(branch="1,2"), "X of the branch"),
         (text(transformer="1,2,0,'1',4\n0,0.1\n1\n1"), "CW: expected one of 1, 2, 3"),
-        (text(dc="'LINK',1\n1\n2"), "DC line LINK is not modelled"),
-        (text(facts="'F',2,0,1"), "FACTS device F is not modelled"),
+        (text(mtdc="'LINK',0,0,0,1"), "DC line LINK is not modelled"),
+        (text(facts="'F',1,2,4"), "FACTS device F is not modelled"),
         (text(induction="2,'1',1"), "induction machine at bus 2"),
     ],
     ids=lambda value: value[:30],
