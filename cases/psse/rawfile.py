@@ -127,7 +127,8 @@ class RawFile:
 
     def _points(self, row: Row, words: list[str], lines: _Lines) -> list[tuple[float, complex]]:
         """A table's (T, F). From version 34, F is complex and a point of zeros ends the table."""
-        name, points = "impedance correction table", []
+        name = "impedance correction table"
+        points: list[tuple[float, complex]] = []
         fields = dict.fromkeys(("T", "F", "Im(F)") if self.version > 33 else "TF", 0.0)
         line, width = row.line, len(fields)
         while True:

@@ -40,20 +40,25 @@ def _star(raw: RawFile, row: Row, number: int) -> list[Bus | Branch]:
     arms = {1: z12 + z31 - z23, 2: z12 + z23 - z31, 3: z23 + z31 - z12}
     if not by_pairs:
         arms = {n: arm * factors[n] for n, arm in arms.items()}
+    branches = [
+        _branch(raw, row, n, number, 1.0, arm / 2, status not in (0, _STATUS_WITHOUT[n]))
+        for n, arm in arms.items()
+    ]
+    vm, va_deg = row["VMSTAR"], row["ANSTAR"]
+    if (vm, va_deg) == (1, 0):  # never solved; across a short arm, such a start leads Newton astray
+        short = min(branches, key=lambda arm: (not arm.in_service, math.hypot(arm.r, arm.x)))
+        nearest = raw.buses[short.from_bus]
+        vm, va_deg = nearest["VM"] / short.tap, nearest["VA"] - short.shift_deg
     point = row.make(
         Bus,
         number=number,
         kind="pq" if status else "isolated",
         name=f"star of {row['I']}-{row['J']}-{row['K']}:{row['CKT']}",
         area=raw.bus(row, "I")["AREA"],
-        vm=row["VMSTAR"],
-        va_deg=row["ANSTAR"],
+        vm=vm,
+        va_deg=va_deg,
         vmin=0.5,  # no equipment stands here, so these must not bind
         vmax=1.5,
-    )
-    branches = (
-        _branch(raw, row, n, number, 1.0, arm / 2, status not in (0, _STATUS_WITHOUT[n]))
-        for n, arm in arms.items()
     )
     return [point, *branches]
 

@@ -181,6 +181,13 @@ def test_a_jumper_converges_tightly(raw, x):
     assert point.vm[1] == pytest.approx(1.02, abs=5e-6)
 
 
+def test_an_unsolved_star_starts_at_the_end_of_its_shortest_arm(raw):
+    buses = "1,,230,3\n2,,115,1,,,,0.98,-4\n3,,20,1"
+    case = raw(bus=buses, transformer="1,2,3\n0,0.1,100,0,0.2,100,0,0.3,100\n1\n1\n1")
+    assert (case.buses[3].vm, case.buses[3].va_deg) == (0.98, -4)
+    assert solved(case).vm[3] == pytest.approx(solved(case).vm[1], abs=1e-5)
+
+
 def plants(first_most, second_most):
     units = (
         f"\n{bus},,10,0,{most},-50,1.03,2,,,,,,,1,{share}"

@@ -24,6 +24,7 @@ def grid(v):
     switched += f"{since(30, '100.0,')}'',4.0,1,4.0"
     table = [(0.7 + n / 20, 1 + n / 10) for n in range(9)]
     points = [f"{t:.2f},{f:.1f}{since(34, ',0.0')}" for t, f in table]
+    winding = f"1.05,0,5,{rates},0,0,{since(35, '0,')}1.1,0.9,1.1,0.9,33,7,0,0"
     sections = [
         since(34, "GENERAL,THRSHZ=0.0001\nRATING,1,'RATE1','SET 1'", None),
         "\n".join(
@@ -38,8 +39,7 @@ def grid(v):
         f"1,-2,'1',0.01,0.1,0.02,{since(34, 'LINE,')}{rates},0,0.01,0,0.02,1"
         + since(34, "", f"\n3,4,'1',0,0.0001,0,{rates},0,0,0,0,1"),
         since(34, f"3,4,'1',0.0001,{rates},1,1,1,2,'BREAKER'", None),
-        f"2,3,0,'1',1,1,1,0,0,2,'T',1\n0,0.1,100\n1.05,0,5,{rates},0,0,{since(35, '0,')}"
-        + "1.1,0.9,1.1,0.9,33,7,0,0\n1,0",
+        f"2,3,0,'1',1,1,1,0,0,2,'T',1\n0,0.1,100\n{winding}\n1,0",
         *[""] * 3,
         since(31, None, switched),
         "7," + ",".join(points[:6]) + since(34, "\n", ",") + ",".join(points[6:]),
