@@ -11,7 +11,9 @@ class InputError(ValueError):
 def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a name that is not among the valid ones, with the nearest that is."""
     names = list(valid)
-    nearest = get_close_matches(name, names, n=1, cutoff=0.5)
+    nearest = get_close_matches(name, names, 1, 0.5) or get_close_matches(
+        name.lower(), names, 1, 0.5
+    )
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     choices = f" Choose from {', '.join(names)}." if 0 < len(names) <= 16 else ""
     return InputError(f"Unknown {what} {name!r}.{hint}{choices}")

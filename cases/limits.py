@@ -7,6 +7,9 @@ from optplace.cases.errors import InputError
 MOST_FILE_MB = 100
 MOST_BUSES = 200_000
 MOST_RECORDS = 600_000  # in any one table
+MOST_STATES = 10_000
+MOST_DEVICES = 100  # placed at once
+MOST_PLACEMENTS = 1_000_000  # of an exhaustive search without a budget
 
 
 def check_file_size(path: Path) -> None:

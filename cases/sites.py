@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from optplace.cases.devices import Device, Place
 from optplace.cases.errors import InputError
+from optplace.cases.text import as_typed
 
 if TYPE_CHECKING:
     from optplace.cases.case import Case
@@ -151,7 +152,7 @@ class Sites:
         return branch.in_service and self._live[branch.from_bus] and self._live[branch.to_bus]
 
     def _parse(self, name: str | int, expected: str) -> tuple[int, int | None, str | None]:
-        match = _NAME.fullmatch(str(name))
+        match = _NAME.fullmatch(as_typed(str(name)))
         if not match:
             raise InputError(f"Site {name!r}: expected {expected}.")
         bus, far_bus = int(match[1]), None if match[2] is None else int(match[2])

@@ -17,7 +17,7 @@ _MOST_STEPS = 2000
 
 @dataclass
 class Curve:
-    """`stop` is `floor`, `range` (of the parameter), `steps`, or `stuck` (no next step was found)."""
+    """`stop` is `floor`, `range` (of the parameter), `steps`, or `stuck` (no next step)."""
 
     points: list[Equilibrium]
     events: list[Event]

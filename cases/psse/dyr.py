@@ -61,7 +61,7 @@ def _model(words: list[str], path: Path, line: int) -> Model:
     if (skipped := _USER_MODELS.get(name)) is not None and len(rest) > skipped:
         # The keyword stays, since a user's model may borrow a library model's name.
         name, label = f"{name} {unquoted(rest[skipped]).upper()}", label * skipped
-    if owner.isdecimal():
+    if owner.isdecimal() and len(owner) <= 18:
         site = f"{int(owner)}:{label}" if label else str(int(owner))
     else:  # not at a bus: a DC line by its name, or another program's event
         site = f"{owner} {unquoted(rest[0]) if rest else ''}".strip()

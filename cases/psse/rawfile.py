@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from optplace.cases.errors import InputError
+from optplace.cases.limits import check_rows
 from optplace.cases.psse.header import read_header, unknown_version, version_of
 from optplace.cases.psse.layout import Section, sections, switched_shunt
 from optplace.cases.psse.rows import Row, words_of
@@ -112,6 +113,7 @@ class RawFile:
             if name == "impedance correction":
                 row["points"] = self._points(row, words[1:], lines)
             self.rows[name].append(row)
+            check_rows(f"The {name} data", len(self.rows[name]), buses=name == "bus")
         return ""
 
     def _shunt_version(self, line: int, words: list[str]) -> int:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import casadi
 import numpy as np
 
+from optplace.cases import InputError
+from optplace.cases.limits import MOST_STATES
 from optplace.formulations.network import Floats
 
 # A CasADi scalar or a number.
@@ -67,6 +69,8 @@ class Builder:
         symbol = self._symbols[variable.element_hash()]
         if time_constant:
             self._differential.append((symbol, right_side / time_constant))
+            if len(self._differential) > MOST_STATES:
+                raise InputError(f"The model has more than {MOST_STATES:,} states, the limit.")
         else:
             self._algebraic.append((symbol, right_side))
 

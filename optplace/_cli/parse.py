@@ -1,5 +1,6 @@
 """From the words typed to a function's keywords."""
 
+import re
 from collections.abc import Callable
 from inspect import Parameter, Signature
 from typing import Any
@@ -8,6 +9,7 @@ import typer
 
 from optplace._cli.commands import COMMANDS, PRINTING, Command, command_name, flag
 from optplace.cases.errors import InputError, unknown
+from optplace.cases.text import as_typed
 
 
 def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
@@ -15,7 +17,7 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
     name = command_name(words)
     if name is None:
         raise _no_command(words[0])
-    rest = words[len(name.split()) :]
+    rest = [_plain(word) for word in words[len(name.split()) :]]
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(add_help_option=False)(_collector(COMMANDS[name]))
     try:
@@ -26,6 +28,15 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
     if not isinstance(given, dict):  # typer turns Ctrl-C into an exit status
         raise KeyboardInterrupt
     return name, given
+
+
+def _plain(word: str) -> str:
+    """A flag or a number without a word processor's dashes. Anything else may be a path."""
+    head, equals, value = word.partition("=")
+    typed = as_typed(head)
+    if typed.startswith("--") or re.fullmatch(r"[-+.\deE]+", typed):
+        return typed + equals + (_plain(value) if value else "")
+    return word
 
 
 def _no_command(word: str) -> InputError:

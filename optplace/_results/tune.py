@@ -89,8 +89,9 @@ class TuneResult(SearchResult):
             f"to {self.best.value:z.4f} with {self._means()}."
         )
         ending = "was interrupted after" if self.stop == "interrupted" else "used"
+        spent = counted(self.evaluations, "evaluation")
         effort = (
-            f"{ALGORITHM_NAMES[self.algorithm]} {ending} {counted(self.evaluations, 'evaluation')}; "
+            f"{ALGORITHM_NAMES[self.algorithm]} {ending} {spent}; "
             f"a better design may exist. Phase compensation alone gives {self.textbook.value:z.4f}."
         )
         return [found, *self._against_target(), *self._assessment.sentences(), effort]

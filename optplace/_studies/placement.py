@@ -13,6 +13,7 @@ from optplace._studies.searching import SearchOptions
 from optplace.algorithms.ledger import RANKING_LENGTH, Search
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases import Case, InputError
+from optplace.cases.limits import MOST_PLACEMENTS
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
 
@@ -42,6 +43,8 @@ class PlacementProblem:
 
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
+        if options.algorithm == "exhaustive" and not options.budget:
+            self._refuse_if_endless()
         algorithm, baseline = options.algorithm, self.baseline
         # Multipliers say nothing of the placements that would give a scenario a solution.
         curable = baseline.unsolved > self.evaluate.networks.count(None)
@@ -76,6 +79,13 @@ class PlacementProblem:
             ranking=ranking,
             _kind=judge.room.record.kind,
         )
+
+    def _refuse_if_endless(self) -> None:
+        if self.space.size > MOST_PLACEMENTS:
+            raise InputError(
+                f"An exhaustive search would try {self.space.size:,} placements; the limit is "
+                f"{MOST_PLACEMENTS:,}. Narrow --candidates, give a --budget, or use guided search."
+            )
 
     def _ranking(self, search: Search) -> list[Verdict]:
         """The best verdicts. Where devices have a price, building fewer or none is among them."""

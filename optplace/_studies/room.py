@@ -3,6 +3,7 @@
 from optplace._studies.options import Names, names, whole_number
 from optplace.cases import InputError
 from optplace.cases.devices import Device
+from optplace.cases.limits import MOST_DEVICES
 from optplace.cases.sites import Site
 from optplace.formulations.network import Network
 from optplace.formulations.opf.devices import DEVICE_MODELS
@@ -43,6 +44,8 @@ def checked_count(count: object, groups: tuple[int, ...]) -> int:
     wanted, room = whole_number("count", count, 1), len(set(groups))
     if wanted > room:
         raise InputError(f"count: the candidate sites have room for {room} devices, not {wanted}.")
+    if wanted > MOST_DEVICES:
+        raise InputError(f"count: at most {MOST_DEVICES} devices are placed at once; got {wanted}.")
     return wanted
 
 

@@ -2,7 +2,6 @@
 
 import inspect
 import reprlib
-import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from types import UnionType
@@ -14,6 +13,7 @@ from optplace._studies.options import choice
 from optplace._studies.study_file import FORMAT
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
+from optplace.cases.toml_file import parse_toml
 
 _COMPARED = ("compare place", "compare tune")
 _NOT_STUDIES = ("list_cases", "load", "run")
@@ -37,11 +37,7 @@ class Request(NamedTuple):
 
 def read_study(path: Path) -> Request:
     """The request in a file, with its keys and their types checked."""
-    text = read_text(path).content
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+    document = parse_toml(read_text(path).content, path)
     try:
         return _request(document)
     except InputError as error:
