@@ -1,0 +1,49 @@
+"""A row of the benchmark table, and the ways of timing one."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from time import perf_counter
+from timeit import repeat
+from typing import Any, NamedTuple
+
+# The tests' own bridges to the peers.
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
+
+
+class Row(NamedTuple):
+    """Our time beside a peer's, taken in the same run. `peer_s` is None where there is no peer."""
+
+    work: str
+    beside: str
+    ours_s: float
+    peer_s: float | None
+    reach: str
+    met: bool
+    note: str = ""
+
+
+class Finished(NamedTuple):
+    """A command's JSON, its time from start to exit, and its peak memory."""
+
+    answer: dict[str, Any]
+    seconds: float
+    peak_mb: float
+
+
+def best_time(work: Callable[[], object], runs: int = 3) -> float:
+    """The shortest of a few runs, in seconds."""
+    return min(repeat(work, number=1, repeat=runs))
+
+
+def run_command(*words: str) -> Finished:
+    """Run optplace in a process of its own."""
+    start, command = perf_counter(), [sys.executable, "-m", "optplace", *words, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, output
+    return Finished(json.loads(output), perf_counter() - start, usage.ru_maxrss / 1024)
