@@ -37,7 +37,7 @@ class Loading:
     voltage: float  # the lowest
     bus: int  # where that is
 
-    def keys(self) -> dict[str, Any]:
+    def _keys(self) -> dict[str, Any]:
         """As JSON."""
         return {column.key: getattr(self, column.key) for column in _WHERE}
 
@@ -55,7 +55,7 @@ class Step(Loading):
     stable: bool
     roots: Sequence[complex] = ()  # the rightmost first
 
-    def keys(self) -> dict[str, Any]:
+    def _keys(self) -> dict[str, Any]:
         """As JSON, with one of each conjugate pair."""
         upper = [root for root in self.roots if root.imag >= 0]
         return vars(self) | {"roots": _root_keys(upper[:_ROOTS_IN_JSON])}
@@ -79,7 +79,7 @@ class Bifurcation(Loading):
     unreduced_eigenvalues: Sequence[complex] = ()
     limit: str | None = None  # the limit that brings it about, if one does
 
-    def keys(self) -> dict[str, Any]:
+    def _keys(self) -> dict[str, Any]:
         """As JSON."""
         own = {
             "participation": dict(islice(self.participation.items(), _MOST_ENTRIES)),
@@ -89,12 +89,12 @@ class Bifurcation(Loading):
         return {"kind": self.kind} | vars(self) | own
 
     @property
-    def title(self) -> str:
+    def _title(self) -> str:
         """Its kind, as it stands in a sentence."""
         return "Hopf" if self.kind == "hopf" else self.kind
 
     @property
-    def who(self) -> str:
+    def _who(self) -> str:
         """The states with the largest parts."""
         parts = islice(self.participation.items(), 3)
         return listed([name for rank, (name, part) in enumerate(parts) if part > 0.01 or not rank])
@@ -139,10 +139,10 @@ class BifurcateResult(Result):
             "unstable_at_start": self.unstable_at_start,
             "margin_mw": self.margin_mw,
             "stop": self.stop,
-            "points": [point.keys() for point in self.points],
+            "points": [point._keys() for point in self.points],
             "limits": [vars(limit).copy() for limit in self.limits],
-            "nose": Loading.keys(self.nose) if self.nose else None,
-            "curve": [step.keys() for step in self.curve],
+            "nose": Loading._keys(self.nose) if self.nose else None,
+            "curve": [step._keys() for step in self.curve],
         }
 
     def _answer(self) -> list[str]:
@@ -162,7 +162,7 @@ class BifurcateResult(Result):
             most = max(step.load_mw for step in self.curve)
             return [f"{name} meets no bifurcation from {start.load_mw:.2f} to {most:.2f} MW."]
         first = self.points[0]
-        what = f"loses stability in a {first.title} bifurcation"
+        what = f"loses stability in a {first._title} bifurcation"
         if self.model == "power-flow":
             what = "reaches the nose of its P-V curve"
         answer = [
@@ -173,14 +173,14 @@ class BifurcateResult(Result):
             answer.append(f"A limit brings it about: {first.limit}.")
         if first.frequency_hz:
             answer.append(f"The oscillation is at {first.frequency_hz:.3f} Hz.")
-        return answer + [f"The largest parts are those of {first.who}."] * bool(first.who)
+        return answer + [f"The largest parts are those of {first._who}."] * bool(first._who)
 
     def _tables(self) -> list[Table]:
         hertz = [Column("frequency_hz", "Frequency (Hz)", ".3f")] * (self.model == "dynamic")
         columns = (Column("kind", "Kind"), *_WHERE, *hertz, Column("who", "Who takes part"))
-        points = [vars(point) | {"who": point.who} for point in self.points]
+        points = [vars(point) | {"who": point._who} for point in self.points]
         limits = [vars(limit).copy() for limit in self.limits]
-        steps = [step.keys() for step in self.curve]
+        steps = [step._keys() for step in self.curve]
         tables = [
             Table("points", "Bifurcations", columns, points),
             Table("limits", "Limits met", (Column("name", "Limit"), *_WHERE), limits, 10),

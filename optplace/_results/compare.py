@@ -21,7 +21,6 @@ class CompareResult(Result):
 
     compared: str
     objective: str
-    measure: Measure
     seed: int
     budget: int
     algorithms: dict[str, Entrant]
@@ -29,6 +28,7 @@ class CompareResult(Result):
     optimum_source: str | None  # given or enumerated
     within: float | None  # a run this close has reached the optimum
     interrupted: bool = False
+    _measure: Measure
     _case_name: str
 
     @cached_property
@@ -72,7 +72,7 @@ class CompareResult(Result):
         return f"No difference shows between {listed(list(self.algorithms))} ({several}{least})."
 
     def _keys(self) -> dict[str, Any]:
-        rising = self.measure.more_is_better
+        rising = self._measure.more_is_better
         return {
             "compared": self.compared,
             "objective": self.objective,
@@ -86,7 +86,7 @@ class CompareResult(Result):
             "within": self.within,
             "tests": [_test_keys(test) for test in self.tests],
             "speed_tests": [_test_keys(test) for test in self.speed_tests],
-            "algorithms": {label: each.keys(rising) for label, each in self.algorithms.items()},
+            "algorithms": {label: each._keys(rising) for label, each in self.algorithms.items()},
         }
 
     @property
@@ -94,18 +94,18 @@ class CompareResult(Result):
         return min(len(each.runs) for each in self.algorithms.values())
 
     def _answer(self) -> list[str]:
-        sense = "higher" if self.measure.more_is_better else "lower"
+        sense = "higher" if self._measure.more_is_better else "lower"
         had = "had finished" if self.interrupted else "had"
         scope = (
             f"{self._case_name}: each algorithm {had} {counted(self._runs, 'run')} of up to "
-            f"{counted(self.budget, 'evaluation')}, for the {sense} {self.measure.name}."
+            f"{counted(self.budget, 'evaluation')}, for the {sense} {self._measure.name}."
         )
         sentences = [self.verdict, scope]
         if self.optimum is None:
             sentences.append("The optimum is unknown, so there is no success rate.")
         else:
             how = "as given" if self.optimum_source == "given" else "from trying every placement"
-            sentences.append(f"The optimum, {how}, is {self.measure.show(self.optimum)}.")
+            sentences.append(f"The optimum, {how}, is {self._measure.show(self.optimum)}.")
         if empty := sum(each.values.count(None) for each in self.algorithms.values()):
             what = "missed the target" if self.objective == "effort" else "found no solution"
             sentences.append(f"Ranked last: {counted(empty, 'run')} that {what}.")
@@ -114,7 +114,7 @@ class CompareResult(Result):
         return sentences
 
     def _tables(self) -> list[Table]:
-        spec, label = self.measure.spec, Column("label", "Algorithm")
+        spec, label = self._measure.spec, Column("label", "Algorithm")
         figures = [Column(key, key.title(), spec) for key in ("best", "median", "worst", "spread")]
         if self.optimum is not None:
             figures.append(Column("success_rate", "Success", ".0%"))
@@ -124,7 +124,7 @@ class CompareResult(Result):
             {"label": name} | {column.key: getattr(each, column.key) for column in figures}
             for name, each in self.algorithms.items()
         ]
-        title = f"{self.measure.heading} over the runs; the spread is between the quartiles"
+        title = f"{self._measure.heading} over the runs; the spread is between the quartiles"
         tables = [
             Table("algorithms", title, [label, *figures], summary),
             _test_table("tests", "the final values", self.tests),
@@ -136,7 +136,7 @@ class CompareResult(Result):
         columns = [
             label,
             Column("seed", "Seed", "d"),
-            Column("value", self.measure.heading, spec),
+            Column("value", self._measure.heading, spec),
             Column("place", "Place", "d"),
             Column("evaluations", "Evaluations", "d"),
             Column("to_optimum", "To optimum", "d"),

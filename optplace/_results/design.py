@@ -37,7 +37,7 @@ class Design:
         """The loops as `--loop` takes them."""
         return ", ".join(f"{each.input}={each.signal}" for each in self.controllers)
 
-    def keys(self) -> dict[str, Any]:
+    def _keys(self) -> dict[str, Any]:
         """The value, the controllers, and the devices or stabilisers that they drive."""
         controllers = [
             asdict(controller) | {"at_bound": list(bounds)}
@@ -47,10 +47,10 @@ class Design:
         head = {"value": self.value, "effort": self.effort}
         return head | {"controllers": controllers, "devices": list(devices.values())}
 
-    def table(self, name: str, title: str, shown: int = 30) -> Table:
+    def _table(self, name: str, title: str, shown: int = 30) -> Table:
         """The controllers."""
         rows = [
-            row | {"at_bound": ", ".join(row["at_bound"])} for row in self.keys()["controllers"]
+            row | {"at_bound": ", ".join(row["at_bound"])} for row in self._keys()["controllers"]
         ]
         return Table(name, title, _COLUMNS, rows, shown)
 

@@ -1,4 +1,4 @@
-"""A placement with its OPF solutions, as users see it."""
+"""A placement with its OPF solutions, as JSON and in words."""
 
 from dataclasses import dataclass
 from statistics import fmean
@@ -48,9 +48,6 @@ class Dispatch:
     points: PerScenario[Solved]
     price: Price | None
     before: Verdict  # without new devices
-
-    def __repr__(self) -> str:
-        return f"<{self.measure.show(self.value)} at {[site.name for site in self.verdict.sites]}>"
 
     @property
     def value(self) -> float:

@@ -10,6 +10,7 @@ from optplace._results.search import ALGORITHM_NAMES, SearchResult
 from optplace._results.table import Column, Table
 from optplace._results.wording import counted, listed
 from optplace.cases import Case
+from optplace.cases.devices import Device
 
 _ENDINGS = {
     "exhausted": "",
@@ -17,6 +18,27 @@ _ENDINGS = {
     "budget": " and spent its budget; a better one may exist",
     "interrupted": " before it was interrupted; a better one may exist",
 }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Placement:
+    """New devices, and the objective's value with them."""
+
+    _dispatch: Dispatch
+
+    def __repr__(self) -> str:
+        sites = [device.site for device in self.devices]
+        return f"<{self._dispatch.measure.show(self.value)} at {sites}>"
+
+    @property
+    def value(self) -> float:
+        """In the objective's own unit, over the scenarios that have a solution."""
+        return self._dispatch.value
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        """The new devices, as set in the first scenario that has a solution."""
+        return self._dispatch.devices
 
 
 @dataclass(kw_only=True, repr=False)
@@ -27,39 +49,48 @@ class PlaceResult(SearchResult):
 
     placements: int
     below_bound: int  # solved placements that did better than guided search's bound allowed
-    ranking: list[Dispatch]
+    _dispatches: list[Dispatch]  # best first
     _kind: str
 
     @property
-    def best(self) -> Dispatch:
+    def ranking(self) -> list[Placement]:
+        """The best placements tried, best first."""
+        return [Placement(dispatch) for dispatch in self._dispatches]
+
+    @property
+    def best(self) -> Placement:
         """The first of the ranking."""
         return self.ranking[0]
 
     @property
     def objective(self) -> str:
         """The objective's name."""
-        return self.best.verdict.objective.name
+        return self._best.verdict.objective.name
 
     @property
     def case(self) -> Case:
         """The case with the best placement and its dispatch."""
-        return self.best.points.first.case()
+        return self._best.points.first.case()
+
+    @property
+    def _best(self) -> Dispatch:
+        return self._dispatches[0]
 
     def _keys(self) -> dict[str, Any]:
-        point = self.best.points.first.keys()
+        point = self._best.points.first.keys()
         del point["value"], point["iterations"]
         own = {
             "objective": self.objective,
             "placements": self.placements,
             "below_bound": self.below_bound,
-            "best": self.best.keys(),
-            "ranking": [placement.keys() for placement in self.ranking],
+            "best": self._best.keys(),
+            "ranking": [placement.keys() for placement in self._dispatches],
         }
-        scenarios = {"scenarios": self._scenario_rows()} if self.best.scope() else {}
+        scenarios = {"scenarios": self._scenario_rows()} if self._best.scope() else {}
         return super()._keys() | own | scenarios | point
 
     def _scenario_rows(self) -> list[dict[str, Any]]:
-        best = self.best
+        best = self._best
         rows = best.points.keys(
             lambda s: {"value": s.optimum.value, "devices": best.device_keys(s)}
         )
@@ -69,7 +100,7 @@ class PlaceResult(SearchResult):
         ]
 
     def _answer(self) -> list[str]:
-        best, name = self.best, DEVICE_NAMES[self._kind]
+        best, name = self._best, DEVICE_NAMES[self._kind]
         value = f"{best.measure.name} {best.measure.show(best.value)}{best.scope()}"
         case = best.points.first.network.case.name
         if not best.devices:
@@ -91,13 +122,13 @@ class PlaceResult(SearchResult):
         return placement.measure.gain(self.baseline, placement.value)
 
     def _comparison(self) -> str:
-        measure, gain = self.best.measure, self._gain(self.best)
+        measure, gain = self._best.measure, self._gain(self._best)
         if self.baseline is None:
             return "Without new devices there is no solution."
         before = f"Without new devices it is {measure.show(self.baseline)}"
         if gain is None:
             return (
-                f"{before}, but over the {len(self.best.before.solved)} that then have a solution."
+                f"{before}, but over the {len(self._best.before.solved)} that then have a solution."
             )
         share = f" ({abs(gain / self.baseline):.2%})" if self.baseline and measure.unit else ""
         return (
@@ -116,7 +147,7 @@ class PlaceResult(SearchResult):
         return text
 
     def _tables(self) -> list[Table]:
-        best, measure = self.best, self.best.measure
+        best, measure = self._best, self._best.measure
         value = Column("value", measure.heading, measure.spec)
         columns = [
             Column("rank", "Rank", "d"),
@@ -133,7 +164,7 @@ class PlaceResult(SearchResult):
                 "value": placement.value,
                 "gain": self._gain(placement),
             }
-            for rank, placement in enumerate(self.ranking, start=1)
+            for rank, placement in enumerate(self._dispatches, start=1)
         ]
         tables = [
             device_table(best.keys()["devices"]),

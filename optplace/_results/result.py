@@ -40,7 +40,7 @@ class Result(ABC):
             target.save(self)
 
     def plot(self, name: str | None = None) -> "Figure":
-        """One of the report's figures: the first, unless it is named."""
+        """The report's figures, one below another, or the one that is named."""
         from optplace._reports.page import plot
 
         return plot(self, name)

@@ -38,22 +38,22 @@ class Entrant:
     @property
     def best(self) -> float | None:
         """The value of the best run."""
-        return self.quantile(0)
+        return self._quantile(0)
 
     @property
     def median(self) -> float | None:
         """The value of the middle run."""
-        return self.quantile(0.5)
+        return self._quantile(0.5)
 
     @property
     def worst(self) -> float | None:
         """The value of the worst run."""
-        return self.quantile(1)
+        return self._quantile(1)
 
     @property
     def spread(self) -> float | None:
         """The distance between the quartiles."""
-        better, worse = self.quantile(0.25), self.quantile(0.75)
+        better, worse = self._quantile(0.25), self._quantile(0.75)
         return None if better is None or worse is None else abs(worse - better)
 
     @property
@@ -73,13 +73,13 @@ class Entrant:
         seconds = [run.seconds for run in self.runs if run.seconds is not None]
         return median(seconds) if seconds else None
 
-    def quantile(self, share: float) -> float | None:
+    def _quantile(self, share: float) -> float | None:
         """The value that this share of the runs beats."""
         return quantile([run.value for run in sorted(self.runs, key=lambda r: r.place)], share)
 
-    def keys(self, more_is_better: bool) -> dict[str, Any]:
+    def _keys(self, more_is_better: bool) -> dict[str, Any]:
         """Its JSON keys."""
-        quartiles = [self.quantile(0.25), self.quantile(0.75)]
+        quartiles = [self._quantile(0.25), self._quantile(0.75)]
         return {
             "algorithm": self.algorithm,
             "settings": dict(self.settings),

@@ -56,8 +56,8 @@ class TuneResult(SearchResult):
             "band": self.band and list(self.band),
             "target": self.target,
             "target_met": self.target and self.best.value >= self.target,
-            "best": self.best.keys(),
-            "textbook": self.textbook.keys(),
+            "best": self.best._keys(),
+            "textbook": self.textbook._keys(),
         }
         if len(self._scenarios) > 1:
             own["scenarios"] = [
@@ -105,11 +105,11 @@ class TuneResult(SearchResult):
         return [f"That meets the target of {self.target:g}, with {gain}."]
 
     def _tables(self) -> list[Table]:
-        tables = [self.best.table("controllers", "Controllers")]
+        tables = [self.best._table("controllers", "Controllers")]
         if len(self._scenarios) > 1:
             columns = Column("baseline", "Damping before", "z.4f"), Column("value", "After", "z.4f")
             tables.append(scenario_table(self._scenario_rows(), *columns))
-        textbook = self.textbook.table("textbook", "Phase compensation alone", shown=0)
+        textbook = self.textbook._table("textbook", "Phase compensation alone", shown=0)
         return [*tables, *self._assessment.tables(), textbook]
 
 
@@ -125,11 +125,11 @@ class DampingPlaceResult(TuneResult):
         return self._placements
 
     def _keys(self) -> dict[str, Any]:
-        ranking = [design.keys() for design in self.ranking]
+        ranking = [design._keys() for design in self.ranking]
         return super()._keys() | {"placements": self.placements, "ranking": ranking}
 
     def _means(self) -> str:
-        devices = self.best.keys()["devices"]
+        devices = self.best._keys()["devices"]
         what = counted(len(devices), DEVICE_NAMES[devices[0]["kind"]])
         return f"{what} at {listed([device['site'] for device in devices])}"
 

@@ -158,7 +158,6 @@ class Contest:
             warnings=[*case.warnings, *self._warnings(finished, leader, slack)],
             compared=command,
             objective=stick.objective,
-            measure=stick.measure,
             seed=self.options.seed,
             budget=self.budget,
             algorithms={
@@ -168,6 +167,7 @@ class Contest:
             optimum=optimum,
             optimum_source=None if optimum is None else source,
             within=slack,
+            _measure=stick.measure,
             _case_name=case.name,
         )
 

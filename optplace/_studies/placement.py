@@ -76,7 +76,7 @@ class PlacementProblem:
             baseline=judge.baseline.value,
             placements=self.space.size,
             below_bound=search.below_bound,
-            ranking=ranking,
+            _dispatches=ranking,
             _kind=judge.room.record.kind,
         )
 

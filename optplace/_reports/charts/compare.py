@@ -47,7 +47,7 @@ def _convergence(result: CompareResult, figure: Figure) -> None:
     axes = figure.add_subplot()
     spent = np.unique(np.geomspace(1, result.budget, _MOST_POINTS).round())
     for index, (label, entrant) in enumerate(result.algorithms.items()):
-        better, middle, worse = _quartiles(entrant, spent, result.measure.more_is_better)
+        better, middle, worse = _quartiles(entrant, spent, result._measure.more_is_better)
         colour, style = f"C{index}", _LINE_STYLES[index % len(_LINE_STYLES)]
         axes.fill_between(spent, better, worse, step="post", color=colour, alpha=0.2, linewidth=0)
         axes.step(spent, middle, where="post", color=colour, linestyle=style, label=label)
@@ -99,7 +99,7 @@ def _success(result: CompareResult, figure: Figure) -> None:
 
 
 def _value_axis(result: CompareResult, axes: Axes) -> None:
-    measure = result.measure
+    measure = result._measure
     if result.optimum is not None:
         axes.axhline(result.optimum, color="0.4", linestyle=":", linewidth=1, label="optimum")
     if measure.spec.endswith("%"):

@@ -14,15 +14,15 @@ from optplace._results.place import PlaceResult
 
 def charts(result: PlaceResult) -> list[Chart]:
     """The best placement, its rivals, and how the search came to it."""
-    network, *others = dispatch_charts(result.best)
-    measure = result.best.measure
+    network, *others = dispatch_charts(result._best)
+    measure = result._best.measure
     progress = convergence(result, measure.heading, percent=measure.spec.endswith("%"))
     searched = any(value is not None for value in result.history)
     return [network, _ranking(result), *others, *([progress] if searched else [])]
 
 
 def _ranking(result: PlaceResult) -> Chart:
-    ranking, measure = result.ranking, result.best.measure
+    ranking, measure = result._dispatches, result._best.measure
 
     def draw(figure: Figure) -> None:
         axes, rows = figure.subplots(), range(len(ranking))
