@@ -1,7 +1,6 @@
 """A result as a page, as figures, and in a notebook."""
 
 import platform
-from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 
 from optplace._reports.figures import as_svg, charts_of, inline, stacked
 from optplace._reports.plain import plain
+from optplace._reports.shown_options import shown_options
 from optplace._results.result import Result
 from optplace.cases.errors import InputError
 
@@ -26,7 +26,7 @@ def report_files(result: Result) -> dict[str, str]:
         "report.html",
         result,
         figures=[(chart, Markup(inline(svg))) for chart, svg in drawn],
-        options={name: _option(value) for name, value in result._options.items()},
+        options=shown_options(result),
         versions=_versions(),
         saved=True,
     )
@@ -75,16 +75,6 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-
-
-def _option(value: object) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} = {_option(each)}" for key, each in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(map(_option, value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "" if value is None else str(getattr(value, "name", value))
 
 
 @cache

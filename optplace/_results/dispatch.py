@@ -57,7 +57,7 @@ class Dispatch:
 
     @property
     def devices(self) -> tuple[Device, ...]:
-        """The new devices, as set in the first scenario."""
+        """The new devices, as set in the first scenario that has a solution."""
         return tuple(state.record for state in self._new_devices(self.points.first))
 
     @property
@@ -109,12 +109,14 @@ class Dispatch:
         price = f"${economics['investment_usd']:,.0f}"
         return [f"Generation costs {generation}. The investment is {price}{repaid}."]
 
+    def title(self) -> str:
+        """The case's name, with the scenario if there is but one."""
+        case = self.points.first.network.case
+        return case.name if self.scope() else self.points.title(case)
+
     def scope(self) -> str:
         """Over which scenarios the value was taken, if there are several."""
-        if len(self.points.scenarios) == 1:
-            return ""
-        how = "the mean" if self.verdict.objective.averaged else "the worst"
-        return f" ({how} of {len(self.points.solved)} scenarios)"
+        return self.points.over("the mean" if self.verdict.objective.averaged else "the worst")
 
     def _new_devices(self, solved: Solved) -> tuple[DeviceState, ...]:
         states = solved.optimum.point.devices

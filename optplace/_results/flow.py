@@ -55,11 +55,9 @@ class FlowResult(Result):
 
     def _answer(self) -> list[str]:
         flows, network = self._flows, self._flows.first.network
-        shown = flows.scenarios[[flow is not None for flow in flows.answers].index(True)]
-        where = f", {shown.name}" if shown.outage or shown.scale != 1 else ""
         answer = [
             (
-                f"{network.case.name}{where}: losses {self.losses_mw:z.4f} MW, "
+                f"{flows.title(network.case)}: losses {self.losses_mw:z.4f} MW, "
                 f"solved in {counted(self.iterations, 'iteration')}."
             ),
             point_summary(network, point_keys(*flows.first)),

@@ -55,12 +55,15 @@ class OpfResult(Result):
     def _answer(self) -> list[str]:
         dispatch, network = self._dispatch, self._first.network
         value = f"{dispatch.measure.name} {dispatch.measure.show(self.value)}{dispatch.scope()}"
+        points = dispatch.points
+        shown = points.scenarios[points.first_index]
+        where = f"In {shown.name}: " if len(points.solved) > 1 else ""
         alone = self.objective != "losses" and not dispatch.scope()
         losses = f", losses {self.losses_mw:z.4f} MW" if alone else ""
         return [
-            f"{network.case.name}: {value}{losses}.",
+            f"{dispatch.title()}: {value}{losses}.",
             *dispatch.economics_sentences(),
-            point_summary(network, self._first.keys()),
+            where + point_summary(network, self._first.keys()),
         ]
 
     def _tables(self) -> list[Table]:

@@ -101,14 +101,15 @@ class PlaceResult(SearchResult):
 
     def _answer(self) -> list[str]:
         best, name = self._best, DEVICE_NAMES[self._kind]
-        value = f"{best.measure.name} {best.measure.show(best.value)}{best.scope()}"
-        case = best.points.first.network.case.name
-        if not best.devices:
+        amount = f"{best.measure.show(best.value)}{best.scope()}"
+        case = best.title()
+        if not best.verdict.sites:
             nothing = f"{case}: no {name} pays for itself, so nothing is built."
-            return [nothing, f"The {value} stays as it is.", self._effort()]
-        sites = listed([device.site for device in best.devices])
+            return [nothing, f"The {best.measure.name} stays at {amount}.", self._effort()]
+        sites = listed([site.name for site in best.verdict.sites])
+        devices = counted(len(best.verdict.sites), name)
         return [
-            f"{case}: {value} with {counted(len(best.devices), name)} at {sites}.",
+            f"{case}: {best.measure.name} {amount} with {devices} at {sites}.",
             self._comparison(),
             *best.economics_sentences(),
             self._effort(),
@@ -127,9 +128,8 @@ class PlaceResult(SearchResult):
             return "Without new devices there is no solution."
         before = f"Without new devices it is {measure.show(self.baseline)}"
         if gain is None:
-            return (
-                f"{before}, but over the {len(self._best.before.solved)} that then have a solution."
-            )
+            solved = counted(len(self._best.before.solved), "scenario")
+            return f"{before}, over the {solved} then solved, so the two do not compare."
         share = f" ({abs(gain / self.baseline):.2%})" if self.baseline and measure.unit else ""
         return (
             f"{before}: a {'gain' if gain > -1e-9 else 'loss'} of {measure.show(abs(gain))}{share}."

@@ -51,7 +51,8 @@ class Ranking:
     def keys(self) -> dict[str, Any]:
         """The ranking, its first entry, and the mode."""
         rows = [{k: v for k, v in asdict(each).items() if v is not None} for each in self.entries]
-        keys = {"name": rows[0]["name"], "value": rows[0]["value"], "ranking": rows}
+        first = rows[0] if rows else {}
+        keys = {"name": first.get("name"), "value": first.get("value"), "ranking": rows}
         return keys | ({"mode": root_keys(self.mode)} if self.mode else {})
 
 
@@ -82,7 +83,8 @@ class RankResult(Result):
     def _answer(self) -> list[str]:
         best, mode = self.ranking[0], self._rankings.first.mode
         noun = "signal" if self.index == "observability" else "input"
-        lead = f"{self.case.name}: of {counted(len(self.ranking), noun)}, {best.name}"
+        name = self._rankings.title(self.case)
+        lead = f"{name}: of {counted(len(self.ranking), noun)}, {best.name}"
         if mode is None:
             return [
                 f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per pu.",

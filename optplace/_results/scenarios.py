@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from optplace._results.table import Column, Table
 from optplace._results.wording import listed
+from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
 
 _T = TypeVar("_T")
@@ -27,6 +28,24 @@ class PerScenario(Generic[_T]):
     def first(self) -> _T:
         """The first answer that exists, which the top-level tables show."""
         return self.solved[0]
+
+    @property
+    def first_index(self) -> int:
+        """Where that answer stands."""
+        return [answer is not None for answer in self.answers].index(True)
+
+    def title(self, case: Case) -> str:
+        """The case's name, with that answer's scenario unless it is the case as it stands."""
+        shown = self.scenarios[self.first_index]
+        return case.name if shown == Scenario() else f"{case.name}, {shown.name}"
+
+    def over(self, how: str) -> str:
+        """` (the mean of 3 scenarios)`, if there are several; those without a solution are out."""
+        if len(self.scenarios) == 1:
+            return ""
+        if len(self.solved) == 1:
+            return f" ({self.scenarios[self.first_index].name}, the only scenario solved)"
+        return f" ({how} of {len(self.solved)} {'solved ' * bool(self.unsolved)}scenarios)"
 
     @property
     def unsolved(self) -> list[Scenario]:
@@ -56,7 +75,8 @@ class PerScenario(Generic[_T]):
             return []
         names = listed([scenario.name for scenario in self.unsolved])
         share = f"{len(self.unsolved)} of {len(self.scenarios)}"
-        return [f"No solution in {share} scenarios, which are left out: {names}."]
+        verb = "is" if len(self.unsolved) == 1 else "are"
+        return [f"No solution in {share} scenarios, which {verb} left out: {names}."]
 
 
 def scenario_table(rows: Sequence[dict[str, Any]], *columns: Column) -> Table:

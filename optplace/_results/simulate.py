@@ -62,10 +62,8 @@ class SimulateResult(Result):
 
     def _answer(self) -> list[str]:
         runs, run = self._runs, self._runs.first
-        shown = runs.scenarios[[each is not None for each in runs.answers].index(True)]
-        where = f", {shown.name}" if shown.outage or shown.scale != 1 else ""
         verdict = f"stable up to {run.time[-1]:g} s" if run.stable else "unstable"
-        answer = [f"{run.case.name}{where}, {_events(self._disturbance)}: {verdict}."]
+        answer = [f"{runs.title(run.case)}, {_events(self._disturbance)}: {verdict}."]
         answer += _findings(run)
         if len(runs.solved) > 1:
             unstable = sum(not each.stable for each in runs.solved)

@@ -2,9 +2,8 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from optplace._results.assessment import Assessment
 from optplace._results.design import Design
 from optplace._results.devices import DEVICE_NAMES
 from optplace._results.scenarios import scenario_table
@@ -13,6 +12,9 @@ from optplace._results.table import Column, Table
 from optplace._results.wording import counted, listed
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
+
+if TYPE_CHECKING:  # it imports SciPy, which placement by the OPF starts faster without
+    from optplace._results.assessment import Assessment
 
 
 @dataclass(kw_only=True, repr=False)
@@ -27,7 +29,7 @@ class TuneResult(SearchResult):
     band: tuple[float, float] | None
     _placements: int
     _scenarios: list[tuple[Scenario, float | None, float | None]]  # with damping after and before
-    _assessment: Assessment
+    _assessment: "Assessment"
     _case: Case
     _dyr: str | None
     _dyr_warnings: list[str]
@@ -83,7 +85,7 @@ class TuneResult(SearchResult):
     def _answer(self) -> list[str]:
         band = " between {:g} and {:g} Hz".format(*self.band) if self.band else ""
         solved = sum(after is not None for _, after, _ in self._scenarios)
-        scope = f" in {solved} scenarios" if len(self._scenarios) > 1 else ""
+        scope = f" in {counted(solved, 'solved scenario')}" if len(self._scenarios) > 1 else ""
         found = (
             f"{self._case.name}: the lowest damping{band}{scope} goes from {self.baseline:z.4f} "
             f"to {self.best.value:z.4f} with {self._means()}."

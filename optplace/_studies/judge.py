@@ -111,7 +111,8 @@ class Judge:
                 return fewer
         if len(self.scenarios) > 1:  # one size must serve them all
             ladder = np.maximum(np.quantile(sizes, _SIZES_TRIED, axis=0), _SMALLEST_BUILT_MVAR)
-            shared = (dict(zip(sites, rung, strict=True)) for rung in np.unique(ladder, axis=0))
+            rungs = np.unique(ladder, axis=0).tolist()
+            shared = (dict(zip(sites, rung, strict=True)) for rung in rungs)
             verdict = min((self._solve(sites, each) for each in shared), key=Verdict.rank)
         # The price per Mvar falls with size, so a local optimum may still be a loss.
         return min(self.baseline, verdict, key=Verdict.rank)

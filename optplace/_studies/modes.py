@@ -2,7 +2,7 @@
 
 from math import inf
 
-from optplace._results.modes import ModesResult
+from optplace._results.modes import ModesResult, Spectrum
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.options import Interval, Names, Numbers, interval
 from optplace._studies.scenarios import in_each, scenarios_of
@@ -32,6 +32,12 @@ def modes(
     """
     band_hz = (0.0, inf) if band is None else interval("band", band)
     loaded = dynamic_case(case, dyr, loads)
-    plants = in_each(loaded, scenarios_of(loaded, scale, outage), lambda c: Plant(c, skip_unknown))
-    warnings = dict.fromkeys(text for plant in plants.solved for text in plant.system.warnings)
-    return ModesResult(warnings=[*warnings, *plants.warnings()], _plants=plants, _band_hz=band_hz)
+    scenarios = scenarios_of(loaded, scale, outage)
+    spectra = in_each(loaded, scenarios, lambda each: Spectrum.of(Plant(each, skip_unknown)))
+    warnings = dict.fromkeys(text for each in spectra.solved for text in each.warnings)
+    return ModesResult(
+        warnings=[*warnings, *spectra.warnings()],
+        _spectra=spectra,
+        _band_hz=band_hz,
+        _skip_unknown=skip_unknown,
+    )

@@ -78,13 +78,14 @@ def place(
 
 def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneResult]:
     """The problem that the options of `place` describe."""
-    is_pss = str(options["device"]).lower() == "pss"
+    is_pss = str(options["device"]).strip().lower() == "pss"
     objective = options["objective"] or ("damping" if is_pss else "cost")
     by_damping = choice("objective", objective, _OBJECTIVES) == "damping"
     if is_pss and not by_damping:
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
+    options = {**options, "fixed_dispatch": bool(options["fixed_dispatch"])}
     for name in _FOR_THE_OPF if by_damping else _FOR_DAMPING:
-        if options[name] not in (None, False):
+        if options[name] is not None and options[name] is not False:
             raise InputError(f"{name} does not apply to the objective {objective}.")
     case = dynamic_case(options["case"], options["dyr"], options["loads"])
     # Each kind of study imports only its own solvers.

@@ -3,14 +3,18 @@
 from optplace._results.rank import Ranking, RankResult
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.loop_sites import LOOP_KINDS, loop_sites
-from optplace._studies.options import Names, Numbers, choice, number
+from optplace._studies.options import Names, Numbers, choice, names, number
 from optplace._studies.rank_losses import rank_by_losses
 from optplace._studies.rank_modes import MODAL_INDICES, rank_by_mode
-from optplace._studies.scenarios import in_each, scenarios_of
+from optplace._studies.scenarios import for_each, scenarios_of, spared
 from optplace._studies.study import Folder, study
-from optplace.cases import Case, InputError
+from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
+from optplace.cases.scenarios import Scenario
+from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
+
+_IN_A_LINE = ("upfc", "tcsc", "b2b")
 
 
 @study
@@ -38,18 +42,26 @@ def rank(
     """
     index = choice("index", index, ["loss", *MODAL_INDICES])
     near_hz = None if mode is None else number("mode", mode, 0, above=True)
-    if index == "loss" and (near_hz or signal):
+    if index == "loss" and (near_hz or names(signal)):
         raise InputError(f"mode and signal need one of the indices {', '.join(MODAL_INDICES)}.")
 
-    def ranking(case: Case) -> Ranking:
-        if index == "loss":
-            return rank_by_losses(case, device, input, candidates)
-        kind = choice("device", "hvdc" if device == "b2b" else device, LOOP_KINDS)
-        signals = LOOP_KINDS[kind][1][0] if signal is None else signal
-        sites = loop_sites(Network(case), kind, candidates, input, signals)
-        return rank_by_mode(case, index, sites, near_hz, skip_unknown)
+    loaded, kind = dynamic_case(case, dyr, loads), choice("device", device, [*LOOP_KINDS, "b2b"])
 
-    loaded = dynamic_case(case, dyr, loads)
-    rankings = in_each(loaded, scenarios_of(loaded, scale, outage), ranking)
+    def ranking(scenario: Scenario) -> Ranking:
+        variant, named = scenario.apply(loaded), candidates
+        if kind in _IN_A_LINE and names(candidates):
+            named = spared(loaded, scenario, candidates)
+            if not named:
+                return Ranking(variant, [], [f"In {scenario.name}: no candidate is in service."])
+        if index == "loss":
+            return rank_by_losses(variant, kind, input, named)
+        looped = kind.replace("b2b", "hvdc")
+        signals = LOOP_KINDS[looped][1][0] if signal is None else signal
+        sites = loop_sites(Network(variant), looped, named, input, signals)
+        return rank_by_mode(variant, index, sites, near_hz, skip_unknown)
+
+    rankings = for_each(scenarios_of(loaded, scale, outage), ranking)
+    if not rankings.first.entries:
+        raise NoSolution(f"{loaded.name}, {rankings.scenarios[0].name}: there is no power flow.")
     warnings = dict.fromkeys(text for each in rankings.solved for text in each.warnings)
     return RankResult(warnings=[*warnings, *rankings.warnings()], index=index, _rankings=rankings)

@@ -29,14 +29,25 @@ def scenarios_of(case: Case, scale: Numbers, outage: Names) -> list[Scenario]:
     return [Scenario(factor, lost) for factor in dict.fromkeys(scales) for lost in outages.values()]
 
 
+def spared(case: Case, scenario: Scenario, line_ends: Names) -> list[str]:
+    """Those of the named line ends whose line the scenario does not take out."""
+    sites, lost = Sites(case), scenario.outage
+    return [n for n in names(line_ends) if not lost or sites.branch_end(n).branch != lost.branch]
+
+
 def in_each(case: Case, scenarios: list[Scenario], solve: Callable[[Case], _T]) -> PerScenario[_T]:
     """Solve the case in each scenario. NoSolution is raised only if none has a solution."""
+    return for_each(scenarios, lambda scenario: solve(scenario.apply(case)))
+
+
+def for_each(scenarios: list[Scenario], solve: Callable[[Scenario], _T]) -> PerScenario[_T]:
+    """As `in_each`, for a study that must know which scenario it is in."""
     answers: list[_T | None] = []
     failures = []
     for done, scenario in enumerate(scenarios):
         report_progress("Solving scenarios", done, len(scenarios))
         try:
-            answers.append(solve(scenario.apply(case)))
+            answers.append(solve(scenario))
         except (NoSolution, CutOff) as failure:
             if isinstance(failure, CutOff) and scenario.outage is None:
                 raise

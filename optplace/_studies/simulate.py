@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from optplace._results.simulate import SimulateResult
+from optplace._results.wording import listed
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.options import Names, Numbers, names, number
-from optplace._studies.scenarios import in_each, scenarios_of
+from optplace._studies.scenarios import for_each, scenarios_of, spared
 from optplace._studies.study import Folder, study
-from optplace.cases import Case, InputError
+from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
-from optplace.cases.sites import Sites
+from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
@@ -64,20 +65,23 @@ def simulate(
     case = dynamic_case(case, dyr, loads)
     wanted = names(signals)
 
-    def solve(variant: Case) -> Response:
+    def solve(scenario: Scenario) -> Response:
+        steps = {n: size for n, size in disturbance.steps.items() if not scenario.cuts(case, n)}
         return respond(
-            variant,
-            _still_possible(disturbance, case, variant),
+            scenario.apply(case),
+            replace(disturbance, trips=spared(case, scenario, disturbance.trips), steps=steps),
             until_s=until,
-            signals=wanted,
+            signals=[name for name in wanted if not scenario.cuts(case, name)],
             step_s=time_step,
             low_voltage=low_voltage,
             skip_unknown=bool(skip_unknown),
         )
 
-    runs = in_each(case, scenarios_of(case, scale, outage), solve)
+    runs = for_each(scenarios_of(case, scale, outage), solve)
     warnings = runs.warnings()
     for scenario, run in zip(runs.scenarios, runs.answers, strict=True):
+        if lost := [name for name in [*disturbance.steps, *wanted] if scenario.cuts(case, name)]:
+            warnings.append(f"In {scenario.name}: left out with the line: {listed(lost)}.")
         for note in run.warnings if run else []:
             everywhere = all(note in other.warnings for other in runs.solved)
             warnings.append(note if everywhere else f"In {scenario.name}: {note}")
@@ -122,15 +126,3 @@ def _check_span(disturbance: Disturbance, until: float, time_step: float) -> Non
         raise InputError(
             f"time_step: {time_step:g} s gives over {_MOST_INSTANTS:,} instants in {until:g} s."
         )
-
-
-def _still_possible(disturbance: Disturbance, case: Case, variant: Case) -> Disturbance:
-    """Without the trip of a branch that the scenario has taken out already."""
-    sites = Sites(case)
-    rows = {name: sites.branch_end(name).branch for name in disturbance.trips}
-    trips = [n for n, row in rows.items() if row is None or _same_service(row, case, variant)]
-    return replace(disturbance, trips=trips)
-
-
-def _same_service(row: int, case: Case, variant: Case) -> bool:
-    return case.branches[row].in_service == variant.branches[row].in_service

@@ -8,6 +8,8 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
 
+import numpy as np
+
 from optplace._reports.folder import opened
 from optplace._results.result import Result
 from optplace._studies.journal import Journal, keeping
@@ -42,7 +44,7 @@ class Call:
 
     def __init__(self, function: Callable[..., Result], /, *arguments: Any, **options: Any) -> None:
         signature = inspect.signature(function)
-        options = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
+        options = {name: _native(value) for name, value in options.items()}
         try:
             self._bound = signature.bind(*arguments, **options)
         except TypeError as error:
@@ -105,6 +107,11 @@ class Call:
     def _gives_a_case(self) -> bool:
         returned = get_type_hints(self._function)["return"]
         return any(kind.case is not Result.case for kind in get_args(returned) or [returned])
+
+
+def _native(value: Any) -> Any:
+    """NumPy's values as Python's, and what can be read only once as a list."""
+    return plain(value) if isinstance(value, np.generic | np.ndarray | Iterator) else value
 
 
 def _inherited(given: dict[str, Any]) -> dict[str, Any]:

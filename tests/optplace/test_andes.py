@@ -1,56 +1,29 @@
 """Electromechanical modes against ANDES, on the cases that it ships."""
 
-import re
 from copy import copy
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
 
 import optplace
 from optplace.formulations.dynamics import binding
 from optplace.formulations.dynamics.exciters.commutator import Esdc2a, Exdc2
 from optplace.formulations.dynamics.exciters.static import Esst3a
 
-andes = pytest.importorskip("andes")
+andes_peer = pytest.importorskip("andes_peer")
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:::andes")]
 
 MACHINES = {"kundur": 4, "npcc": 48, "wecc": 29}
 
 
-def andes_roots(raw, dyr):
-    """The roots of ANDES's Jacobians.
-
-    Its own eigenvalue routine goes wrong on wecc_full's states with zero time constants, so the
-    roots come from the whole pencil, shifted and inverted.
-    """
-    system = andes.load(str(raw), addfile=str(dyr), no_output=True, default_config=True)
-    assert system.PFlow.run()
-    system.TDS.init()
-    system.j_update(system.exist.pflow_tds)
-    dae = system.dae
-    blocks = (dae.fx, dae.fy), (dae.gx, dae.gy)
-    j = np.block([[np.array(andes.shared.matrix(block)) for block in row] for row in blocks])
-    times = np.r_[dae.Tf, np.zeros(dae.m)]
-    states, shift = times != 0, 1.0
-    pencil = splu(csc_array(j - shift * np.diag(times)))
-    inverted = np.linalg.eigvals(pencil.solve(np.diag(times)[:, states])[states])
-    return shift + 1 / inverted[inverted != 0]
-
-
 def differences(name, folder):
     """From our electromechanical modes to ANDES's nearest roots: in 1/s, and relative."""
-    raw = Path(andes.get_case(f"{name}/{name}.raw"))
-    dyr = folder / "case.dyr"
-    # Toggle is ANDES's own record for an event.
-    dyr.write_text(re.sub(r".*'Toggle'.*", "", raw.with_name(f"{name}_full.dyr").read_text()))
+    raw, dyr = andes_peer.files(name, folder)
     modes = optplace.modes(raw, dyr=dyr, loads="impedance").modes
     ours = np.array([mode.eigenvalue for mode in modes if mode.kind != "control"])
     assert len(ours) >= MACHINES[name] - 1
-    gaps = np.abs(ours[:, None] - andes_roots(raw, dyr)).min(axis=1)
+    gaps = np.abs(ours[:, None] - andes_peer.roots(andes_peer.started(raw, dyr))).min(axis=1)
     return gaps.max(), (gaps / np.abs(ours)).max()
 
 

@@ -100,6 +100,7 @@ def test_both_solver_routes_agree_on_the_value_and_the_prices(pounce, objective)
     assert prices[1] == pytest.approx(prices[0], rel=1e-4, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_an_executable_guides_a_search(pounce):
     result = optplace.place("pjm5", objective="loadability", solver=pounce)
     assert (result.best.value, result.stop) == (pytest.approx(1.523440, rel=1e-5), "bound")

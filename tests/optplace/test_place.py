@@ -123,6 +123,7 @@ def test_bad_options_are_named(options, message):
         optplace.place("pjm5", **options)
 
 
+@pytest.mark.slow
 def test_heuristics_repeat_and_leave_the_caller_alone(tmp_path):
     program = """
 import logging, os, random, numpy

@@ -51,3 +51,37 @@ def test_all_outages_answer_and_name_those_without_a_solution():
     unsolved = [each["outage"] for each in answer["scenarios"] if each["value"] is None]
     assert "1-2" in unsolved
     assert all(f"outage {name}" in result.warnings[0] for name in unsolved)
+
+
+def test_the_answer_names_the_scenario_that_it_describes():
+    assert str(optplace.modes("wscc9", scale="9,1.1")).startswith("wscc9, scale 1.1, is stable.")
+    assert str(optplace.rank("pjm5", scale="9,0.9")).startswith("pjm5, scale 0.9:")
+    assert str(optplace.opf("pjm5", scale=0.9)).startswith("pjm5, scale 0.9:")
+    placed = optplace.place("pjm5", scale="9,1", candidates="4-5", workers=1)
+    assert "(base case, the only scenario solved)" in str(placed)
+
+
+def test_no_damping_is_quoted_for_an_empty_band():
+    answer = optplace.modes("wscc9", band="50:60", scale="1,1.1")
+    assert "it is stable in 2.\n" in str(answer)
+
+
+@pytest.mark.parametrize("index", ["loss", "residue"])
+def test_a_ranked_candidate_goes_out_with_its_line(index):
+    def sites(candidates):
+        result = optplace.rank("wscc9", index=index, candidates=candidates, outage="8-7")
+        rankings = [each["ranking"] for each in result.to_dict()["scenarios"]]
+        return [{row["name"].partition("@")[2] for row in rows} for rows in rankings]
+
+    assert sites("7-8,7-5") == [{"7-8", "7-5"}, {"7-5"}]
+    assert sites("7-8") == [{"7-8"}, set()]
+
+
+def test_a_step_and_a_signal_go_out_with_their_line():
+    result = optplace.simulate(
+        "wscc9", step="quadrature@7-8=0.01", signals="power@7-8,voltage@7", outage="7-8", until=1.2
+    )
+    whole, cut = (each["signals"] for each in result.to_dict()["scenarios"])
+    assert (list(whole), list(cut)) == (["power@7-8", "voltage@7"], ["voltage@7"])
+    assert max(cut["voltage@7"]) - min(cut["voltage@7"]) < 1e-6
+    assert "quadrature@7-8 and power@7-8" in result.warnings[0]

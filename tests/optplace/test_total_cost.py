@@ -49,3 +49,12 @@ def test_one_size_serves_every_scenario():
     answer = optplace.place("pjm5", objective="total-cost", scale="0.8,1", budget=1).to_dict()
     first, second = (each["devices"][0]["size_mvar"] for each in answer["scenarios"])
     assert first == second > 1
+
+
+def test_a_device_that_is_out_with_its_line_is_still_paid_for():
+    options = {"scale": 0.8, "outage": "4-5", "candidates": "4-5", "workers": 1}
+    answer = optplace.place("pjm5", objective="total-cost", **options).to_dict()
+    without = answer["scenarios"][1]
+    hourly = answer["best"]["investment_usd"] * 0.149029 / 8760
+    assert without["devices"] == []
+    assert without["value"] - without["baseline"] == pytest.approx(hourly, rel=1e-4)

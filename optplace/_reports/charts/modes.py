@@ -17,7 +17,7 @@ _STATES_SHOWN = 8
 
 def charts(result: ModesResult) -> list[Chart]:
     """The eigenvalues of all scenarios, and who takes part in the least damped swings."""
-    modes = [mode for plant in result._plants.solved for mode in plant.modes]
+    modes = [mode for each in result._spectra.solved for mode in each.modes]
     band_hz = result._band_hz if result._band_hz[1] < float("inf") else None
     swings = [mode for mode in result.modes if mode.kind != "control"][:_MODES_SHOWN]
     return [spectrum({"modes": modes}, band_hz), *([_shapes(swings)] if swings else [])]

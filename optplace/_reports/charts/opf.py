@@ -20,8 +20,7 @@ def dispatch_charts(dispatch: Dispatch) -> list[Chart]:
     """A dispatch, beside the one without its new devices where that was solved."""
     points, chosen = dispatch.points, [site.name for site in dispatch.verdict.sites]
     before = dispatch.before.optima if chosen and dispatch.before.solved else []
-    first = [answer is not None for answer in points.answers].index(True)
-    network, old = points.first.network, before[first] if before else None
+    network, old = points.first.network, before[points.first_index] if before else None
     old_keys = point_keys(network, old.point) if old else None
     after = _values(dispatch.verdict.optima)
     return [

@@ -21,7 +21,7 @@ def of_first_solved(charts: list[Chart], points: PerScenario[Any]) -> list[Chart
     """The charts, with captions that name their scenario if there are several."""
     if len(points.scenarios) == 1:
         return charts
-    shown = points.scenarios[[answer is not None for answer in points.answers].index(True)]
+    shown = points.scenarios[points.first_index]
     return [replace(chart, caption=f"{chart.caption} Scenario: {shown.name}.") for chart in charts]
 
 
