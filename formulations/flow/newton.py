@@ -8,7 +8,7 @@ from optplace.formulations.flow.controls import Controls
 from optplace.formulations.flow.equations import Equations
 from optplace.formulations.network import Floats
 
-_NEAR = 0.05  # the mismatch below which reactive powers are good enough to compare with limits
+NEAR = 0.05  # the mismatch below which reactive powers are good enough to compare with limits
 _PATIENCE = 25  # steps without a switch
 _MOST_STEPS = 200
 _USUAL_TOLERANCE = 1e-8  # rounding is excused only at a bus where it exceeds this
@@ -42,7 +42,7 @@ def newton(
         mismatch = controls.mismatch(residual)
         worst = float(np.abs(mismatch).max())
         solved = bool((np.abs(mismatch) <= allowed).all())
-        near = worst < _NEAR and since_switch > 0 and not damped
+        near = worst < NEAR and since_switch > 0 and not damped
         if (solved or near) and controls.switch(x, residual, 0.0 if solved else worst):
             controls.hold(x)
             residual, since_switch, solved = equations.residual(x), 0, False
@@ -58,20 +58,3 @@ def newton(
         else:
             return Attempt(x, controls, mismatch, steps, converged=False)
         x, steps, since_switch = x - length * step, steps + 1, since_switch + 1
-
-
-def flat_start(equations: Equations, controls: Controls) -> Floats:
-    """Voltages of 1 pu, with the angles of the active power flow linearised there."""
-    network, x = equations.network, equations.stored()
-    va, references = x[equations.va], network.references
-    x[equations.va] = np.where(controls.free[equations.va], va[references][network.island], va)
-    x[equations.vm] = x[equations.dc_vm] = 1.0
-    angles = controls.free.copy()
-    angles[equations.vm.start :] = angles[references] = False
-    mismatch = controls.mismatch(equations.residual(x))
-    # Without losses the reference would take up the generation that is scheduled to cover them.
-    surplus = np.bincount(network.island, controls.generators.schedule.p - network.load.p)
-    load = np.maximum(network.load.p, 0.0)
-    share = load / np.maximum(np.bincount(network.island, load), 1e-9)[network.island]
-    mismatch[equations.va] += share * np.maximum(surplus, 0.0)[network.island]
-    return x - np.nan_to_num(equations.pattern.solve(equations.jacobian(x), angles, mismatch))

@@ -7,11 +7,10 @@ import numpy as np
 from optplace.cases.devices import B2b, Hvdc, Upfc
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow import messages
-from optplace.formulations.flow.controls import Controls
+from optplace.formulations.flow.attempts import best_attempt
 from optplace.formulations.flow.equations import Equations
 from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.generators import Generators
-from optplace.formulations.flow.newton import Attempt, flat_start, newton
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import DeviceState, OperatingPoint
@@ -31,7 +30,7 @@ class SolvedFlow:
         self.expansion = expansion = Expansion(network)
         self.equations = equations = Equations(expansion, q_limits)
         with np.errstate(all="ignore"):  # a diverging iteration overflows
-            attempt = _iterate(equations, Generators(equations.network, q_limits), tolerance)
+            attempt = best_attempt(equations, Generators(equations.network, q_limits), tolerance)
         if attempt.converged:
             cause = messages.obstacle(equations, attempt)
         else:
@@ -75,16 +74,6 @@ class SolvedFlow:
             else:
                 states.append(DeviceState(device))
         return tuple(states)
-
-
-def _iterate(equations: Equations, generators: Generators, tolerance: float) -> Attempt:
-    controls = Controls(equations, generators)
-    first = newton(equations, controls, equations.stored(), tolerance, damped=False)
-    if first.converged:
-        return first
-    controls = Controls(equations, generators)
-    second = newton(equations, controls, flat_start(equations, controls), tolerance, damped=True)
-    return replace(second, iterations=first.iterations + second.iterations)
 
 
 def _link_state(link: B2b | Hvdc, near: Power, far: Power, base: float) -> DeviceState:
