@@ -1,5 +1,6 @@
 """What the columns of MATPOWER's tables mean."""
 
+from itertools import groupby
 from math import inf, isfinite
 from typing import Any, Literal
 
@@ -110,7 +111,12 @@ def cost(values: list[Any]) -> Cost:
         raise InputError(f"n = {count:g} needs {needed} values after it; got {len(terms)}.")
     if model == _POLYNOMIAL:
         return Cost(polynomial=tuple(terms[:needed]))
-    return Cost(points=tuple(zip(terms[:needed:2], terms[1:needed:2], strict=True)))
+    # A unit with fewer segments than the others, or with a fixed output, repeats a point.
+    given = zip(terms[:needed:2], terms[1:needed:2], strict=True)
+    points = tuple(point for point, _ in groupby(given))
+    if len(points) == 1 < count:
+        return Cost(polynomial=(points[0][1],))
+    return Cost(points=points)
 
 
 def generator_warnings(rows: list[list[Any]]) -> list[str]:

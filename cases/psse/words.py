@@ -7,7 +7,8 @@ from optplace.cases.errors import InputError
 
 # A quote closes only before a separator, so that 'O'HARE' is one name.
 _QUOTED = r"""(?:'.{0,99}?'|".{0,99}?")(?=[\s,/]|$)|"[^"]*"|'[^']*'|'.*"""
-_WORD = re.compile(rf"\s*(?:(/)|({_QUOTED}|[^\s,/']+|(?=,))\s*,?)")
+_DOUBLED = r"'[^',]+(?:''[^',]+)+'(?=\s*,)"  # as in 'KINGS'' LYNN'
+_WORD = re.compile(rf"\s*(?:(/)|({_DOUBLED}|{_QUOTED}|[^\s,/']+|(?=,))\s*,?)")
 # Fortran may write an exponent with D, or with its sign alone.
 _NUMBER = re.compile(
     r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ED]([+-]?\d+)|([+-]\d+))?", re.IGNORECASE | re.ASCII

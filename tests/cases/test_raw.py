@@ -292,3 +292,9 @@ def test_holding_the_high_side_at_its_solved_voltage_changes_nothing(flat):
     remote = solved(replace(case, buses=buses, generators=units))
     assert remote.vm == pytest.approx(point.vm)
     assert remote.generation.q == pytest.approx(point.generation.q, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["KINGS'' LYNN", "O'HARE", "JAMES'"])
+def test_a_name_may_hold_quotes(raw, name):
+    bus = raw(bus=f"1,'{name}',230,3\n2,'B',115,1").buses[0]
+    assert (bus.name, bus.base_kv) == (name, 230)

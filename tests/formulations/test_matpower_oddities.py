@@ -120,3 +120,11 @@ def test_pglib_ties_no_q_to_p():
 @pytest.mark.parametrize("name", ["15nbr", "16am", "141", "533mt_hi", "1888rte", "_RTS_GMLC"])
 def test_matpowers_cases_give_pypowers_flow(folder, name):
     assert runpy.run_path(str(BENCHMARK))["difference_pu"](folder / f"case{name}.m") < 1e-6
+
+
+def test_a_repeated_point_of_a_cost_counts_once(saved, nine):
+    curves = ([0, 0, 0, 0, 300, 900], [0, 0, 300, 600, 300, 600], [85, 70] * 3)
+    nine["gencost"] = np.array([[1, 0, 0, 3, *curve] for curve in curves], float)
+    first, second, fixed = (unit.cost for unit in optplace.load(saved(nine)).generators)
+    assert (first.points, second.points) == (((0, 0), (300, 900)), ((0, 0), (300, 600)))
+    assert (fixed.points, fixed.polynomial) == ((), (70,))
