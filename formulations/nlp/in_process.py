@@ -5,10 +5,10 @@ from typing import Any
 
 import casadi
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_constant
 
-from optplace.formulations.network import Floats
+from optplace.formulations.network import Floats, Ints
 from optplace.formulations.nlp.rows import Rows
 from optplace.formulations.nlp.solver import (
     BOUND_RELAXATION,
@@ -20,11 +20,25 @@ from optplace.formulations.nlp.solver import (
 )
 from optplace.formulations.nlp.terms import Splitter
 
+_ALWAYS = {
+    "tol": TOLERANCE,
+    "acceptable_constr_viol_tol": 10 * TOLERANCE,
+    "acceptable_compl_inf_tol": 1e-5,
+    "bound_relax_factor": BOUND_RELAXATION,
+    "honor_original_bounds": "yes",
+    "mumps_pivot_order": 0,  # AMD, which is the quickest here to find its order
+    "option_file_name": "",
+    "sb": "yes",
+}
 _COLD = {"max_iter": MOST_ITERATIONS}
 _WARM = {
     "max_iter": MOST_WARM_ITERATIONS,
-    "mu_strategy": "adaptive",
+    "mu_init": 1e-4,
     "warm_start_init_point": "yes",
+    # These skip safeguards. The test of convergence is the same, and a failure is retried cold.
+    "fast_step_computation": "yes",
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
 }
 
 
@@ -63,57 +77,65 @@ class InProcess(Solver):
         }
         x, p = casadi.MX.sym("x", len(self.variables)), casadi.MX.sym("p", len(splitter.data))
         objective, rows = Rows(objective_terms, 1, x, p), Rows(row_terms, len(bodies), x, p)
-        f, g = objective.values(), rows.values()
         scale, multipliers = casadi.MX.sym("scale"), casadi.MX.sym("multipliers", len(bodies))
         hessian = objective.hessian(scale) + rows.hessian(multipliers)
-        self._problem = {"x": x, "p": p, "f": f, "g": g}
-        self._derivatives = {
-            "grad_f": casadi.Function(
-                "grad_f", [x, p], [f, casadi.densify(objective.jacobian().T)]
-            ),
-            "jac_g": casadi.Function("jac_g", [x, p], [g, rows.jacobian()]),
-            "hess_lag": casadi.Function("hess_lag", [x, p, scale, multipliers], [hessian]),
-        }
-        self._ipopts: dict[bool, casadi.Function] = {}
+        self._x, self._p, self._f = x, p, objective.values()
+        self._gradient, self._jacobian = casadi.densify(objective.jacobian().T), rows.jacobian()
+        self._bodies = casadi.Function("bodies", [x, p], [rows.values()])
+        self._hessian = casadi.Function("hessian", [x, p, scale, multipliers], [hessian])
+        self._ipopts: dict[tuple[bool, int], casadi.Function] = {}
 
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve with the parameters as they stand, warm if a solution `near` is given."""
         inputs = {name: numbers.now() for name, numbers in self._inputs.items()}
+        inputs["x0"], every = self.values(), np.arange(len(self.rows))
+        if near and self.slack_rows:
+            found = self._run(inputs, near, np.delete(every, self.slack_rows))
+            bodies = np.array(self._bodies(found.x, inputs["p"]).nonzeros())
+            kept = (inputs["lbg"] <= bodies) & (bodies <= inputs["ubg"])
+            if found.solved and kept[self.slack_rows].all():
+                return found
+        return self._run(inputs, near, every)
+
+    def _run(self, inputs: dict[str, Floats], near: Solution | None, rows: Ints) -> Solution:
+        inputs = inputs | {name: inputs[name][rows] for name in ("lbg", "ubg")}
         if near:
-            inputs |= {"lam_g0": near.row_multipliers, "lam_x0": near.bound_multipliers}
-        ipopt = self._ipopt(warm=near is not None)
-        found = ipopt(x0=self.values(), **inputs)
-        statistics = ipopt.stats()
+            inputs |= {"lam_g0": near.row_multipliers[rows], "lam_x0": near.bound_multipliers}
+        if (key := (near is not None, len(rows))) not in self._ipopts:
+            self._ipopts[key] = self._ipopt(_WARM if near else _COLD, rows.tolist())
+        found, statistics = self._ipopts[key](**inputs), self._ipopts[key].stats()
         if statistics["return_status"] == "NonIpopt_Exception_Thrown":
             raise KeyboardInterrupt  # CasADi turns Ctrl-C into this status
+        multipliers = np.zeros(len(self.rows))
+        multipliers[rows] = found["lam_g"].nonzeros()
         return Solution(
             statistics["success"],
             statistics["return_status"].replace("_", " ").lower(),
             statistics["iter_count"],
             float(found["f"]),
-            *(np.array(found[name].nonzeros()) for name in ("x", "lam_g", "lam_x")),
+            np.array(found["x"].nonzeros()),
+            multipliers,
+            np.array(found["lam_x"].nonzeros()),
         )
 
-    def _ipopt(self, warm: bool) -> casadi.Function:
-        if warm not in self._ipopts:
-            ipopt = {
-                "tol": TOLERANCE,
-                "acceptable_constr_viol_tol": 10 * TOLERANCE,
-                "acceptable_compl_inf_tol": 1e-5,
-                "bound_relax_factor": BOUND_RELAXATION,
-                "honor_original_bounds": "yes",
-                "option_file_name": "",
-                "print_level": 5 if self._verbose else 0,
-                "sb": "yes",
-            }
-            options = {
-                "ipopt": ipopt | (_WARM if warm else _COLD),
-                "print_time": False,
-                "show_eval_warnings": self._verbose,
-                "calc_lam_p": False,
-                "no_nlp_grad": True,
-            }
-            self._ipopts[warm] = casadi.nlpsol(
-                "opf", "ipopt", self._problem, options | self._derivatives
-            )
-        return self._ipopts[warm]
+    def _ipopt(self, strategy: dict[str, Any], rows: list[int]) -> casadi.Function:
+        """Ipopt on some of the constraints."""
+        x, p = self._x, self._p
+        scale, multipliers = casadi.MX.sym("scale"), casadi.MX.sym("multipliers", len(rows))
+        spread = casadi.MX.zeros(len(self.rows))
+        spread[rows] = multipliers
+        hessian = self._hessian(x, p, scale, spread)
+        # Two of these must have the values as a first output, which Ipopt never reads.
+        jacobian = [casadi.MX(len(rows), 1), self._jacobian[rows, :]]
+        options = {
+            "grad_f": casadi.Function("grad_f", [x, p], [casadi.MX(1, 1), self._gradient]),
+            "jac_g": casadi.Function("jac_g", [x, p], jacobian),
+            "hess_lag": casadi.Function("hess_lag", [x, p, scale, multipliers], [hessian]),
+            "ipopt": _ALWAYS | strategy | {"print_level": 5 if self._verbose else 0},
+            "print_time": False,
+            "show_eval_warnings": self._verbose,
+            "calc_lam_p": False,
+            "no_nlp_grad": True,
+        }
+        problem = {"x": x, "p": p, "f": self._f, "g": self._bodies(x, p)[rows]}
+        return casadi.nlpsol("opf", "ipopt", problem, options)

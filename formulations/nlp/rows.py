@@ -6,30 +6,30 @@ import casadi
 import numpy as np
 
 from optplace.formulations.network import Ints
-from optplace.formulations.nlp.terms import Shape, Terms, translate
+from optplace.formulations.nlp.terms import Kernel, Uses, translate
 
 
 class _Group:
-    """Maps small functions of one term over all the terms of its shape."""
+    """Maps small functions of one kernel over all its uses."""
 
-    def __init__(self, shape: Shape, terms: Terms, x: casadi.MX, data: casadi.MX) -> None:
-        self.rows = np.array(terms.rows, dtype=np.intp)
-        count = len(terms.rows)
-        self.variables = np.array(terms.variables, dtype=np.intp).reshape(count, -1)
+    def __init__(self, kernel: Kernel, uses: Uses, x: casadi.MX, data: casadi.MX) -> None:
+        self.rows = np.array(uses.rows, dtype=np.intp).reshape(-1, len(kernel.shapes))
+        count = len(self.rows)
+        self.variables = np.array(uses.variables, dtype=np.intp).reshape(count, -1)
         self.local = casadi.SX.sym("x", self.variables.shape[1])
-        self._local_data = casadi.SX.sym("data", len(terms.data) // count)
-        self.term = translate(shape, self.local, self._local_data)
-        self._arguments = [_gather(x, terms.variables, count), _gather(data, terms.data, count)]
+        self.local_weights = casadi.SX.sym("weights", len(kernel.shapes))
+        self._local_data = casadi.SX.sym("data", len(uses.data) // count)
+        self.terms = translate(kernel, self.local, self._local_data)
+        self._arguments = [_gather(x, uses.variables, count), _gather(data, uses.data, count)]
 
     def map(self, expression: casadi.SX, weights: casadi.MX | None = None) -> casadi.MX:
-        """The nonzeros of `expression` for each term in turn, times its row's weight."""
+        """The nonzeros of `expression` for each use in turn, given the weights of all rows."""
         inputs, arguments = [self.local, self._local_data], list(self._arguments)
         if weights is not None:
-            inputs.append(casadi.SX.sym("weight"))
-            arguments.append(_gather(weights, self.rows.tolist(), len(self.rows)))
-            expression = inputs[-1] * expression
+            inputs.append(self.local_weights)
+            arguments.append(_gather(weights, self.rows.ravel().tolist(), len(self.rows)))
         nonzeros = casadi.vertcat(*expression.nonzeros())
-        function = casadi.Function("term", inputs, [nonzeros], {"cse": True})
+        function = casadi.Function("kernel", inputs, [nonzeros], {"cse": True})
         return casadi.vec(function.map(len(self.rows))(*arguments))
 
 
@@ -37,26 +37,26 @@ class Rows:
     """A vector function of `x` whose entries are sums of terms."""
 
     def __init__(
-        self, groups: dict[Shape, Terms], count: int, x: casadi.MX, data: casadi.MX
+        self, kernels: dict[Kernel, Uses], count: int, x: casadi.MX, data: casadi.MX
     ) -> None:
-        self._groups = [_Group(shape, terms, x, data) for shape, terms in groups.items()]
+        self._groups = [_Group(kernel, uses, x, data) for kernel, uses in kernels.items()]
         self._count, self._size = count, x.numel()
 
     def values(self) -> casadi.MX:
         """The function itself."""
-        parts = [
-            (group.rows, np.zeros_like(group.rows), group.map(group.term)) for group in self._groups
-        ]
+        parts = [(each.rows, 0 * each.rows, each.map(each.terms)) for each in self._groups]
         return casadi.densify(_assemble(parts, self._count, 1))
 
     def jacobian(self) -> casadi.MX:
         """Its derivative by `x`."""
         parts = []
         for group in self._groups:
-            gradient = casadi.jacobian(group.term, group.local)
-            if gradient.nnz():
-                columns = group.variables[:, gradient.sparsity().get_col()]
-                parts.append((group.rows.repeat(gradient.nnz()), columns, group.map(gradient)))
+            jacobian = casadi.jacobian(group.terms, group.local)
+            if jacobian.nnz():
+                terms, variables = jacobian.sparsity().get_triplet()
+                parts.append(
+                    (group.rows[:, terms], group.variables[:, variables], group.map(jacobian))
+                )
         return _assemble(parts, self._count, self._size)
 
     def hessian(self, weights: casadi.MX) -> casadi.MX:
@@ -65,7 +65,8 @@ class Rows:
         for group in self._groups:
             if not group.local.numel():
                 continue
-            hessian = casadi.triu(casadi.hessian(group.term, group.local)[0])
+            total = casadi.dot(group.local_weights, group.terms)
+            hessian = casadi.triu(casadi.hessian(total, group.local)[0])
             if hessian.nnz():
                 first, second = (group.variables[:, i] for i in hessian.sparsity().get_triplet())
                 entries = group.map(hessian, weights)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.formulations.network import Floats
 
@@ -39,11 +39,16 @@ class Solver(ABC):
         self.variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
         self.rows = list(model.component_data_objects(pyo.Constraint, active=True))
         self.variable_index = {id(variable): i for i, variable in enumerate(self.variables)}
+        self.slack_rows: list[int] = []
         self._row_index = {id(row): index for index, row in enumerate(self.rows)}
 
     @abstractmethod
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve with the parameters as they stand, warm if a solution `near` is given."""
+
+    def expect_slack(self, rows: Iterable[Any]) -> None:
+        """Name, once, limits that a warm solve may leave out, as long as its answer keeps them."""
+        self.slack_rows = [self._row_index[id(row)] for row in rows]
 
     def values(self) -> Floats:
         """What the variables hold now."""

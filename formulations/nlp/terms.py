@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi
 from pyomo.common.numeric_types import native_numeric_types
@@ -34,9 +34,19 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+class Kernel(NamedTuple):
+    """Terms in the same variables, and for each datum that they use, its number among them.
+
+    A branch end's P, Q and rating form one kernel, which works out their sines once.
+    """
+
+    shapes: tuple[Shape, ...]
+    data: tuple[int, ...]
+
+
 @dataclass
-class Terms:
-    """All terms of one shape. `variables` and `data` hold each term's indices in turn."""
+class Uses:
+    """All uses of one kernel: for each in turn, its terms' rows, its variables and its data."""
 
     rows: list[int] = field(default_factory=list)
     variables: list[int] = field(default_factory=list)
@@ -50,11 +60,11 @@ class Splitter:
         self.data: list[float] = []
         self.parameters: dict[int, Any] = {}  # by index into `data`
         self._variable_index = variable_index
-        self._parameter_index: dict[int, int] = {}
+        self._datum_index: dict[int, int] = {}  # by identity, as equal values may be chance
 
-    def split(self, bodies: Sequence[Any]) -> dict[Shape, Terms]:
-        """The terms whose sums are `bodies`, by shape."""
-        groups: dict[Shape, Terms] = defaultdict(Terms)
+    def split(self, bodies: Sequence[Any]) -> dict[Kernel, Uses]:
+        """The terms whose sums are `bodies`, by kernel."""
+        bundles: dict[Any, tuple[list[int], list[Shape], list[int], list[int]]] = {}
         for row, body in enumerate(bodies):
             pending = [body]
             while pending:
@@ -64,16 +74,25 @@ class Splitter:
                     continue
                 variables: list[int] = []
                 data: list[int] = []
-                terms = groups[self._shape(node, variables, data)]
-                terms.rows.append(row)
-                terms.variables += variables
-                terms.data += data
-        return groups
+                shape = self._shape(node, variables, data)
+                key = tuple(variables) if len(variables) > 2 else len(bundles)
+                rows, shapes, _, shared = bundles.setdefault(key, ([], [], variables, []))
+                rows.append(row)
+                shapes.append(shape)
+                shared += data
+        kernels: dict[Kernel, Uses] = defaultdict(Uses)
+        for rows, shapes, variables, data in bundles.values():
+            local: dict[int, int] = {}
+            pattern = tuple([local.setdefault(datum, len(local)) for datum in data])
+            uses = kernels[Kernel(tuple(shapes), pattern)]
+            uses.rows += rows
+            uses.variables += variables
+            uses.data += local
+        return kernels
 
     def _shape(self, node: Any, variables: list[int], data: list[int]) -> Shape:
         if node.__class__ in native_numeric_types:
-            data.append(len(self.data))
-            self.data.append(node)
+            data.append(self._datum(node, mutable=False))
             return None
         index = self._variable_index.get(id(node))
         if index is not None:
@@ -81,7 +100,7 @@ class Splitter:
                 variables.append(index)
             return variables.index(index)
         if not node.is_expression_type():
-            data.append(self._parameter(node))
+            data.append(self._datum(node, mutable=True))
             return None
         operands = node.args
         if node.is_named_expression_type():
@@ -92,17 +111,18 @@ class Splitter:
             return (name, self._shape(operands[0], variables, data), str(operands[1]))
         return (name, *[self._shape(operand, variables, data) for operand in operands])
 
-    def _parameter(self, node: Any) -> int:
-        if id(node) not in self._parameter_index:
-            self._parameter_index[id(node)] = len(self.data)
-            self.parameters[len(self.data)] = node
-            self.data.append(0.0)
-        return self._parameter_index[id(node)]
+    def _datum(self, node: Any, mutable: bool) -> int:
+        index = self._datum_index.setdefault(id(node), len(self.data))
+        if index == len(self.data):
+            self.data.append(0.0 if mutable else node)
+            if mutable:
+                self.parameters[index] = node
+        return index
 
 
-def translate(shape: Shape, variables: casadi.SX, data: casadi.SX) -> casadi.SX:
-    """One term of this shape in CasADi."""
-    next_datum = iter(casadi.vertsplit(data))
+def translate(kernel: Kernel, variables: casadi.SX, data: casadi.SX) -> casadi.SX:
+    """The column of a kernel's terms in CasADi."""
+    next_datum = map(casadi.vertsplit(data).__getitem__, kernel.data)
 
     def build(node: Shape) -> Any:
         if node is None:
@@ -113,4 +133,4 @@ def translate(shape: Shape, variables: casadi.SX, data: casadi.SX) -> casadi.SX:
             return variables[node]
         return _OPERATIONS[node[0]](*map(build, node[1:]))
 
-    return casadi.SX(build(shape))
+    return casadi.cse(casadi.densify(casadi.vertcat(casadi.SX(0, 1), *map(build, kernel.shapes))))

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.formulations.network import Floats, Network, column
 from optplace.formulations.physics.branch import (

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
@@ -13,7 +14,7 @@ from optplace.formulations.nlp.in_process import InProcess
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.marginals import Marginals, SiteArrays
 from optplace.formulations.opf.model import Room, Settings, build
-from optplace.formulations.opf.reading import read_marginals, read_point
+from optplace.formulations.opf.reading import far_from_binding, read_marginals, read_point
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.point import OperatingPoint
 
@@ -36,8 +37,9 @@ class Opf:
         self, network: Network, settings: Settings, room: Room | None = None, elastic: bool = False
     ) -> None:
         self.network, self._settings, self._room = network, settings, room
-        self._model = build(network, settings, room, elastic)
-        self._solver = _make_solver(self._model, settings)
+        with PauseGC():  # the collector would walk the growing expressions again and again
+            self._model = build(network, settings, room, elastic)
+            self._solver = _make_solver(self._model, settings)
         self._flat = self._solver.values()
         self._live = np.array([network.holds(site) for site in room.sites] if room else [], bool)
 
@@ -76,7 +78,11 @@ class Opf:
 
     @cached_property
     def _baseline(self) -> Solution:
-        return self._run((), {}, None)
+        solution = self._run((), {}, None)
+        if solution.solved and self._model.movable:
+            self._solver.load(solution.x)
+            self._solver.expect_slack(far_from_binding(self._model))
+        return solution
 
     @cached_property
     def _elastic(self) -> "Opf":

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.formulations.network import Floats, column
 from optplace.formulations.nlp.solver import Solution, Solver
@@ -14,6 +14,8 @@ from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import OperatingPoint
 
 _AT_LIMIT_PU = 1e-5
+# What one device typically does to other branches.
+_MOVED_PU, _LITTLE, _TURNED_RADIANS = 0.2, 0.75, 0.2
 
 
 def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marginals:
@@ -59,6 +61,18 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
         iterations,
         model.load_factor.value,
     )
+
+
+def far_from_binding(model: GridModel) -> list[Any]:
+    """The branch limits of which the variables' values use little. A device seldom meets them."""
+    network, va = model.network, _values(model.va)
+    apparent = np.hypot(*np.swapaxes(network.flows(_values(model.vm), va), 0, 1))
+    light = apparent + _MOVED_PU < _LITTLE * model.loading.value * network.rating
+    across = (va[network.from_bus] - va[network.to_bus])[:, None]
+    narrow = (np.abs(network.angle_range - across) > _TURNED_RADIANS).all(axis=1)
+    return [row for (branch, end), row in model.rating.items() if light[end, branch]] + [
+        row for branch, row in model.angle_limit.items() if narrow[branch]
+    ]
 
 
 def _placed(model: GridModel) -> list[Any]:

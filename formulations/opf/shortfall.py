@@ -1,7 +1,7 @@
 """Explains an infeasible OPF by the least unbalance with which its limits can be kept."""
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.grid import GridModel

@@ -1,6 +1,6 @@
 """The back-to-back link in the OPF."""
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.cases.devices import B2b
 from optplace.cases.sites import Site, Sites

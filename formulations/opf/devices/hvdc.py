@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.cases.devices import Hvdc
 from optplace.cases.sites import Site, Sites

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.cases.devices import B2b, Hvdc
 from optplace.cases.links import cable_resistance, link_converter, loss_coefficients

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.cases.devices import Svc
 from optplace.cases.sites import Site, Sites

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from optplace.cases.devices import Upfc
 from optplace.cases.sites import Site, Sites
