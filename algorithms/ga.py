@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 from . import ga_genes
+from .ga_genes import Individual
 from .isolation import borrowed_generators
 from .ledger import Ledger, Stop
 from .problem import Candidate, Outcome
@@ -22,11 +23,6 @@ class Settings:
     mutations: float = 0.3  # sites redrawn per child, on average
 
 
-class _Individual(NamedTuple):
-    candidate: Candidate
-    fitness: tuple[float, ...]  # DEAP selects the greatest
-
-
 def run(ledger: Ledger, rng: Random, baseline: Outcome | None, **changes: Any) -> Stop:
     """Breed generations of untried placements until the budget or the space is spent."""
     if ledger.space.genes:  # which have settings of their own
@@ -37,11 +33,11 @@ def run(ledger: Ledger, rng: Random, baseline: Outcome | None, **changes: Any) -
     settings = Settings(**changes)
     sampler = Sampler(ledger, rng)
     children = [sampler.draw() for _ in range(min(settings.population, ledger.remaining))]
-    population: list[_Individual] = []
+    population: list[Individual] = []
     while children:
         ledger.submit(children)
         population = tools.selBest(population, settings.elite) + [
-            _Individual(child, tuple(-part for part in ledger.ranks[child])) for child in children
+            Individual(child, ledger.ranks[child]) for child in children
         ]
         children = []
         with borrowed_generators(rng):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .gene_pool import Device, GenePool, Patience, devices
 from .isolation import borrowed_generators
-from .ledger import Ledger, Stop
+from .ledger import Ledger, Rank, Stop
 from .problem import Candidate
 
 
@@ -27,9 +27,16 @@ class Settings:
     crowd: float = 0.1  # the share of the population that one set of sites may take
 
 
-class _Individual(NamedTuple):
+class Individual(NamedTuple):
+    """A member of a population."""
+
     candidate: Candidate
-    fitness: tuple[float, ...]  # DEAP selects the greatest
+    rank: Rank
+
+    @property
+    def fitness(self) -> tuple[float, ...]:
+        """DEAP selects the greatest."""
+        return tuple(-part for part in self.rank)
 
 
 def run(ledger: Ledger, rng: Random, settings: Settings) -> Stop:
@@ -46,12 +53,9 @@ def _evolve(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> 
 
     patience = Patience(ledger.space)
     children = pool.start(settings.population)
-    population: list[_Individual] = []
+    population: list[Individual] = []
     while True:
-        born = [
-            _Individual(child, tuple(-part for part in rank))
-            for child, rank in zip(children, pool.ranks(children), strict=False)
-        ]
+        born = list(map(Individual, children, pool.ranks(children)))
         everyone = born + population  # children win ties, and so drift across a plateau
         population = _survivors(tools.selBest(everyone, len(everyone)), len(children), settings)
         if not ledger.remaining or patience.is_spent(population[0].fitness):
@@ -64,11 +68,11 @@ def _evolve(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> 
             ]
 
 
-def _survivors(ranked: list[_Individual], size: int, settings: Settings) -> list[_Individual]:
+def _survivors(ranked: list[Individual], size: int, settings: Settings) -> list[Individual]:
     """The best, leaving room for rival sites whose genes are not yet as well tuned."""
     crowds: dict[tuple[int, ...], int] = {}
-    admitted: list[_Individual] = []
-    waiting: list[_Individual] = []
+    admitted: list[Individual] = []
+    waiting: list[Individual] = []
     for each in ranked:
         crowd = crowds[each.candidate.sites] = crowds.get(each.candidate.sites, 0) + 1
         (admitted if crowd <= settings.crowd * size else waiting).append(each)

@@ -16,7 +16,7 @@ def add_lines(file: File, grid: DcGrid, base_mva: float, buses: list[Bus]) -> li
         return []
     if file.has("dclinecost") and any(any(row.values[4:]) for row in file.rows("dclinecost")):
         cause = "costs of DC lines are not modelled, and leaving them out would change the answer."
-        raise file.error("dclinecost", cause)
+        raise file.error("dclinecost", f"{cause} To go on without them, delete the table.")
     isolated = {bus.number for bus in buses if bus.kind == "isolated"}
     first = max((bus.number for bus in grid.dc_buses), default=0) + 1
     lines = file.records("dcline", lambda values: _ends(values, base_mva), 17)
