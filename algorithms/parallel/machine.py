@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
 from pathlib import Path
 from threading import Lock
 
@@ -32,7 +31,6 @@ class _OneThread:
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
-        import_module("scipy.linalg")  # only a BLAS that is loaded can be limited
         with self._lock:
             for library in ThreadpoolController().lib_controllers:
                 if (threads := library.num_threads or 1) > 1:
@@ -48,7 +46,8 @@ class _OneThread:
                     self._limit.close()
 
 
-# Inside `with one_thread():`, sums round as they do in a worker.
+# Inside `with one_thread():`, sums round as they do in a worker. Only a BLAS that is already
+# loaded can be limited.
 one_thread = _OneThread()
 
 
