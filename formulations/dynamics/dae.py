@@ -123,9 +123,9 @@ class Builder:
         equations = self._differential, self._algebraic
         groups = [[side for _, side in rows] for rows in equations]
         groups += [list(signals.values()), list(self._margins.values())]
-        inputs = _stack([self._parameters[name].symbol for name in self._driven])
+        inputs = stack([self._parameters[name].symbol for name in self._driven])
         f, g, outputs, margins = casadi.substitute(
-            list(map(_stack, groups)), [inputs], [_stack(list(self._driven.values()))]
+            list(map(stack, groups)), [inputs], [stack(list(self._driven.values()))]
         )
         x, y = (_vector([symbol for symbol, _ in rows]) for rows in equations)
         return Dae(
@@ -139,12 +139,11 @@ class Builder:
         )
 
 
-def _stack(entries: list[Signal]) -> casadi.SX:
+def stack(entries: list[Signal]) -> casadi.SX:
+    """A dense column, which may be empty."""
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *entries))
 
 
 def _vector(symbols: list[_Symbol]) -> Vector:
     starts = np.array([each.start for each in symbols])
-    return Vector(
-        [each.name for each in symbols], _stack([each.symbol for each in symbols]), starts
-    )
+    return Vector([each.name for each in symbols], stack([each.symbol for each in symbols]), starts)

@@ -10,7 +10,7 @@ from functools import cached_property
 import casadi
 import numpy as np
 
-from optplace.formulations.dynamics.dae import Builder, Signal
+from optplace.formulations.dynamics.dae import Builder, Signal, stack
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power, admittances
@@ -100,7 +100,7 @@ class Grid:
         self.generator_draw: dict[str, Phasor] = {}  # the current that each takes from its bus
         # By site, the ideal UPFC's settings that give a UPFC's present flows.
         self.upfc_settings: dict[str, UpfcSettings] = {}
-        self._rows = [np.column_stack(rows).tolist() for rows in admittances(network.lines, np)]
+        self._plain_currents = self._branch_currents()
 
     def node(self, number: int) -> Node:
         """The node of a bus."""
@@ -113,9 +113,7 @@ class Grid:
 
     def plain_current(self, branch: int, end: int) -> Phasor:
         """The current that would enter a branch at an end (0 is from) if it had no device."""
-        here, there = self.ends[branch][end], self.ends[branch][1 - end]
-        row = self._rows[end][branch]
-        current: Phasor = here.voltage * Phasor(*row[:2]) + there.voltage * Phasor(*row[2:])
+        current = self._plain_currents[end][branch]
         if branch in self.closed:
             current *= self.closed[branch]
         return current
@@ -146,3 +144,15 @@ class Grid:
             if g or b:
                 node.draw(node.voltage * Phasor(g, b))
             node.balance()
+
+    def _branch_currents(self) -> list[list[Phasor]]:
+        """[end][branch], from whole columns, since each call of CasADi is costly."""
+        voltages = [[nodes[end].voltage for nodes in self.ends] for end in (0, 1)]
+        columns = [Phasor(stack([v.re for v in at]), stack([v.im for v in at])) for at in voltages]
+        currents = []
+        for end, rows in enumerate(admittances(self.network.lines, np)):
+            own, other = Phasor(*map(casadi.DM, rows[:2])), Phasor(*map(casadi.DM, rows[2:]))
+            total = columns[end] * own + columns[1 - end] * other
+            parts = (casadi.densify(part).nonzeros() for part in (total.re, total.im))
+            currents.append(list(map(Phasor, *parts)))
+        return currents

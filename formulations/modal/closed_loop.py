@@ -1,46 +1,32 @@
 """Damping controllers closed on a linear plant, for many parameter sets at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.modes import Complexes
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.open_loop import OpenLoop
 from optplace.formulations.network import Floats
-
-_SEEN = 1e-6  # a drift shows through a washout only in an angle, and then in full
 
 
 class ClosedLoop:
-    """Loops from some of a plant's outputs to some of its inputs.
+    """Parameters are [..., loop, (gain, T1, T2, T3, T4)]. What none changes is built once."""
 
-    What no parameter changes is built once: device lags and washouts join the plant, and the free
-    motions leave it. Parameters are [..., loop, (gain, T1, T2, T3, T4)].
-    """
-
-    def __init__(
-        self, plant: Plant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
-    ) -> None:
-        a, b, c, d, kept = _washed_out(plant, list(inputs), list(outputs), washout_s)
-        position = np.cumsum(kept) - 1
-        rotors = [Rotors(*(position[part].tolist() for part in island)) for island in plant.rotors]
-        free = FreeMotions.of(a, rotors)
-        unseen = np.flatnonzero(np.abs(c @ free.basis).max(axis=0, initial=0) < _SEEN)
-        free = FreeMotions(free.basis[:, unseen], [free.pivots[index] for index in unseen])
-        states, loops = len(free.kept), len(inputs)
-        self._states, self._loops, self._d = states, loops, d
-        self._b = free.relative(b)
-        self._a = np.pad(free.reduce(a), ((0, 0), (0, 2 * loops)))
-        self._washed = np.pad(c[:, free.kept], ((0, 0), (0, 2 * loops)))
+    def __init__(self, plant: OpenLoop) -> None:
+        states, loops = plant.b.shape
+        self._loops, self._b, self._d, self._still = loops, plant.b, plant.d, plant.still
+        self._a = np.pad(plant.a, ((0, 0), (0, 2 * loops)))
+        self._washed = np.pad(plant.c, ((0, 0), (0, 2 * loops)))
         self._first, self._second = (
             np.eye(loops, states + 2 * loops, states + offset) for offset in (0, loops)
         )
 
     def roots(self, parameters: Floats) -> Complexes:
         """Every root of the closed loop."""
-        return np.linalg.eigvals(self._closed(parameters)[0]).astype(complex, copy=False)
+        roots = np.linalg.eigvals(self._closed(parameters)[0])
+        still = np.full((*roots.shape[:-1], len(self._still)), self._still)
+        return np.concatenate([roots, still], axis=-1)
 
     def roots_and_slopes(self, parameters: Floats) -> tuple[Complexes, Complexes]:
         """For one parameter set: the roots, and [root, loop, 5] by each parameter's logarithm."""
@@ -52,7 +38,8 @@ class ClosedLoop:
         with np.errstate(divide="ignore", invalid="ignore"):  # a root may cancel a stage's pole
             relative = np.nan_to_num(stages / (1 + stages), posinf=0, neginf=0) * [1, -1, 1, -1]
         slopes = residue[..., None] * np.concatenate([np.ones_like(stages[..., :1]), relative], -1)
-        return roots.astype(complex), slopes
+        still = np.zeros((len(self._still), *slopes.shape[1:]))
+        return np.concatenate([roots, self._still]), np.concatenate([slopes, still])
 
     def _closed(self, parameters: Floats) -> tuple[Floats, Floats, Callable[[], Floats]]:
         """The state matrix, the controllers' outputs by the states, and where those enter."""
@@ -75,23 +62,3 @@ class ClosedLoop:
             return np.asarray(np.vstack([self._b, self._d / t2, lead1 * self._d / t4]) @ echo)
 
         return np.concatenate(rows, axis=-2), drive, entry
-
-
-def _washed_out(
-    plant: Plant, inputs: list[int], outputs: list[int], washout_s: float
-) -> tuple[Floats, Floats, Floats, Floats, np.ndarray]:
-    """A, B, C, D from the controllers' outputs to the washouts', and which old states are kept."""
-    a, b, c = plant.linear.a, plant.b[:, inputs], plant.c[outputs]
-    names = [plant.outputs[i] for i in outputs], [plant.inputs[i] for i in inputs]
-    d = plant.linear.d(*names)
-    # The plant has a frequency filter for every candidate signal; those that feed nothing go.
-    feeds = np.count_nonzero(a, axis=0) + np.count_nonzero(c, axis=0) > 1
-    kept = feeds | ~np.char.startswith(plant.linear.states, "tracked_angle@")
-    a, b, c = a[np.ix_(kept, kept)], b[kept], c[:, kept]
-    lagged, loops = plant.lags_s[inputs] > 0, len(inputs)
-    rate = np.eye(loops)[lagged] / plant.lags_s[inputs][lagged, None]
-    a = np.block([[a, b[:, lagged]], [np.zeros((len(rate), len(a))), -rate[:, lagged]]])
-    b, c, d = np.vstack([b * ~lagged, rate]), np.hstack([c, d[:, lagged]]), d * ~lagged
-    c = np.hstack([c, -np.eye(loops)])
-    a = np.vstack([np.pad(a, ((0, 0), (0, loops))), c / washout_s])
-    return a, np.vstack([b, d / washout_s]), c, d, kept

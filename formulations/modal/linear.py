@@ -7,11 +7,12 @@ from typing import Any
 
 import casadi
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from optplace.formulations.dynamics.dae import Dae
 from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.network import Floats, Ints
 
 Indices = Sequence[int] | Ints
@@ -53,6 +54,7 @@ class Linearisation:
         self._x, self._y = np.arange(states), np.arange(states, unknowns)
         self._input = {name: unknowns + index for index, name in enumerate(dae.p.names)}
         self._output = {name: unknowns + index for index, name in enumerate(dae.signals)}
+        self._shifted: dict[complex, Any] = {}
         try:
             self._gy: Any = splu(csc_array(self._block(self._y, self._y)))
         except RuntimeError:
@@ -83,6 +85,17 @@ class Linearisation:
         return np.asarray(
             self._block(rows, columns).toarray() - self._block(rows, self._y) @ response
         )
+
+    def response(self, s: Complexes, outputs: Sequence[str], inputs: Sequence[str]) -> Complexes:
+        """[point, output, input]: the transfer functions, from sparse factors that are kept."""
+        rows, columns = [self._output[n] for n in outputs], [self._input[n] for n in inputs]
+        unknowns = np.concatenate([self._x, self._y])
+        rates = diags_array((unknowns < len(self._x)).astype(float))
+        for at in set(s.tolist()) - self._shifted.keys():
+            self._shifted[at] = splu(csc_array(at * rates - self._block(unknowns, unknowns)))
+        b, c = self._block(unknowns, columns).toarray(), self._block(rows, unknowns)
+        through = np.array([c @ self._shifted[at].solve(b) for at in s.tolist()])
+        return np.asarray(through + self._block(rows, columns).toarray())
 
     def state_space(self, inputs: Sequence[str], outputs: Sequence[str]) -> StateSpace:
         """All four matrices."""

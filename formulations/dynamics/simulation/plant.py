@@ -8,7 +8,7 @@ import casadi
 import numpy as np
 
 from optplace.cases import Case, InputError
-from optplace.formulations.dynamics.dae import Dae
+from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
@@ -134,7 +134,7 @@ class Plant:
             [node.vm for node in system.grid.nodes],
             list(dae.margins.values()),
         ]
-        outputs = [casadi.densify(casadi.vertcat(casadi.SX(0, 1), *group)) for group in groups]
+        outputs = [stack(group) for group in groups]
         return casadi.Function("read", [dae.x.symbols, dae.y.symbols, dae.p.symbols], outputs)
 
 

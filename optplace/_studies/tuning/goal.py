@@ -21,6 +21,7 @@ class Goal:
 
     band_hz: tuple[float, float] | None
     target: float | None
+    spare: float = 0.0  # raises the floors
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Goal":
@@ -52,7 +53,7 @@ class Goal:
         weak_or_swinging = (before.imag > 0) | (before.real >= 0)
         excused = (outside & weak_or_swinging)[old] & outside[distance.argmin(axis=0)][new]
         excused &= ~self.in_band(after)[new]
-        allowed = np.minimum(damping_ratio(before) - _MOST_LOST, _SAFE_DAMPING)
+        allowed = np.minimum(damping_ratio(before) - _MOST_LOST, _SAFE_DAMPING) + self.spare
         floors[new[excused]] = allowed[old[excused]]
         return floors
 

@@ -11,12 +11,13 @@ from optplace._results.design import Design
 from optplace._results.tune import TuneResult
 from optplace._studies.assess import assess
 from optplace._studies.scenarios import scenarios_of
-from optplace._studies.searching import SearchOptions
+from optplace._studies.searching import SearchOptions, solve
 from optplace._studies.tuning import scoring
 from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import GENES, Loop, Ranges, at_bound
 from optplace._studies.tuning.replacing import with_controllers
 from optplace._studies.tuning.starts import Starts
+from optplace._studies.tuning.steering import AGREEMENT, details_for, rechecked, steering
 from optplace._studies.tuning.tuner import Tuner
 from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Candidate, Outcome, Space
@@ -26,6 +27,7 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dyr_writer import dyr_text
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import damping_ratio, frequency_hz
+from optplace.formulations.modal.reduction import Detail
 
 _EVALUATIONS = 3000
 _EVALUATIONS_A_LOOP = 100
@@ -37,10 +39,11 @@ _POPULATION_FACTOR = 4  # their evaluations need no eigenvectors, and they need 
 class TuningProblem:
     """`count` of the tuner's loops are to be chosen, no two from one group, and tuned."""
 
-    evaluate: Tuner
+    full: Tuner
     groups: tuple[int, ...]
     count: int
     fault: str | None
+    details: tuple[Detail, ...]  # the first steers the search; the others are finer
     new_device: Device | None = None  # with its ratings, for the sites that have none
     result_type: type[TuneResult] = TuneResult
 
@@ -53,7 +56,14 @@ class TuningProblem:
         fault = None if options["fault"] is None else Sites(case).bus(options["fault"]).name
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
-        return cls(tuner, tuple(range(len(loops))), len(loops), fault)
+        # A comparison of several algorithms reports the searches' own values, so it is not steered.
+        details = details_for(tuner) if "algorithm" in options else ()
+        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details)
+
+    @cached_property
+    def evaluate(self) -> Tuner:
+        """What the search sees."""
+        return steering(self.full, self.details[0]) if self.details else self.full
 
     @cached_property
     def space(self) -> Space:
@@ -81,12 +91,22 @@ class TuningProblem:
         return value
 
     def result(self, options: SearchOptions, search: Search) -> TuneResult:
-        """The best design, with its figures from the whole model and the checks on it."""
-        tuner, goal = self.evaluate, self.evaluate.goal
+        """The best design. A search that a reduced plant misled is run again on a finer one."""
         if not search.ranking:
             raise NoSolution(
                 f"The budget of {options.budget} ran out before a design had all its loops."
             )
+        if not self.details:
+            return self._reported(options, search, [])
+        ranking, error = rechecked(self.full, search.ranking)
+        if error > AGREEMENT and self.details[1:] and search.stop != "interrupted":
+            return solve(replace(self, details=self.details[1:]), options)
+        warnings = [_misled(error)] if error > AGREEMENT else []
+        return self._reported(options, replace(search, ranking=ranking), warnings)
+
+    def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
+        """The figures from the whole model, and the checks on the best design."""
+        tuner, goal = self.full, self.full.goal
         ranking = [self._design(found, outcome.shown) for found, outcome in search.ranking]
         before, new = tuner.case, ranking[0].controllers
         after = self._tuned(ranking[0])
@@ -112,6 +132,7 @@ class TuningProblem:
                 *tuner.plants.warnings(),
                 *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
                 *assessment.warnings,
+                *warnings,
             ],
             **record,
             baseline=min(value for value in baselines if value is not None),
@@ -143,6 +164,8 @@ class TuningProblem:
         designs = self._starts.textbook(best.sites)
         tried = zip(designs, self.evaluate(designs), strict=True)
         candidate, outcome = min(tried, key=lambda each: each[1].rank)
+        if self.details:
+            (outcome,) = self.full([candidate])
         return self._design(candidate, outcome.shown)
 
     def _tuned(self, design: Design) -> Case:
@@ -154,6 +177,13 @@ class TuningProblem:
             d if d in given.devices else replace(self.new_device, site=d.site) for d in case.devices
         )
         return replace(case, devices=tuple(rated))
+
+
+def _misled(error: float) -> str:
+    return (
+        f"The reduced plant that steered the search is wrong by {error:.4f} in damping, so better "
+        "designs may exist. The figures shown come from the full plant."
+    )
 
 
 def _sacrifice(root: complex) -> str:

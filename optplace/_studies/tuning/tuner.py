@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -19,11 +18,14 @@ from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.modal.closed_loop import ClosedLoop
-from optplace.formulations.modal.modes import Complexes
+from optplace.formulations.modal.modes import Complexes, damping_ratio
+from optplace.formulations.modal.open_loop import open_loop
 from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.reduction import Detail, reduced
 from optplace.formulations.network import Floats
 
 _CACHED_SETS = 32
+_WORTH_REDUCING = 0.8  # of the states
 _MATRIX_ENTRIES_AT_ONCE = 2_000_000
 
 
@@ -37,7 +39,7 @@ class _Closure(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuner:
-    """A candidate's sites are indices into `loops`."""
+    """A candidate's sites are indices into `loops`. With a `detail`, the plants are reduced."""
 
     case: Case
     scenarios: list[Scenario]
@@ -45,21 +47,24 @@ class Tuner:
     ranges: Ranges
     goal: Goal
     skip_unknown: bool
-    _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(default_factory=dict)
+    detail: Detail | None = None
+    # Shared by tuners that differ in detail: the case as given, and the last without rivals.
+    _plants: dict[tuple[int, ...], PerScenario[Plant]] = field(default_factory=dict)
+    _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(
+        default_factory=dict, init=False
+    )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy linearises its own plants."""
         given = (self.case, self.scenarios, self.loops, self.ranges, self.goal, self.skip_unknown)
-        return Tuner, given
+        return Tuner, (*given, self.detail)
 
-    @cached_property
+    @property
     def plants(self) -> PerScenario[Plant]:
         """The case as given in each scenario, with the input and the signal of every loop."""
-        with one_thread():  # all that is kept for the search is computed as in a worker
-            plants = self._linearise(self.case, self.loops)
-            for plant in plants.solved:
-                _ = plant.roots, plant.b, plant.c
-        return plants
+        if () not in self._plants:
+            self._plants[()] = self._prepared(self.case, self.loops)
+        return self._plants[()]
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates; those on the same sites together."""
@@ -87,10 +92,22 @@ class Tuner:
         """The plants that these loops close on: without the controllers that they replace."""
         loops = [self.loops[site] for site in sites]
         bare = without_rivals(self.case, [loop.input for loop in loops])
-        plants = self.plants if bare is self.case else self._linearise(bare, loops)
+        plants = given = self.plants
+        if bare is not self.case:
+            prepare = self._prepared if self.detail else self._linearise
+            plants = self._plants.get(tuple(sites)) or prepare(bare, loops)
+            self._plants.clear()
+            self._plants.update({(): given, tuple(sites): plants})
         return [
             (s, plant) for s, plant in zip(self.scenarios, plants.answers, strict=True) if plant
         ]
+
+    def _prepared(self, case: Case, loops: list[Loop]) -> PerScenario[Plant]:
+        with one_thread():  # all that is kept for the search is computed as in a worker
+            plants = self._linearise(case, loops)
+            for plant in plants.solved:
+                _ = plant.roots, plant.b, plant.c
+        return plants
 
     def _linearise(self, case: Case, loops: list[Loop]) -> PerScenario[Plant]:
         scenarios = iter(self.scenarios)
@@ -109,16 +126,21 @@ class Tuner:
                 del self._sets[next(iter(self._sets))]
             coding, closures = self.coding(sites), []
             for (_, plant), given in zip(self.open_plants(sites), self.plants.solved, strict=True):
-                found = [plant.find(*loop) for loop in coding.loops]
-                inputs, outputs = (
-                    np.reshape([each for each in found if each], (-1, 2)).astype(int).T
-                )
-                closed = ClosedLoop(plant, inputs, outputs, self.ranges.washout_s)
-                closures.append(
-                    _Closure(closed, [i for i, f in enumerate(found) if f], given.roots)
-                )
+                closures.append(self._closure(plant, coding.loops, given.roots))
             self._sets[sites] = coding, closures
         return self._sets[sites]
+
+    def _closure(self, plant: Plant, loops: Sequence[Loop], before: Complexes) -> _Closure:
+        found = [plant.find(*loop) for loop in loops]
+        active = [index for index, each in enumerate(found) if each]
+        inputs, outputs = np.reshape([each for each in found if each], (-1, 2)).astype(int).T
+        seen, detail = (plant, inputs, outputs, self.ranges.washout_s), self.detail
+        if detail and detail.most_fitted(len(active)) < _WORTH_REDUCING * len(plant.linear.states):
+            with one_thread():
+                small, fitted = reduced(*seen, detail)
+            weak = before[damping_ratio(before) < detail.weak_below]
+            return _Closure(ClosedLoop(small), active, np.concatenate([weak, fitted]))
+        return _Closure(ClosedLoop(open_loop(*seen)), active, before)
 
     def _outcomes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> list[Outcome]:
         parameters = coding.parameters(genes)

@@ -1,0 +1,218 @@
+"""The rows on tuning and simulation, in CPU time."""
+
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from inspect import signature
+from multiprocessing import get_context
+from tempfile import TemporaryDirectory
+from time import process_time
+from timeit import repeat
+
+import numpy as np
+from row import Row
+
+import optplace
+from optplace._studies.dynamic_case import dynamic_case
+from optplace._studies.tuning.loops import tuning_problem
+from optplace._studies.tuning.replacing import with_controllers
+from optplace._studies.tuning.steering import AGREEMENT
+from optplace.algorithms.parallel.machine import one_thread
+from optplace.algorithms.problem import Candidate
+from optplace.formulations.dynamics.dyr_writer import dyr_text
+from optplace.formulations.modal.modes import damping_ratio
+
+POPULATION = 40
+BUSES_APART = 1000
+COPIES = 4
+
+
+def cpu_time(work, runs=3):
+    with one_thread():
+        return min(repeat(work, timer=process_time, number=1, repeat=runs))
+
+
+def problem_of(case, **options):
+    defaults = {name: each.default for name, each in signature(optplace.tune).parameters.items()}
+    return tuning_problem(case, defaults | options)
+
+
+def small_evaluation():
+    """A population's evaluations, beside NumPy's eigenvalues of the same matrices."""
+    problem = problem_of(optplace.load("two-area"), pss="all", upfc="6-7,9-10,10-11")
+    tuner, sites = problem.evaluate, tuple(range(problem.count))
+    genes = np.random.default_rng(0).random((POPULATION, len(sites), 5))
+    batch = [Candidate(sites, tuple(map(tuple, each))) for each in genes.tolist()]
+    coding, (closure,) = tuner._closed(sites)
+    matrices = closure.loop._closed(coding.parameters(genes))[0]
+    lowest = [damping_ratio(np.linalg.eigvals(each)).min() for each in matrices]
+    assert np.allclose([each.shown for each in tuner(batch)], lowest, atol=1e-9)
+    works = (
+        lambda: list(tuner(batch)),
+        lambda: [list(tuner([each])) for each in batch],
+        lambda: [np.linalg.eigvals(each) for each in matrices],
+    )
+    times = [[cpu_time(work, 1) for work in works] for _ in range(20)]
+    ours, alone, bare = np.min(times, axis=0).tolist()
+    return Row(
+        f"One tuning evaluation, {matrices.shape[1]} states",
+        "the bare eigenvalue call",
+        ours / POPULATION,
+        bare / POPULATION,
+        "at most 1.3 times as long",
+        ours <= 1.3 * bare,
+        f"in a population of {POPULATION}; {alone / bare:.2f} times as long one by one",
+    )
+
+
+def wecc_evaluation():
+    """Two stabilisers, whose gains ANDES is given after its set-up."""
+    import andes_peer
+
+    with TemporaryDirectory() as folder:
+        raw, dyr = andes_peer.files("wecc", folder)
+        case = dynamic_case(raw, dyr, "impedance")
+        problem = problem_of(case, pss=wecc_machines(case))
+        tuner, design = problem.evaluate, problem.space.propose(Candidate())[0]
+        new = tuner.coding(design.sites).controllers(np.array(design.genes))
+        halved = [replace(each, gain=each.gain / 2) for each in new]
+        dyr.write_text(dyr_text(with_controllers(case, halved))[0])
+        system = andes_peer.started(raw, dyr)
+    buses = [system.IEEEST.bus.v[row] for row in range(system.IEEEST.n)]
+
+    def after_a_change_of_gain():
+        for each in new:
+            unit = system.IEEEST.idx.v[buses.index(int(each.input.partition("@")[2]))]
+            system.IEEEST.set("KS", unit, each.gain, base="device")
+        system.j_update(system.exist.pflow_tds)
+        system.EIG.calc_As()
+        system.EIG.calc_eig()
+
+    peer, ours = cpu_time(after_a_change_of_gain), cpu_time(lambda: list(tuner([design])), 20)
+    (roots,) = tuner.roots(design)
+    weak = roots[damping_ratio(roots) < 0.1]
+    gap = (np.abs(weak[:, None] - andes_peer.roots(system)).min(axis=1) / np.abs(weak)).max()
+    assert gap < 0.01, gap
+    return Row(
+        "One tuning evaluation, wecc_full",
+        "ANDES's eigenvalues after a change of gain",
+        ours,
+        peer,
+        "10 times faster",
+        peer >= 10 * ours,
+        f"on the reduced plant; {len(weak)} roots with a damping under 0.1 agree within {gap:.1%}",
+    )
+
+
+def wecc_machines(case):
+    """The two excited machines that take the largest parts in the weakest mode."""
+    mode = optplace.modes(case).modes[0]
+    excited = {name.partition("@")[2] for name in mode.states if name.startswith("exciter.")}
+    speeds = [name.partition("@")[2] for name in mode.participation if name.startswith("speed@")]
+    return [name for name in speeds if name in excited][:2]
+
+
+def fault(name, bus):
+    """From the files to the end of the run, on both sides."""
+    import andes_peer
+
+    found = {}
+
+    def theirs():
+        system = andes_peer.started(raw, dyr, {"bus": bus, "tf": 1.0, "tc": 1.05, "xf": 0.05})
+        system.TDS.config.tf = 10
+        assert system.TDS.run()
+        found["peer"] = system
+
+    def mine():
+        event = {"fault": bus, "start": 1.0, "clear": 1.05, "fault_reactance": 0.05}
+        found["ours"] = optplace.simulate(raw, dyr=dyr, loads="impedance", until=10, **event)
+
+    with TemporaryDirectory() as folder:
+        raw, dyr = andes_peer.files(name, folder)
+        peer, ours = cpu_time(theirs, 1 if name == "wecc" else 3), cpu_time(mine)
+    system, result = found["peer"], found["ours"]
+    series = system.dae.ts
+    expected = series.x[:, system.GENROU.omega.a] - 1
+    speeds = np.transpose(
+        [
+            np.interp(series.t, result.time, result.signals[f"speed@{b}"])
+            for b in system.GENROU.bus.v
+        ]
+    )
+    gap = np.abs(speeds - speeds[0] - expected).max() / np.abs(expected).max()
+    assert gap < 0.05, gap
+    note = f"every speed agrees within {gap:.1%} of the largest swing"
+    return Row(
+        f"A 10 s fault, {name}_full", "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note
+    )
+
+
+def kundur_fault():
+    return fault("kundur", 8)
+
+
+def wecc_fault():
+    return fault("wecc", 79)
+
+
+def shifted(site, shift):
+    bus, colon, unit = site.partition(":")
+    return f"{int(bus) + shift}{colon}{unit}"
+
+
+def joined(case, copies):
+    """Copies of a case in a chain, with a line between the slack buses of neighbours."""
+    slack = next(bus.number for bus in case.buses if bus.kind == "slack")
+    buses, generators, branches, models = [], [], [], []
+    for shift in range(0, copies * BUSES_APART, BUSES_APART):
+        buses += [replace(each, number=each.number + shift) for each in case.buses]
+        generators += [replace(each, bus=each.bus + shift) for each in case.generators]
+        branches += [
+            replace(each, from_bus=each.from_bus + shift, to_bus=each.to_bus + shift)
+            for each in case.branches
+        ]
+        models += [replace(each, site=shifted(each.site, shift)) for each in case.models]
+        if shift:
+            branches.append(
+                optplace.cases.Branch(
+                    from_bus=slack + shift - BUSES_APART, to_bus=slack + shift, x=0.02
+                )
+            )
+    parts = {"buses": buses, "generators": generators, "branches": branches, "models": models}
+    return replace(case, **{name: tuple(records) for name, records in parts.items()})
+
+
+def large_study():
+    """`modes` and `tune` on four copies of wecc_full. Runs in a process of its own."""
+    import andes_peer
+
+    with TemporaryDirectory() as folder:
+        one = dynamic_case(*andes_peer.files("wecc", folder), "impedance")
+    case, found = joined(one, COPIES), {}
+    sites = [shifted(site, BUSES_APART * n) for site in wecc_machines(one) for n in range(COPIES)]
+    modes_s = cpu_time(lambda: found.update(modes=optplace.modes(case).modes), 1)
+    tune_s = cpu_time(lambda: found.update(tune=optplace.tune(case, pss=sites, workers=1)), 1)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    weakest, tuned = found["modes"][0], found["tune"]
+    assert np.isclose(tuned.baseline, weakest.damping)
+    assert tuned.best.value > tuned.baseline
+    assert abs(tuned.history[-1] - tuned.best.value) <= AGREEMENT
+    return Row(
+        f"`modes` and `tune` of {len(sites)} stabilisers, {len(weakest.states):,} states",
+        "",
+        modes_s + tune_s,
+        None,
+        "finishes in minutes",
+        modes_s + tune_s < 600,
+        f"`modes` {modes_s:.0f} s, `tune` {tune_s:.0f} s for {tuned.evaluations:,} evaluations, "
+        f"{peak_mb:,.0f} MB; damping from {tuned.baseline:.4f} to {tuned.best.value:.4f}",
+    )
+
+
+def two_thousand_states():
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(large_study).result()
+
+
+ROWS = [small_evaluation, wecc_evaluation, kundur_fault, wecc_fault, two_thousand_states]

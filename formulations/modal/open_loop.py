@@ -1,0 +1,56 @@
+"""A plant as its damping controllers see it, from their outputs to those of their washouts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optplace.formulations.modal.free_motion import FreeMotions, Rotors
+from optplace.formulations.modal.modes import Complexes
+from optplace.formulations.modal.plant import Plant
+from optplace.formulations.network import Floats
+
+_SEEN = 1e-6  # a drift shows through a washout only in an angle, and then in full
+
+
+class OpenLoop(NamedTuple):
+    """The matrices, and the further roots that are taken not to move."""
+
+    a: Floats
+    b: Floats
+    c: Floats
+    d: Floats
+    still: Complexes
+
+
+def open_loop(
+    plant: Plant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
+) -> OpenLoop:
+    """Device lags and washouts join the plant, and the free motions leave it."""
+    a, b, c, d, kept = _washed_out(plant, list(inputs), list(outputs), washout_s)
+    position = np.cumsum(kept) - 1
+    rotors = [Rotors(*(position[part].tolist() for part in island)) for island in plant.rotors]
+    free = FreeMotions.of(a, rotors)
+    unseen = np.flatnonzero(np.abs(c @ free.basis).max(axis=0, initial=0) < _SEEN)
+    free = FreeMotions(free.basis[:, unseen], [free.pivots[index] for index in unseen])
+    return OpenLoop(free.reduce(a), free.relative(b), c[:, free.kept], d, np.empty(0, complex))
+
+
+def _washed_out(
+    plant: Plant, inputs: list[int], outputs: list[int], washout_s: float
+) -> tuple[Floats, Floats, Floats, Floats, np.ndarray]:
+    """A, B, C, D from the controllers' outputs to the washouts', and which old states are kept."""
+    a, b, c = plant.linear.a, plant.b[:, inputs], plant.c[outputs]
+    names = [plant.outputs[i] for i in outputs], [plant.inputs[i] for i in inputs]
+    d = plant.linear.d(*names)
+    # The plant has a frequency filter for every candidate signal; those that feed nothing go.
+    feeds = np.count_nonzero(a, axis=0) + np.count_nonzero(c, axis=0) > 1
+    kept = feeds | ~np.char.startswith(plant.linear.states, "tracked_angle@")
+    a, b, c = a[np.ix_(kept, kept)], b[kept], c[:, kept]
+    lagged, loops = plant.lags_s[inputs] > 0, len(inputs)
+    rate = np.eye(loops)[lagged] / plant.lags_s[inputs][lagged, None]
+    a = np.block([[a, b[:, lagged]], [np.zeros((len(rate), len(a))), -rate[:, lagged]]])
+    b, c, d = np.vstack([b * ~lagged, rate]), np.hstack([c, d[:, lagged]]), d * ~lagged
+    c = np.hstack([c, -np.eye(loops)])
+    a = np.vstack([np.pad(a, ((0, 0), (0, loops))), c / washout_s])
+    return a, np.vstack([b, d / washout_s]), c, d, kept
