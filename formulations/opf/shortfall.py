@@ -74,7 +74,7 @@ def _binding_limits(
             [
                 (abs(price), f"the {side} {quantity} of {name} ({v.value * scale:.4g} {unit})")
                 for name, v, price in zip(names, variables.values(), prices, strict=True)
-                for side in ["highest" if price > 0 else "lowest"]
+                for side in ["held" if v.lb == v.ub else "highest" if price > 0 else "lowest"]
                 if v.lb or v.ub
             ]
         )

@@ -1,5 +1,6 @@
 """Format 1 stays readable: the files in stored/ are never edited."""
 
+import json
 import tomllib
 from dataclasses import asdict
 from pathlib import Path
@@ -57,3 +58,18 @@ def test_a_study_and_its_journal_open_whole(tmp_path):
     assert not [warning for warning in result.warnings if "changed" in warning]
     # The header's last word tells whose journal it is.
     assert header.split()[-1] in (tmp_path / ".optplace-journal").read_bytes()
+
+
+def key_paths(value, path=()):
+    """Where every key stands, looking into the first item of each list."""
+    if isinstance(value, list):
+        return key_paths(value[0], path) if value else {path}
+    if isinstance(value, dict):
+        return {found for key, item in value.items() for found in key_paths(item, (*path, key))}
+    return {path}
+
+
+def test_a_result_keeps_every_key(tmp_path):
+    stored = json.loads((STORED / "study" / "result.json").read_text("utf-8"))
+    today = optplace.run(STORED / "study" / "study.toml", out=tmp_path).to_dict()
+    assert key_paths(stored) <= key_paths(today)
