@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from inspect import signature
 from typing import Any
 
@@ -55,6 +56,8 @@ def compare(
         from optplace._studies.tuning.loops import tuning_problem
 
         problem = tuning_problem(loaded, options)
+    if problem.space.genes:
+        loaded = replace(loaded, warnings=_model_warnings(problem))
     yardstick = Yardstick.of(problem, options, optimum, within)
     return Contest.of(problem, entrants, searching, yardstick).hold(command, loaded, runs)
 
@@ -70,6 +73,16 @@ def compared_options(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
         if name not in defaults:
             raise unknown(f"option of compare {command}", name, [*_OWN, *defaults])
     return defaults | dict(given)
+
+
+def _model_warnings(problem: Problem[Any]) -> tuple[str, ...]:
+    """What a tuning problem's models, and its scenarios without a solution, warn of."""
+    from optplace._studies.tuning.tuner import Tuner
+
+    assert isinstance(problem.evaluate, Tuner)
+    plants = problem.evaluate.plants
+    texts = dict.fromkeys(text for plant in plants.solved for text in plant.system.warnings)
+    return (*texts, *plants.warnings())
 
 
 def _labelled(algorithms: Names) -> dict[str, str]:

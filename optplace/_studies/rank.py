@@ -12,6 +12,7 @@ from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.errors import NoSolution
+from optplace.formulations.flow.losses import LOSS_INPUTS
 from optplace.formulations.network import Network
 
 _IN_A_LINE = ("upfc", "tcsc", "b2b")
@@ -47,6 +48,8 @@ def rank(
 
     loaded, kind = dynamic_case(case, dyr, loads), choice("device", device, [*LOOP_KINDS, "b2b"])
 
+    _check_device(kind, index, input)
+
     def ranking(scenario: Scenario) -> Ranking:
         variant, named = scenario.apply(loaded), candidates
         if kind in _IN_A_LINE and names(candidates):
@@ -65,3 +68,15 @@ def rank(
         raise NoSolution(f"{loaded.name}, {rankings.scenarios[0].name}: there is no power flow.")
     warnings = dict.fromkeys(text for each in rankings.solved for text in each.warnings)
     return RankResult(warnings=[*warnings, *rankings.warnings()], index=index, _rankings=rankings)
+
+
+def _check_device(kind: str, index: str, only_input: str | None) -> None:
+    if index == "loss" and kind not in LOSS_INPUTS:
+        raise InputError(
+            f"The index loss is for {', '.join(LOSS_INPUTS)}. For {kind}, "
+            f"choose one of the indices {', '.join(MODAL_INDICES)}."
+        )
+    wanted = str(only_input).strip().lower()
+    for owner, (inputs, _) in LOOP_KINDS.items():
+        if wanted in inputs and owner != kind.replace("b2b", "hvdc"):
+            raise InputError(f"input: a {kind} has no {wanted}; give --device {owner}.")

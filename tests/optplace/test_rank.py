@@ -50,3 +50,15 @@ def test_input_and_candidates_narrow_the_ranking():
 def test_an_unknown_input_names_the_nearest():
     with pytest.raises(InputError, match="Did you mean 'in-phase'"):
         rank("ieee14-vsc", input="inphase")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"device": "hvdc"}, "For hvdc, choose one of the indices"),
+        ({"index": "residue", "input": "vref"}, "give --device pss"),
+    ],
+)
+def test_a_device_that_does_not_fit_says_what_would(options, message):
+    with pytest.raises(InputError, match=message):
+        rank("wscc9", **options)

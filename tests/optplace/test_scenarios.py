@@ -85,3 +85,8 @@ def test_a_step_and_a_signal_go_out_with_their_line():
     assert (list(whole), list(cut)) == (["power@7-8", "voltage@7"], ["voltage@7"])
     assert max(cut["voltage@7"]) - min(cut["voltage@7"]) < 1e-6
     assert "quadrature@7-8 and power@7-8" in result.warnings[0]
+
+
+def test_a_comparison_of_tunings_names_the_scenario_left_out():
+    result = optplace.compare("tune", "wscc9", pss=2, runs=2, budget=2, scale="9,1", workers=1)
+    assert "left out: scale 9" in result.warnings[0]

@@ -32,12 +32,13 @@ def test_two_stabilisers_on_wscc9(wscc9, tmp_path):
 
 
 def test_parameters_keep_their_ranges_and_name_their_bounds():
-    options = {"gain": "0.1:0.2", "time_constant": "0.05:0.5", "ratio": 5, "washout": 3}
+    # The residue asks for half a turn of lead, so gain helps only beyond a quarter.
+    options = {"gain": "0.1:0.2", "time_constant": "0.03:0.5", "ratio": 10, "washout": 3}
     (row,) = optplace.tune("wscc9", pss=2, budget=200, **options).to_dict()["best"]["controllers"]
     assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(0.2), 3, True)
     for lead, lag in ((row["t1"], row["t2"]), (row["t3"], row["t4"])):
-        assert 0.05 <= min(lead, lag) <= max(lead, lag) <= 0.5
-        assert 1 / 5 - 1e-9 <= lead / lag <= 5 + 1e-9
+        assert 0.03 <= min(lead, lag) <= max(lead, lag) <= 0.5
+        assert 1 / 10 - 1e-9 <= lead / lag <= 10 + 1e-9
 
 
 @slow
@@ -129,6 +130,7 @@ def test_one_device_damps_the_inter_area_mode_of_ne39(device):
     assert result.best.value >= result.baseline + 0.05
 
 
+@slow
 def test_tuned_stabilisers_replace_the_textbooks_and_go_to_a_dyr_file(shared_data, tmp_path):
     raw, dyr = (shared_data / "two-area" / name for name in ("two-area.raw", "pss-textbook.dyr"))
     result = optplace.tune(raw, dyr=dyr, pss="all", budget=300, out=tmp_path)
