@@ -69,7 +69,7 @@ def far_from_binding(model: GridModel) -> list[Any]:
     apparent = np.hypot(*np.swapaxes(network.flows(_values(model.vm), va), 0, 1))
     light = apparent + _MOVED_PU < _LITTLE * model.loading.value * network.rating
     across = (va[network.from_bus] - va[network.to_bus])[:, None]
-    narrow = (np.abs(network.angle_range - across) > _TURNED_RADIANS).all(axis=1)
+    narrow = np.abs(network.angle_range - across).min(axis=1) > _TURNED_RADIANS
     return [row for (branch, end), row in model.rating.items() if light[end, branch]] + [
         row for branch, row in model.angle_limit.items() if narrow[branch]
     ]
