@@ -16,7 +16,7 @@ from optplace.formulations.modal.open_loop import OpenLoop
 from optplace.formulations.modal.plant import Plant
 from optplace.formulations.network import Floats
 
-_POINTS = 1j * np.logspace(-2, 3, 60)
+_POINTS: Complexes = np.asarray(1j * np.logspace(-2, 3, 60), complex)
 _WEAKEST_KEPT = 6  # however little the loops reach them
 _NEAR_IN_DAMPING = 0.05
 
@@ -106,7 +106,7 @@ def _weak_terms(plant: Plant, inputs: list[int], outputs: list[int], below: floa
     left, right = np.array([m.left for m in modes]), np.transpose([m.right for m in modes])
     # The eigenvectors of a repeated root need not be biorthogonal.
     b = np.linalg.solve(left @ right, left @ plant.b[:, inputs])
-    return _Terms(plant.roots[weak], b, (plant.c[outputs] @ right).T)
+    return _Terms(plant.roots[weak], np.asarray(b, complex), (plant.c[outputs] @ right).T)
 
 
 def _by_importance(weak: _Terms) -> np.ndarray:
@@ -147,7 +147,7 @@ def _loewner(response: Complexes) -> tuple[Floats, Floats, Floats, Floats]:
     to_real = np.kron([[1, 1], [-1j, 1j]], np.eye(count))
     rows, columns = to_real * np.sqrt(np.abs(s)), to_real * np.sqrt(np.abs(z))
 
-    def divided(first: Complexes, second: Complexes) -> Floats:
+    def divided(first: np.ndarray, second: np.ndarray) -> Floats:
         differences = (first[:, None] - second) / (z - s[:, None])[..., None, None]
         blocks = np.einsum("pi,ijkl,qj->pkql", rows, differences, columns, optimize=True)
         return np.asarray(blocks.real.reshape(size, size))
