@@ -33,9 +33,9 @@ def test_two_stabilisers_on_wscc9(wscc9, tmp_path):
 
 def test_parameters_keep_their_ranges_and_name_their_bounds():
     # The residue asks for half a turn of lead, so gain helps only beyond a quarter.
-    options = {"gain": "0.1:0.2", "time_constant": "0.03:0.5", "ratio": 10, "washout": 3}
+    options = {"gain": "1:2", "time_constant": "0.03:0.5", "ratio": 10, "washout": 3}
     (row,) = optplace.tune("wscc9", pss=2, budget=200, **options).to_dict()["best"]["controllers"]
-    assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(0.2), 3, True)
+    assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(2), 3, True)
     for lead, lag in ((row["t1"], row["t2"]), (row["t3"], row["t4"])):
         assert 0.03 <= min(lead, lag) <= max(lead, lag) <= 0.5
         assert 1 / 10 - 1e-9 <= lead / lag <= 10 + 1e-9
