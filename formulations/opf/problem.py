@@ -14,7 +14,12 @@ from optplace.formulations.nlp.in_process import InProcess
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.marginals import Marginals, SiteArrays
 from optplace.formulations.opf.model import Room, Settings, build
-from optplace.formulations.opf.reading import far_from_binding, read_marginals, read_point
+from optplace.formulations.opf.reading import (
+    far_from_binding,
+    read_marginals,
+    read_point,
+    read_prices,
+)
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.point import OperatingPoint
 
@@ -58,7 +63,12 @@ class Opf:
         self._solver.load(solution.x)
         marginals = read_marginals(model, self._solver, solution)
         point = read_point(model, solution.iterations)
-        price = objective.sign * marginals.price.p * point.load_factor / self.network.base_mva
+        price = (
+            objective.sign
+            * read_prices(model, marginals)
+            * point.load_factor
+            / self.network.base_mva
+        )
         return Optimum(
             objective.sign * solution.objective,
             point,

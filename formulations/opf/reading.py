@@ -63,6 +63,12 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
     )
 
 
+def read_prices(model: GridModel, marginals: Marginals) -> Floats:
+    """The multiplier of each bus's active power, in the order of an operating point's voltages."""
+    split = [slot.line_side_balance for slot, _, _ in _replaced_lines(model) if slot.line_side]
+    return np.append(marginals.price.p, [marginals.multiplier(row) for row in split])
+
+
 def far_from_binding(model: GridModel) -> list[Any]:
     """The branch limits of which the variables' values use little. A device seldom meets them."""
     network, va = model.network, _values(model.va)

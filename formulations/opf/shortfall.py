@@ -36,7 +36,7 @@ def explain(model: GridModel, solver: Solver, solution: Solution) -> str:
     shortfall = np.array([v.value for v in model.shortfall.values()]).reshape(-1, len(_KINDS))
     places = [
         (shortfall[bus, kind], f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
-        for bus, kind in np.argwhere(shortfall > NEGLIGIBLE_PU / 10)
+        for bus, kind in np.argwhere(shortfall > 1e-3 * shortfall.max())
         for amount in [shortfall[bus, kind] * network.base_mva]
     ]
     limits = _binding_limits(model, solver, solution)

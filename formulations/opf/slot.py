@@ -66,6 +66,7 @@ class Slot(Part):
                 model.plain[network.line_at(site)[0]] = 1.0
         self.line = Line(*map(self.parameter, _NO_LINE))
         self.line_side: Voltage | None = None  # of a new bus, if the device splits its line
+        self.line_side_balance: Any = None  # of that bus's active power
         self.flows: tuple[Power, ...] = ()
         self.rating_rows: list[Any] = []
         self._inverse_rating_squared = self.parameter(0.0)

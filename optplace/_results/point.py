@@ -69,9 +69,12 @@ def point_keys(
         "buses": _rows(
             [{"bus": bus.number} | ({"name": bus.name} if named else {}) for bus in case.buses],
             network.bus_rows,
-            buses if price is None else buses | {"price": price},
+            buses if price is None else buses | {"price": price[:count]},
         )
-        + [row if price is None else row | {"price": None} for row in line_sides],
+        + [
+            row if price is None else row | {"price": float(price[index])}
+            for index, row in enumerate(line_sides, start=count)
+        ],
         "branches": branches,
         "generators": _rows(
             [{"bus": unit.bus} for unit in case.generators], network.generator_rows, generators

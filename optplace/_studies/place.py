@@ -5,6 +5,7 @@ from typing import Any
 
 from optplace._results.place import PlaceResult
 from optplace._results.tune import TuneResult
+from optplace._results.wording import MEASURES
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.options import Interval, Names, Numbers, choice
 from optplace._studies.searching import Problem, SearchOptions, solve
@@ -13,7 +14,6 @@ from optplace._studies.study import Folder, study
 from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
 
-_OBJECTIVES = ("cost", "total-cost", "loadability", "congestion", "losses", "damping")
 _FOR_DAMPING = ("input", "signal", "remote", "band", "target", "gain", "fault")
 _FOR_THE_OPF = ("fixed_dispatch", "price", "loss_percent")
 
@@ -80,7 +80,7 @@ def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneR
     """The problem that the options of `place` describe."""
     is_pss = str(options["device"]).strip().lower() == "pss"
     objective = options["objective"] or ("damping" if is_pss else "cost")
-    by_damping = choice("objective", objective, _OBJECTIVES) == "damping"
+    by_damping = choice("objective", objective, MEASURES) == "damping"
     if is_pss and not by_damping:
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
     options = {**options, "fixed_dispatch": bool(options["fixed_dispatch"])}

@@ -9,6 +9,7 @@ import pypower_peer
 from ac_equations import voltages
 from edits import changed
 from optplace.cases import B2b, Hvdc, Svc, Tcsc
+from optplace.cases.links import expand_links
 
 KINDS = ["upfc", "tcsc", "svc", "hvdc", "b2b"]
 
@@ -169,3 +170,13 @@ def test_the_papers_link_with_lossy_converters():
     result = optplace.flow(replace(optplace.load("ieee14-vsc"), devices=[link]), tolerance=1e-12)
     more_in_cable = 1.202 * ((84 + 1.595) ** 2 - 84**2) / 160**2
     assert result.losses_mw - more_in_cable == pytest.approx(12.2347, abs=0.02)
+
+
+def test_the_new_bus_of_a_back_to_back_link_has_the_price_of_load_there():
+    case = replace(optplace.load("ieee30"), devices=[B2b(site="4-2", rating_mva=20)])
+    written_out = expand_links(case)
+    less, more = (
+        optplace.opf(changed(written_out, "buses", 30, load_mw=step)).value for step in (-0.1, 0.1)
+    )
+    price = optplace.opf(case).to_dict()["buses"][30]["price"]
+    assert price == pytest.approx((more - less) / 0.2, rel=1e-4)

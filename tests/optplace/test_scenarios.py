@@ -90,3 +90,8 @@ def test_a_step_and_a_signal_go_out_with_their_line():
 def test_a_comparison_of_tunings_names_the_scenario_left_out():
     result = optplace.compare("tune", "wscc9", pss=2, runs=2, budget=2, scale="9,1", workers=1)
     assert "left out: scale 9" in result.warnings[0]
+
+
+def test_a_tuned_case_is_that_of_the_first_scenario_with_a_solution():
+    tuned = optplace.tune("wscc9", pss=2, scale="9,1", budget=10).case
+    assert optplace.flow(tuned).losses_mw == pytest.approx(optplace.flow("wscc9").losses_mw)

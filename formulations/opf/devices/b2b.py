@@ -20,8 +20,10 @@ class B2bModel(LinkModel[B2b]):
         slot.line_side = Voltage(*(old + slot.setting() for old in near.voltage))
         slot.require((near.vmin, slot.line_side.magnitude, near.vmax))
         into_near, into_far = line_flows(slot.line, slot.line_side, far.voltage, pyo)
-        supplied = Power(*map(slot.define, into_near))
-        slot.carry(supplied, into_far, slot.line_side.angle)
+        supplied = Power(slot.variable(), slot.define(into_near.q))
+        slot.start_at(supplied.p, into_near.p)
+        slot.line_side_balance = slot.require(into_near.p - supplied.p == 0)
+        slot.carry(into_near, into_far, slot.line_side.angle)
         far.draw(into_far)
         self._join(slot.line_side.magnitude, supplied)
 
