@@ -193,7 +193,8 @@ def large_study():
     with TemporaryDirectory() as folder:
         one = dynamic_case(*andes_peer.files("wecc", folder), "impedance")
     case, found = joined(one, COPIES), {}
-    sites = [shifted(site, BUSES_APART * n) for site in wecc_machines(one) for n in range(COPIES)]
+    machine = wecc_machines(one)[0]
+    sites = [shifted(machine, BUSES_APART * n) for n in range(COPIES)]
     modes_s = cpu_time(lambda: found.update(modes=optplace.modes(case).modes), 1)
     tune_s = cpu_time(lambda: found.update(tune=optplace.tune(case, pss=sites, workers=1)), 1)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

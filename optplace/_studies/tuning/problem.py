@@ -1,5 +1,6 @@
 """A search for damping controllers, from its options to its checked result."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +18,7 @@ from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import GENES, Loop, Ranges, at_bound
 from optplace._studies.tuning.replacing import with_controllers
 from optplace._studies.tuning.starts import Starts
-from optplace._studies.tuning.steering import AGREEMENT, details_for, rechecked, steering
+from optplace._studies.tuning.steering import AGREEMENT, continued, details_for, rechecked, steering
 from optplace._studies.tuning.tuner import Tuner
 from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Candidate, Outcome, Space
@@ -32,6 +33,7 @@ from optplace.formulations.modal.reduction import Detail
 _EVALUATIONS = 3000
 _EVALUATIONS_A_LOOP = 100
 _EVALUATIONS_TO_CHOOSE_A_SITE = 1000
+_SHARE_AFTER_REFINING = 0.1  # of the evaluations so far
 _POPULATION_FACTOR = 4  # their evaluations need no eigenvectors, and they need more of them
 
 
@@ -46,6 +48,7 @@ class TuningProblem:
     details: tuple[Detail, ...]  # the first steers the search; the others are finer
     new_device: Device | None = None  # with its ratings, for the sites that have none
     result_type: type[TuneResult] = TuneResult
+    earlier: Search | None = None  # on a coarser plant; its designs are the starts
 
     @classmethod
     def of(cls, case: Case, loops: list[Loop], options: Mapping[str, Any]) -> "TuningProblem":
@@ -68,7 +71,10 @@ class TuningProblem:
     @cached_property
     def space(self) -> Space:
         """The loops, each with its genes."""
-        return Space(self.groups, self.count, GENES, self._starts)
+        leaders = [design for design, _ in self.earlier.ranking] if self.earlier else []
+        return Space(
+            self.groups, self.count, GENES, (lambda _: leaders) if leaders else self._starts
+        )
 
     @property
     def baseline(self) -> Outcome:
@@ -91,18 +97,23 @@ class TuningProblem:
         return value
 
     def result(self, options: SearchOptions, search: Search) -> TuneResult:
-        """The best design. A search that a reduced plant misled is run again on a finer one."""
+        """The best design. A search that a reduced plant misled goes on with a finer one."""
         if not search.ranking:
             raise NoSolution(
                 f"The budget of {options.budget} ran out before a design had all its loops."
             )
+        if self.earlier:
+            search = continued(self.earlier, search)
         if not self.details:
             return self._reported(options, search, [])
         ranking, error = rechecked(self.full, search.ranking)
+        search = replace(search, ranking=ranking)
         if error > AGREEMENT and self.details[1:] and search.stop != "interrupted":
-            return solve(replace(self, details=self.details[1:]), options)
+            finer = replace(self, details=self.details[1:], earlier=search)
+            budget = math.ceil(_SHARE_AFTER_REFINING * search.evaluations)
+            return solve(finer, replace(options, budget=budget))
         warnings = [_misled(error)] if error > AGREEMENT else []
-        return self._reported(options, replace(search, ranking=ranking), warnings)
+        return self._reported(options, search, warnings)
 
     def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
         """The figures from the whole model, and the checks on the best design."""
@@ -117,7 +128,7 @@ class TuningProblem:
             else None
             for plant, effect in zip(tuner.plants.answers, assessment.effects.answers, strict=True)
         ]
-        saved = tuner.scenarios[0].apply(after)
+        saved = tuner.scenarios[tuner.plants.first_index].apply(after)
         has_stabiliser = any(controller.input.startswith("vref@") for controller in new)
         dyr, dyr_warnings = dyr_text(saved) if has_stabiliser else (None, [])
         values = [pair and goal.value(*pair) for pair in pairs]

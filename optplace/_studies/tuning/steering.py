@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from optplace._studies.tuning.tuner import Tuner
+from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.formulations.modal.reduction import DETAILS, Detail
 
@@ -30,6 +31,16 @@ def rechecked(full: Tuner, ranking: Ranking) -> tuple[Ranking, float]:
     order = sorted(range(len(checked)), key=lambda place: checked[place][1].rank)
     error = max(_error(ranking[place][1], checked[place][1]) for place in (0, order[0]))
     return [checked[place] for place in order], error
+
+
+def continued(earlier: Search, later: Search) -> Search:
+    """Two searches as one, with the later's ranking."""
+    return replace(
+        later,
+        evaluations=earlier.evaluations + later.evaluations,
+        failed=earlier.failed + later.failed,
+        history=earlier.history + later.history,
+    )
 
 
 def _error(believed: Outcome, true: Outcome) -> float:
