@@ -141,7 +141,7 @@ def fault(name, bus):
         ]
     )
     gaps = np.abs(speeds - speeds[0] - expected).max(axis=1) / np.abs(expected).max()
-    # The programs' exciters differ in detail, and that tells once they have had time to act.
+    # The later gap is unexplained. The programs' exciters differ in detail, which may be why.
     early, gap = gaps[series.t < 1.2].max(), gaps.max()
     assert early < 0.01, early
     assert gap < 0.1, gap

@@ -1,6 +1,5 @@
 """A search for damping controllers, from its options to its checked result."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,7 +32,6 @@ from optplace.formulations.modal.reduction import Detail
 _EVALUATIONS = 3000
 _EVALUATIONS_A_LOOP = 100
 _EVALUATIONS_TO_CHOOSE_A_SITE = 1000
-_SHARE_AFTER_REFINING = 0.1  # of the evaluations so far
 _POPULATION_FACTOR = 4  # their evaluations need no eigenvectors, and they need more of them
 
 
@@ -90,7 +88,10 @@ class TuningProblem:
         if len(self.groups) > self.count:
             budget += _EVALUATIONS_TO_CHOOSE_A_SITE * self.count
         budget *= 1 if algorithm == "hybrid" else _POPULATION_FACTOR
-        return replace(options, algorithm=algorithm, budget=options.budget or budget)
+        budget = options.budget or budget
+        if self.details and not self.earlier:  # room for two refinements of a tenth each
+            budget = max(budget * 5 // 6, 1)
+        return replace(options, algorithm=algorithm, budget=budget)
 
     def shown(self, value: float) -> float:
         """A search's history is in damping already."""
@@ -108,9 +109,9 @@ class TuningProblem:
             return self._reported(options, search, [])
         ranking, error = rechecked(self.full, search.ranking)
         search = replace(search, ranking=ranking)
-        if error > AGREEMENT and self.details[1:] and search.stop != "interrupted":
+        budget = options.budget if self.earlier else search.evaluations // 10
+        if error > AGREEMENT and self.details[1:] and budget and search.stop != "interrupted":
             finer = replace(self, details=self.details[1:], earlier=search)
-            budget = math.ceil(_SHARE_AFTER_REFINING * search.evaluations)
             return solve(finer, replace(options, budget=budget))
         warnings = [_misled(error)] if error > AGREEMENT else []
         return self._reported(options, search, warnings)
