@@ -10,10 +10,9 @@ from typing import Any
 from optplace._reports.csv_table import as_csv
 from optplace._reports.lock import locked
 from optplace._reports.own_files import OwnFiles
+from optplace._reports.study_file import INPUT, JOURNAL, STUDY, study_files
 from optplace._results.result import Result
-from optplace._studies.journal import JOURNAL
-from optplace._studies.record import Study
-from optplace._studies.study_file import INPUT, STUDY, study_files
+from optplace._results.study_record import Study
 from optplace.cases.atomic import write_atomically
 from optplace.cases.casefile import dumps
 from optplace.cases.errors import InputError

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from optplace._options import names
 from optplace._results.result import Result
-from optplace._studies.options import names
 
 _ANNUITY = {"years", "interest"}
 _MODELS = {"dyr", "skip_unknown"}

@@ -10,7 +10,7 @@ from optplace._results.table import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from optplace._studies.record import Study
+    from optplace._results.study_record import Study
     from optplace.cases import Case
 
 FORMAT = 1

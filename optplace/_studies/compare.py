@@ -6,10 +6,10 @@ from dataclasses import replace
 from inspect import signature
 from typing import Any
 
+from optplace._options import Names, choice, names, whole_number
 from optplace._results.compare import CompareResult
 from optplace._studies.contest import Contest
 from optplace._studies.dynamic_case import dynamic_case
-from optplace._studies.options import Names, choice, names, whole_number
 from optplace._studies.place import place, placement_problem
 from optplace._studies.searching import Problem, SearchOptions
 from optplace._studies.study import Folder, study

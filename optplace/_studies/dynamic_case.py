@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 
-from optplace._studies.options import Names, choice, names
+from optplace._options import Names, choice, names
 from optplace.cases import Case, InputError, load
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.loading import CaseLike, with_dynamics

@@ -1,7 +1,7 @@
 """What is the power flow?"""
 
+from optplace._options import Names, Numbers, number
 from optplace._results.flow import Flow, FlowResult
-from optplace._studies.options import Names, Numbers, number
 from optplace._studies.scenarios import in_each, scenarios_of
 from optplace._studies.study import Folder, study
 from optplace.cases import Case, load

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optplace._options import Names, Numbers, choice, names, number
 from optplace._results.infeed import InfeedResult
-from optplace._studies.options import Names, Numbers, choice, names, number
 from optplace._studies.study import Folder, study
 from optplace.cases.errors import InputError
 from optplace.formulations.errors import NoSolution

@@ -15,11 +15,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from optplace._reports.study_file import JOURNAL
 from optplace._studies.journal_line import Entry, decode, encode, key_of
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 from optplace.cases.atomic import WriteError, write_atomically
 
-JOURNAL = ".optplace-journal"
 _FORMAT = 1
 _SYNC_EVERY_S = 5.0  # the most that a power cut loses; a killed process loses nothing
 

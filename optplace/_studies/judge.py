@@ -8,10 +8,10 @@ from typing import Any
 import casadi
 import numpy as np
 
+from optplace._options import choice
 from optplace._results.dispatch import Dispatch, Solved
 from optplace._results.scenarios import PerScenario
 from optplace._results.verdict import Verdict
-from optplace._studies.options import choice
 from optplace._studies.ratings import price_of
 from optplace._studies.scenarios import scenarios_of
 from optplace._studies.watch import report_progress

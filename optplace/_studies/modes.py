@@ -2,9 +2,9 @@
 
 from math import inf
 
+from optplace._options import Interval, Names, Numbers, interval
 from optplace._results.modes import ModesResult, Spectrum
 from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.options import Interval, Names, Numbers, interval
 from optplace._studies.scenarios import in_each, scenarios_of
 from optplace._studies.study import Folder, study
 from optplace.cases.loading import CaseLike

@@ -1,8 +1,8 @@
 """What is the best dispatch, with these devices?"""
 
+from optplace._options import Interval, Names, Numbers
 from optplace._results.opf import OpfResult
 from optplace._studies.judge import Judge
-from optplace._studies.options import Interval, Names, Numbers
 from optplace._studies.ratings import new_device
 from optplace._studies.room import named_sites, require_apart
 from optplace._studies.study import Folder, study

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from optplace._options import Interval, Names, Numbers, choice
 from optplace._results.place import PlaceResult
 from optplace._results.tune import TuneResult
 from optplace._results.wording import MEASURES
 from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.options import Interval, Names, Numbers, choice
 from optplace._studies.searching import Problem, SearchOptions, solve
 from optplace._studies.settings import Settings
 from optplace._studies.study import Folder, study

@@ -1,9 +1,9 @@
 """Which sites, inputs or signals look promising?"""
 
+from optplace._options import Names, Numbers, choice, names, number
 from optplace._results.rank import Ranking, RankResult
 from optplace._studies.dynamic_case import File, dynamic_case
 from optplace._studies.loop_sites import LOOP_KINDS, loop_sites
-from optplace._studies.options import Names, Numbers, choice, names, number
 from optplace._studies.rank_losses import rank_by_losses
 from optplace._studies.rank_modes import MODAL_INDICES, rank_by_mode
 from optplace._studies.scenarios import for_each, scenarios_of, spared

@@ -1,7 +1,7 @@
 """Ranks a new device's inputs by how strongly they move the losses."""
 
+from optplace._options import Names, choice
 from optplace._results.rank import Ranked, Ranking
-from optplace._studies.options import Names, choice
 from optplace._studies.room import candidate_sites
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from optplace._studies.options import choice, interval, number, numbers
+from optplace._options import choice, interval, number, numbers
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
 from optplace.formulations.opf.price import UNIT_PRICES, Price

@@ -1,6 +1,6 @@
 """Where a case has room for new devices."""
 
-from optplace._studies.options import Names, names, whole_number
+from optplace._options import Names, names, whole_number
 from optplace.cases import InputError
 from optplace.cases.devices import Device
 from optplace.cases.limits import MOST_DEVICES

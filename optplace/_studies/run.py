@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
+from optplace._reports.study_file import INPUT, STUDY
 from optplace._results.result import Result
-from optplace._studies.record import digest_of
+from optplace._results.study_record import digest_of
 from optplace._studies.study import Call, Folder
-from optplace._studies.study_file import INPUT, STUDY
 from optplace._studies.study_reader import read_study
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from optplace._options import Names, Numbers, names, number
 from optplace._results.scenarios import PerScenario
-from optplace._studies.options import Names, Numbers, names, number
 from optplace._studies.watch import report_progress
 from optplace.cases import Case, InputError
 from optplace.cases.scenarios import Scenario, survivable_outages

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
+from optplace._options import choice, whole_number
 from optplace._results.search import SearchResult
 from optplace._studies.journal import journalled
-from optplace._studies.options import choice, whole_number
 from optplace._studies.settings import given_settings, settings_of
 from optplace._studies.watch import Interrupted, report_progress
 from optplace._studies.workers import shared_out, worker_options

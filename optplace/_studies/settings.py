@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from optplace._studies.options import Names, choice, names, number
+from optplace._options import Names, choice, names, number
 from optplace.algorithms.problem import Space
 from optplace.algorithms.settings import RANGES, default_settings, neighbourhoods
 from optplace.cases.errors import InputError, unknown

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from optplace._options import Names, Numbers, names, number
 from optplace._results.simulate import SimulateResult
 from optplace._results.wording import listed
 from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.options import Names, Numbers, names, number
 from optplace._studies.scenarios import for_each, scenarios_of, spared
 from optplace._studies.study import Folder, study
 from optplace.cases import InputError

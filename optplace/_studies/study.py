@@ -10,11 +10,11 @@ from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 
+from optplace._options import choice
 from optplace._reports.folder import opened
 from optplace._results.result import Result
+from optplace._results.study_record import Study, plain
 from optplace._studies.journal import Journal, keeping
-from optplace._studies.options import choice
-from optplace._studies.record import Study, plain
 from optplace._studies.watch import Interrupted
 from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES

@@ -8,9 +8,9 @@ from types import UnionType
 from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 
 import optplace
+from optplace._options import choice
+from optplace._reports.study_file import FORMAT
 from optplace._results.result import Result
-from optplace._studies.options import choice
-from optplace._studies.study_file import FORMAT
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
 from optplace.cases.toml_file import parse_toml

@@ -1,8 +1,8 @@
 """Which gains damp the oscillations?"""
 
+from optplace._options import Interval, Names, Numbers
 from optplace._results.tune import TuneResult
 from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.options import Interval, Names, Numbers
 from optplace._studies.searching import SearchOptions, solve
 from optplace._studies.settings import Settings
 from optplace._studies.study import Folder, study

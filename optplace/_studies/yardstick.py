@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from optplace._options import number
 from optplace._results.wording import MEASURES, Measure
-from optplace._studies.options import number
 from optplace._studies.searching import Problem
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import NOISE

@@ -1,4 +1,4 @@
-from optplace._studies.options import choice, interval, names, number
+from optplace._options import choice, interval, names, number
 
 
 def test_typographic_marks_read_as_plain_ones():

@@ -9,7 +9,7 @@ import pytest
 import optplace
 from optplace import InputError
 from optplace._reports.folder import opened
-from optplace._studies.record import digest_of
+from optplace._results.study_record import digest_of
 from optplace.cases import load
 from optplace.cases.casefile import save
 from optplace.cases.catalog import BUILTIN_NAMES

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optplace._studies.options import interval, number
+from optplace._options import interval, number
 from optplace.cases import InputError
 from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
 from optplace.formulations.network import Floats

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from optplace._options import choice, names
 from optplace._results.tune import DampingPlaceResult
 from optplace._studies.loop_sites import LOOP_KINDS, excited_sites, loop_sites
-from optplace._studies.options import choice, names
 from optplace._studies.ratings import new_device
 from optplace._studies.room import checked_count, groups_of
 from optplace._studies.tuning.problem import TuningProblem

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optplace._studies.options import interval, number
+from optplace._options import interval, number
 from optplace.cases import Controller, InputError
 from optplace.formulations.network import Floats
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from optplace._studies.options import names
+from optplace._options import names
 from optplace.cases import Case
 from optplace.cases.casefile import dumps
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import tomli_w
 
-from optplace._studies.record import Study
+from optplace._results.study_record import Study
 from optplace.cases.casefile import dumps
 
 FORMAT = 1
 STUDY, INPUT = "study.toml", "input.toml"
+JOURNAL = ".optplace-journal"
 
 
 def study_files(study: Study, folder: Path) -> dict[str, str]:
