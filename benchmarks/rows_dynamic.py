@@ -130,7 +130,8 @@ def fault(name, bus):
 
     with TemporaryDirectory() as folder:
         raw, dyr = andes_peer.files(name, folder)
-        peer, ours = cpu_time(theirs, 2), cpu_time(mine)
+        # In turns, so that a machine whose speed drifts treats both alike.
+        peer, ours = np.min([(cpu_time(theirs, 1), cpu_time(mine, 1)) for _ in range(4)], axis=0)
     system, result = found["peer"], found["ours"]
     series = system.dae.ts
     expected = series.x[:, system.GENROU.omega.a] - 1
