@@ -13,7 +13,7 @@ import numpy as np
 from row import Row
 
 import optplace
-from optplace._studies.dynamic_case import dynamic_case
+from optplace._studies.inputs.dynamic_case import dynamic_case
 from optplace._studies.tuning.loops import tuning_problem
 from optplace._studies.tuning.replacing import with_controllers
 from optplace._studies.tuning.steering import AGREEMENT

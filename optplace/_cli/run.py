@@ -47,7 +47,7 @@ def run(words: list[str], out: TextIO) -> int:
 def _study(words: list[str], out: TextIO) -> int:
     from optplace._cli.parse import parse
     from optplace._cli.progress import progress_bar
-    from optplace._studies.watch import Interrupted
+    from optplace._studies.running.watch import Interrupted
 
     name, given = parse(words)
     as_json, quiet = given.pop("json", False), given.pop("quiet", False)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from optplace._results.assessment import Assessment, Effect
 from optplace._results.fault_check import FaultCheck
 from optplace._results.scenarios import PerScenario
-from optplace._studies.scenarios import in_each
-from optplace._studies.watch import report_progress
+from optplace._studies.inputs.scenarios import in_each
+from optplace._studies.running.watch import report_progress
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller
 from optplace.cases.scenarios import Scenario

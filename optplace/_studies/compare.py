@@ -8,13 +8,13 @@ from typing import Any
 
 from optplace._options import Names, choice, names, whole_number
 from optplace._results.compare import CompareResult
-from optplace._studies.contest import Contest
-from optplace._studies.dynamic_case import dynamic_case
+from optplace._studies.comparing.contest import Contest
+from optplace._studies.comparing.yardstick import Yardstick
+from optplace._studies.inputs.dynamic_case import dynamic_case
 from optplace._studies.place import place, placement_problem
-from optplace._studies.searching import Problem, SearchOptions
-from optplace._studies.study import Folder, study
+from optplace._studies.running.study import Folder, study
+from optplace._studies.searching.search import Problem, SearchOptions
 from optplace._studies.tune import tune
-from optplace._studies.yardstick import Yardstick
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.loading import CaseLike

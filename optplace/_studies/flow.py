@@ -2,8 +2,8 @@
 
 from optplace._options import Names, Numbers, number
 from optplace._results.flow import Flow, FlowResult
-from optplace._studies.scenarios import in_each, scenarios_of
-from optplace._studies.study import Folder, study
+from optplace._studies.inputs.scenarios import in_each, scenarios_of
+from optplace._studies.running.study import Folder, study
 from optplace.cases import Case, load
 from optplace.cases.loading import CaseLike
 from optplace.formulations.flow import solve_flow

@@ -8,7 +8,7 @@ import numpy as np
 
 from optplace._options import Names, Numbers, choice, names, number
 from optplace._results.infeed import InfeedResult
-from optplace._studies.study import Folder, study
+from optplace._studies.running.study import Folder, study
 from optplace.cases.errors import InputError
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.infeed.limits import critical_escr, limits

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from optplace._options import Names, choice, names
-from optplace._studies.room import candidate_sites
+from optplace._studies.inputs.room import candidate_sites
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES, Device, Upfc
 from optplace.cases.sites import Site

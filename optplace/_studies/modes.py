@@ -4,9 +4,9 @@ from math import inf
 
 from optplace._options import Interval, Names, Numbers, interval
 from optplace._results.modes import ModesResult, Spectrum
-from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.scenarios import in_each, scenarios_of
-from optplace._studies.study import Folder, study
+from optplace._studies.inputs.dynamic_case import File, dynamic_case
+from optplace._studies.inputs.scenarios import in_each, scenarios_of
+from optplace._studies.running.study import Folder, study
 from optplace.cases.loading import CaseLike
 from optplace.formulations.modal.plant import Plant
 

@@ -2,10 +2,10 @@
 
 from optplace._options import Interval, Names, Numbers
 from optplace._results.opf import OpfResult
-from optplace._studies.judge import Judge
-from optplace._studies.ratings import new_device
-from optplace._studies.room import named_sites, require_apart
-from optplace._studies.study import Folder, study
+from optplace._studies.inputs.ratings import new_device
+from optplace._studies.inputs.room import named_sites, require_apart
+from optplace._studies.placing.judge import Judge
+from optplace._studies.running.study import Folder, study
 from optplace.cases import load
 from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution

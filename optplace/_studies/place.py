@@ -7,10 +7,10 @@ from optplace._options import Interval, Names, Numbers, choice
 from optplace._results.place import PlaceResult
 from optplace._results.tune import TuneResult
 from optplace._results.wording import MEASURES
-from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.searching import Problem, SearchOptions, solve
-from optplace._studies.settings import Settings
-from optplace._studies.study import Folder, study
+from optplace._studies.inputs.dynamic_case import File, dynamic_case
+from optplace._studies.running.study import Folder, study
+from optplace._studies.searching.search import Problem, SearchOptions, solve
+from optplace._studies.searching.settings import Settings
 from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
 
@@ -93,6 +93,6 @@ def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneR
         from optplace._studies.tuning.loops import damping_placement_problem
 
         return damping_placement_problem(case, options)
-    from optplace._studies.placement import PlacementProblem
+    from optplace._studies.placing.problem import PlacementProblem
 
     return PlacementProblem.of(case, {**options, "objective": objective})

@@ -2,7 +2,7 @@
 
 from optplace._options import Names, choice
 from optplace._results.rank import Ranked, Ranking
-from optplace._studies.room import candidate_sites
+from optplace._studies.inputs.room import candidate_sites
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES
 from optplace.formulations.flow.losses import LOSS_INPUTS, LossSlopes

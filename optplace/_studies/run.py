@@ -6,8 +6,8 @@ from pathlib import Path
 from optplace._reports.study_file import INPUT, STUDY
 from optplace._results.result import Result
 from optplace._results.study_record import digest_of
-from optplace._studies.study import Call, Folder
-from optplace._studies.study_reader import read_study
+from optplace._studies.running.study import Call, Folder
+from optplace._studies.running.study_reader import read_study
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
 from optplace.cases.loading import load, with_dynamics

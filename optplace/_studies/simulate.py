@@ -6,9 +6,9 @@ from dataclasses import replace
 from optplace._options import Names, Numbers, names, number
 from optplace._results.simulate import SimulateResult
 from optplace._results.wording import listed
-from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.scenarios import for_each, scenarios_of, spared
-from optplace._studies.study import Folder, study
+from optplace._studies.inputs.dynamic_case import File, dynamic_case
+from optplace._studies.inputs.scenarios import for_each, scenarios_of, spared
+from optplace._studies.running.study import Folder, study
 from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
 from optplace.cases.scenarios import Scenario

@@ -2,10 +2,10 @@
 
 from optplace._options import Interval, Names, Numbers
 from optplace._results.tune import TuneResult
-from optplace._studies.dynamic_case import File, dynamic_case
-from optplace._studies.searching import SearchOptions, solve
-from optplace._studies.settings import Settings
-from optplace._studies.study import Folder, study
+from optplace._studies.inputs.dynamic_case import File, dynamic_case
+from optplace._studies.running.study import Folder, study
+from optplace._studies.searching.search import SearchOptions, solve
+from optplace._studies.searching.settings import Settings
 from optplace._studies.tuning.loops import tuning_problem
 from optplace.cases.loading import CaseLike
 

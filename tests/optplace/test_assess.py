@@ -8,7 +8,7 @@ import pytest
 
 import optplace
 from optplace._studies.assess import assess
-from optplace._studies.scenarios import scenarios_of
+from optplace._studies.inputs.scenarios import scenarios_of
 from optplace.cases.dynamics import Controller
 from optplace.formulations.modal import trial
 from optplace.formulations.modal.pairing import paired

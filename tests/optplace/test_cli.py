@@ -18,7 +18,7 @@ from optplace._cli.run import run
 from optplace._reports.terminal import as_text
 from optplace._results.result import Result
 from optplace._results.table import Column, Table
-from optplace._studies.watch import Interrupted, report_progress
+from optplace._studies.running.watch import Interrupted, report_progress
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX terminals and pipes")
 

@@ -11,10 +11,10 @@ from scipy.stats import mannwhitneyu
 import optplace
 from optplace._cli.run import run
 from optplace._reports.charts.compare import charts
-from optplace._studies.contest import Contest
-from optplace._studies.searching import SearchOptions
-from optplace._studies.watch import Interrupted, watching
-from optplace._studies.yardstick import Yardstick
+from optplace._studies.comparing.contest import Contest
+from optplace._studies.comparing.yardstick import Yardstick
+from optplace._studies.running.watch import Interrupted, watching
+from optplace._studies.searching.search import SearchOptions
 from optplace.algorithms.problem import Outcome, Space
 
 WORTH = np.random.default_rng(0).random(20)

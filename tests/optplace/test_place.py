@@ -9,7 +9,7 @@ import pytest
 
 import optplace
 from edits import with_load_times
-from optplace._studies.watch import Interrupted, watching
+from optplace._studies.running.watch import Interrupted, watching
 from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.search import search
 from optplace.cases import Upfc

@@ -17,7 +17,7 @@ from optplace._reports.csv_table import as_csv
 from optplace._reports.diagram import Diagram, Edge, Node
 from optplace._reports.figures import as_svg, charts_of, inline, stacked
 from optplace._reports.page import notebook_html, plot, report_files
-from optplace._studies.watch import Interrupted, watching
+from optplace._studies.running.watch import Interrupted, watching
 from optplace.cases.dc import Converter, DcBranch, DcBus
 
 PJM = optplace.load("pjm5")

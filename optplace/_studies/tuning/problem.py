@@ -10,8 +10,8 @@ import numpy as np
 from optplace._results.design import Design
 from optplace._results.tune import TuneResult
 from optplace._studies.assess import assess
-from optplace._studies.scenarios import scenarios_of
-from optplace._studies.searching import SearchOptions, solve
+from optplace._studies.inputs.scenarios import scenarios_of
+from optplace._studies.searching.search import SearchOptions, solve
 from optplace._studies.tuning import scoring
 from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import GENES, Loop, Ranges, at_bound

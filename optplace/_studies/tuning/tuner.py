@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optplace._results.scenarios import PerScenario
-from optplace._studies.scenarios import in_each
+from optplace._studies.inputs.scenarios import in_each
 from optplace._studies.tuning import scoring
 from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import Coding, Loop, Ranges

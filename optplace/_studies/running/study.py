@@ -14,8 +14,8 @@ from optplace._options import choice
 from optplace._reports.folder import opened
 from optplace._results.result import Result
 from optplace._results.study_record import Study, plain
-from optplace._studies.journal import Journal, keeping
-from optplace._studies.watch import Interrupted
+from optplace._studies.running.journal import Journal, keeping
+from optplace._studies.running.watch import Interrupted
 from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES
 from optplace.cases.loading import load, with_dynamics

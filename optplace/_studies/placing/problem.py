@@ -6,10 +6,10 @@ from typing import Any
 
 from optplace._results.place import PlaceResult
 from optplace._results.verdict import Verdict
-from optplace._studies.judge import Judge
-from optplace._studies.ratings import new_device
-from optplace._studies.room import candidate_sites, checked_count, groups_of
-from optplace._studies.searching import SearchOptions
+from optplace._studies.inputs.ratings import new_device
+from optplace._studies.inputs.room import candidate_sites, checked_count, groups_of
+from optplace._studies.placing.judge import Judge
+from optplace._studies.searching.search import SearchOptions
 from optplace.algorithms.ledger import RANKING_LENGTH, Search
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases import Case, InputError

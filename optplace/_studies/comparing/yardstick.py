@@ -8,7 +8,7 @@ from typing import Any
 
 from optplace._options import number
 from optplace._results.wording import MEASURES, Measure
-from optplace._studies.searching import Problem
+from optplace._studies.searching.search import Problem
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import NOISE
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from optplace._options import Names, Numbers, names, number
 from optplace._results.scenarios import PerScenario
-from optplace._studies.watch import report_progress
+from optplace._studies.running.watch import report_progress
 from optplace.cases import Case, InputError
 from optplace.cases.scenarios import Scenario, survivable_outages
 from optplace.cases.sites import Site, Sites

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from optplace._reports.study_file import JOURNAL
-from optplace._studies.journal_line import Entry, decode, encode, key_of
+from optplace._studies.running.journal_line import Entry, decode, encode, key_of
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 from optplace.cases.atomic import WriteError, write_atomically
 

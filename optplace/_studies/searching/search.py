@@ -6,10 +6,10 @@ from typing import Any, Protocol, TypeVar
 
 from optplace._options import choice, whole_number
 from optplace._results.search import SearchResult
-from optplace._studies.journal import journalled
-from optplace._studies.settings import given_settings, settings_of
-from optplace._studies.watch import Interrupted, report_progress
-from optplace._studies.workers import shared_out, worker_options
+from optplace._studies.running.journal import journalled
+from optplace._studies.running.watch import Interrupted, report_progress
+from optplace._studies.searching.settings import given_settings, settings_of
+from optplace._studies.searching.workers import shared_out, worker_options
 from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search

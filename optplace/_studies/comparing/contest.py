@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from optplace._results.compare import CompareResult
 from optplace._results.runs import Entrant, Run
-from optplace._studies.journal import journalled
-from optplace._studies.searching import Problem, SearchOptions
-from optplace._studies.settings import settings_of
-from optplace._studies.watch import Interrupted, report_progress
-from optplace._studies.workers import shared_out
-from optplace._studies.yardstick import Yardstick
+from optplace._studies.comparing.yardstick import Yardstick
+from optplace._studies.running.journal import journalled
+from optplace._studies.running.watch import Interrupted, report_progress
+from optplace._studies.searching.search import Problem, SearchOptions
+from optplace._studies.searching.settings import settings_of
+from optplace._studies.searching.workers import shared_out
 from optplace.algorithms.bench import Bench, Bill, Meter, run_seed
 from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Outcome

@@ -12,9 +12,9 @@ from optplace._options import choice
 from optplace._results.dispatch import Dispatch, Solved
 from optplace._results.scenarios import PerScenario
 from optplace._results.verdict import Verdict
-from optplace._studies.ratings import price_of
-from optplace._studies.scenarios import scenarios_of
-from optplace._studies.watch import report_progress
+from optplace._studies.inputs.ratings import price_of
+from optplace._studies.inputs.scenarios import scenarios_of
+from optplace._studies.running.watch import report_progress
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case, InputError

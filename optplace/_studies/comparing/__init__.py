@@ -1,0 +1,1 @@
+"""The runs of `compare`, and how they are scored."""

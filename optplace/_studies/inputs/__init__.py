@@ -1,0 +1,1 @@
+"""From the options that several studies share to cases, scenarios, devices and sites."""

@@ -1,0 +1,1 @@
+"""Devices judged by an OPF, for `opf` and `place`."""

@@ -1,0 +1,1 @@
+"""What surrounds every study: its record, its folder, its journal and its progress."""

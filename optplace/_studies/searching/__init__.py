@@ -1,0 +1,1 @@
+"""What all searches share: their options, their settings and their workers."""
