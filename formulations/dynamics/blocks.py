@@ -4,6 +4,7 @@ import casadi
 
 from optplace.cases import InputError
 from optplace.formulations.dynamics.dae import Builder, Signal
+from optplace.formulations.dynamics.filters import Filters
 
 Limits = tuple[Signal, Signal]
 
@@ -11,7 +12,7 @@ Limits = tuple[Signal, Signal]
 _LIMIT_APPROACH_S = 1e-4
 
 
-class Blocks:
+class Blocks(Filters):
     """Adds one model's variables to a DAE, named like `exciter.vr@2`."""
 
     def __init__(self, dae: Builder, site: str, role: str = "") -> None:
@@ -62,8 +63,7 @@ class Blocks:
             return signal
         if not lag_s:
             raise InputError(f"{self.name(name)} has a lead of {lead_s:g} s and no lag.")
-        lagged = self.lag(name, signal, lag_s)
-        return lagged + lead_s / lag_s * (signal - lagged)
+        return super().lead_lag(name, signal, lead_s, lag_s)
 
     def washout(self, name: str, signal: Signal, gain_s: float, time_s: float) -> Signal:
         """s gain_s / (1 + s time_s)."""
@@ -71,7 +71,7 @@ class Blocks:
             return 0.0
         if not time_s:
             raise InputError(f"{self.name(name)} has a gain of {gain_s:g} and no time constant.")
-        return gain_s / time_s * (signal - self.lag(name, signal, time_s))
+        return super().washout(name, signal, gain_s, time_s)
 
     def pi(
         self, name: str, error: Signal, gains: tuple[float, float], start: float, limits: Limits
