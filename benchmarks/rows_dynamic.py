@@ -44,7 +44,7 @@ def small_evaluation():
     genes = np.random.default_rng(0).random((POPULATION, len(sites), 5))
     batch = [Candidate(sites, tuple(map(tuple, each))) for each in genes.tolist()]
     coding, (closure,) = tuner._closed(sites)
-    matrices = closure.loop._closed(coding.parameters(genes))[0]
+    matrices = closure.loop.matrix(coding.parameters(genes))
     lowest = [damping_ratio(np.linalg.eigvals(each)).min() for each in matrices]
     assert np.allclose([each.shown for each in tuner(batch)], lowest, atol=1e-9)
     works = (

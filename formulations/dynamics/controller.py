@@ -1,15 +1,32 @@
-"""The damping controller, for a stabiliser and a device alike."""
+"""The damping controller, for a stabiliser and a device alike: a gain, a washout and two stages."""
+
+from typing import Any
 
 from optplace.cases.dynamics import Controller
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.filters import Filters
+
+
+def washed_out(filters: Filters, signal: Signal, washout_s: float) -> Signal:
+    """The part that tuning leaves alone."""
+    return filters.washout("washout", signal, washout_s, washout_s)
+
+
+def compensated(filters: Filters, signal: Signal, t1: Any, t2: Any, t3: Any, t4: Any) -> Signal:
+    """The part that turns the phase."""
+    return filters.lead_lag("stage2", filters.lead_lag("stage1", signal, t1, t2), t3, t4)
+
+
+def shaped(filters: Filters, record: Controller, signal: Signal) -> Signal:
+    """The whole controller, short of its limit."""
+    washed = record.gain * washed_out(filters, signal, record.washout)
+    return compensated(filters, washed, record.t1, record.t2, record.t3, record.t4)
 
 
 def damping_output(blocks: Blocks, record: Controller, signal: Signal) -> Signal:
     """The variable that holds the controller's output."""
-    shaped = record.gain * blocks.washout("washout", signal, record.washout, record.washout)
-    shaped = blocks.lead_lag("stage1", shaped, record.t1, record.t2)
-    shaped = blocks.lead_lag("stage2", shaped, record.t3, record.t4)
+    wanted = shaped(blocks, record, signal)
     output = blocks.variable("output", 0.0)
-    blocks.follow(output, shaped, 0.0, (-record.limit, record.limit))
+    blocks.follow(output, wanted, 0.0, (-record.limit, record.limit))
     return output

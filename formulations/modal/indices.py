@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.linalg
 
+from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, Mode
 from optplace.formulations.modal.plant import Plant
 from optplace.formulations.network import Floats, Ints
@@ -42,7 +43,7 @@ def singular_values(plant: Plant, mode: Mode) -> Floats:
 
 
 def _through_lags(plant: Plant, mode: Mode) -> Complexes:
-    return np.asarray(plant.b / (1 + mode.eigenvalue * plant.lags_s))
+    return np.asarray(Phasors(mode.eigenvalue).lag("device", plant.b, plant.lags_s))
 
 
 def _by_largest(values: Floats) -> Floats:

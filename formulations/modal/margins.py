@@ -14,7 +14,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from optplace.cases.dynamics import Controller
+from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.modal.free_motion import FreeMotions
+from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, decays
 from optplace.formulations.modal.plant import Plant
 from optplace.formulations.network import Floats
@@ -23,6 +25,7 @@ _WIDEST_FACTOR = 1e6  # a crossing further off is the rounding of a washout's ze
 _POINTS_PER_DECADE = 60
 _AROUND_A_POLE = np.sinh(np.linspace(-6, 6, 61))  # in units of its distance from the axis
 _MODAL_ERROR = 1e-6
+_SLOWEST, _FASTEST = 1e-30, 1e30  # rad/s, for the limits at zero and infinity
 
 
 class Margins(NamedTuple):
@@ -59,7 +62,7 @@ def margins_of(plant: Plant, loops: Sequence[Controller]) -> list[Margins]:
             s = np.array([1j * at])
             return complex((_from_rate(loop, s) * rates.at(s, slice(index, index + 1))[:, 0])[0])
 
-        at_once = _fastest_gain(loop) * float(rates.direct[index])
+        at_once = shaped(Phasors(_FASTEST), loop, 1) * float(rates.direct[index])
         return _read(returned, omega, _from_rate(loop, axis) * sampled[:, index], at_once)
 
     return [of_loop(index, loop) for index, loop in enumerate(loops)]
@@ -107,14 +110,7 @@ class _SignalRates:
 
 def _from_rate(loop: Controller, s: Complexes) -> Complexes:
     """H(s) / s."""
-    stages = (1 + s * loop.t1) / (1 + s * loop.t2) * (1 + s * loop.t3) / (1 + s * loop.t4)
-    return np.asarray(loop.gain * loop.washout / (1 + s * loop.washout) * stages)
-
-
-def _fastest_gain(loop: Controller) -> float:
-    """H at infinite frequency."""
-    stages = (loop.t1, loop.t2), (loop.t3, loop.t4)
-    return loop.gain * math.prod(lead / lag for lead, lag in stages if lag)
+    return np.asarray(shaped(Phasors(s), loop, 1) / s)
 
 
 def _grid(roots: Complexes) -> Floats:
@@ -131,7 +127,8 @@ def _read(
     """The margins from T: as a function, on the grid, and at infinite frequency."""
     # Only where T is large enough for a factor within reach is a sign of its phase more than noise.
     felt = np.where(np.abs(sampled) * _WIDEST_FACTOR > 0.1, sampled.imag, np.nan)
-    real = [returned(at).real for at in (0.0, *_zeros(lambda at: returned(at).imag, omega, felt))]
+    crossings = _zeros(lambda at: returned(at).imag, omega, felt)
+    real = [returned(at).real for at in (_SLOWEST, *crossings)]
     factors = [1 + 1 / value for value in (*real, at_once) if value]
     delays = [
         float(np.angle(returned(at) / (1 + returned(at)))) % math.tau / at

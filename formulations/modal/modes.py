@@ -15,15 +15,16 @@ from optplace.formulations.network import Floats
 Complexes = NDArray[np.complex128]
 
 _ROUNDING = 1e-11
+_TINY = np.finfo(float).tiny
 # Rotor angles, and speeds too, take at least this part in an electromechanical mode.
 _ELECTROMECHANICAL_SHARE = 0.1
-_SLOWEST_SWING_HZ = 0.1
+SLOWEST_SWING_HZ = 0.1
 _HIGHEST_INTER_AREA_HZ = 0.85
 
 
 def damping_ratio(roots: Any) -> Any:
     """-real / |root|: 1 for a real root that decays, -1 for one that grows, 0 at the origin."""
-    return -np.real(roots) / np.maximum(np.abs(roots), np.finfo(float).tiny)
+    return -np.real(roots) / np.maximum(np.abs(roots), _TINY)
 
 
 def frequency_hz(roots: Any) -> Any:
@@ -88,7 +89,7 @@ class Mode:
             for prefix in ("angle@", "speed@")
         )
         if (
-            self.frequency_hz < _SLOWEST_SWING_HZ
+            self.frequency_hz < SLOWEST_SWING_HZ
             or min(sum(angles), sum(speeds)) < _ELECTROMECHANICAL_SHARE
         ):
             return "control"

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optplace.formulations.dynamics.controller import washed_out
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
+from optplace.formulations.modal.linear_filters import Rows
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.modal.plant import Plant
 from optplace.formulations.network import Floats
@@ -27,7 +29,7 @@ def open_loop(
     plant: Plant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
 ) -> OpenLoop:
     """Device lags and washouts join the plant, and the free motions leave it."""
-    a, b, c, d, kept = _washed_out(plant, list(inputs), list(outputs), washout_s)
+    a, b, c, d, kept = _with_filters(plant, list(inputs), list(outputs), washout_s)
     position = np.cumsum(kept) - 1
     rotors = [Rotors(*(position[part].tolist() for part in island)) for island in plant.rotors]
     free = FreeMotions.of(a, rotors)
@@ -36,21 +38,26 @@ def open_loop(
     return OpenLoop(free.reduce(a), free.relative(b), c[:, free.kept], d, np.empty(0, complex))
 
 
-def _washed_out(
+def _with_filters(
     plant: Plant, inputs: list[int], outputs: list[int], washout_s: float
 ) -> tuple[Floats, Floats, Floats, Floats, np.ndarray]:
     """A, B, C, D from the controllers' outputs to the washouts', and which old states are kept."""
     a, b, c = plant.linear.a, plant.b[:, inputs], plant.c[outputs]
-    names = [plant.outputs[i] for i in outputs], [plant.inputs[i] for i in inputs]
-    d = plant.linear.d(*names)
+    d = plant.linear.d(*plant.names(outputs, inputs))
     # The plant has a frequency filter for every candidate signal; those that feed nothing go.
     feeds = np.count_nonzero(a, axis=0) + np.count_nonzero(c, axis=0) > 1
     kept = feeds | ~np.char.startswith(plant.linear.states, "tracked_angle@")
     a, b, c = a[np.ix_(kept, kept)], b[kept], c[:, kept]
-    lagged, loops = plant.lags_s[inputs] > 0, len(inputs)
-    rate = np.eye(loops)[lagged] / plant.lags_s[inputs][lagged, None]
-    a = np.block([[a, b[:, lagged]], [np.zeros((len(rate), len(a))), -rate[:, lagged]]])
-    b, c, d = np.vstack([b * ~lagged, rate]), np.hstack([c, d[:, lagged]]), d * ~lagged
-    c = np.hstack([c, -np.eye(loops)])
-    a = np.vstack([np.pad(a, ((0, 0), (0, loops))), c / washout_s])
-    return a, np.vstack([b, d / washout_s]), c, d, kept
+    # The columns: the plant's states, the lags', the washouts', then the controllers' outputs.
+    lags_s, loops = plant.lags_s[inputs], len(inputs)
+    lagged = lags_s > 0
+    added = int(lagged.sum()) + 2 * loops
+    unit_rows = np.eye(added, len(a) + added, len(a))
+    lags, washouts, acting = np.split(unit_rows, [added - 2 * loops, added - loops])
+    rows = Rows(lags, washouts)
+    acting[lagged] = rows.lag("device", acting[lagged], lags_s[lagged, None])
+    rates, signals = (np.pad(x, ((0, 0), (0, added))) + u @ acting for x, u in ((a, b), (c, d)))
+    washed = washed_out(rows, signals, washout_s)
+    rates = np.vstack([rates, *rows.rates])
+    (a, b), (c, d) = (np.hsplit(each, [len(rates)]) for each in (rates, washed))
+    return a, b, c, d, kept

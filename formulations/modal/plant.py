@@ -46,6 +46,10 @@ class Plant:
             return self._columns[input_name], self._rows[output_name]
         return None
 
+    def names(self, outputs: Sequence[int], inputs: Sequence[int]) -> tuple[list[str], list[str]]:
+        """The outputs and the inputs that have these indices."""
+        return [self.outputs[i] for i in outputs], [self.inputs[i] for i in inputs]
+
     @cached_property
     def roots(self) -> Complexes:
         """The eigenvalues of `modes`."""

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
+from optplace.formulations.dynamics.controller import washed_out
+from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.modal.open_loop import OpenLoop
 from optplace.formulations.modal.plant import Plant
@@ -76,13 +78,12 @@ def reduced(
     """What stands for `open_loop`, and its fitted poles, which are not the plant's own."""
     inputs, outputs = list(inputs), list(outputs)
     lags_s = plant.lags_s[inputs]
-    names = [plant.outputs[i] for i in outputs], [plant.inputs[i] for i in inputs]
+    names = plant.names(outputs, inputs)
 
     def filters(s: Complexes) -> Complexes:
         """Each input's lag, times the washout that all outputs have."""
-        return np.asarray(
-            (s * washout_s / (1 + s * washout_s))[:, None] / (1 + s[:, None] * lags_s)
-        )
+        phasors = Phasors(s[:, None])
+        return np.asarray(phasors.lag("device", washed_out(phasors, 1, washout_s), lags_s))
 
     weak = _weak_terms(plant, inputs, outputs, detail.weak_below)
     weak = weak._replace(b=weak.b * filters(weak.poles))

@@ -10,6 +10,7 @@ from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
 from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.modes import SLOWEST_SWING_HZ
 from optplace.formulations.modal.pairing import rotor_parts
 from optplace.formulations.modal.plant import Plant
 
@@ -19,7 +20,6 @@ _FAULT_REACTANCE = 0.2
 _LEAST_OUTPUT = 0.1  # of the machine's base
 _TIME_CONSTANTS = 3
 _SHORTEST_S, _LONGEST_S = 6, 20
-_SLOWEST_SWING_HZ = 0.1
 _FAR_SLOWER = 1 / 3  # of the predicted rate
 _DIED_AWAY = 0.05  # of the first swings
 
@@ -42,7 +42,7 @@ class Trial:
 
     def __init__(self, plant: Plant, bus: str | None = None) -> None:
         moving = [mode for mode in plant.modes if mode.shape]
-        swings = [mode for mode in moving if mode.frequency_hz >= _SLOWEST_SWING_HZ] or moving
+        swings = [mode for mode in moving if mode.frequency_hz >= SLOWEST_SWING_HZ] or moving
         self.mode = next((m for m in swings if m.kind != "control"), swings[0] if swings else None)
         units = plant.system.units
         parts = rotor_parts(self.mode) if self.mode else dict.fromkeys(units, 0.0)
@@ -57,6 +57,7 @@ class Trial:
         self.predicted_decay_per_s = min((-m.eigenvalue.real for m in swings), default=0.0)
         span_s = _TIME_CONSTANTS / max(self.predicted_decay_per_s, _TIME_CONSTANTS / _LONGEST_S)
         self.until_s = float(max(round(span_s), _SHORTEST_S))
+        self._between_thirds_s = 2 / 3 * (self.until_s - _CLEAR_S)  # the first and the last
         self._skip_unknown = plant.skip_unknown
         network = plant.system.grid.network
         self._islands: dict[int, list[str]] = {}
@@ -83,7 +84,7 @@ class Trial:
         """Whether swings remain at the end, and decay far more slowly than the plant's slowest."""
         if run.decay_per_s is None:
             return False
-        remaining = math.exp(-run.decay_per_s * 2 / 3 * (self.until_s - _CLEAR_S))
+        remaining = math.exp(-run.decay_per_s * self._between_thirds_s)
         return remaining > _DIED_AWAY and run.decay_per_s < _FAR_SLOWER * self.predicted_decay_per_s
 
     def _decay_per_s(self, response: Response) -> float | None:
@@ -101,4 +102,4 @@ class Trial:
         )
         if not (first and last):
             return None
-        return math.log(first / last) / 2 / (2 / 3 * (self.until_s - _CLEAR_S))
+        return math.log(first / last) / 2 / self._between_thirds_s

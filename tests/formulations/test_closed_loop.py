@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import optplace
 from optplace._studies.tuning.goal import Goal
-from optplace._studies.tuning.ranges import Coding, Loop, Ranges
+from optplace._studies.tuning.ranges import Coding, Loop, Ranges, at_bound
 from optplace._studies.tuning.tuner import Tuner
 from optplace.algorithms.problem import Candidate
 from optplace.cases.scenarios import Scenario
@@ -36,3 +38,25 @@ def test_slopes_match_finite_differences(case, loops, target):
 def test_genes_come_back_from_their_parameters():
     coding = Coding(RANGES, [Loop("vref@2", "speed@2"), Loop("shunt@7-8", "voltage@7")])
     assert coding.genes(coding.parameters(GENES)) == pytest.approx(GENES)
+
+
+@pytest.mark.parametrize(
+    ("allowed", "ends"),
+    [
+        ((-1, 20), [-1, 20]),
+        ((-20, 1), [-20, 1]),
+        ((-20, -1), [-1, -20]),
+        ((-20, 0), [-0.002, -20]),
+        ((0, 20), [0.002, 20]),
+        ((-5, -5), [-5, -5]),
+    ],
+)
+def test_the_genes_reach_both_ends_of_a_range_of_gain(allowed, ends):
+    ranges = replace(RANGES, gain=allowed)
+    coding = Coding(ranges, [Loop("vref@2", "speed@2")] * 2)
+    genes = np.column_stack([[0, 1], GENES[:, 1:]])
+    controllers = coding.controllers(genes)
+    assert [each.gain for each in controllers] == pytest.approx(ends)
+    assert [at_bound(ranges, each) for each in controllers] == [["gain"] * (ends[0] != ends[1])] * 2
+    back = coding.parameters(coding.genes(coding.parameters(genes)))
+    assert back[:, 0] == pytest.approx(ends)

@@ -13,7 +13,7 @@ from optplace.formulations.network import Floats
 
 GENES = 5  # the gain; then for each stage, its lead over its lag and their place in the range
 _SPEEDS = ("speed", "accelerating", "frequency")
-_LEAST_GAIN_SHARE = 1e-4  # of the largest, for a range that includes zero
+_LEAST_GAIN_SHARE = 1e-4  # of the nearer end, for a range that includes zero
 _AT_BOUND = 1e-3
 
 
@@ -25,11 +25,11 @@ class Loop(NamedTuple):
 
 
 class GainRange(NamedTuple):
-    """Magnitudes, and the sign: 1, -1, or 0 for either."""
+    """The gains for genes of 0 and 1. Between them, magnitudes below `least` are skipped."""
 
+    first: float
+    last: float
     least: float
-    most: float
-    sign: int
 
 
 @dataclass(frozen=True)
@@ -57,15 +57,16 @@ class Ranges:
     def gain_of(self, loop: Loop) -> GainRange:
         """A stabiliser's gain is positive. Any other loop may need either sign."""
         by_speed = loop.signal.partition("@")[0] in _SPEEDS
-        sign = int(by_speed and loop.input.startswith("vref@"))
         if self.gain is None:
-            return GainRange(*((0.1, 50.0 if sign else 100.0) if by_speed else (1e-3, 10.0)), sign)
+            if by_speed and loop.input.startswith("vref@"):
+                return GainRange(0.1, 50.0, 0.1)
+            return GainRange(-100.0, 100.0, 0.1) if by_speed else GainRange(-10.0, 10.0, 1e-3)
         low, high = self.gain
-        least, most = sorted(map(abs, self.gain))
-        if low <= 0 <= high:
-            most = least or most
-            least = _LEAST_GAIN_SHARE * most
-        return GainRange(least, most, 0 if low < 0 < high else 1 if high > 0 else -1)
+        near, far = sorted(self.gain, key=abs)
+        if low < 0 < high:
+            return GainRange(low, high, _LEAST_GAIN_SHARE * abs(near))
+        near = near or _LEAST_GAIN_SHARE * far
+        return GainRange(near, far, abs(near))
 
 
 class Coding:
@@ -73,22 +74,21 @@ class Coding:
 
     def __init__(self, ranges: Ranges, loops: Sequence[Loop]) -> None:
         self.ranges, self.loops = ranges, loops
-        self.least_gain, self.most_gain, self.sign = np.array(
-            [ranges.gain_of(each) for each in loops]
-        ).T
-        self._gain_span = np.log(self.most_gain / self.least_gain)
+        first, last, self._least_gain = np.transpose([ranges.gain_of(each) for each in loops])
+        self.most_gain = np.maximum(np.abs(first), np.abs(last))
+        self.sign = (np.sign(first) + np.sign(last)) / 2  # 0 where either is allowed
+        self._lowest_gain, self._highest_gain = np.minimum(first, last), np.maximum(first, last)
+        self._first_level = self._level(first)
+        self._level_span = self._level(last) - self._first_level
         self._time_span = math.log(ranges.time_s[1] / ranges.time_s[0])
         self._widest = min(math.log(ranges.ratio), self._time_span)
 
     def parameters(self, genes: Floats) -> Floats:
         """The parameters that genes stand for."""
-        swing = np.where(self.sign, genes[..., 0], 2 * genes[..., 0] - 1)
-        sign = np.where(self.sign, self.sign, np.where(swing < 0, -1, 1))
         lead = (2 * genes[..., 1::2] - 1) * self._widest
         lag = np.maximum(-lead, 0) + genes[..., 2::2] * (self._time_span - np.abs(lead))
         parameters = np.empty_like(genes)
-        gain = self.least_gain * np.exp(np.abs(swing) * self._gain_span)
-        parameters[..., 0] = sign * np.minimum(gain, self.most_gain)
+        parameters[..., 0] = self._gain(genes)
         least_s, most_s = self.ranges.time_s
         parameters[..., 1::2] = np.minimum(least_s * np.exp(lag + lead), most_s)
         parameters[..., 2::2] = np.minimum(least_s * np.exp(lag), most_s)
@@ -97,9 +97,11 @@ class Coding:
     def genes(self, parameters: Floats) -> Floats:
         """The genes of the nearest parameters within the ranges."""
         genes = np.empty_like(parameters)
-        size = np.log(np.maximum(np.abs(parameters[..., 0]) / self.least_gain, 1))
-        swing = np.clip(size / np.maximum(self._gain_span, 1e-12), 1e-9, 1)
-        genes[..., 0] = np.where(self.sign, swing, (1 + np.sign(parameters[..., 0]) * swing) / 2)
+        gain = parameters[..., 0]
+        level = self._level(gain) + 1e-9 * np.sign(gain)  # the least gain keeps its sign
+        genes[..., 0] = (level - self._first_level) / np.where(
+            self._level_span, self._level_span, 1
+        )
         t1, t2 = (np.log(parameters[..., i::2] / self.ranges.time_s[0]) for i in (1, 2))
         lead = np.clip(t1 - t2, -self._widest, self._widest)
         genes[..., 1::2] = (1 + lead / (self._widest or 1)) / 2
@@ -110,8 +112,7 @@ class Coding:
     def by_genes(self, genes: Floats, by_logarithms: Floats) -> Floats:
         """Derivatives [row, loop, 5] by the parameters' logarithms, as rows by every gene."""
         slopes = np.empty_like(by_logarithms)
-        turn = np.where(self.sign, 1, np.where(genes[:, 0] < 0.5, -2, 2))
-        slopes[..., 0] = by_logarithms[..., 0] * turn * self._gain_span
+        slopes[..., 0] = by_logarithms[..., 0] * np.sign(self._gain(genes)) * self._level_span
         lead, place = (2 * genes[:, 1::2] - 1) * self._widest, genes[:, 2::2]
         by_t1, by_both = (
             by_logarithms[..., 1::2],
@@ -134,15 +135,24 @@ class Coding:
             )
         )
 
+    def _level(self, gain: Floats) -> Floats:
+        """The logarithm of a gain's magnitude over the least, with the gain's sign."""
+        return np.asarray(np.sign(gain) * np.log(np.maximum(np.abs(gain) / self._least_gain, 1)))
+
+    def _gain(self, genes: Floats) -> Floats:
+        level = self._first_level + genes[..., 0] * self._level_span
+        gain = np.copysign(self._least_gain * np.exp(np.abs(level)), level)
+        return np.asarray(np.minimum(np.maximum(gain, self._lowest_gain), self._highest_gain))
+
 
 def at_bound(ranges: Ranges, controller: Controller) -> list[str]:
     """The parameters that sit at an end of their range. A stage at its widest ratio names both."""
 
     def near(value: float, ends: Sequence[float]) -> bool:
-        return ends[0] < ends[1] and any(abs(value / end - 1) < _AT_BOUND for end in ends)
+        return ends[0] != ends[1] and any(abs(value / end - 1) < _AT_BOUND for end in ends)
 
-    gain = ranges.gain_of(Loop(controller.input, controller.signal))
-    found = ["gain"] * near(abs(controller.gain), gain[:2])
+    first, last, least = ranges.gain_of(Loop(controller.input, controller.signal))
+    found = ["gain"] * near(controller.gain, (first, last, least, -least))
     for stage in (("t1", "t2"), ("t3", "t4")):
         lead_s, lag_s = (getattr(controller, key) for key in stage)
         widest = near(lead_s / lag_s, (1 / ranges.ratio, ranges.ratio))

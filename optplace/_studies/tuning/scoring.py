@@ -6,6 +6,7 @@ import numpy as np
 
 from optplace._studies.tuning.goal import Goal
 from optplace.algorithms.problem import Outcome, Slopes
+from optplace.formulations.modal.linear_filters import magnitudes, sensitivities
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.network import Floats
 
@@ -17,14 +18,18 @@ _ONE_HERTZ = 2j * math.pi
 
 def health(roots: Complexes) -> Floats:
     """The damping ratio; but a real root that grows goes on falling below -1, to show the way."""
-    return np.asarray(damping_ratio(roots) - np.where(roots.imag == 0, roots.real.clip(0), 0))
+    return np.asarray(damping_ratio(roots) - np.maximum(roots.real, 0) * (roots.imag == 0))
 
 
 def effort(parameters: Floats, most_gain: Floats) -> Floats:
     """Each controller's gain at 1 Hz, as a share of the largest gain that it is allowed."""
-    stages = np.abs(1 + _ONE_HERTZ * parameters[..., 1:])
-    ratio = stages[..., 0] * stages[..., 2] / (stages[..., 1] * stages[..., 3])
-    return np.asarray(np.abs(parameters[..., 0]) * ratio / most_gain)
+    return magnitudes(_ONE_HERTZ, parameters) / most_gain
+
+
+def effort_slopes(parameters: Floats, efforts: Floats) -> Floats:
+    """[1, loop, 5]: the derivatives of the total effort's logarithm by the parameters'."""
+    relative = sensitivities(_ONE_HERTZ, parameters).real
+    return np.asarray((relative * efforts[:, None] / efforts.sum())[None])
 
 
 def outcome(goal: Goal, lowest: float, damping: float, lost: float, spent: float) -> Outcome:
@@ -70,16 +75,6 @@ class Spectrum:
             pieces, limits = spent[None], np.vstack([counted, floors])
         limits[:, 0] -= _CLEARANCE
         return Slopes(pieces, limits)
-
-
-def effort_slopes(parameters: Floats, most_gain: Floats) -> Floats:
-    """[1, loop, 5]: the derivatives of the total effort's logarithm by the parameters'."""
-    shares = effort(parameters, most_gain)
-    stages = _ONE_HERTZ * parameters[:, 1:]
-    relative = np.column_stack(
-        [np.ones(len(shares)), (stages / (1 + stages)).real * [1, -1, 1, -1]]
-    )
-    return np.asarray((relative * shares[:, None] / shares.sum())[None])
 
 
 def _weakest(table: Floats, rows: int) -> Floats:

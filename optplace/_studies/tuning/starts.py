@@ -10,7 +10,9 @@ import numpy as np
 
 from optplace._studies.tuning.tuner import Tuner
 from optplace.algorithms.problem import Candidate
+from optplace.formulations.dynamics.controller import washed_out
 from optplace.formulations.modal import indices
+from optplace.formulations.modal.linear_filters import Phasors, magnitudes
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.modal.plant import Plant
 from optplace.formulations.network import Floats
@@ -43,13 +45,14 @@ class Starts:
             aims = np.argsort(-need * np.abs(residues[site]))[:2]
             for aim, added in [(aims[0], 0.1), (aims[0], 0.02), (aims[-1], 0.05)]:
                 (genes,) = self._compensated([site], roots[[aim]], residues[site, [aim]], added)
-                pairs = sorted([*zip(partial.sites, partial.genes, strict=True), (site, genes)])
-                starts.append(Candidate(*map(tuple, zip(*pairs, strict=True))))  # type: ignore[arg-type]
+                design = dict(zip(partial.sites, partial.genes, strict=True)) | {site: genes}
+                sites = tuple(sorted(design))
+                starts.append(Candidate(sites, tuple(design[each] for each in sites)))
         return starts
 
     def textbook(self, sites: Sequence[int]) -> list[Candidate]:
         """Each loop compensated for the weak mode that it reaches best, at several gains."""
-        roots, residues = self._residues([p for _, p in self.tuner.open_plants(sites)], sites)
+        roots, residues = self._residues(self.tuner.open_plants(sites), sites)
         aims = (self._need(roots, Candidate()) * np.abs(residues)).argmax(axis=1)
         aimed = residues[np.arange(len(sites)), aims]
         return [
@@ -60,7 +63,7 @@ class Starts:
     def _aimed_together(self) -> list[Candidate]:
         """All loops compensated for one weak mode, each at a gain in proportion to its reach."""
         sites = range(self.count)
-        roots, residues = self._residues([p for _, p in self.tuner.open_plants(sites)], sites)
+        roots, residues = self._residues(self.tuner.open_plants(sites), sites)
         reach = np.abs(residues) * self.tuner.coding(sites).most_gain[:, None]
         shares = reach**2 / np.maximum((reach**2).sum(axis=0), 1e-300)
         return [
@@ -119,7 +122,7 @@ class Starts:
     ) -> tuple[tuple[float, ...], ...]:
         """Genes that turn each residue to point left, and add so much damping to its root."""
         coding, washout_s = self.tuner.coding(sites), self.tuner.ranges.washout_s
-        washed = residues * roots * washout_s / (1 + roots * washout_s)
+        washed = washed_out(Phasors(roots), residues, washout_s)
         sign = np.where(coding.sign, coding.sign, np.where(washed.real > 0, -1, 1))
         turn = np.angle(-sign * washed.conj())
         # An exciter that lags by just over half a turn still needs lead, not lag.
@@ -128,7 +131,6 @@ class Starts:
         centre_s = 1 / np.maximum(np.abs(roots), 1e-3)
         parameters = np.column_stack([sign, *[centre_s * spread, centre_s / spread] * 2])
         parameters = coding.parameters(coding.genes(parameters))  # within their ranges
-        stages = np.abs(1 + roots[:, None] * parameters[:, 1:])
-        size = np.abs(washed) * stages[:, 0] * stages[:, 2] / (stages[:, 1] * stages[:, 3])
+        size = np.abs(washed) * magnitudes(roots[:, None], parameters) / np.abs(parameters[:, 0])
         parameters[:, 0] = sign * (added * np.abs(roots) + 1e-30) / np.maximum(size, 1e-30)
         return tuple(map(tuple, coding.genes(parameters).tolist()))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optplace._results.scenarios import PerScenario
-from optplace._studies.inputs.scenarios import in_each
+from optplace._studies.inputs.scenarios import for_each
 from optplace._studies.tuning import scoring
 from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import Coding, Loop, Ranges
@@ -22,7 +22,7 @@ from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.modal.open_loop import open_loop
 from optplace.formulations.modal.plant import Plant
 from optplace.formulations.modal.reduction import Detail, reduced
-from optplace.formulations.network import Floats
+from optplace.formulations.network import Floats, Ints
 
 _CACHED_SETS = 32
 _WORTH_REDUCING = 0.8  # of the states
@@ -33,7 +33,7 @@ class _Closure(NamedTuple):
     """A set of loops in one scenario, of which those that are `active` survive its outage."""
 
     loop: ClosedLoop
-    active: list[int]
+    active: Ints
     before: Complexes
 
 
@@ -88,7 +88,7 @@ class Tuner:
         parameters = coding.parameters(np.array(candidate.genes))
         return [each.loop.roots(parameters[each.active]) for each in closures]
 
-    def open_plants(self, sites: Sequence[int]) -> list[tuple[Scenario, Plant]]:
+    def open_plants(self, sites: Sequence[int]) -> list[Plant]:
         """The plants that these loops close on: without the controllers that they replace."""
         loops = [self.loops[site] for site in sites]
         bare = without_rivals(self.case, [loop.input for loop in loops])
@@ -98,9 +98,7 @@ class Tuner:
             plants = self._plants.get(tuple(sites)) or prepare(bare, loops)
             self._plants.clear()
             self._plants.update({(): given, tuple(sites): plants})
-        return [
-            (s, plant) for s, plant in zip(self.scenarios, plants.answers, strict=True) if plant
-        ]
+        return plants.solved
 
     def _prepared(self, case: Case, loops: list[Loop]) -> PerScenario[Plant]:
         with one_thread():  # all that is kept for the search is computed as in a worker
@@ -110,29 +108,27 @@ class Tuner:
         return plants
 
     def _linearise(self, case: Case, loops: list[Loop]) -> PerScenario[Plant]:
-        scenarios = iter(self.scenarios)
+        names = [dict.fromkeys(column) for column in zip(*loops, strict=True)]
 
-        def plant(applied: Case) -> Plant:
-            scenario = next(scenarios)
-            names = (dict.fromkeys(column) for column in zip(*loops, strict=True))
+        def plant(scenario: Scenario) -> Plant:
             inputs, outputs = ([n for n in each if not scenario.cuts(case, n)] for each in names)
-            return Plant(applied, self.skip_unknown, inputs, outputs)
+            return Plant(scenario.apply(case), self.skip_unknown, inputs, outputs)
 
-        return in_each(case, self.scenarios, plant)
+        return for_each(self.scenarios, plant)
 
     def _closed(self, sites: tuple[int, ...]) -> tuple[Coding, list[_Closure]]:
         if sites not in self._sets:
             if len(self._sets) == _CACHED_SETS:
                 del self._sets[next(iter(self._sets))]
             coding, closures = self.coding(sites), []
-            for (_, plant), given in zip(self.open_plants(sites), self.plants.solved, strict=True):
+            for plant, given in zip(self.open_plants(sites), self.plants.solved, strict=True):
                 closures.append(self._closure(plant, coding.loops, given.roots))
             self._sets[sites] = coding, closures
         return self._sets[sites]
 
     def _closure(self, plant: Plant, loops: Sequence[Loop], before: Complexes) -> _Closure:
         found = [plant.find(*loop) for loop in loops]
-        active = [index for index, each in enumerate(found) if each]
+        active = np.flatnonzero([each is not None for each in found])
         inputs, outputs = np.reshape([each for each in found if each], (-1, 2)).astype(int).T
         seen, detail = (plant, inputs, outputs, self.ranges.washout_s), self.detail
         if detail and detail.most_fitted(len(active)) < _WORTH_REDUCING * len(plant.linear.states):
@@ -144,10 +140,12 @@ class Tuner:
 
     def _outcomes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> list[Outcome]:
         parameters = coding.parameters(genes)
-        spent = scoring.effort(parameters, coding.most_gain).sum(axis=1).tolist()
+        spent = [0.0] * len(genes)
+        if self.goal.target:  # no other goal asks for the effort
+            spent = scoring.effort(parameters, coding.most_gain).sum(axis=1).tolist()
         roots = [each.loop.roots(parameters[:, each.active]) for each in closures]
         if self.goal.band_hz is None:  # every root counts, so the whole batch is scored at once
-            lowest = scoring.health(np.hstack(roots)).min(axis=1).tolist()
+            lowest = scoring.health(np.concatenate(roots, axis=1)).min(axis=1).tolist()
             return [
                 scoring.outcome(self.goal, least, max(least, -1.0), 0.0, each)
                 for least, each in zip(lowest, spent, strict=True)
@@ -165,9 +163,10 @@ class Tuner:
             root_slopes.append(np.zeros((int(np.sum(found.imag >= 0)), *genes.shape), complex))
             root_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
         spectrum = self._spectrum(closures, roots)
-        spent = float(scoring.effort(parameters, coding.most_gain).sum())
+        efforts = scoring.effort(parameters, coding.most_gain)
+        spent = float(efforts.sum())
         by_genes = coding.by_genes(genes, spectrum.health_slopes(np.vstack(root_slopes)))
-        cost = coding.by_genes(genes, scoring.effort_slopes(parameters, coding.most_gain))
+        cost = coding.by_genes(genes, scoring.effort_slopes(parameters, efforts))
         local = spectrum.slopes(by_genes, 10 + genes.size, np.append(np.log(spent), cost))
         return replace(spectrum.outcome(spent), slopes=local)
 
