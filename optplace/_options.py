@@ -1,8 +1,10 @@
 """Checks of the options that users give, from Python or as text from the command line."""
 
 import math
+import os
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
+from pathlib import Path
 
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import as_typed
@@ -24,9 +26,14 @@ def names(given: object) -> list[str]:
     return [name for name in parts if name]
 
 
+def word(given: object) -> str:
+    """A name as it is compared: with plain marks, and in lower case."""
+    return as_typed(str(given)).strip().lower()
+
+
 def choice(option: str, given: str, valid: Collection[str]) -> str:
     """One of the valid names, in any letter case."""
-    name = as_typed(str(given)).strip().lower()
+    name = word(given)
     if name not in valid:
         raise unknown(option, name, valid)
     return name
@@ -70,3 +77,11 @@ def interval(option: str, given: object) -> tuple[float, float]:
     if low > high:
         raise InputError(f"{option}: the low end is above the high end in {given!r}.")
     return low, high
+
+
+def path_to(option: str, given: object, what: str) -> Path:
+    """A path, in which `~` is the home folder."""
+    if not isinstance(given, str | os.PathLike) or not str(given) or "\0" in str(given):
+        raise InputError(f"{option}: expected the path of {what}; got {given!r}.")
+    path = Path(given)
+    return path.expanduser() if path.parts[:1] == ("~",) else path

@@ -1,4 +1,4 @@
-"""Every command and option. A new one is one line here and a keyword of its function."""
+"""Every command and option. A new option is one line here and a keyword of its function."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -39,14 +39,14 @@ class Command(NamedTuple):
 # Defaults belong to the functions. The help repeats them, and a test holds the two equal.
 # fmt: off
 OPTIONS = {
-    "case": Option(str, "CASE", "A built-in name, pglib:NAME, or a .m, .raw or .toml file.", "Arguments"),
+    "case": Option(str, "CASE", "A built-in name, pglib:NAME, or a .m, .mat, .raw or .toml file.", "Arguments"),
     "q_limits": Option(bool | None, "", "Keep generators within their reactive limits; on unless turned off.", "Study"),
     "tolerance": Option(float, "PU", "The largest mismatch left (default: 1e-08).", "Study"),
     "index": Option(str, "NAME", "loss, controllability, observability, residue or singular-value (default: loss).", "Study"),
-    "input": Option(str, "NAME", "Only this input, such as quadrature.", "Study"),
-    "signal": Option(str, "NAME", "Only these kinds of local signal, such as current.", "Study"),
+    "input": Option(str, "NAME", "Only this input of the device, such as a UPFC's quadrature, in-phase or shunt.", "Tuning"),
+    "signal": Option(str, "NAME", "Only these kinds of local signal, such as current.", "Tuning"),
     "mode": Option(float, "HZ", "Rank for the mode nearest this frequency, not the least damped.", "Study"),
-    "band": Option(str, "LOW:HIGH", "Only the modes in this range of Hz.", "Study"),
+    "band": Option(str, "LOW:HIGH", "Raise the damping of the modes in this range of Hz, and spare the others.", "Tuning"),
     "pss": Option(str, "SITES", "Tune a stabiliser on each of these generators, or on all.", "Loops"),
     "upfc": Option(list[str], "SITE", "Tune a UPFC's quadrature voltage, fed by its line's power. Repeat for more.", "Loops"),
     "loop": Option(list[str], "INPUT[=SIGNAL]", "Tune this loop, as in reactance@7-8=speed@2. Repeat for more.", "Loops"),
@@ -57,7 +57,7 @@ OPTIONS = {
     "ratio": Option(float, "FACTOR", "A stage's largest lead over lag, or lag over lead (default: 20).", "Tuning"),
     "washout": Option(float, "SECONDS", "The washout's time constant (default: 10).", "Tuning"),
     "limit": Option(float, "PU", "The limit on a controller's output (default: 0.1).", "Tuning"),
-    "fault": Option(str, "BUS", "A three-phase fault at this bus.", "Disturbance"),
+    "fault": Option(str, "BUS", "Where the fault that checks the design is; by the weakest mode unless given.", "Tuning"),
     "trip": Option(list[str], "SITE", "Open this branch: at the start, or to clear the fault. Repeat for more.", "Disturbance"),
     "step": Option(list[str], "INPUT=AMOUNT", "A step in an input, as in vref@2=0.02. Repeat for more.", "Disturbance"),
     "start": Option(float, "SECONDS", "When the disturbance starts (default: 1.0).", "Disturbance"),
@@ -68,20 +68,20 @@ OPTIONS = {
     "time_step": Option(float, "SECONDS", "The time between recorded points (default: 0.01).", "Study"),
     "low_voltage": Option(float, "PU", "Below this, loads turn to impedance (default: 0.7).", "Dynamics"),
     "dyr": Option(str, "FILE", "The dynamic models; a RAW file's namesake unless given.", "Dynamics"),
-    "loads": Option(str, "KIND", "power, current or impedance; or one for P and one for Q.", "Dynamics"),
+    "loads": Option(str, "KIND", "power, current or impedance, or one for P and one for Q; the case's unless given, else impedance.", "Dynamics"),
     "skip_unknown": Option(bool, "", "Carry on without the dynamic models that are unknown.", "Dynamics"),
     "fixed_dispatch": Option(bool, "", "Hold generators' P and voltages, so that only devices move.", "Study"),
-    "scale": Option(str, "FACTORS", "Study the load times each of these, as in 0.8,1,1.2.", "Scenarios"),
+    "scale": Option(str, "FACTORS", "Multiply loads and scheduled generation by each of these, as in 0.8,1,1.2.", "Scenarios"),
     "outage": Option(list[str], "SITE", "Also study the case without this branch, or all. Repeat for more.", "Scenarios"),
     "study": Option(str, "STUDY.toml", "A study file that --out wrote, or its folder.", "Arguments"),
-    "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion, losses, or for place damping; cost unless given.", "Study"),
+    "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion, losses or damping; cost unless given, and damping for pss.", "Study"),
     "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc, svc or pss (default: upfc).", "Devices"),
     "at": Option(list[str], "SITE", "Put a device here; 7-8 is line 7-8 at bus 7's end. Repeat for more.", "Devices"),
     "count": Option(int, "N", "How many devices to place (default: 1).", "Devices"),
     "candidates": Option(str, "SITES", "Try only these sites, as in 2-1,3-1.", "Devices"),
     "series_max": Option(float, "PU", "A UPFC's largest series voltage; 0.1 unless given.", "Devices"),
     "shunt_max": Option(float, "PU", "A UPFC's largest shunt current; 0.2 unless given.", "Devices"),
-    "compensation": Option(str, "LOW:HIGH", "A TCSC's range; -0.7:0.2 unless given.", "Devices"),
+    "compensation": Option(str, "LOW:HIGH", "A TCSC's range, as a share of its line's reactance; -0.7:0.2 unless given.", "Devices"),
     "susceptance": Option(str, "LOW:HIGH", "An SVC's range in pu; -0.5:0.5 unless given.", "Devices"),
     "rating": Option(float, "MVA", "A link's rating; 100 unless given.", "Devices"),
     "loss_percent": Option(str, "A,B,C", "A converter's constant, linear and quadratic losses; 0.3,0.3,0.4 unless given.", "Devices"),
@@ -103,7 +103,7 @@ OPTIONS = {
     "buses": Option(str, "BUSES", "Let only these buses' loads grow.", "Study"),
     "save_at": Option(float, "SCALE", "Make the equilibrium at this load factor the saved case.", "Study"),
     "lowest_voltage": Option(float, "PU", "Follow the lower branch down to this (default: 0.3).", "Study"),
-    "xi": Option(float, "SECONDS", "The time constant of the unreduced form (default: 0.001).", "Study"),
+    "xi": Option(float, "SECONDS", "The time constant that the network's equations get, for each point's unreduced eigenvalues (default: 0.001).", "Study"),
     "escr": Option(str, "RATIOS", "Each link's effective short-circuit ratio, as in 1,2.", "Links"),
     "tie": Option(list[str], "I-J=X", "A reactance between two links' buses, as in 1-2=0.6. Repeat for more.", "Links"),
     "gamma": Option(float, "DEGREES", "The extinction angle (default: 18).", "Links"),
@@ -112,22 +112,35 @@ OPTIONS = {
     "control": Option(str, "MODES", "power or current, for each link; all power unless given.", "Links"),
     "solver": Option(str, "SOLVER", "casadi, idaes, ipopt, or an executable's path (default: casadi).", "Solver"),
     "verbose": Option(bool, "", "Show the solver's log, on standard error.", "Solver"),
-    "out": Option(str, "DIR", "Save the result, its tables and the resulting case in this folder.", "Output"),
+    "out": Option(str, "DIR", "Save the result, its report and tables, and the resulting case in this folder.", "Output"),
     "overwrite": Option(bool, "", "Replace another study that the folder holds.", "Output"),
     "json": Option(bool, "", "Write one JSON object, and nothing else, to standard output.", "Output"),
     "quiet": Option(bool, "", "Give the answer and warnings without tables or a progress bar.", "Output"),
 }
 
-_OPF = "objective fixed_dispatch scale outage device"
+_DISPATCH = "objective fixed_dispatch scale outage device"
 _RATINGS = "series_max shunt_max compensation susceptance rating loss_percent price years interest"
 _MODELS = "dyr loads skip_unknown"
 _DYNAMICS = f"{_MODELS} scale outage"
 _TUNING = "band target gain time_constant ratio washout limit fault"
 _SEARCH = "budget seed population neighbourhood setting workers scheduler"
-_PLACE = f"{_OPF} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS}"
+_PLACE = f"{_DISPATCH} count candidates {_RATINGS} input signal remote {_TUNING} {_MODELS}"
 _TUNE = f"pss upfc loop {_TUNING} {_DYNAMICS}"
 _COMPARE = "algorithms runs optimum within"
 
+_OPF = {
+    "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion or losses (default: cost).", "Study"),
+    "device": Option(str, "KIND", "upfc, hvdc, b2b, tcsc or svc (default: upfc).", "Devices"),
+}
+_RANK = {
+    "device": Option(str, "KIND", "upfc, tcsc or svc; for an oscillation, also pss or hvdc (default: upfc).", "Devices"),
+    "input": OPTIONS["input"]._replace(panel="Devices"),
+    "signal": Option(str, "KINDS", "power, current, voltage or frequency; for pss, speed, accelerating or frequency. The first unless given.", "Devices"),
+}
+_MODES = {"band": Option(str, "LOW:HIGH", "List only the modes in this range of Hz. Stability is still judged by all.", "Study")}
+_GAINS = {"algorithm": Option(str, "NAME", "auto, hybrid, ga, pso, pso-ring or random (default: auto).", "Search")}
+_SIMULATE = {"fault": Option(str, "BUS", "A three-phase fault at this bus.", "Disturbance")}
+_BIFURCATE = {"loads": Option(str, "KIND", "power, current or impedance, or one for P and one for Q; power unless given.", "Dynamics")}
 _INFEED = {
     "rating": Option(str, "RATINGS", "Each link's rating over the first's; all 1 unless given.", "Links"),
     "step": Option(list[str], "LINK=PU", "A step in a link's power order, as in 1=0.0005. Repeat for more.", "Disturbance"),
@@ -138,15 +151,15 @@ _INFEED = {
 COMMANDS = {
     "cases": Command("list_cases", "Which cases are built in?", ""),
     "flow": Command("flow", "What is the power flow?", "CASE q_limits tolerance scale outage out overwrite"),
-    "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_OPF} at {_RATINGS} solver verbose out overwrite"),
+    "opf": Command("opf", "What is the best dispatch, with these devices?", f"CASE {_DISPATCH} at {_RATINGS} solver verbose out overwrite", _OPF),
     "place": Command("place", "Where should devices go?", f"CASE {_PLACE} algorithm {_SEARCH} solver verbose out overwrite"),
-    "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out overwrite"),
-    "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out overwrite"),
-    "tune": Command("tune", "Which gains damp them?", f"CASE {_TUNE} algorithm {_SEARCH} out overwrite"),
-    "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out overwrite"),
+    "rank": Command("rank", "Which sites, inputs or signals look promising?", f"CASE index device input signal mode candidates {_DYNAMICS} out overwrite", _RANK),
+    "modes": Command("modes", "Which oscillations are there, and who takes part?", f"CASE band {_DYNAMICS} out overwrite", _MODES),
+    "tune": Command("tune", "Which gains damp them?", f"CASE {_TUNE} algorithm {_SEARCH} out overwrite", _GAINS),
+    "simulate": Command("simulate", "What happens after a disturbance?", f"CASE fault trip step start clear fault_reactance until signals time_step low_voltage {_DYNAMICS} out overwrite", _SIMULATE),
     "compare place": Command("compare", "Which search finds better sites?", f"CASE {_COMPARE} {_PLACE} {_SEARCH} solver verbose out overwrite"),
     "compare tune": Command("compare", "Which search finds better gains?", f"CASE {_COMPARE} {_TUNE} {_SEARCH} out overwrite"),
-    "bifurcate": Command("bifurcate", "At which load is stability lost, and how?", f"CASE buses save_at lowest_voltage xi {_MODELS} out overwrite"),
+    "bifurcate": Command("bifurcate", "At which load is stability lost, and how?", f"CASE buses save_at lowest_voltage xi {_MODELS} out overwrite", _BIFURCATE),
     "infeed": Command("infeed", "How much can these HVDC inverters deliver?", "escr rating tie gamma dx capacitors control step time_constant until out overwrite", _INFEED),
     "run": Command("run", "The same study again, or its remainder.", "STUDY workers scheduler out overwrite"),
 }

@@ -4,6 +4,7 @@ import shutil
 import textwrap
 
 import optplace
+from optplace._cli.about import ABOUT
 from optplace._cli.commands import COMMANDS, PRINTING, flag
 
 Panels = dict[str, list[tuple[str, str]]]
@@ -24,20 +25,26 @@ def overview() -> str:
 
 def command_page(name: str) -> str:
     """The page of `optplace NAME --help`."""
-    command = COMMANDS[name]
+    command, about = COMMANDS[name], ABOUT[name]
     panels: Panels = {}
     for key in [*command.arguments, *command.keywords, *PRINTING]:
         option = command.option(key)
         typed = option.metavar if key in command.arguments else f"{flag(key)} {option.metavar}"
         panels.setdefault(option.panel, []).append((typed, option.help))
+    panels["Example"] = [(f"optplace {name} {about.example}", "")]
     usage = [name, *(command.option(key).metavar for key in command.arguments), "[OPTIONS]"]
-    return _page(" ".join(usage), command.help, panels)
+    return _page(" ".join(usage), f"{command.help} {about.text}", panels)
 
 
 def _page(usage: str, summary: str, panels: Panels) -> str:
     indent = 4 + max(len(typed) for rows in panels.values() for typed, text in rows if text)
-    width = max(shutil.get_terminal_size().columns - indent, 24)
-    lines = [f"Usage: optplace {usage}", "", summary]
+    columns = shutil.get_terminal_size().columns
+    width = max(columns - indent, 24)
+    lines = [
+        f"Usage: optplace {usage}",
+        "",
+        *textwrap.wrap(summary, columns, break_on_hyphens=False),
+    ]
     for title, rows in panels.items():
         lines += ["", f"{title}:"]
         for typed, text in rows:

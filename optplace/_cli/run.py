@@ -3,11 +3,10 @@
 Imports wait until they are needed: help is instant, and Ctrl-C during one is handled too.
 """
 
-import json
 import sys
 from contextlib import suppress
 from itertools import takewhile
-from typing import Any, TextIO
+from typing import TextIO
 
 import optplace
 from optplace._cli.commands import COMMANDS, command_name
@@ -35,11 +34,11 @@ def run(words: list[str], out: TextIO) -> int:
         status, message = _explain(error, verbose="--verbose" in switches)
         _complain(message)
         if "--json" in switches:
-            from optplace._results.result import FORMAT
+            from optplace._results.result import as_json, head_keys
 
-            head = {"format": FORMAT, "command": command and words[0]}
+            head = head_keys(command and words[0], [])
             with suppress(OSError):
-                send(_json(head | {"warnings": [], "error": message}), out)
+                send(as_json(head | {"error": message}), out)
         return status
     return ANSWERED
 
@@ -47,10 +46,11 @@ def run(words: list[str], out: TextIO) -> int:
 def _study(words: list[str], out: TextIO) -> int:
     from optplace._cli.parse import parse
     from optplace._cli.progress import progress_bar
+    from optplace._results.result import as_json
     from optplace._studies.running.watch import Interrupted
 
     name, given = parse(words)
-    as_json, quiet = given.pop("json", False), given.pop("quiet", False)
+    wants_json, quiet = given.pop("json", False), given.pop("quiet", False)
     function = getattr(optplace, COMMANDS[name].function)
     failure = {}
     try:
@@ -60,8 +60,8 @@ def _study(words: list[str], out: TextIO) -> int:
         result = interruption.result
         failure["error"] = "Interrupted. The result is the best so far."
         _complain(failure["error"])
-    if as_json:
-        send(_json(result.to_dict() | failure), out)
+    if wants_json:
+        send(as_json(result.to_dict() | failure), out)
     else:
         from optplace._reports.terminal import as_text
 
@@ -88,7 +88,3 @@ def _explain(error: BaseException, verbose: bool) -> tuple[int, str]:
 def _complain(message: str) -> None:
     with suppress(OSError):  # the exit status still tells
         send(f"optplace: {plain(message)}\n", sys.stderr)
-
-
-def _json(content: dict[str, Any]) -> str:
-    return json.dumps(content, indent=2, allow_nan=False) + "\n"

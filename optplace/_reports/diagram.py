@@ -1,12 +1,12 @@
 """An operating point as a graph of labelled boxes and lines."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from optplace._results.point import apparent_mva
 from optplace.formulations.network import Network
 
 
@@ -51,11 +51,6 @@ class Diagram:
             queue += [near for near in dict.fromkeys(neighbours[node]) if near not in queue]
         kept = set(queue[:most])
         return Diagram(queue[:most], [e for e in self.edges if {e.start, e.end} <= kept])
-
-
-def apparent_mva(branch: dict[str, Any]) -> float:
-    """The flow at a branch's heavier end."""
-    return max(math.hypot(branch[f"p_{e}_mw"], branch[f"q_{e}_mvar"]) for e in ("from", "to"))
 
 
 def diagram_of(network: Network, keys: dict[str, Any], chosen: Sequence[str]) -> Diagram:

@@ -1,17 +1,17 @@
 """The folder of `--out`, which holds one study."""
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from optplace._options import path_to
 from optplace._reports.csv_table import as_csv
 from optplace._reports.lock import locked
 from optplace._reports.own_files import OwnFiles
 from optplace._reports.study_file import INPUT, JOURNAL, STUDY, study_files
-from optplace._results.result import Result
+from optplace._results.result import Result, as_json
 from optplace._results.study_record import Study
 from optplace.cases.atomic import write_atomically
 from optplace.cases.casefile import dumps
@@ -86,7 +86,7 @@ class StudyFolder:
             texts[_CASE] = dumps(result.case)
             self._files.protect(result.case.files)
         content = result.to_dict()
-        texts[_RESULT] = json.dumps(content, indent=2, allow_nan=False) + "\n"
+        texts[_RESULT] = as_json(content)
         with _usable(self.root):
             for name, text in (self._description | texts).items():
                 self._files.refuse_loss(name, text)
@@ -126,11 +126,7 @@ def opened(folder: object, study: Study | None, overwrite: bool) -> Iterator[Stu
     if isinstance(folder, StudyFolder):  # a running study saves to the folder that it holds
         yield folder
         return
-    if not isinstance(folder, str | os.PathLike) or not str(folder) or "\0" in str(folder):
-        raise InputError(f"out: expected a folder's path; got {folder!r}.")
-    root = Path(folder)
-    if root.parts[:1] == ("~",):
-        root = root.expanduser()
+    root = path_to("out", folder, "a folder")
     with ExitStack() as stack:
         with _usable(root):
             if root.exists() and not root.is_dir():

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from optplace._options import names
+from optplace._options import names, word
 from optplace._results.result import Result
+from optplace._results.wording import objective_of
 
 _ANNUITY = {"years", "interest"}
 _MODELS = {"dyr", "skip_unknown"}
@@ -14,10 +15,11 @@ _TUNING = {"time_constant", "ratio", "washout", "limit"}
 
 def shown_options(result: Result) -> dict[str, str]:
     """The options that bear on this result, as text."""
-    options = dict(result._options)
-    if "objective" in options:  # `place` chooses it by the device, unless it is given
-        default = "damping" if _word(options["device"]) == "pss" else "cost"
-        options["objective"] = _word(options["objective"] or default)
+    if (study := result._study) is None:
+        return {}
+    options = ({"case": study.case.name} if study.case else {}) | study.options
+    if "objective" in options:
+        options["objective"] = objective_of(options)
     idle = _without_effect(result, options)
     texts = {name: _text(value) for name, value in options.items() if name not in idle}
     return {name: text for name, text in texts.items() if text}
@@ -33,17 +35,13 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
         (objective == "damping", _OPF),
         (objective not in (None, "damping"), {"loads", *_MODELS, *_TUNING}),
         (command == "opf" and not names(options.get("at")), {"device", *_ANNUITY}),
-        (_word(options.get("index")) == "loss", {"loads", *_MODELS}),
+        (word(options.get("index")) == "loss", {"loads", *_MODELS}),
         (faultless, {"fault_reactance"}),
         (faultless and stepless and not names(options.get("trip")), {"start"}),
         (command == "infeed" and stepless, {"time_constant", "control", "until"}),
         (getattr(result, "model", None) == "power-flow", {"xi", *_MODELS}),
     ]
     return {name for applies, idle in rules if applies for name in idle}
-
-
-def _word(value: object) -> str:
-    return str(value).strip().lower()
 
 
 def _text(value: object) -> str:

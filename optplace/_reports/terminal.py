@@ -18,14 +18,12 @@ _GAP = 3  # between columns
 _UNLIMITED = 10_000  # files and pipes get whole lines, which can be searched
 
 
-def as_text(
-    result: Result, *, tables: bool = True, stream: TextIO | None = None, width: int | None = None
-) -> str:
+def as_text(result: Result, *, tables: bool = True, stream: TextIO | None = None) -> str:
     """The result in plain text or, for a `stream` that is a terminal, styled and fitted to it."""
     terminal = stream is not None and stream.isatty()
     console = Console(
         file=stream,
-        width=width or (None if terminal else _UNLIMITED),
+        width=None if terminal else _UNLIMITED,
         force_terminal=terminal,
         force_jupyter=False,
         color_system="auto" if terminal else None,

@@ -1,6 +1,6 @@
 """What is reported with every design of damping controllers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from optplace._results.mode_rows import (
     stability,
     who_takes_part,
 )
-from optplace._results.scenarios import PerScenario
+from optplace._results.scenarios import SCENARIO_COLUMNS, PerScenario, scenario_head
 from optplace._results.table import Column, Table
 from optplace._results.wording import listed
 from optplace.cases.dynamics import Controller
@@ -26,7 +26,6 @@ from optplace.formulations.modal.pairing import Pair
 _LARGE_SHIFT = 0.25
 _MOST_NAMED = 4
 
-_SCENARIO_COLUMNS = (Column("scale", "Scale", "g"), Column("outage", "Outage"))
 _SWING_COLUMNS = (
     Column("who", "Who takes part"),
     Column("frequency_before_hz", "Before (Hz)", ".3f"),
@@ -94,7 +93,7 @@ class Assessment:
 
     def tables(self) -> list[Table]:
         """The swings, margins and runs to show, and all modes and scenarios for the files."""
-        first, solved = self.effects.first, self.effects.solved
+        first = self.effects.first
         title = "Electromechanical modes" + self._where(first)
         tables = [
             Table("swings", title, _SWING_COLUMNS, _swing_rows(first), shown=10),
@@ -104,16 +103,12 @@ class Assessment:
             mode_table(first.before, "modes_before", "Modes before", shown=0),
         ]
         if len(self.effects.scenarios) > 1:
-            swings = [_named(e) | row for e in solved for row in _swing_rows(e)]
-            margins = [_named(e) | row for e in solved for row in self._margin_rows(e.margins)]
-            for name, columns, rows in (
-                ("swings", _SWING_COLUMNS, swings),
-                ("margins", _MARGIN_COLUMNS, margins),
-            ):
-                title = f"{name.title()} in each scenario"
-                tables.append(
-                    Table(f"scenario_{name}", title, _SCENARIO_COLUMNS + columns, rows, 0)
-                )
+            tables += [
+                self._in_each_scenario("swings", _SWING_COLUMNS, _swing_rows),
+                self._in_each_scenario(
+                    "margins", _MARGIN_COLUMNS, lambda effect: self._margin_rows(effect.margins)
+                ),
+            ]
         return tables
 
     def keys(self) -> dict[str, Any]:
@@ -139,6 +134,16 @@ class Assessment:
             "swings": _swing_rows(effect),
             "margins": self._margin_rows(effect.margins),
         }
+
+    def _in_each_scenario(
+        self,
+        name: str,
+        columns: Sequence[Column],
+        rows_of: Callable[[Effect], list[dict[str, Any]]],
+    ) -> Table:
+        rows = [scenario_head(e.scenario) | row for e in self.effects.solved for row in rows_of(e)]
+        title = f"{name.title()} in each scenario"
+        return Table(f"scenario_{name}", title, [*SCENARIO_COLUMNS, *columns], rows, shown=0)
 
     def _margin_rows(self, margins: Sequence[Margins | None]) -> list[dict[str, Any]]:
         return [
@@ -181,11 +186,6 @@ class Assessment:
         texts += [f"and {len(moved) - _MOST_NAMED} more"] * (len(moved) > _MOST_NAMED)
         opening = "The design moves a mode's frequency by more than a quarter"
         return [f"{opening}: {'; '.join(texts)}."] if moved else []
-
-
-def _named(effect: Effect) -> dict[str, Any]:
-    outage = effect.scenario.outage
-    return {"scale": effect.scenario.scale, "outage": outage and outage.name}
 
 
 def _swing_rows(effect: Effect) -> list[dict[str, Any]]:

@@ -6,11 +6,10 @@ from itertools import islice
 from typing import Any, Literal
 
 from optplace._results.result import Result
-from optplace._results.table import Column, Table
+from optplace._results.table import MOST_PARTS, Column, Table
 from optplace._results.wording import listed
 from optplace.cases import Case
 
-_MOST_ENTRIES = 200  # of a point's participation, so that a large grid's JSON stays small
 _ROOTS_IN_JSON = 6  # of each step
 _WHERE = (
     Column("scale", "Scale", ".5f"),
@@ -82,7 +81,7 @@ class Bifurcation(Loading):
     def _keys(self) -> dict[str, Any]:
         """As JSON."""
         own = {
-            "participation": dict(islice(self.participation.items(), _MOST_ENTRIES)),
+            "participation": dict(islice(self.participation.items(), MOST_PARTS)),
             "eigenvalues": _root_keys(self.eigenvalues),
             "unreduced_eigenvalues": _root_keys(self.unreduced_eigenvalues),
         }

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+from optplace._results.scenarios import scenario_head
+from optplace._results.simulate import limit_rows
 from optplace._results.table import Column, Table
 from optplace.cases.scenarios import Scenario
+from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.modal.trial import Run, Trial
+from optplace.formulations.network import Floats
 
 
 @dataclass(frozen=True)
@@ -60,10 +64,9 @@ class FaultCheck:
 
     def keys(self) -> dict[str, Any]:
         """The fault, in the terms of `simulate`'s options, and both runs."""
-        fault, outage = self.trial.disturbance, self.scenario.outage
+        fault = self.trial.disturbance
         return {
-            "scale": self.scenario.scale,
-            "outage": outage and outage.name,
+            **scenario_head(self.scenario),
             "fault": fault.fault,
             "start": fault.start_s,
             "clear": fault.clear_s,
@@ -99,6 +102,11 @@ class FaultCheck:
         )
 
 
+def speeds_of(response: Response) -> dict[str, Floats]:
+    """The machines' speeds among a run's signals."""
+    return {name: values for name, values in response.signals.items() if name.startswith("speed@")}
+
+
 def _summary(run: Run) -> dict[str, Any]:
     response = run.response
     return {
@@ -113,6 +121,5 @@ def _summary(run: Run) -> dict[str, Any]:
 def _trajectories(run: Run) -> dict[str, Any]:
     if (response := run.response) is None:
         return {"error": run.failure}
-    speeds = {name: v.tolist() for name, v in response.signals.items() if name.startswith("speed@")}
-    limits = [{"name": name, "time": time} for name, time in response.limits.items()]
-    return {"limits": limits, "time": response.time.tolist(), "signals": speeds}
+    speeds = {name: values.tolist() for name, values in speeds_of(response).items()}
+    return {"limits": limit_rows(response), "time": response.time.tolist(), "signals": speeds}

@@ -1,6 +1,7 @@
 """The result of `flow`."""
 
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from optplace._results.point import losses_mw, point_keys, point_summary, point_tables
@@ -65,7 +66,7 @@ class FlowResult(Result):
         if len(losses := [losses_mw(*flow) for flow in flows.solved]) > 1:
             answer.append(
                 f"Over {len(losses)} solved scenarios, losses average "
-                f"{sum(losses) / len(losses):z.4f} MW and reach {max(losses):z.4f} MW."
+                f"{fmean(losses):z.4f} MW and reach {max(losses):z.4f} MW."
             )
         return answer
 

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from optplace._results.table import Column, Table
+from optplace._results.table import MOST_PARTS, Column, Table
 from optplace._results.wording import counted, listed
 from optplace.formulations.modal.modes import Mode, decays
 
-_MOST_ENTRIES = 200  # of a mode's participation and shape, so that a large grid's JSON stays small
 _SWINGS = 0.25  # of the largest swing
 _MOST_NAMED = 4
 
@@ -37,14 +36,18 @@ def root_keys(mode: Mode) -> dict[str, Any]:
 
 def mode_keys(mode: Mode) -> dict[str, Any]:
     """Those, with its participation and shape."""
-    swings = sorted(mode.shape.items(), key=lambda item: -abs(item[1]))[:_MOST_ENTRIES]
     return root_keys(mode) | {
-        "participation": dict(islice(mode.participation.items(), _MOST_ENTRIES)),
+        "participation": dict(islice(mode.participation.items(), MOST_PARTS)),
         "shape": {
             name: {"magnitude": abs(entry), "angle_deg": math.degrees(cmath.phase(entry))}
-            for name, entry in swings
+            for name, entry in largest_swings(mode)[:MOST_PARTS]
         },
     }
+
+
+def largest_swings(mode: Mode) -> list[tuple[str, complex]]:
+    """The entries of a mode's shape, largest first."""
+    return sorted(mode.shape.items(), key=lambda item: -abs(item[1]))
 
 
 def mode_table(
@@ -61,7 +64,7 @@ def who_takes_part(mode: Mode) -> str:
         return ", ".join(
             name for name, part in islice(mode.participation.items(), 2) if part > 0.01
         )
-    swings = sorted(mode.shape.items(), key=lambda item: -abs(item[1]))
+    swings = largest_swings(mode)
     sides = [
         [
             (name.partition("@")[2], abs(entry))

@@ -9,6 +9,7 @@ import numpy as np
 from optplace._results.dc import dc_keys, dc_tables
 from optplace._results.devices import device_keys, device_table
 from optplace._results.table import Column, Table
+from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.point import OperatingPoint
 
@@ -36,49 +37,28 @@ _BRANCH = (
 
 def losses_mw(network: Network, point: OperatingPoint) -> float:
     """Generation less load."""
-    load = point.load_factor * network.load_at(point.vm[: len(network.buses)]).p.sum()
+    load = network.total_load(point.vm[: len(network.buses)], point.load_factor)
     return float(point.generation.p.sum() - load) * network.base_mva
+
+
+def apparent_mva(branch: dict[str, Any]) -> float:
+    """The flow at a branch's heavier end."""
+    return max(math.hypot(branch[f"p_{e}_mw"], branch[f"q_{e}_mvar"]) for e in ("from", "to"))
 
 
 def point_keys(
     network: Network, point: OperatingPoint, price: Floats | None = None
 ) -> dict[str, Any]:
     """The keys of a power flow. What is out of service has zeros."""
-    case, base, count = network.case, network.base_mva, len(network.buses)
-    buses = {"vm": point.vm[:count], "va_deg": np.degrees(point.va[:count])}
-    generators = {"p_mw": base * point.generation.p, "q_mvar": base * point.generation.q}
-    flows = (*point.from_flow, *point.to_flow)
-    branches = _rows(
-        [
-            {"branch": row, "from": branch.from_bus, "to": branch.to_bus}
-            for row, branch in enumerate(case.branches, start=1)
-        ],
-        network.branch_rows,
-        {column.key: base * flow for column, flow in zip(_BRANCH[3:7], flows, strict=True)}
-        | {"loading": base * np.maximum(np.hypot(*point.from_flow), np.hypot(*point.to_flow))},
-    )
-    line_sides = _line_sides(network, point, branches)
-    named = any(bus.name for bus in case.buses)
-    if named:
-        line_sides = [row | {"name": ""} for row in line_sides]
-    for row, branch in zip(branches, case.branches, strict=True):
-        row["loading"] = row["loading"] / branch.rating_mva if branch.rating_mva else None
+    base, line_sides = network.base_mva, _line_sides(network, point)
+    units = [{"bus": unit.bus} for unit in network.case.generators]
+    output = {"p_mw": base * point.generation.p, "q_mvar": base * point.generation.q}
     return {
         "iterations": point.iterations,
         "losses_mw": losses_mw(network, point),
-        "buses": _rows(
-            [{"bus": bus.number} | ({"name": bus.name} if named else {}) for bus in case.buses],
-            network.bus_rows,
-            buses if price is None else buses | {"price": price[:count]},
-        )
-        + [
-            row if price is None else row | {"price": float(price[index])}
-            for index, row in enumerate(line_sides, start=count)
-        ],
-        "branches": branches,
-        "generators": _rows(
-            [{"bus": unit.bus} for unit in case.generators], network.generator_rows, generators
-        ),
+        "buses": _bus_rows(network, point, price, list(line_sides)),
+        "branches": _branch_rows(network, point, line_sides),
+        "generators": _rows(units, network.generator_rows, output),
         "devices": [device_keys(device, network.sites) for device in point.devices],
     } | dc_keys(network, point)
 
@@ -110,29 +90,53 @@ def point_summary(network: Network, keys: dict[str, Any]) -> str:
     return text + "."
 
 
-def _line_sides(
-    network: Network, point: OperatingPoint, branches: list[dict[str, Any]]
-) -> list[dict[str, Any]]:
-    """The new buses of back-to-back links, at which their lines in `branches` are made to end."""
+def _line_sides(network: Network, point: OperatingPoint) -> dict[int, Site]:
+    """Each back-to-back link's site, by the number of the new bus at which its line now ends."""
     links = [state.record for state in point.devices if state.record.kind == "b2b"]
     highest = max(bus.number for bus in network.case.buses)
-    rows = []
-    for offset, site in enumerate(map(network.sites.of, links)):
+    return dict(enumerate(map(network.sites.of, links), start=highest + 1))
+
+
+def _bus_rows(
+    network: Network, point: OperatingPoint, price: Floats | None, line_sides: list[int]
+) -> list[dict[str, Any]]:
+    buses = network.case.buses
+    names = {bus.number: bus.name for bus in buses} | dict.fromkeys(line_sides, "")
+    named = any(names.values())
+    rows = [{"bus": bus} | ({"name": name} if named else {}) for bus, name in names.items()]
+    columns = {"vm": point.vm, "va_deg": np.degrees(point.va)}
+    live = [*network.bus_rows, *range(len(buses), len(rows))]
+    return _rows(rows, live, columns if price is None else columns | {"price": price})
+
+
+def _branch_rows(
+    network: Network, point: OperatingPoint, line_sides: dict[int, Site]
+) -> list[dict[str, Any]]:
+    branches, base = network.case.branches, network.base_mva
+    ends = [
+        {"branch": row, "from": branch.from_bus, "to": branch.to_bus}
+        for row, branch in enumerate(branches, start=1)
+    ]
+    for number, site in line_sides.items():
         assert site.branch is not None
-        number, index, line = (
-            highest + 1 + offset,
-            len(network.buses) + offset,
-            branches[site.branch],
-        )
+        line = ends[site.branch]
         line["from" if line["from"] == site.bus else "to"] = number
-        vm, va = float(point.vm[index]), float(point.va[index])
-        rows.append({"bus": number, "vm": vm, "va_deg": math.degrees(va)})
-    return rows
+    flows = {
+        "p_from_mw": base * point.from_flow.p,
+        "q_from_mvar": base * point.from_flow.q,
+        "p_to_mw": base * point.to_flow.p,
+        "q_to_mvar": base * point.to_flow.q,
+    }
+    return [
+        row | {"loading": apparent_mva(row) / branch.rating_mva if branch.rating_mva else None}
+        for row, branch in zip(_rows(ends, network.branch_rows, flows), branches, strict=True)
+    ]
 
 
 def _rows(
     rows: list[dict[str, Any]], live: Sequence[int], columns: dict[str, Floats]
 ) -> list[dict[str, Any]]:
+    """The rows with these columns, whose values are those of the `live` rows."""
     for key, values in columns.items():
         spread = np.zeros(len(rows))
         spread[live] = values

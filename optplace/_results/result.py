@@ -1,5 +1,6 @@
 """What all results share."""
 
+import json
 import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -13,7 +14,17 @@ if TYPE_CHECKING:
     from optplace._results.study_record import Study
     from optplace.cases import Case
 
-FORMAT = 1
+_FORMAT = 1
+
+
+def head_keys(command: str | None, warnings: list[str]) -> dict[str, Any]:
+    """The keys of every JSON object, an error's too."""
+    return {"format": _FORMAT, "command": command, "warnings": list(warnings)}
+
+
+def as_json(content: dict[str, Any]) -> str:
+    """The text of `--json` and of result.json."""
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
 @dataclass(kw_only=True, repr=False)
@@ -23,14 +34,11 @@ class Result(ABC):
     command: ClassVar[str]
 
     warnings: list[str]
-    # Every option of the study as a plain value, and the case by its name.
-    _options: dict[str, Any] = field(init=False, default_factory=dict, compare=False)
     _study: "Study | None" = field(init=False, default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
-        head = {"format": FORMAT, "command": self.command, "warnings": list(self.warnings)}
-        return head | self._keys()
+        return head_keys(self.command, self.warnings) | self._keys()
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the files of `--out`. A folder that holds another study needs `overwrite`."""

@@ -1,6 +1,6 @@
 """A study's answers over several operating points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -10,6 +10,8 @@ from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
 
 _T = TypeVar("_T")
+
+SCENARIO_COLUMNS = (Column("scale", "Scale", "g"), Column("outage", "Outage"))
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,7 @@ class PerScenario(Generic[_T]):
             return {}
         return {
             "scenarios": [
-                {"scale": scenario.scale, "outage": scenario.outage and scenario.outage.name}
-                | ({"value": None} if answer is None else own_keys(answer))
+                scenario_head(scenario) | ({"value": None} if answer is None else own_keys(answer))
                 for scenario, answer in zip(self.scenarios, self.answers, strict=True)
             ]
         }
@@ -69,17 +70,22 @@ class PerScenario(Generic[_T]):
         rows = self.keys(own_keys).get("scenarios")
         return [scenario_table(rows, *columns)] if rows else []
 
-    def warnings(self) -> list[str]:
-        """Name the scenarios without a solution."""
+    def warnings(self, own: Callable[[_T], Iterable[str]] = lambda _: ()) -> list[str]:
+        """The answers' `own` warnings, each once, and one that names the unsolved scenarios."""
+        texts = list(dict.fromkeys(text for answer in self.solved for text in own(answer)))
         if not self.unsolved:
-            return []
+            return texts
         names = listed([scenario.name for scenario in self.unsolved])
         share = f"{len(self.unsolved)} of {len(self.scenarios)}"
         verb = "is" if len(self.unsolved) == 1 else "are"
-        return [f"No solution in {share} scenarios, which {verb} left out: {names}."]
+        return [*texts, f"No solution in {share} scenarios, which {verb} left out: {names}."]
+
+
+def scenario_head(scenario: Scenario) -> dict[str, Any]:
+    """The keys that say which scenario a row is of."""
+    return {"scale": scenario.scale, "outage": scenario.outage and scenario.outage.name}
 
 
 def scenario_table(rows: Sequence[dict[str, Any]], *columns: Column) -> Table:
     """The table of the `scenarios` key."""
-    head = [Column("scale", "Scale", "g"), Column("outage", "Outage")]
-    return Table("scenarios", "Scenarios", [*head, *columns], rows, shown=60)
+    return Table("scenarios", "Scenarios", [*SCENARIO_COLUMNS, *columns], rows, shown=60)

@@ -103,6 +103,11 @@ class SimulateResult(Result):
         ]
 
 
+def limit_rows(run: Response) -> list[dict[str, Any]]:
+    """The limits that a run reaches, and when."""
+    return [{"name": name, "time": time} for name, time in run.limits.items()]
+
+
 def _summary(run: Response) -> dict[str, Any]:
     lost = "loss of synchronism" if run.loss else "voltage collapse" if run.collapse else ""
     return {"value": run.separation.degrees, "outcome": lost or f"swings: {run.trend.swings}"}
@@ -122,7 +127,7 @@ def _run_keys(run: Response) -> dict[str, Any]:
         },
         "swings": run.trend.swings,
         "growth": run.trend.growth,
-        "limits": [{"name": name, "time": time} for name, time in run.limits.items()],
+        "limits": limit_rows(run),
         "failed": run.failed,
         "time": run.time.tolist(),
         "signals": {name: values.tolist() for name, values in run.signals.items()},

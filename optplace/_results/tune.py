@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from optplace._results.design import Design
 from optplace._results.devices import DEVICE_NAMES
-from optplace._results.scenarios import scenario_table
+from optplace._results.scenarios import scenario_head, scenario_table
 from optplace._results.search import ALGORITHM_NAMES, SearchResult
 from optplace._results.table import Column, Table
 from optplace._results.wording import counted, listed
@@ -70,13 +70,8 @@ class TuneResult(SearchResult):
 
     def _scenario_rows(self) -> list[dict[str, Any]]:
         return [
-            {
-                "scale": s.scale,
-                "outage": s.outage and s.outage.name,
-                "value": after,
-                "baseline": before,
-            }
-            for s, after, before in self._scenarios
+            scenario_head(scenario) | {"value": after, "baseline": before}
+            for scenario, after, before in self._scenarios
         ]
 
     def _means(self) -> str:

@@ -1,6 +1,9 @@
 """How each objective's value reads."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from optplace._options import choice, word
 
 
 class Measure(NamedTuple):
@@ -15,6 +18,11 @@ class Measure(NamedTuple):
     def heading(self) -> str:
         """The name with its unit, for a column or an axis."""
         return self.name.capitalize() + (f" ({self.unit})" if self.unit else "")
+
+    @property
+    def is_percent(self) -> bool:
+        """Whether a fraction is shown as a percentage."""
+        return self.spec.endswith("%")
 
     def show(self, value: float) -> str:
         """A value with its unit."""
@@ -33,6 +41,12 @@ MEASURES = {
     "damping": Measure("damping", "", "z.4f", more_is_better=True),
     "losses": Measure("losses", "MW", "z.4f"),
 }
+
+
+def objective_of(options: Mapping[str, Any]) -> str:
+    """The objective in a study's options. Unless it is given, the device decides."""
+    given = options["objective"] or ("damping" if word(options["device"]) == "pss" else "cost")
+    return choice("objective", given, MEASURES)
 
 
 def listed(names: list[str]) -> str:

@@ -29,7 +29,16 @@ def bifurcate(
 ) -> BifurcateResult:
     """Follow the case's equilibria as its loads grow, and find where stability changes.
 
-    A case without machine data gives the P-V curve of its power flow.
+    A case without machine data gives the P-V curve of its power flow. The result has the `points`
+    in the order met, the `margin_mw` to the first, and the `curve`.
+
+    Args:
+        buses: Those whose loads grow; all unless given.
+        save_at: The load factor whose equilibrium becomes the result's `case`.
+        lowest_voltage: Where the lower branch ends, in pu.
+        xi: The time constant that the network's equations get for `unreduced_eigenvalues`.
+        dyr, loads, skip_unknown: As in `modes`, but loads draw constant power unless given.
+        out, overwrite: A folder for the result, and whether another study there is replaced.
 
     >>> first = bifurcate("two-bus").points[0]
     >>> first.kind, round(first.load_mw, 2)

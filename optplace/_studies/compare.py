@@ -6,7 +6,7 @@ from dataclasses import replace
 from inspect import signature
 from typing import Any
 
-from optplace._options import Names, choice, names, whole_number
+from optplace._options import Names, choice, names, whole_number, word
 from optplace._results.compare import CompareResult
 from optplace._studies.comparing.contest import Contest
 from optplace._studies.comparing.yardstick import Yardstick
@@ -15,6 +15,8 @@ from optplace._studies.place import place, placement_problem
 from optplace._studies.running.study import Folder, study
 from optplace._studies.searching.search import Problem, SearchOptions
 from optplace._studies.tune import tune
+from optplace._studies.tuning.loops import tuning_problem
+from optplace._studies.tuning.tuner import Tuner
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.loading import CaseLike
@@ -38,14 +40,20 @@ def compare(
 ) -> CompareResult:
     """Run each algorithm `runs` times on the problem that `place` or `tune` would solve.
 
-    The other keywords are those of that command, with its defaults.
+    The result has a `verdict` in words, the runs of the `algorithms`, and the `tests`.
+
+    Args:
+        command: "place" or "tune".
+        algorithms: Two or more searches; a name may repeat.
+        optimum, within: The best value that exists, if known, and how near to it a run succeeds.
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+        options: The keywords of that command but `algorithm`, with its defaults.
 
     >>> result = compare("place", "ieee30", algorithms="guided,random", runs=5, budget=20)
     >>> result.algorithms["guided"].success_rate
     1.0
     """
-    command = choice("command to compare", command, _COMMANDS)
-    options = compared_options(command, options)
+    command, options = word(command), compared_options(command, options)
     searching = SearchOptions.of({**options, "algorithm": "auto"})
     entrants, runs = _labelled(algorithms), whole_number("runs", runs, 2)
     loaded = dynamic_case(case, options["dyr"], options["loads"])
@@ -53,8 +61,6 @@ def compare(
     if command == "place":
         problem = placement_problem({**options, "case": case})
     else:
-        from optplace._studies.tuning.loops import tuning_problem
-
         problem = tuning_problem(loaded, options)
     if problem.space.genes:
         loaded = replace(loaded, warnings=_model_warnings(problem))
@@ -64,6 +70,7 @@ def compare(
 
 def compared_options(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Every option of the command compared: as given, or else its default."""
+    command = choice("command to compare", command, _COMMANDS)
     defaults = {
         name: parameter.default
         for name, parameter in signature(_COMMANDS[command]).parameters.items()
@@ -77,12 +84,8 @@ def compared_options(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _model_warnings(problem: Problem[Any]) -> tuple[str, ...]:
     """What a tuning problem's models, and its scenarios without a solution, warn of."""
-    from optplace._studies.tuning.tuner import Tuner
-
     assert isinstance(problem.evaluate, Tuner)
-    plants = problem.evaluate.plants
-    texts = dict.fromkeys(text for plant in plants.solved for text in plant.system.warnings)
-    return (*texts, *plants.warnings())
+    return tuple(problem.evaluate.plants.warnings(lambda plant: plant.system.warnings))
 
 
 def _labelled(algorithms: Names) -> dict[str, str]:

@@ -23,6 +23,12 @@ def flow(
 ) -> FlowResult:
     """Solve the power flow, with the case's devices and DC grids.
 
+    Args:
+        q_limits: Keep generators within their reactive limits.
+        tolerance: The largest mismatch left, in pu.
+        scale, outage: Factors on loads and generation, and branches to lose, or "all".
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
     >>> round(flow("ieee14-vsc").losses_mw, 4)
     13.6345
     """

@@ -37,6 +37,17 @@ def infeed(
 ) -> InfeedResult:
     """Find the power limits of line-commutated inverters that feed a weak grid together.
 
+    The result judges them by the `standard` and the `modal` criterion. Links count from 1.
+
+    Args:
+        escr, rating: Each link's effective short-circuit ratio, and its rating over the first's.
+        tie: Reactances between two links' buses, as "1-2=0.6".
+        gamma, dx: The extinction angle in degrees, and the commutating reactance's drop in pu.
+        capacitors: Each link's bank in pu; its rated Q unless given.
+        step, control: Steps in power orders, as "1=0.0005"; "power" or "current" for each link.
+        time_constant, until: That of power control, and the end of a step's run, in seconds.
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
     >>> result = infeed(escr=[1, 3], tie="1-2=0.6")
     >>> result.modal.stable, round(result.modal.current_limits[0], 4)
     (True, 1.1095)

@@ -26,6 +26,17 @@ def modes(
 ) -> ModesResult:
     """Linearise the case at its power flow and find its modes, least damped first.
 
+    The result has the `modes`, whether the case is `stable`, and its `state_space`.
+
+    Args:
+        band: List only the modes in this range of Hz. Stability is still judged by all.
+        dyr: A DYR file, whose models replace the case's own.
+        loads: "power", "current" or "impedance", or one for P and one for Q. Unless given, the
+            case's, else "impedance".
+        skip_unknown: Carry on without the dynamic models that are unknown.
+        scale, outage: Factors on loads and generation, and branches to lose, or "all".
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
     >>> mode = modes("wscc9").modes[0]
     >>> round(mode.frequency_hz, 2), round(mode.damping, 4)
     (1.33, 0.0228)
@@ -34,9 +45,8 @@ def modes(
     loaded = dynamic_case(case, dyr, loads)
     scenarios = scenarios_of(loaded, scale, outage)
     spectra = in_each(loaded, scenarios, lambda each: Spectrum.of(Plant(each, skip_unknown)))
-    warnings = dict.fromkeys(text for each in spectra.solved for text in each.warnings)
     return ModesResult(
-        warnings=[*warnings, *spectra.warnings()],
+        warnings=spectra.warnings(lambda spectrum: spectrum.warnings),
         _spectra=spectra,
         _band_hz=band_hz,
         _skip_unknown=skip_unknown,

@@ -38,6 +38,20 @@ def opf(
 ) -> OpfResult:
     """Solve the AC optimal power flow, with the case's devices and new ones `at` some sites.
 
+    The result's `value` is a local optimum, and its `case` holds the dispatch.
+
+    Args:
+        objective: "cost", "total-cost", "loadability", "congestion" or "losses".
+        fixed_dispatch: Hold generators' P and voltages, so that only devices move.
+        scale, outage: Factors on loads and generation, and branches to lose, or "all".
+        device, at: "upfc", "hvdc", "b2b", "tcsc" or "svc", and the new ones' sites, as "7-8".
+        series_max, shunt_max: A UPFC's largest series voltage and shunt current, in pu.
+        compensation, susceptance: A TCSC's range as a share of its line's X; an SVC's in pu.
+        rating, loss_percent: A link's MVA, and a converter's constant, linear and quadratic losses.
+        price, years, interest: For "total-cost": $/kVA or a curve's a, b, c, and the annuity.
+        solver, verbose: "casadi", "idaes", "ipopt" or a program's path; and whether it logs.
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
     >>> round(opf("ieee30", at="3-1").value, 2)  # $/h
     7071.7
     """

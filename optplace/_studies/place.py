@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from optplace._options import Interval, Names, Numbers, choice
+from optplace._options import Interval, Names, Numbers, word
 from optplace._results.place import PlaceResult
 from optplace._results.tune import TuneResult
-from optplace._results.wording import MEASURES
+from optplace._results.wording import objective_of
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
 from optplace._studies.running.study import Folder, study
 from optplace._studies.searching.search import Problem, SearchOptions, solve
@@ -67,6 +67,20 @@ def place(
 ) -> PlaceResult | TuneResult:
     """Search for the best sites of `count` devices, judged by an OPF or by their damping.
 
+    The result has the `best` placement, a `ranking`, and the `baseline` without new devices.
+    Keywords not listed here are those of `opf` or, for damping, of `tune`.
+
+    Args:
+        objective: One of `opf`'s, or "damping". Unless given, "cost"; for "pss", "damping".
+        device, count: "upfc", "hvdc", "b2b", "tcsc", "svc" or "pss", and how many to place.
+        candidates: The sites to try; all free ones unless given.
+        input, signal: For damping, only this input and these kinds of local signal.
+        remote: For damping, signals to offer at every site too; "all" is every machine's speed.
+        algorithm: "auto", "guided", "exhaustive", "hybrid", "ga", "pso", "pso-ring" or "random".
+        budget, seed: The most evaluations, and the seed of the search's random numbers.
+        population, neighbourhood, setting: Settings of the GA or the PSO, the last by name.
+        workers, scheduler: How many processes evaluate, or a Dask scheduler's address.
+
     >>> best = place("ieee30", count=2).best
     >>> round(best.value, 2), [device.site for device in best.devices]
     (6630.28, ['2-1', '3-1'])
@@ -78,10 +92,9 @@ def place(
 
 def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneResult]:
     """The problem that the options of `place` describe."""
-    is_pss = str(options["device"]).strip().lower() == "pss"
-    objective = options["objective"] or ("damping" if is_pss else "cost")
-    by_damping = choice("objective", objective, MEASURES) == "damping"
-    if is_pss and not by_damping:
+    objective = objective_of(options)
+    by_damping = objective == "damping"
+    if word(options["device"]) == "pss" and not by_damping:
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
     options = {**options, "fixed_dispatch": bool(options["fixed_dispatch"])}
     for name in _FOR_THE_OPF if by_damping else _FOR_DAMPING:

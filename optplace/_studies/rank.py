@@ -1,6 +1,6 @@
 """Which sites, inputs or signals look promising?"""
 
-from optplace._options import Names, Numbers, choice, names, number
+from optplace._options import Names, Numbers, choice, names, number, word
 from optplace._results.rank import Ranking, RankResult
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
 from optplace._studies.inputs.scenarios import for_each, scenarios_of, spared
@@ -38,6 +38,21 @@ def rank(
 ) -> RankResult:
     """Rank a device's inputs or signals at every site, for the losses or for one mode.
 
+    The result's `ranking` has the largest first.
+
+    Args:
+        index: "loss" is how strongly an input moves the losses. The others are for one mode:
+            "controllability" and "singular-value" tell how well an input reaches it,
+            "observability" how well a signal shows it, and "residue" how far a loop moves it.
+        device: "upfc", "tcsc" or "svc"; for a mode, also "pss" or "hvdc".
+        input: Only this input of the device, such as "quadrature".
+        signal: The kinds of signal at each site; "speed" for "pss", else "power", unless given.
+        mode: The mode nearest this frequency in Hz, instead of the least damped oscillation.
+        candidates: The sites to rank; all unless given.
+        dyr, loads, skip_unknown: As in `modes`.
+        scale, outage: Factors on loads and generation, and branches to lose, or "all".
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
     >>> rank("wscc9", index="residue", input="quadrature", mode=2.03).ranking[0].name
     'quadrature@7-8'
     """
@@ -47,8 +62,8 @@ def rank(
         raise InputError(f"mode and signal need one of the indices {', '.join(MODAL_INDICES)}.")
 
     loaded, kind = dynamic_case(case, dyr, loads), choice("device", device, [*LOOP_KINDS, "b2b"])
-
-    _check_device(kind, index, input)
+    looped = kind.replace("b2b", "hvdc")  # both kinds of link have one input, their order
+    _check_device(kind, looped, index, input)
 
     def ranking(scenario: Scenario) -> Ranking:
         variant, named = scenario.apply(loaded), candidates
@@ -58,25 +73,29 @@ def rank(
                 return Ranking(variant, [], [f"In {scenario.name}: no candidate is in service."])
         if index == "loss":
             return rank_by_losses(variant, kind, input, named)
-        looped = kind.replace("b2b", "hvdc")
-        signals = LOOP_KINDS[looped][1][0] if signal is None else signal
+        signals = names(signal) or LOOP_KINDS[looped][1][0]
         sites = loop_sites(Network(variant), looped, named, input, signals)
         return rank_by_mode(variant, index, sites, near_hz, skip_unknown)
 
     rankings = for_each(scenarios_of(loaded, scale, outage), ranking)
     if not rankings.first.entries:
         raise NoSolution(f"{loaded.name}, {rankings.scenarios[0].name}: there is no power flow.")
-    warnings = dict.fromkeys(text for each in rankings.solved for text in each.warnings)
-    return RankResult(warnings=[*warnings, *rankings.warnings()], index=index, _rankings=rankings)
+    warnings = rankings.warnings(lambda each: each.warnings)
+    if kind == "b2b":
+        warnings.append(
+            "A new back-to-back link changes the flows even when idle, so it cannot be ranked. "
+            "At a site without a link, the figure is that of a new HVDC link between the two buses."
+        )
+    return RankResult(warnings=warnings, index=index, _rankings=rankings)
 
 
-def _check_device(kind: str, index: str, only_input: str | None) -> None:
+def _check_device(kind: str, looped: str, index: str, only_input: str | None) -> None:
     if index == "loss" and kind not in LOSS_INPUTS:
         raise InputError(
             f"The index loss is for {', '.join(LOSS_INPUTS)}. For {kind}, "
             f"choose one of the indices {', '.join(MODAL_INDICES)}."
         )
-    wanted = str(only_input).strip().lower()
+    wanted = word(only_input)
     for owner, (inputs, _) in LOOP_KINDS.items():
-        if wanted in inputs and owner != kind.replace("b2b", "hvdc"):
+        if wanted in inputs and owner != looped:
             raise InputError(f"input: a {kind} has no {wanted}; give --device {owner}.")

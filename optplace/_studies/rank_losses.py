@@ -5,7 +5,7 @@ from optplace._results.rank import Ranked, Ranking
 from optplace._studies.inputs.room import candidate_sites
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES
-from optplace.formulations.flow.losses import LOSS_INPUTS, LossSlopes
+from optplace.formulations.flow.losses import LOSS_INPUTS
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
 
@@ -21,7 +21,7 @@ def rank_by_losses(case: Case, device: str, only_input: str | None, candidates: 
     flow = SolvedFlow(network)
     entries = [
         Ranked(f"{name}@{site.name}", abs(slope), derivative=slope)
-        for name, slopes in zip(inputs.names, inputs.slopes(LossSlopes(flow), sites), strict=True)
+        for name, slopes in zip(inputs.names, inputs.slopes(flow, sites), strict=True)
         if name in wanted
         for site, slope in zip(sites, (network.base_mva * slopes).tolist(), strict=True)
     ]

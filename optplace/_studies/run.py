@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from optplace._options import path_to
 from optplace._reports.study_file import INPUT, STUDY
 from optplace._results.result import Result
 from optplace._results.study_record import digest_of
@@ -26,7 +27,10 @@ def run(
 ) -> Result:
     """Run a study file, or the one in a folder. A search resumes where its journal ends.
 
-    The results go to the file's own folder unless `out` names another.
+    Args:
+        workers, scheduler: As in `place`, in place of the file's.
+        out: A folder for the result, instead of the file's own.
+        overwrite: Replace another study that the folder holds.
     """
     path = _find(study)
     function, options, origin = read_study(path)
@@ -51,9 +55,7 @@ def run(
 
 
 def _find(study: object) -> Path:
-    if not isinstance(study, str | os.PathLike) or not str(study) or "\0" in str(study):
-        raise InputError(f"Expected the path of a study file or of its folder; got {study!r}.")
-    path = Path(study).expanduser() if str(study).startswith("~/") else Path(study)
+    path = path_to("study", study, "a study file or its folder")
     try:
         return path / STUDY if path.is_dir() else path
     except OSError as error:

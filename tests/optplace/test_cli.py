@@ -14,6 +14,7 @@ import pytest
 
 import optplace
 from optplace._cli.commands import COMMANDS, PRINTING, flag
+from optplace._cli.parse import parse
 from optplace._cli.run import run
 from optplace._reports.terminal import as_text
 from optplace._results.result import Result
@@ -84,14 +85,14 @@ def test_options_are_the_functions_keywords_with_its_defaults(name):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_help_and_the_manual_name_every_option(cli, name):
-    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+def test_help_has_every_option_and_an_example_that_parses(cli, name):
     status, page, _ = cli(f"{name} --help")
     assert status == 0
     assert name in cli("--help")[1]
     for key in COMMANDS[name].keywords + PRINTING:
         assert flag(key) in page
-        assert f"`{flag(key)}`" in manual
+    program, *words = page.splitlines()[-1].split()
+    assert (program, parse(words)[0]) == ("optplace", name)
 
 
 def test_help_loads_nothing_heavy():
@@ -184,9 +185,16 @@ def test_tables_show_their_first_rows():
     assert "No rows" not in text
 
 
-def test_no_width_cuts_a_number():
+def test_no_width_cuts_a_number(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("TERM", "xterm")
     for width in range(10, 60):
-        text = as_text(Sample(warnings=[], name="the far north"), width=width)
+        monkeypatch.setenv("COLUMNS", str(width))
+        styled = as_text(Sample(warnings=[], name="the far north"), stream=Terminal())
+        text = re.sub(r"\x1b\[[\d;]*m", "", styled)
         assert {"123456.79", "987654.321", "987655.321"} <= set(text.split())
         assert max(map(len, text.splitlines())) <= width
 

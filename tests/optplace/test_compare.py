@@ -13,9 +13,10 @@ from optplace._cli.run import run
 from optplace._reports.charts.compare import charts
 from optplace._studies.comparing.contest import Contest
 from optplace._studies.comparing.yardstick import Yardstick
-from optplace._studies.running.watch import Interrupted, watching
+from optplace._studies.running.watch import Interrupted
 from optplace._studies.searching.search import SearchOptions
 from optplace.algorithms.problem import Outcome, Space
+from studying import ctrl_c_at
 
 WORTH = np.random.default_rng(0).random(20)
 
@@ -142,11 +143,7 @@ def test_runs_without_a_solution_rank_last_and_are_drawn():
 
 
 def test_ctrl_c_gives_the_finished_runs():
-    def interrupt(task, done, most):
-        if done == 45:
-            raise KeyboardInterrupt
-
-    with watching(interrupt), pytest.raises(Interrupted) as caught:
+    with ctrl_c_at(45), pytest.raises(Interrupted) as caught:
         contest({"random": "random", "ga": "ga"}, 2, 10, 5)
     assert [len(each.runs) for each in caught.value.result.algorithms.values()] == [2, 2]
 
@@ -182,16 +179,12 @@ def test_bad_options_are_named(options, message):
 
 @pytest.mark.slow
 def test_a_resumed_comparison_gives_the_same_runs(tmp_path):
-    def interrupt(task, done, most):
-        if (task, done) == ("Comparing", 25):
-            raise KeyboardInterrupt
-
     def runs(**options):
         sites = "2-1,3-1,4-2,6-2,7-5"
         options |= {"algorithms": "random,guided", "runs": 2, "budget": 10, "workers": 1}
         result = optplace.compare("place", "ieee30", count=2, candidates=sites, **options)
         return [replace(r, seconds=None) for each in result.algorithms.values() for r in each.runs]
 
-    with watching(interrupt), pytest.raises(Interrupted):
+    with ctrl_c_at(25), pytest.raises(Interrupted):
         runs(out=tmp_path)
     assert runs(out=tmp_path) == runs()

@@ -7,9 +7,10 @@ import pytest
 import optplace
 from optplace import InputError
 from optplace._studies.running.journal import JOURNAL, Journal
-from optplace._studies.running.watch import watching
 from optplace.algorithms.problem import Candidate, Outcome
+from studying import ctrl_c_at
 
+pytestmark = pytest.mark.usefixtures("without_figures")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 # Says when it has made so many evaluations, and waits there to be killed.
@@ -23,11 +24,6 @@ def pause(task, done, most):
 with watching(pause):
     optplace.{command}(**{options!r})
 """
-
-
-@pytest.fixture(autouse=True)
-def without_figures(monkeypatch):
-    monkeypatch.setattr("optplace._reports.page.report_files", lambda _: {"report.html": ""})
 
 
 @pytest.fixture
@@ -79,12 +75,8 @@ def test_a_killed_search_resumes(tmp_path, fresh, saved, command, options, done)
 
 
 def test_ctrl_c_then_a_larger_budget(tmp_path, fresh):
-    def interrupt(task, done, most):
-        if done == 3:
-            raise KeyboardInterrupt
-
     options = {"case": "pjm5", "algorithm": "exhaustive", "workers": 1, "out": tmp_path}
-    with watching(interrupt), pytest.raises(KeyboardInterrupt):
+    with ctrl_c_at(3), pytest.raises(KeyboardInterrupt):
         optplace.place(**options, budget=5)
     assert optplace.place(**options, budget=8).evaluations == len(fresh) == 8
     with pytest.raises(InputError, match="larger budget"):

@@ -8,6 +8,7 @@ import pytest
 from optplace._results.result import Result
 from optplace._results.table import Column, Table
 from optplace.cases import Case, InputError, Svc, load
+from studying import contents
 
 
 @dataclass(kw_only=True, repr=False)
@@ -33,10 +34,6 @@ class Sample(Result):
 
 def sample(case=None, values=(1.0,)):
     return Sample(warnings=[], found=case, values=list(values))
-
-
-def contents(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
 
 
 def test_files_hold_the_whole_result(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 import optplace
 from edits import with_load_times
-from optplace._studies.running.watch import Interrupted, watching
+from optplace._studies.running.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.search import search
 from optplace.cases import Upfc
@@ -17,6 +17,7 @@ from optplace.formulations.network import Network
 from optplace.formulations.opf.model import Room, Settings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
+from studying import ctrl_c_at
 
 # case, objective, value with none, count, value with that many UPFCs
 REFERENCE = [
@@ -100,11 +101,7 @@ def test_no_cure_is_no_solution():
 
 
 def test_an_interrupted_search_carries_its_best_so_far():
-    def press_ctrl_c(task, done, most):
-        if done == 3:
-            raise KeyboardInterrupt
-
-    with watching(press_ctrl_c), pytest.raises(Interrupted) as raised:
+    with ctrl_c_at(3), pytest.raises(Interrupted) as raised:
         optplace.place("pjm5", algorithm="exhaustive")
     assert (raised.value.result.stop, raised.value.result.evaluations) == ("interrupted", 3)
 

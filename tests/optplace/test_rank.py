@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from optplace import InputError, load
-from optplace._studies.flow import flow
-from optplace._studies.rank import rank
+from optplace import InputError, flow, load, rank
 from optplace.cases.devices import B2b, Hvdc, Svc, Tcsc, Upfc
 
 STEP = 1e-5
@@ -45,6 +43,20 @@ def test_input_and_candidates_narrow_the_ranking():
     names = {row["name"] for row in result.to_dict()["ranking"]}
     assert names == {"quadrature@1-5", "quadrature@4-2"}
     assert "MW per pu" in repr(result)
+
+
+@pytest.mark.parametrize("index", ["observability", "residue"])
+def test_an_empty_list_of_signals_means_the_usual_one(index):
+    options = {"index": index, "candidates": "7-8"}
+    usual = rank("wscc9", signal="power", **options).ranking
+    assert rank("wscc9", signal="", **options).ranking == usual
+
+
+def test_new_links_are_not_passed_off_as_back_to_back():
+    options = {"index": "residue", "candidates": "7-8"}
+    asked, given = (rank("wscc9", device=kind, **options) for kind in ("b2b", "hvdc"))
+    assert asked.ranking == given.ranking
+    assert ("new HVDC link" in asked.warnings[0], given.warnings) == (True, [])
 
 
 def test_an_unknown_input_names_the_nearest():

@@ -17,8 +17,9 @@ from optplace._reports.csv_table import as_csv
 from optplace._reports.diagram import Diagram, Edge, Node
 from optplace._reports.figures import as_svg, charts_of, inline, stacked
 from optplace._reports.page import notebook_html, plot, report_files
-from optplace._studies.running.watch import Interrupted, watching
+from optplace._studies.running.watch import Interrupted
 from optplace.cases.dc import Converter, DcBranch, DcBus
+from studying import ctrl_c_at
 
 PJM = optplace.load("pjm5")
 NAMES = ["<script>", "=1+1", "[red]", "$x_$", "東京"]
@@ -139,11 +140,7 @@ def test_unrated_branches_show_their_flows():
 
 
 def interrupted():
-    def press_ctrl_c(task, done, most):
-        if done == 1:
-            raise KeyboardInterrupt
-
-    with watching(press_ctrl_c), pytest.raises(Interrupted) as raised:
+    with ctrl_c_at(1), pytest.raises(Interrupted) as raised:
         optplace.place(PJM, algorithm="exhaustive")
     return raised.value.result
 

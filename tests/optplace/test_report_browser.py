@@ -20,6 +20,9 @@ STUDIES = {
     "tune": ("wscc9", {"pss": "2", "budget": 30}),
     "simulate": ("wscc9", {"fault": 7, "until": 2}),
     "compare place": ("pjm5", {"runs": 3, "budget": 3}),
+    "compare tune": ("wscc9", {"pss": "2", "runs": 3, "budget": 30}),
+    "bifurcate": ("two-bus", {}),
+    "infeed": (None, {"escr": [1.5, 2], "tie": "1-2=0.6", "step": "1=0.0005"}),
 }
 
 
@@ -45,8 +48,8 @@ def page(browser):
 def test_a_report_opens_offline(page, command, tmp_path):
     case, options = STUDIES[command]
     study, *compared = command.split()
-    case = replace(optplace.load(case), name=NAME)
-    result = getattr(optplace, study)(*compared, case, **options)
+    cases = [replace(optplace.load(case), name=NAME)] if case else []
+    result = getattr(optplace, study)(*compared, *cases, **options)
     files, path = report_files(result), tmp_path / "report.html"
     path.write_text(files["report.html"], "utf-8")
     complaints, requests = [], []
@@ -55,7 +58,7 @@ def test_a_report_opens_offline(page, command, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.goto(path.as_uri())
     assert (complaints, requests) == ([], [path.as_uri()])
-    assert NAME in page.locator("main").inner_text()
+    assert (NAME if case else "2 links") in page.locator("main").inner_text()
     assert page.locator("script").count() == 0
     assert page.locator("figure > svg").count() == len(files) - 1 > 0
     ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")

@@ -9,19 +9,14 @@ import pytest
 import optplace
 from optplace import InputError
 from optplace._reports.folder import opened
+from optplace._reports.shown_options import shown_options
 from optplace._results.study_record import digest_of
 from optplace.cases import load
 from optplace.cases.casefile import save
 from optplace.cases.catalog import BUILTIN_NAMES
+from studying import contents
 
-
-@pytest.fixture(autouse=True)
-def without_figures(monkeypatch):
-    monkeypatch.setattr("optplace._reports.page.report_files", lambda _: {"report.html": ""})
-
-
-def contents(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
+pytestmark = pytest.mark.usefixtures("without_figures")
 
 
 def written(folder, text):
@@ -35,7 +30,7 @@ def test_a_moved_study_runs_again_from_anywhere(tmp_path, monkeypatch):
     first.save(tmp_path / "a")
     saved = tomllib.loads((tmp_path / "a" / "study.toml").read_text())
     assert (saved["command"], saved["scale"], saved["tolerance"]) == ("flow", [1, 1.1], 1e-8)
-    assert first._options["case"] == case.name
+    assert shown_options(first)["case"] == case.name
     shutil.move(tmp_path / "a", tmp_path / "b")
     monkeypatch.chdir(tmp_path)
     assert optplace.run("b").to_dict() == first.to_dict()
@@ -85,7 +80,7 @@ def test_a_bad_study_file_is_explained(tmp_path, line, message):
 def test_a_scheduler_in_the_file_is_not_used(tmp_path):
     written(tmp_path, 'command = "place"\ncase = "pjm5"\nbudget = 1\nscheduler = "no address"')
     result = optplace.run(tmp_path)
-    assert result._options["scheduler"] is None
+    assert "scheduler" not in shown_options(result)
     assert "was not used" in result.warnings[0]
 
 

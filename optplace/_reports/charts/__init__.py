@@ -1,1 +1,1 @@
-"""The figures of each kind of result: `charts(result)`, in the module named like its own."""
+"""The figures. A result's are the `charts` of the module that has its own module's name."""

@@ -88,7 +88,7 @@ def _boxes(result: CompareResult, figure: Figure) -> None:
 def _success(result: CompareResult, figure: Figure) -> None:
     axes = figure.add_subplot()
     for index, (label, entrant) in enumerate(result.algorithms.items()):
-        arrivals = sorted(run.to_optimum for run in entrant.runs if run.to_optimum)
+        arrivals = entrant._arrivals
         shares = np.append(np.arange(len(arrivals) + 1), len(arrivals)) / len(entrant.runs)
         colour, style = f"C{index}", _LINE_STYLES[index % len(_LINE_STYLES)]
         spent = [0, *arrivals, result.budget]
@@ -102,7 +102,7 @@ def _value_axis(result: CompareResult, axes: Axes) -> None:
     measure = result._measure
     if result.optimum is not None:
         axes.axhline(result.optimum, color="0.4", linestyle=":", linewidth=1, label="optimum")
-    if measure.spec.endswith("%"):
+    if measure.is_percent:
         axes.set_ylabel(f"{measure.heading} (%)")
         axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
     else:

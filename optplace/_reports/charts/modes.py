@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from optplace._reports.chart import Chart
 from optplace._reports.charts.spectrum import spectrum
+from optplace._results.mode_rows import largest_swings
 from optplace._results.modes import ModesResult
 from optplace.formulations.modal.modes import Mode
 
@@ -49,7 +50,7 @@ def _shapes(swings: list[Mode]) -> Chart:
 
 
 def _shape(axes: Axes, mode: Mode) -> None:
-    largest = sorted(mode.shape, key=lambda name: -abs(mode.shape[name]))[:_MACHINES_SHOWN]
+    largest = dict(largest_swings(mode)[:_MACHINES_SHOWN])
     swings = {name.partition("@")[2]: s.real for name, s in mode.shape.items() if name in largest}
     axes.bar(list(swings), list(swings.values()), color=[f"C{int(s < 0)}" for s in swings.values()])
     axes.axhline(0, color="0.3", linewidth=0.8)

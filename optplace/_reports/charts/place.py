@@ -7,7 +7,7 @@ from optplace._reports.chart import Chart
 from optplace._reports.charts.convergence import convergence
 from optplace._reports.charts.opf import dispatch_charts
 from optplace._reports.plain import label
-from optplace._reports.style import BLUE, GREY, ORANGE, legend_above
+from optplace._reports.style import BLUE, GREY, ORANGE, PALE_GREY, legend_above
 from optplace._results.dispatch import Dispatch
 from optplace._results.place import PlaceResult
 
@@ -16,7 +16,7 @@ def charts(result: PlaceResult) -> list[Chart]:
     """The best placement, its rivals, and how the search came to it."""
     network, *others = dispatch_charts(result._best)
     measure = result._best.measure
-    progress = convergence(result, measure.heading, percent=measure.spec.endswith("%"))
+    progress = convergence(result, measure.heading, percent=measure.is_percent)
     searched = any(value is not None for value in result.history)
     return [network, _ranking(result), *others, *([progress] if searched else [])]
 
@@ -29,13 +29,13 @@ def _ranking(result: PlaceResult) -> Chart:
         values = [placement.value for placement in ranking]
         if result.baseline is not None:
             axes.axvline(result.baseline, color=GREY, linestyle="--", label="Without new devices")
-            axes.hlines(rows, result.baseline, values, color="#b9bec6")
+            axes.hlines(rows, result.baseline, values, color=PALE_GREY)
             legend_above(axes)
         axes.scatter(values, rows, color=[BLUE if row else ORANGE for row in rows], zorder=3)
         axes.set_yticks(rows, [_name(placement) for placement in ranking])
         axes.set(xlabel=measure.heading, ylabel="Sites", ylim=(len(rows) - 0.5, -0.5))
         axes.xaxis.set_major_locator(MaxNLocator(6))
-        if measure.spec.endswith("%"):
+        if measure.is_percent:
             axes.xaxis.set_major_formatter(PercentFormatter(1))
         figures = axes.secondary_yaxis("right")
         figures.set_yticks(rows, [format(value, measure.spec) for value in values])

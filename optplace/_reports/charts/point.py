@@ -10,9 +10,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from optplace._reports.chart import Chart
 from optplace._reports.charts.network import network_chart
-from optplace._reports.diagram import apparent_mva
 from optplace._reports.plain import label
-from optplace._reports.style import BLUE, GREY, VERMILION, legend_above
+from optplace._reports.style import BLUE, GREY, PALE_GREY, VERMILION, legend_above
+from optplace._results.point import apparent_mva
 from optplace.formulations.network import Floats, Network
 
 Keys = dict[str, Any]
@@ -44,7 +44,7 @@ def _loadings(network: Network, states: dict[str, Keys]) -> Chart:
         axes, width = figure.subplots(), 0.76 / len(states)
         for order, name in enumerate(states):
             centres = np.arange(len(top)) + width * (order - (len(states) - 1) / 2)
-            colour = "#b9bec6" if name == "Before" else BLUE
+            colour = PALE_GREY if name == "Before" else BLUE
             axes.bar(centres, values[order, top], width, color=colour, label=name)
         if rated:
             axes.axhline(100, color=VERMILION, linestyle="--", linewidth=1, label="Rating")

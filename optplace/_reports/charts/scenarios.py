@@ -54,7 +54,7 @@ def scenario_charts(
         axes.set_yticks(heights, names)
         axes.set(xlabel=measure.heading, ylim=(len(rows) - 0.5, -0.5))
         axes.xaxis.set_major_locator(MaxNLocator(6))
-        if measure.spec.endswith("%"):
+        if measure.is_percent:
             axes.xaxis.set_major_formatter(PercentFormatter(1))
         if before:
             legend_above(axes)

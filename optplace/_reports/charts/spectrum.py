@@ -44,7 +44,7 @@ def spectrum(sets: Mapping[str, Sequence[Mode]], band_hz: tuple[float, float] | 
         for (label, modes), style in zip(sets.items(), _MARKERS[-len(sets) :], strict=True):
             roots = np.array([mode.eigenvalue for mode in modes], complex)
             axes.scatter(roots.real, frequency_hz(roots), label=label, zorder=3, **style)
-        figure.legend(loc="outside lower center", ncols=4, frameon=False)
+        figure.legend(loc="outside lower center", ncols=4)
 
     caption = "Dotted lines have equal damping. Roots far to the left or above are out of view."
     return Chart("eigenvalues", "Eigenvalues", caption, draw, (7.0, 4.6))

@@ -23,4 +23,4 @@ def draw_traces(axes: Axes, time: Floats, signals: Mapping[str, Floats], label: 
         )
     axes.set_ylabel(label)
     axes.margins(x=0)
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")

@@ -7,7 +7,7 @@ from optplace._reports.chart import Chart
 from optplace._reports.charts.convergence import convergence
 from optplace._reports.charts.spectrum import spectrum
 from optplace._reports.charts.traces import draw_traces
-from optplace._results.fault_check import FaultCheck
+from optplace._results.fault_check import FaultCheck, speeds_of
 from optplace._results.tune import DampingPlaceResult, TuneResult
 
 
@@ -33,7 +33,7 @@ def _responses(check: FaultCheck) -> list[Chart]:
     def draw(figure: Figure) -> None:
         panels = figure.subplots(len(responses), sharex=True, sharey=True, squeeze=False)[:, 0]
         for axes, (title, response) in zip(panels, responses.items(), strict=True):
-            speeds = {n: v for n, v in response.signals.items() if n.startswith("speed@")}
+            speeds = speeds_of(response)
             common = np.mean(list(speeds.values()), axis=0) * (len(speeds) > 1)
             swings = {name: values - common for name, values in speeds.items()}
             draw_traces(axes, response.time, swings, "Speed deviation (pu)")
@@ -55,7 +55,7 @@ def _ranking(result: TuneResult) -> Chart:
         axes.barh(labels, [design.value for design in designs])
         axes.axvline(result.baseline or 0, color="0.3", linestyle="--", label="before")
         axes.set_xlabel("Lowest damping ratio")
-        figure.legend(loc="outside lower center", frameon=False)
+        figure.legend(loc="outside lower center")
 
     height = 1.2 + len(designs) * (0.1 + 0.16 * len(result.best.controllers))
     caption = "Runners-up had less tuning than the winner."

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from optplace._options import number
-from optplace._results.wording import MEASURES, Measure
+from optplace._results.wording import MEASURES, Measure, objective_of
 from optplace._studies.searching.search import Problem
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import NOISE
@@ -41,7 +41,7 @@ class Yardstick:
         def value(outcome: Outcome) -> float | None:
             return None if outcome.value is None else problem.shown(outcome.value)
 
-        objective = str(options["objective"] or "cost").strip().lower()
+        objective = objective_of(options)
         return cls(objective, MEASURES[objective], value, given, slack)
 
     def slack(self, optimum: float) -> float:

@@ -119,11 +119,10 @@ def keeping(journal: Journal | None) -> Iterator[None]:
             journal.close()
 
 
-@contextmanager
-def journalled(evaluate: Evaluator, local: Evaluator) -> Iterator[Evaluator]:
+def journalled(evaluate: Evaluator, local: Evaluator) -> Evaluator:
     """`evaluate` behind the study's journal, if it has one. Recorded outcomes have no `detail`.
 
     `local` works out again the arrays that the journal omits.
     """
     journal = _journal.get()
-    yield partial(journal.outcomes, evaluate, local) if journal else evaluate
+    return partial(journal.outcomes, evaluate, local) if journal else evaluate

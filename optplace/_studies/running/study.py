@@ -10,15 +10,15 @@ from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 
-from optplace._options import choice
+from optplace._options import path_to, word
 from optplace._reports.folder import opened
 from optplace._results.result import Result
 from optplace._results.study_record import Study, plain
+from optplace._studies.inputs.dynamic_case import dynamic_case
 from optplace._studies.running.journal import Journal, keeping
 from optplace._studies.running.watch import Interrupted
 from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES
-from optplace.cases.loading import load, with_dynamics
 from optplace.formulations.errors import NoSolution
 
 _P = ParamSpec("_P")
@@ -55,7 +55,7 @@ class Call:
         defaults |= _inherited(named | options)
         self._given = defaults | named | options
         self.study = _record(function.__name__, self._given, defaults)
-        if self.study.case:
+        if self.study.case:  # it has the DYR file's models already
             self._bound.arguments["case"] = self.study.case
             self._bound.arguments.pop("dyr", None)
             self._bound.arguments.get("options", {}).pop("dyr", None)
@@ -93,9 +93,7 @@ class Call:
 
     def _result(self, record: Study, warnings: Sequence[str]) -> Result:
         def label(result: Result) -> Result:
-            name = {"case": record.case.name} if record.case else {}
-            result._study, result._options = record, name | record.options
-            result.warnings = [*warnings, *result.warnings]
+            result._study, result.warnings = record, [*warnings, *result.warnings]
             return result
 
         try:
@@ -120,21 +118,20 @@ def _inherited(given: dict[str, Any]) -> dict[str, Any]:
         return {}
     from optplace._studies.compare import compared_options
 
-    return compared_options(choice("command to compare", given["command"], ("place", "tune")), {})
+    return compared_options(given["command"], {})
 
 
 def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
-    name, dyr, case = given.get("case"), given.get("dyr"), None
-    if "case" in given:
-        case = load(given["case"]) if dyr is None else with_dynamics(given["case"], dyr)
+    name, dyr = given.get("case"), given.get("dyr")
+    case = dynamic_case(given["case"], dyr, loads=None) if "case" in given else None
     is_builtin = isinstance(name, str | os.PathLike) and str(name).lower() in BUILTIN_NAMES
     paths = {
-        key: (Path(value).expanduser() if str(value).startswith("~/") else Path(value)).resolve()
+        key: path_to(key, value, "a file").resolve()
         for key, value in {"case": None if is_builtin else name, "dyr": dyr}.items()
         if isinstance(value, str | os.PathLike)
     }
     return Study(
-        f"{command} {given['command'].strip().lower()}" if "command" in given else command,
+        f"{command} {word(given['command'])}" if "command" in given else command,
         {
             key: bool(value) if isinstance(defaults.get(key), bool) else plain(value)
             for key, value in given.items()

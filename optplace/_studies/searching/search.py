@@ -86,14 +86,11 @@ def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
     most = options.budget if space.genes else min(options.budget or space.size, space.size)
     if options.algorithm == "guided":  # it stops when it sees no more to gain
         most = None
-    with (
-        shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread,
-        journalled(spread, problem.evaluate) as evaluate,
-    ):
+    with shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread:
         found = search(
             options.algorithm,
             space,
-            evaluate,
+            journalled(spread, problem.evaluate),
             budget=options.budget,
             seed=options.seed,
             settings=options.settings,

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from optplace._options import word
 from optplace.algorithms.parallel.machine import one_thread, usable_cores
 from optplace.algorithms.parallel.processes import Processes
 from optplace.algorithms.parallel.sharing import Shared, SharedIfWorthIt
@@ -23,7 +24,7 @@ def worker_options(workers: Any, scheduler: Any) -> tuple[int | None, str | None
         raise InputError(
             f"scheduler: expected an address, such as tcp://HOST:8786; got {scheduler!r}."
         )
-    text = str(workers).strip().lower()
+    text = word(workers)
     if workers is None or text == "auto":
         return None, scheduler and scheduler.strip()
     if not (isinstance(workers, Integral | str) and text.isdecimal() and int(text) > 0):
