@@ -19,6 +19,8 @@ from optplace.formulations.physics.branch import Line, Power, Voltage, line_flow
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 
+_END_SHUNTS = (("from_g", "from_b"), ("to_g", "to_b"))
+
 
 def column(records: Sequence[Any], field: str) -> Floats:
     """One field of every record."""
@@ -54,11 +56,16 @@ class Network:
         self.load = Power(*self.load_parts.sum(axis=0))  # at 1 pu
         self.shunt_g = self.per_unit(self.buses, "shunt_mw")
         self.shunt_b = self.per_unit(self.buses, "shunt_mvar")
-        for end, buses in (("from", self.from_bus), ("to", self.to_bus)):
-            np.add.at(self.shunt_g, buses, column(self.branches, f"{end}_g"))
-            np.add.at(self.shunt_b, buses, column(self.branches, f"{end}_b"))
+        # [(from, to), (g, b), branch]; they count among the buses' shunts
+        self.end_shunts = np.array([[column(self.branches, f) for f in e] for e in _END_SHUNTS])
+        for buses, (g, b) in zip((self.from_bus, self.to_bus), self.end_shunts, strict=True):
+            np.add.at(self.shunt_g, buses, g)
+            np.add.at(self.shunt_b, buses, b)
         self.dc = DcNetwork(case, self.index)
-        self.references = self._choose_references()
+        self.dc_load = self.per_unit(self.dc.buses, "load_mw")
+        self.is_slack = np.array([bus.kind == "slack" for bus in self.buses])
+        self.references = self._choose_references(self.is_slack)
+        self.is_slack[self.references] = True  # if only for want of a bus that is marked so
 
     @cached_property
     def angle_range(self) -> Floats:
@@ -73,15 +80,20 @@ class Network:
         A plant follows its last unit. It holds its own bus if it, or the bus that it names, is a
         slack bus, or if that bus is not in its island.
         """
-        slack = np.array([bus.kind == "slack" for bus in self.buses])
-        slack[self.references] = True
-        held = np.full(len(self.buses), -1)
+        slack, held = self.is_slack, np.full(len(self.buses), -1)
         for unit, own in zip(self.generators, self.generator_bus.tolist(), strict=True):
             far = own if unit.regulated_bus is None else self.index.get(unit.regulated_bus, own)
             if slack[own] or self.buses[own].kind != "pq":
                 local = slack[own] or slack[far] or self.island[far] != self.island[own]
                 held[own] = own if local else far
         return held[self.generator_bus]
+
+    @cached_property
+    def set_points(self) -> Floats:
+        """The voltage at which generators hold each bus, or NaN. The last generator's counts."""
+        voltages, holding = np.full(len(self.buses), np.nan), self.regulated_bus >= 0
+        voltages[self.regulated_bus[holding]] = column(self.generators, "voltage")[holding]
+        return voltages
 
     def per_unit(self, records: Sequence[Any], field: str) -> Floats:
         """A power field of every record, on the case's base."""
@@ -90,6 +102,10 @@ class Network:
     def load_at(self, vm: Floats) -> Power:
         """What the loads draw at these voltages."""
         return load_draw(self.load_parts, vm)
+
+    def total_load(self, vm: Floats, factor: float) -> float:
+        """The active power of the AC loads times a factor, and of the DC loads."""
+        return float(factor * self.load_at(vm).p.sum() + self.dc_load.sum())
 
     def flows(self, vm: Floats, va: Floats) -> tuple[Power, Power]:
         """The power into every branch at its from and its to end, without devices."""
@@ -156,11 +172,10 @@ class Network:
             )
         return {bus.number for bus in dead}
 
-    def _choose_references(self) -> Ints:
+    def _choose_references(self, is_slack: NDArray[np.bool_]) -> Ints:
         """Each island's angle reference: its first slack bus, else its largest generator's."""
         capacity = np.full(len(self.buses), -np.inf)
         np.maximum.at(capacity, self.generator_bus, column(self.generators, "pmax_mw"))
         has_source = capacity > -np.inf
-        is_slack = np.array([bus.kind == "slack" for bus in self.buses])
         order = np.lexsort((np.where(is_slack & has_source, 0, -capacity), ~is_slack, ~has_source))
         return order[np.unique(self.island[order], return_index=True)[1]]

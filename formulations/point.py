@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from optplace.cases import Case
-from optplace.cases.devices import Device
+from optplace.cases.devices import B2b, Device, Hvdc
 from optplace.cases.scenarios import scale_loads
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
@@ -18,6 +18,16 @@ class DeviceState:
 
     record: Device
     readings: dict[str, float] = field(default_factory=dict)
+
+
+def link_state(link: B2b | Hvdc, near: Power, far: Power, base_mva: float) -> DeviceState:
+    """A link whose `from` and `to` converters supply these powers."""
+    link = replace(link, from_q_mvar=base_mva * near.q, from_voltage=None, to_voltage=None)
+    if isinstance(link, B2b):
+        link = replace(link, p_mw=base_mva * far.p, q_mvar=base_mva * far.q)
+    else:
+        link = replace(link, p_mw=-base_mva * near.p, to_q_mvar=base_mva * far.q)
+    return DeviceState(link, {"losses_mw": max(-base_mva * (near.p + far.p), 0.0)})
 
 
 @dataclass(frozen=True)

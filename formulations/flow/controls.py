@@ -121,16 +121,20 @@ class Controls:
                 device.mode = "high" if level > 0 else "low"
 
 
-def _mode_for_order(device: Regulator, x: Floats) -> Mode:
+def _range_for_order(device: Regulator, x: Floats) -> tuple[float, float]:
     # The margin is for reaching a limit only, so that a device on the edge stays where it is.
-    least, most = device.range_at(x, ON_LIMIT if device.mode == "order" else 0.0)
+    return device.range_at(x, ON_LIMIT if device.mode == "order" else 0.0)
+
+
+def _mode_for_order(device: Regulator, x: Floats) -> Mode:
+    least, most = _range_for_order(device, x)
     if device.order > most:
         return "high"
     return "low" if device.order < least else "order"
 
 
 def _order_overshoot(device: Regulator, x: Floats) -> tuple[float, float]:
-    least, most = device.range_at(x, ON_LIMIT if device.mode == "order" else 0.0)
+    least, most = _range_for_order(device, x)
     if device.mode == "high":
         return -np.inf, most - device.order
     if device.mode == "low":

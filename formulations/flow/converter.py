@@ -38,11 +38,8 @@ class ConverterElement(Regulator):
 
     def __post_init__(self) -> None:
         self.order, self.voltage = self.record.q_mvar / self.base_mva, self.record.voltage
-
-    @property
-    def start(self) -> Power:
-        """The scheduled supply."""
-        return Power(self.record.p_mw / self.base_mva, self.order)
+        self.own_columns = self.columns[3:5]
+        self.start: Power = Power(self.record.p_mw / self.base_mva, self.order)
 
     def residual(self, *values: Any) -> list[Any]:
         """The draws at the AC and the DC bus, then the errors of the two controls."""

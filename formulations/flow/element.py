@@ -32,6 +32,8 @@ class Regulator(Element):
     """A reactive source, whose setting is its last unknown. `mode` says what fixes that setting."""
 
     name: str
+    own_columns: list[int]  # of the unknowns that it brings
+    start: tuple[float, ...]  # their values as the case stores them
     bus: int
     order: float
     voltage: float | None  # of the bus, held in place of the order
@@ -49,6 +51,13 @@ class Regulator(Element):
         """The values of `bounds` at the unknowns `x`."""
         low, high = self.bounds(*x[self.columns], margin=margin)
         return low.value, high.value
+
+    def at_limit(self, x: Floats) -> str | None:
+        """In words, the limit that fixes the setting, if one does."""
+        if self.mode not in ("low", "high"):
+            return None
+        cause = self.bounds(*x[self.columns])[self.mode == "high"].cause
+        return f"{self.name} is at its {cause} limit"
 
     def reactive_error(self, vm: Any, *values: Any) -> Any:
         """The equation of the setting, given the bus's voltage and all the columns' values."""

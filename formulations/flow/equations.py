@@ -7,7 +7,7 @@ import numpy as np
 from optplace.cases.devices import Svc, Tcsc, Upfc
 from optplace.formulations.derivative import partials
 from optplace.formulations.flow.converter import CableElement
-from optplace.formulations.flow.element import Element
+from optplace.formulations.flow.element import Element, Regulator
 from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.pattern import Pattern, sparse_order
 from optplace.formulations.flow.remote import RemoteControl, remotely_held
@@ -35,7 +35,7 @@ class Equations:
     An angle is paired with its bus's P, a voltage with its Q, and a DC voltage with its power.
     """
 
-    def __init__(self, expansion: Expansion, q_limits: bool = True) -> None:
+    def __init__(self, expansion: Expansion, q_limits: bool) -> None:
         self.network = network = expansion.network
         buses, dc = len(network.buses), network.dc
         self.va, self.vm = slice(buses), slice(buses, 2 * buses)
@@ -47,6 +47,7 @@ class Equations:
         self.upfcs: list[UpfcElement] = []
         self._shunt_b = network.shunt_b.copy()
         compensation = np.zeros(len(network.branches))
+        # A case lists its links last, so the devices that remain come first among the names.
         for device, name in zip(network.case.devices, expansion.device_names, strict=False):
             site = network.sites.of(device)
             if isinstance(device, Upfc):
@@ -65,7 +66,8 @@ class Equations:
             CableElement(cable, [self.dc_vm.start + bus for bus in ends])
             for cable, *ends in zip(dc.cables, dc.from_bus, dc.to_bus, strict=True)
         ]
-        self._elements: list[Element] = [*self.converters, *self.upfcs, *self.remotes, *cables]
+        self._regulators: list[Regulator] = [*self.converters, *self.upfcs, *self.remotes]
+        self._elements: list[Element] = [*self._regulators, *cables]
         self._lines = compensated(network.lines, compensation)
         # Both ends of all plain branches, as one array.
         plain = np.delete(np.arange(len(compensation)), [upfc.branch for upfc in self.upfcs])
@@ -77,7 +79,6 @@ class Equations:
         noise = 2 * np.finfo(float).eps * self._by_bus(np.abs(self._y).sum(axis=0))
         self.rounding = np.zeros(self.size)
         self.rounding[self.va] = self.rounding[self.vm] = np.minimum(noise, _MOST_ROUNDING)
-        self._dc_load = network.per_unit(dc.buses, "load_mw")
         self.pattern = Pattern(*self._entries(), self._elimination_order())
 
     def stored(self) -> Floats:
@@ -86,18 +87,14 @@ class Equations:
         vm = column(network.buses, "vm")
         x[self.va], x[self.vm] = np.radians(column(network.buses, "va_deg")), np.where(vm, vm, 1.0)
         x[self.dc_vm] = column(network.dc.buses, "vm")
-        for converter in self.converters:
-            x[converter.columns[3:5]] = converter.start
-        for upfc in self.upfcs:
-            x[upfc.columns[4:]] = upfc.start
-        for remote in self.remotes:
-            x[remote.columns[-1]] = remote.start
+        for device in self._regulators:
+            x[device.own_columns] = device.start
         return x
 
     def residual(self, x: Floats) -> Floats:
         """Every equation's value, as if no generator ran."""
         residual = np.zeros(self.size)
-        residual[self.dc_vm] = self._dc_load
+        residual[self.dc_vm] = self.network.dc_load
         flows, shunts = self._end_flows(*self._at_ends(x)), self._shunt_draws(x[self.vm])
         for rows, flow, shunt in zip((self.va, self.vm), flows, shunts, strict=True):
             residual[rows] += self._by_bus(flow) + shunt
@@ -127,6 +124,13 @@ class Equations:
             for side, flow in zip(sides, upfc.flows(*x[upfc.columns])[1:], strict=True):
                 side.p[upfc.branch], side.q[upfc.branch] = flow
         return flows
+
+    def obstacle(self, x: Floats) -> str | None:
+        """The first device that a solution takes beyond its limits, in words."""
+        for device in self._regulators:
+            if cause := device.obstacle(x):
+                return f"{device.name} cannot hold its order: {cause}."
+        return None
 
     def _at_ends(self, x: Floats) -> list[Floats]:
         va, vm = x[self.va], x[self.vm]

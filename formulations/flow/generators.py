@@ -3,7 +3,7 @@
 import numpy as np
 
 from optplace.formulations.flow.remote import remotely_held
-from optplace.formulations.network import Floats, Network, column
+from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
 
 
@@ -15,17 +15,14 @@ class Generators:
         units = network.generators
         self._schedule = Power(*(network.per_unit(units, key) for key in ("p_mw", "q_mvar")))
         self._limits = np.array([network.per_unit(units, k) for k in ("qmin_mvar", "qmax_mvar")])
-        regulated = network.regulated_bus
-        self._regulates = regulated >= 0
-        remote = np.isin(regulated, remotely_held(network))  # a RemoteControl supplies their Q
-        self.schedule = Power(*map(self._by_bus, (self._schedule.p, self._schedule.q * ~remote)))
-        local = self._regulates & ~remote
-        self.voltage = np.full(self._buses, np.nan)  # where they differ, the last one's counts
-        self.voltage[regulated[local]] = column(units, "voltage")[local]
+        self._regulates = network.regulated_bus >= 0
+        left_to_remotes = remotely_held(network)  # a RemoteControl supplies the Q that holds these
+        scheduled_q = self._schedule.q * ~np.isin(network.regulated_bus, left_to_remotes)
+        self.schedule = Power(*map(self._by_bus, (self._schedule.p, scheduled_q)))
+        self.voltage = network.set_points.copy()
+        self.voltage[left_to_remotes] = np.nan
         self.holds = ~np.isnan(self.voltage)
-        self.balances = np.array([bus.kind == "slack" for bus in network.buses])
-        self.balances[network.references] = True
-        self.balances &= self.holds
+        self.balances = network.is_slack & self.holds
         limited = ~self.balances & q_limits
         self.low = np.where(limited, self._by_bus(self._limits[0]), -np.inf)
         self.high = np.where(limited, self._by_bus(self._limits[1]), np.inf)

@@ -83,17 +83,14 @@ class GrowingFlow:
             for bus in np.flatnonzero(spent)
         ]
         for device, before in zip(controls.regulators, modes, strict=True):
-            if device.mode != before and device.mode in ("low", "high"):
-                cause = device.bounds(*z[device.columns])[device.mode == "high"].cause
-                names.append(f"{device.name} is at its {cause} limit")
+            if device.mode != before and (limit := device.at_limit(z)):
+                names.append(limit)
         return names
 
     def obstacle(self, z: Floats) -> str | None:
         """Why a device cannot run here, if one cannot."""
-        for device in self._controls.regulators:
-            if cause := device.obstacle(z[:-1]):
-                return f"Beyond it, {device.name} cannot hold its order: {cause}."
-        return None
+        cause = self.equations.obstacle(z)
+        return cause and f"Beyond it, {cause}"
 
     def case_at(self, scale: float, near: Floats) -> Case:
         """The case at this scale, with the voltages of `near` to start its power flow from."""

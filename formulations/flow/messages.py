@@ -47,10 +47,9 @@ def divergence(expansion: Expansion, equations: Equations, attempt: Attempt) -> 
 
 
 def obstacle(equations: Equations, attempt: Attempt) -> str | None:
-    """The first device that a converged solution takes beyond its limits."""
-    for device in (*equations.converters, *equations.upfcs):
-        if cause := device.obstacle(attempt.x):
-            return f"{device.name} cannot hold its order: {cause}."
+    """The first device or stand-in slack that a converged solution takes beyond its limits."""
+    if cause := equations.obstacle(attempt.x):
+        return cause
     network, base = equations.network, equations.network.base_mva
     for bus, p in _stand_in_slacks(equations, attempt):
         units = [network.generators[i] for i in np.flatnonzero(network.generator_bus == bus)]
@@ -73,22 +72,18 @@ def concessions(equations: Equations, attempt: Attempt) -> list[str]:
     base, notes = network.base_mva, []
     for device in controls.regulators:
         vm = x[equations.vm][device.bus]
-        if device.mode in ("low", "high"):
-            cause = device.bounds(*x[device.columns])[device.mode == "high"].cause
+        if limit := device.at_limit(x):
             lost = (
                 f"the voltage of {device.voltage:g} pu" if device.voltage else "its reactive order"
             )
-            notes.append(
-                f"{device.name} is at its {cause} limit and gives up {lost}; "
-                f"its bus is at {vm:.4f} pu."
-            )
+            notes.append(f"{limit} and gives up {lost}; its bus is at {vm:.4f} pu.")
         elif device.voltage and abs(device.voltage - controls.target[device.bus]) > ON_LIMIT:
             notes.append(
                 f"{device.name} asks for {device.voltage:g} pu at a bus that another source "
                 f"holds at {controls.target[device.bus]:g} pu, which prevails."
             )
     for converter in equations.converters:
-        p, q = x[converter.columns[3:5]]
+        p, q = x[converter.own_columns]
         if isinstance(converter, FormingConverter) and abs(p - converter.start.p) > _NOTICEABLE:
             notes.append(
                 f"{converter.name} cannot hold its order, as it feeds an island without a "

@@ -20,9 +20,9 @@ class RemoteControl(Regulator):
         rows = np.flatnonzero(network.regulated_bus == bus)
         units = [network.generators[row] for row in rows]
         self.plants, plant_of = np.unique(network.generator_bus[rows], return_inverse=True)
-        self.bus, self.order, self.voltage = bus, 0.0, units[-1].voltage
+        self.bus, self.order, self.voltage = bus, 0.0, float(network.set_points[bus])
         self.name = f"the generation that holds bus {network.buses[bus].number}"
-        self.start = float(network.per_unit(units, "q_mvar").sum())
+        self.own_columns, self.start = [own_column], (network.per_unit(units, "q_mvar").sum(),)
         self.columns = [*(len(network.buses) + np.append(bus, self.plants)).tolist(), own_column]
         weights = np.zeros(len(self.plants))
         weights[plant_of] = column(units, "q_share")

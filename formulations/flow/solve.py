@@ -13,7 +13,7 @@ from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.generators import Generators
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
-from optplace.formulations.point import DeviceState, OperatingPoint
+from optplace.formulations.point import DeviceState, OperatingPoint, link_state
 
 
 def solve_flow(
@@ -45,8 +45,8 @@ class SolvedFlow:
         equations, x, dc = self.equations, self.x, self.expansion.given.dc
         drawn, own = equations.residual(x), len(dc.converters)
         for remote in equations.remotes:
-            drawn[equations.vm][remote.plants] += remote.shares(x[remote.columns[-1]])
-        supply = np.reshape([x[c.columns[3:5]] for c in equations.converters], (-1, 2))
+            drawn[equations.vm][remote.plants] += remote.shares(x[remote.own_columns[0]])
+        supply = np.reshape([x[c.own_columns] for c in equations.converters], (-1, 2))
         from_flow, to_flow = equations.branch_flows(x)
         generators = self.controls.generators
         return OperatingPoint(
@@ -70,16 +70,7 @@ class SolvedFlow:
                 states.append(DeviceState(replace(next(upfcs).solved(self.x), site=device.site)))
             elif isinstance(device, B2b | Hvdc):
                 base = self.expansion.network.base_mva
-                states.append(_link_state(device, next(ends), next(ends), base))
+                states.append(link_state(device, next(ends), next(ends), base))
             else:
                 states.append(DeviceState(device))
         return tuple(states)
-
-
-def _link_state(link: B2b | Hvdc, near: Power, far: Power, base: float) -> DeviceState:
-    link = replace(link, from_q_mvar=base * near.q, from_voltage=None, to_voltage=None)
-    if isinstance(link, B2b):
-        link = replace(link, p_mw=base * far.p, q_mvar=base * far.q)
-    else:
-        link = replace(link, p_mw=-base * near.p, to_q_mvar=base * far.q)
-    return DeviceState(link, {"losses_mw": -base * (near.p + far.p)})

@@ -1,7 +1,5 @@
 """The UPFC in the power flow."""
 
-import cmath
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -33,10 +31,9 @@ class UpfcElement(Regulator):
         self._line = network.line_from(self.branch, self.at_from_end)
         self.bus, far = network.index[site.bus], network.index[site.far_bus]
         self.order, self.voltage = record.shunt_pu, record.voltage
-        series = cmath.rect(record.series_pu, math.radians(record.series_deg))
-        self.start = UpfcSettings(series.real, series.imag, record.shunt_pu)
-        self.columns = [buses + self.bus, self.bus, buses + far, far]
-        self.columns += range(first_column, first_column + len(self.start))
+        self.start: UpfcSettings = UpfcSettings.of(record)
+        self.own_columns = list(range(first_column, first_column + len(self.start)))
+        self.columns = [buses + self.bus, self.bus, buses + far, far, *self.own_columns]
 
     @property
     def holds_flow(self) -> bool:
@@ -76,9 +73,8 @@ class UpfcElement(Regulator):
 
     def solved(self, x: Floats) -> Upfc:
         """The record with the settings found, and no orders."""
-        in_phase, quadrature, shunt = x[self.columns[4:]]
-        record = replace(self.record, p_mw=None, q_mvar=None, voltage=None, shunt_pu=shunt)
-        if not self.holds_flow:
-            return record
-        size, angle = cmath.polar(complex(in_phase, quadrature))
-        return replace(record, series_pu=size, series_deg=math.degrees(angle))
+        given = self.record
+        found = UpfcSettings(*x[self.own_columns]).held_by(given)
+        if self.holds_flow:
+            return found
+        return replace(found, series_pu=given.series_pu, series_deg=given.series_deg)

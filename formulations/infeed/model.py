@@ -9,6 +9,8 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
+from optplace.formulations.physics.branch import Line, Voltage, line_flows
+
 Array = NDArray[np.float64]
 
 _NEWTON_STEPS = 12
@@ -112,10 +114,10 @@ class Links:
         p_out = u * (along * ca.sin(angle) + ca.cos(angle))
         q_out = scr * u**2 - u * (along * ca.cos(angle) - ca.sin(angle))
         for ends, reactance in self.ties.items():
-            for i, j in (ends, ends[::-1]):
-                strength, across = u[i] / float(reactance * self.ratings[i]), angle[i] - angle[j]
-                p_out[i] += strength * u[j] * ca.sin(across)
-                q_out[i] += strength * (u[i] - u[j] * ca.cos(across))
+            near, far = (Voltage(u[i], angle[i]) for i in ends)
+            for i, flow in zip(ends, line_flows(Line(0.0, reactance), near, far, ca), strict=True):
+                p_out[i] += flow.p / float(self.ratings[i])
+                q_out[i] += flow.q / float(self.ratings[i])
         values = ca.vertcat(q_out + absorbed - capacitors * u**2, p_out - power, power)
         unknowns = ca.vertcat(u, angle, current)
         table = ca.densify(ca.horzcat(values, ca.jacobian(values, unknowns)))

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 from optplace.formulations.infeed.model import Array, Links, Point
 
-COLLAPSED_DC_VOLTAGE = 0.3
+_COLLAPSED_DC_VOLTAGE = 0.3
 _SETTLED = 1e-4  # of the largest step
 _LONGEST = 1e4  # time constants
 _SAMPLES = 201
@@ -55,7 +55,7 @@ def respond(
         return float(error - _SETTLED * np.abs(steps).max())
 
     def collapsing(_: float, currents: Array) -> float:
-        return float(((solved(currents) or latest).powers / currents).min() - COLLAPSED_DC_VOLTAGE)
+        return float(((solved(currents) or latest).powers / currents).min() - _COLLAPSED_DC_VOLTAGE)
 
     events: list[Any] = [settling, collapsing]
     for event in events:

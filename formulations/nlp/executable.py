@@ -15,13 +15,7 @@ from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optplace.cases import InputError
-from optplace.formulations.nlp.solver import (
-    BOUND_RELAXATION,
-    MOST_ITERATIONS,
-    TOLERANCE,
-    Solution,
-    Solver,
-)
+from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
 
 _HOW_TO_GET_IT = (
     "To get one, run `pip install idaes-pse` and then `idaes get-extensions`; "
@@ -56,9 +50,9 @@ def _idaes_folders() -> list[Path]:
 class Executable(Solver):
     """Each solve writes an .nl file and starts the program."""
 
-    def __init__(self, model: pyo.ConcreteModel, program: Path, verbose: bool = False) -> None:
-        super().__init__(model)
-        self._program, self._verbose = program, verbose
+    def __init__(self, model: pyo.ConcreteModel, program: Path, verbose: bool) -> None:
+        super().__init__(model, verbose)
+        self._program = program
 
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve from the variables' values; multipliers start afresh."""
@@ -99,8 +93,7 @@ class Executable(Solver):
         for name in ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"):  # IDAES keeps its libraries there
             paths = (environment.get(name), str(self._program.parent))
             environment[name] = os.pathsep.join(filter(None, paths))
-        options = [f"tol={TOLERANCE}", f"max_iter={MOST_ITERATIONS}", "honor_original_bounds=yes"]
-        options.append(f"bound_relax_factor={BOUND_RELAXATION}")
+        options = [f"{name}={value}" for name, value in IPOPT_OPTIONS.items()]
         try:
             run = subprocess.run(
                 [self._program, problem.name, "-AMPL", *options],

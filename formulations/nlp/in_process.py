@@ -10,29 +10,18 @@ from pyomo.core.expr.numvalue import is_constant
 
 from optplace.formulations.network import Floats, Ints
 from optplace.formulations.nlp.rows import Rows
-from optplace.formulations.nlp.solver import (
-    BOUND_RELAXATION,
-    MOST_ITERATIONS,
-    MOST_WARM_ITERATIONS,
-    TOLERANCE,
-    Solution,
-    Solver,
-)
+from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
 from optplace.formulations.nlp.terms import Splitter
 
-_ALWAYS = {
-    "tol": TOLERANCE,
-    "acceptable_constr_viol_tol": 10 * TOLERANCE,
+_COLD = IPOPT_OPTIONS | {
+    "acceptable_constr_viol_tol": 1e-7,
     "acceptable_compl_inf_tol": 1e-5,
-    "bound_relax_factor": BOUND_RELAXATION,
-    "honor_original_bounds": "yes",
     "mumps_pivot_order": 0,  # AMD, which is the quickest here to find its order
     "option_file_name": "",
     "sb": "yes",
 }
-_COLD = {"max_iter": MOST_ITERATIONS}
-_WARM = {
-    "max_iter": MOST_WARM_ITERATIONS,
+_WARM = _COLD | {
+    "max_iter": 100,  # a warm solve takes about ten, and an infeasible one would take hundreds
     "mu_init": 1e-4,
     "warm_start_init_point": "yes",
     # These skip safeguards. The test of convergence is the same, and a failure is retried cold.
@@ -63,8 +52,7 @@ class InProcess(Solver):
     """Later solves see new parameter values, but no new variable or constraint."""
 
     def __init__(self, model: pyo.ConcreteModel, verbose: bool = False) -> None:
-        super().__init__(model)
-        self._verbose = verbose
+        super().__init__(model, verbose)
         lower, bodies, upper = zip(*(row.to_bounded_expression() for row in self.rows), strict=True)
         splitter = Splitter(self.variable_index)
         objective_terms, row_terms = splitter.split([model.objective.expr]), splitter.split(bodies)
@@ -131,7 +119,7 @@ class InProcess(Solver):
             "grad_f": casadi.Function("grad_f", [x, p], [casadi.MX(1, 1), self._gradient]),
             "jac_g": casadi.Function("jac_g", [x, p], jacobian),
             "hess_lag": casadi.Function("hess_lag", [x, p, scale, multipliers], [hessian]),
-            "ipopt": _ALWAYS | strategy | {"print_level": 5 if self._verbose else 0},
+            "ipopt": strategy | {"print_level": 5 if self._verbose else 0},
             "print_time": False,
             "show_eval_warnings": self._verbose,
             "calc_lam_p": False,

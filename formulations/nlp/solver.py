@@ -10,12 +10,13 @@ import pyomo.core as pyo
 
 from optplace.formulations.network import Floats
 
-TOLERANCE = 1e-8
-# Values are put back within their bounds, and a stiff branch magnifies that step into a mismatch.
-BOUND_RELAXATION = 1e-10
-MOST_ITERATIONS = 500
-# A warm solve takes about ten, and an infeasible one would run on for hundreds.
-MOST_WARM_ITERATIONS = 100
+IPOPT_OPTIONS = {
+    "tol": 1e-8,
+    "max_iter": 500,
+    "honor_original_bounds": "yes",
+    # Values are put back within their bounds, and a stiff branch makes a mismatch of that step.
+    "bound_relax_factor": 1e-10,
+}
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class Solution:
 class Solver(ABC):
     """Minimises a model from the values that its variables hold."""
 
-    def __init__(self, model: pyo.ConcreteModel) -> None:
-        self.model = model
+    def __init__(self, model: pyo.ConcreteModel, verbose: bool) -> None:
+        self.model, self._verbose = model, verbose
         self.variables = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
         self.rows = list(model.component_data_objects(pyo.Constraint, active=True))
         self.variable_index = {id(variable): i for i, variable in enumerate(self.variables)}

@@ -18,6 +18,8 @@ from pyomo.core.expr import numeric_expr as pyomo_expr
 # A variable's number within its term, None for the next datum, a whole exponent as text,
 # or (operation, *operands).
 Shape = int | str | None | tuple[Any, ...]
+# The rows and shapes of some terms, their variables, and their data in the order of use.
+_Bundle = tuple[list[int], list[Shape], list[int], list[int]]
 
 _SUMS = (pyomo_expr.SumExpression, pyomo_expr.LinearExpression)
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -64,7 +66,19 @@ class Splitter:
 
     def split(self, bodies: Sequence[Any]) -> dict[Kernel, Uses]:
         """The terms whose sums are `bodies`, by kernel."""
-        bundles: dict[Any, tuple[list[int], list[Shape], list[int], list[int]]] = {}
+        kernels: dict[Kernel, Uses] = defaultdict(Uses)
+        for rows, shapes, variables, data in self._bundles(bodies):
+            local: dict[int, int] = {}
+            pattern = tuple([local.setdefault(datum, len(local)) for datum in data])
+            uses = kernels[Kernel(tuple(shapes), pattern)]
+            uses.rows += rows
+            uses.variables += variables
+            uses.data += local
+        return kernels
+
+    def _bundles(self, bodies: Sequence[Any]) -> list[_Bundle]:
+        """Terms in the same three or more variables together, and each smaller term alone."""
+        bundles: dict[tuple[int, ...] | int, _Bundle] = {}
         for row, body in enumerate(bodies):
             pending = [body]
             while pending:
@@ -80,15 +94,7 @@ class Splitter:
                 rows.append(row)
                 shapes.append(shape)
                 shared += data
-        kernels: dict[Kernel, Uses] = defaultdict(Uses)
-        for rows, shapes, variables, data in bundles.values():
-            local: dict[int, int] = {}
-            pattern = tuple([local.setdefault(datum, len(local)) for datum in data])
-            uses = kernels[Kernel(tuple(shapes), pattern)]
-            uses.rows += rows
-            uses.variables += variables
-            uses.data += local
-        return kernels
+        return list(bundles.values())
 
     def _shape(self, node: Any, variables: list[int], data: list[int]) -> Shape:
         if node.__class__ in native_numeric_types:
@@ -102,10 +108,7 @@ class Splitter:
         if not node.is_expression_type():
             data.append(self._datum(node, mutable=True))
             return None
-        operands = node.args
-        if node.is_named_expression_type():
-            return self._shape(operands[0], variables, data)
-        name = node.getname()
+        name, operands = node.getname(), node.args
         if name == "pow" and operands[1].__class__ is int:
             # As a datum, the exponent would put 0 ** -1 into the derivatives of x ** 0 and x ** 1.
             return (name, self._shape(operands[0], variables, data), str(operands[1]))

@@ -16,11 +16,10 @@ def add_dc_grids(model: GridModel) -> None:
     model.dc = part = Part(model)
     model.dc_vm = bounded(*(column(dc.buses, field) for field in ("vmin", "vmax", "vm")))
     model.converter_p, model.converter_q = (
-        bounded(lower, upper, 0 * network.per_unit(dc.converters, "p_mw"))
-        for fields in (("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar"))
-        for lower, upper in [[network.per_unit(dc.converters, field) for field in fields]]
+        bounded(network.per_unit(dc.converters, least), network.per_unit(dc.converters, most), 0.0)
+        for least, most in (("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar"))
     )
-    drawn: list[list[Any]] = [[bus.load_mw / network.base_mva] for bus in dc.buses]
+    drawn: list[list[Any]] = [[load] for load in network.dc_load.tolist()]
     for index, (record, bus) in enumerate(zip(dc.converters, dc.ac_bus, strict=True)):
         supplied = Power(model.converter_p[index], model.converter_q[index])
         model.drawn[bus].append(Power(-supplied.p, -supplied.q))

@@ -33,7 +33,7 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.loading.fix()
 
 
-def bounded(lower: Floats, upper: Floats, start: Floats) -> pyo.Var:
+def bounded(lower: Floats, upper: Floats, start: Floats | float) -> pyo.Var:
     """A vector of variables."""
     bounds = list(zip(lower.tolist(), upper.tolist(), strict=True))
     values = np.clip(start, lower, upper).tolist()
@@ -46,7 +46,7 @@ def add_voltages(model: GridModel) -> None:
     """Magnitudes within their limits, and angles from each island's reference."""
     network = model.network
     buses, references = network.buses, network.references
-    model.vm = bounded(column(buses, "vmin"), column(buses, "vmax"), np.ones(len(buses)))
+    model.vm = bounded(column(buses, "vmin"), column(buses, "vmax"), 1.0)
     flat = np.radians(column(buses, "va_deg"))[references][network.island]
     freedom = np.full(len(buses), np.inf)
     freedom[references] = 0.0
@@ -86,7 +86,6 @@ def couple_outputs(model: GridModel, fixed_dispatch: bool) -> None:
 def hold_dispatch(model: GridModel) -> None:
     """Generators keep their schedules and voltages. Those at a reference bus take up the slack."""
     network = model.network
-    held = set()
     for index, (unit, bus) in enumerate(
         zip(network.generators, network.generator_bus, strict=True)
     ):
@@ -94,9 +93,8 @@ def hold_dispatch(model: GridModel) -> None:
             model.pg[index].bounds = (unit.p_mw / network.base_mva,) * 2
         if (regulated := int(network.regulated_bus[index])) < 0:
             model.qg[index].bounds = (unit.q_mvar / network.base_mva,) * 2
-        elif regulated not in held:
-            model.vm[regulated].bounds = (unit.voltage,) * 2
-            held.add(regulated)
+        else:
+            model.vm[regulated].bounds = (float(network.set_points[regulated]),) * 2
 
 
 def load_of(model: GridModel, bus: int) -> Power:

@@ -44,7 +44,7 @@ class Room:
     price: Price | None = None
 
 
-def build(network: Network, settings: Settings, room: Room | None, elastic: bool) -> GridModel:
+def build(network: Network, settings: Settings, room: Room, elastic: bool) -> GridModel:
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
     model = GridModel(network)
     add_voltages(model)
@@ -64,7 +64,7 @@ def build(network: Network, settings: Settings, room: Room | None, elastic: bool
     return model
 
 
-def add_devices(model: GridModel, room: Room | None) -> None:
+def add_devices(model: GridModel, room: Room) -> None:
     """The case's own devices in `model.fixed`, and empty slots for new ones in `model.movable`."""
     network = model.network
     model.fixed, model.movable = [], []
@@ -72,7 +72,7 @@ def add_devices(model: GridModel, room: Room | None) -> None:
         if network.holds(site := network.sites.of(record)):
             model.fixed.append(DEVICE_MODELS[record.kind](Slot(model, [site]), record))
             model.fixed[-1].slot.move(site)
-    if room and (sites := list(filter(network.holds, room.sites))):
+    if sites := list(filter(network.holds, room.sites)):
         kind = DEVICE_MODELS[room.record.kind]
         model.movable = [
             kind(Slot(model, sites), room.record, room.price) for _ in range(room.count)

@@ -27,6 +27,8 @@ class Objective:
 
     def apply(self, model: GridModel) -> None:
         """Give the model this objective."""
+        model.piecewise_cost = pyo.VarList()
+        model.cost_segment = pyo.ConstraintList()
         model.objective = pyo.Objective(expr=self.sign * self.expression(model))
 
 
@@ -44,8 +46,6 @@ def _generation_cost(model: GridModel) -> Any:
             "(columns site, quadratic, linear, constant) or [[cost]] tables of the same keys; "
             "or choose the objective losses, loadability or congestion."
         )
-    model.piecewise_cost = pyo.VarList()
-    model.cost_segment = pyo.ConstraintList()
     return sum(
         _cost_of(model, index, cost, network.base_mva * output[index])
         for index, unit in enumerate(network.generators)
@@ -111,7 +111,8 @@ def _highest_loading(model: GridModel) -> Any:
 
 def _losses(model: GridModel) -> Any:
     network = model.network
-    load_mw = network.base_mva * sum(load_of(model, bus).p for bus in range(len(network.buses)))
+    ac_load = sum(load_of(model, bus).p for bus in range(len(network.buses)))
+    load_mw = network.base_mva * (ac_load + float(network.dc_load.sum()))
     return sum(network.base_mva * output for output in model.pg.values()) - load_mw
 
 

@@ -3,25 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
-import pyomo.core as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
-from optplace.formulations.nlp.in_process import InProcess
-from optplace.formulations.nlp.solver import Solution, Solver
-from optplace.formulations.opf.marginals import Marginals, SiteArrays
-from optplace.formulations.opf.model import Room, Settings, build
-from optplace.formulations.opf.reading import (
-    far_from_binding,
-    read_marginals,
-    read_point,
-    read_prices,
-)
+from optplace.formulations.nlp.solver import Solution
+from optplace.formulations.opf.compiled import Compiled, Placement
+from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.model import Room, Settings
+from optplace.formulations.opf.reading import read_marginals, read_point, read_prices
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.point import OperatingPoint
+from optplace.formulations.sensitivity import SiteArrays
 
 
 @dataclass(frozen=True)
@@ -38,122 +33,74 @@ class Optimum:
 class Opf:
     """Every placement starts from the solution without new devices, whatever came before it."""
 
-    def __init__(
-        self, network: Network, settings: Settings, room: Room | None = None, elastic: bool = False
-    ) -> None:
-        self.network, self._settings, self._room = network, settings, room
-        with PauseGC():  # the collector would walk the growing expressions again and again
-            self._model = build(network, settings, room, elastic)
-            self._solver = _make_solver(self._model, settings)
-        self._flat = self._solver.values()
-        self._live = np.array([network.holds(site) for site in room.sites] if room else [], bool)
+    def __init__(self, network: Network, settings: Settings, room: Room) -> None:
+        self._network, self._settings, self._room = network, settings, room
+        self._strict = Compiled(network, settings, room, elastic=False)
+        self._live = np.array([network.holds(site) for site in room.sites], bool)
+        self._sites = SiteArrays(network, list(compress(room.sites, self._live)))
 
     def solve(
-        self, placement: Sequence[Site] = (), sizes_mvar: Mapping[Site, float] | None = None
+        self, sites: Sequence[Site] = (), sizes_mvar: Mapping[Site, float] | None = None
     ) -> Optimum | None:
         """The optimum with new devices at these sites, or None if Ipopt finds none.
 
         Devices with a price are sized too, unless their sizes are given.
         """
-        placement = list(filter(self.network.holds, placement))
-        solution = self._solve(placement, sizes_mvar or {})
+        solution = self._solve(self._placement(sites, sizes_mvar or {}))
         if not solution.solved:
             return None
-        model, objective = self._model, self._settings.objective
-        self._solver.load(solution.x)
-        marginals = read_marginals(model, self._solver, solution)
+        model, solver, objective = self._strict.model, self._strict.solver, self._settings.objective
+        solver.load(solution.x)
+        marginals = read_marginals(model, solver, solution)
         point = read_point(model, solution.iterations)
-        price = (
-            objective.sign
-            * read_prices(model, marginals)
-            * point.load_factor
-            / self.network.base_mva
-        )
+        price = objective.sign * read_prices(model, marginals) * point.load_factor
         return Optimum(
             objective.sign * solution.objective,
             point,
-            price + objective.per_load_mw,
+            price / self._network.base_mva + objective.per_load_mw,
             self._worth(marginals),
             {d.slot.site: d.size_mvar for d in model.movable if d.slot.site and d.price},
         )
 
-    def why_unsolved(self, placement: Sequence[Site] = ()) -> str:
+    def why_unsolved(self, sites: Sequence[Site] = ()) -> str:
         """The limits that stand in the way of a placement that has no solution."""
         elastic = self._elastic
-        solution = elastic._run(list(filter(self.network.holds, placement)), {}, None)
+        solution = elastic.run(self._placement(sites, {}), None)
         if not solution.solved:
             return f"Its limits conflict whatever load is shed (Ipopt: {solution.status})."
-        elastic._solver.load(solution.x)
-        return explain(elastic._model, elastic._solver, solution)
+        elastic.solver.load(solution.x)
+        return explain(elastic.model, elastic.solver, solution)
 
     @cached_property
-    def _baseline(self) -> Solution:
-        solution = self._run((), {}, None)
-        if solution.solved and self._model.movable:
-            self._solver.load(solution.x)
-            self._solver.expect_slack(far_from_binding(self._model))
-        return solution
+    def _elastic(self) -> Compiled:
+        return Compiled(self._network, self._settings, self._room, elastic=True)
 
-    @cached_property
-    def _elastic(self) -> "Opf":
-        return Opf(self.network, self._settings, self._room, elastic=True)
+    def _placement(self, sites: Sequence[Site], sizes_mvar: Mapping[Site, float]) -> Placement:
+        return {site: sizes_mvar.get(site) for site in sites if self._network.holds(site)}
 
-    def _solve(self, placement: Sequence[Site], sizes_mvar: Mapping[Site, float]) -> Solution:
-        baseline = self._baseline
+    def _solve(self, placement: Placement) -> Solution:
+        baseline = self._strict.baseline
         if not placement:
-            self._place((), {})
+            self._strict.place({})
             return baseline
         if baseline.solved:
-            if (warm := self._run(placement, sizes_mvar, baseline)).solved:
+            if (warm := self._strict.run(placement, baseline)).solved:
                 return warm
-        elif self._falls_short(placement, sizes_mvar):
+        elif self._falls_short(placement):
             return baseline
-        return self._run(placement, sizes_mvar, None)
+        return self._strict.run(placement, None)
 
-    def _falls_short(self, placement: Sequence[Site], sizes_mvar: Mapping[Site, float]) -> bool:
+    def _falls_short(self, placement: Placement) -> bool:
         """Whether even the elastic model leaves a bus unbalanced, which it finds much sooner."""
-        elastic = self._elastic
-        start = elastic._baseline if elastic._baseline.solved else None
-        least = elastic._run(placement, sizes_mvar, start)
+        baseline = self._elastic.baseline
+        least = self._elastic.run(placement, baseline if baseline.solved else None)
         return least.solved and least.objective > 100 * NEGLIGIBLE_PU
 
-    def _run(
-        self, placement: Sequence[Site], sizes_mvar: Mapping[Site, float], near: Solution | None
-    ) -> Solution:
-        self._place(placement, sizes_mvar)
-        self._solver.load(near.x if near else self._flat)
-        for device in self._model.fixed * (near is None) + self._model.movable:
-            device.slot.settle()
-        if near is None:
-            self._model.dc.settle()
-        return self._solver.solve(near)
-
-    def _place(self, placement: Sequence[Site], sizes_mvar: Mapping[Site, float]) -> None:
-        for device in self._model.movable:
-            device.slot.empty()
-        for device, site in zip(self._model.movable, placement, strict=False):
-            device.slot.move(site)
-            if device.price:
-                device.resize(sizes_mvar.get(site))
-
     def _worth(self, marginals: Marginals) -> Floats | None:
-        worth, devices = np.zeros(len(self._live)), self._model.movable
+        worth, devices = np.zeros(len(self._live)), self._strict.model.movable
         if devices:
             live = type(devices[0]).worth(devices, self._sites, marginals)
             if live is None:
                 return None
             worth[self._live] = live
         return worth
-
-    @cached_property
-    def _sites(self) -> SiteArrays:
-        assert self._room
-        return SiteArrays(self.network, list(filter(self.network.holds, self._room.sites)))
-
-
-def _make_solver(model: pyo.ConcreteModel, settings: Settings) -> Solver:
-    if settings.solver == "casadi":
-        return InProcess(model, settings.verbose)
-    from optplace.formulations.nlp.executable import Executable, find_executable
-
-    return Executable(model, find_executable(settings.solver), settings.verbose)

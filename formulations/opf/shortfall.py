@@ -24,7 +24,7 @@ def allow_shortfall(model: GridModel) -> None:
     model.objective.set_value(sum(model.shortfall.values()))
     # Nothing else pushes these down, and Ipopt would follow them to infinity.
     model.loading.setub(1e3)
-    for cost in getattr(model, "piecewise_cost", {}).values():
+    for cost in model.piecewise_cost.values():
         cost.setub(1e3)
 
 

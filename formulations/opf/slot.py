@@ -65,6 +65,7 @@ class Slot(Part):
             if site.branch is not None:
                 model.plain[network.line_at(site)[0]] = 1.0
         self.line = Line(*map(self.parameter, _NO_LINE))
+        self.line_shunt = self.parameter(0.0), self.parameter(0.0)  # g and b at the near end
         self.line_side: Voltage | None = None  # of a new bus, if the device splits its line
         self.line_side_balance: Any = None  # of that bus's active power
         self.flows: tuple[Power, ...] = ()
@@ -93,7 +94,7 @@ class Slot(Part):
         self.site, self.placed.value = None, 0.0
         self.near.move(None)
         self.far.move(None)
-        self._take_line(_NO_LINE, 0.0, np.array([-inf, inf]))
+        self._take_line(_NO_LINE, np.zeros(2), 0.0, np.array([-inf, inf]))
 
     def move(self, site: Site) -> None:
         """Take an empty slot to a site."""
@@ -108,10 +109,13 @@ class Slot(Part):
             angles = (
                 network.angle_range[branch] if at_from_end else -network.angle_range[branch, ::-1]
             )
-            self._take_line(network.line_from(branch, at_from_end), network.rating[branch], angles)
+            line = network.line_from(branch, at_from_end)
+            shunt = network.end_shunts[0 if at_from_end else 1, :, branch]
+            self._take_line(line, shunt, network.rating[branch], angles)
 
-    def _take_line(self, line: Line, rating: float, angles: Floats) -> None:
-        figures = np.concatenate([line, angles]).tolist()
-        for parameter, figure in zip((*self.line, *self._angle_range), figures, strict=True):
+    def _take_line(self, line: Line, shunt: Floats, rating: float, angles: Floats) -> None:
+        parameters = (*self.line, *self.line_shunt, *self._angle_range)
+        figures = np.concatenate([line, shunt, angles]).tolist()
+        for parameter, figure in zip(parameters, figures, strict=True):
             parameter.value = figure
         self._inverse_rating_squared.value = float(rating) ** -2 if rating else 0.0

@@ -1,7 +1,11 @@
 """The ideal UPFC: a series source and a shunt reactive current, joined by a lossless DC link."""
 
+import cmath
+import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from optplace.cases.devices import Upfc
 from optplace.formulations.physics.branch import Power, Quantity, Voltage
 
 
@@ -11,6 +15,18 @@ class UpfcSettings(NamedTuple):
     in_phase: Quantity
     quadrature: Quantity
     shunt: Quantity
+
+    @classmethod
+    def of(cls, record: Upfc) -> "UpfcSettings":
+        """The settings that a record holds."""
+        series = cmath.rect(record.series_pu, math.radians(record.series_deg))
+        return cls(series.real, series.imag, float(record.shunt_pu))
+
+    def held_by(self, record: Upfc) -> Upfc:
+        """The record with these settings, and no orders."""
+        size, angle = cmath.polar(complex(self.in_phase, self.quadrature))
+        record = replace(record, p_mw=None, q_mvar=None, voltage=None, shunt_pu=self.shunt)
+        return replace(record, series_pu=size, series_deg=math.degrees(angle))
 
 
 def terminal_voltage(bus: Voltage, settings: UpfcSettings, m: Any) -> Voltage:

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from pypower.api import case9
-from scipy.io import savemat
 
 from optplace.cases import load
 from optplace.formulations.flow import solve_flow
@@ -16,9 +14,8 @@ DC_MW, DC_VM = (-58.6274, 21.9013, 36.1856), (1.0079, 1.0, 0.9978)
 DROOPS = (0.005, 0.007, 0.005)  # pu/MW
 
 
-def solved(tmp_path, data):
-    savemat(tmp_path / "case.mat", {"mpc": data})
-    case = load(tmp_path / "case.mat")
+def solved(path):
+    case = load(path)
     return case, solve_flow(Network(case), q_limits=False)
 
 
@@ -55,9 +52,9 @@ def stagg(controls, offset):
     ("controls", "offset", "within_mw"),
     [((1, 2, 1), 0, 1e-4), ((3, 3, 3), 0, 0.01), ((3, 3, 3), 0.02, 0.01)],
 )
-def test_a_dc_grid_gives_matacdcs_flow(tmp_path, controls, offset, within_mw):
+def test_a_dc_grid_gives_matacdcs_flow(saved, controls, offset, within_mw):
     """An offset moves each set-point along its own droop, and so changes nothing."""
-    case, point = solved(tmp_path, stagg(controls, offset))
+    case, point = solved(saved(stagg(controls, offset)))
     drawn = [
         100 * converter_draw(station, point.vm[station.bus - 1], Power(p, q))
         for station, p, q in zip(case.converters, *point.converter_supply, strict=True)
@@ -68,15 +65,14 @@ def test_a_dc_grid_gives_matacdcs_flow(tmp_path, controls, offset, within_mw):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:::pandapower")
-def test_a_dc_line_gives_pandapowers_flow(tmp_path):
+def test_a_dc_line_gives_pandapowers_flow(saved, nine):
     pandapower = pytest.importorskip("pandapower")
     from pandapower.converter.pypower import from_ppc
 
-    data = {k: v.astype(float) if isinstance(v, np.ndarray) else v for k, v in case9().items()}
-    net = from_ppc(data, f_hz=60)
+    net = from_ppc(nine, f_hz=60)
     pandapower.create_dcline(net, 5, 9, 30, 4, 1.5, 1.01, 0.98)
     pandapower.runpp(net, numba=False, tolerance_mva=1e-9)
-    data["dcline"] = np.array([[5, 9, 1, 30, 0, 0, 0, 1.01, 0.98, 0, 50, -9, 9, -9, 9, 1.5, 0.04]])
-    _, point = solved(tmp_path, data)
+    nine["dcline"] = np.array([[5, 9, 1, 30, 0, 0, 0, 1.01, 0.98, 0, 50, -9, 9, -9, 9, 1.5, 0.04]])
+    _, point = solved(saved(nine))
     assert point.vm == pytest.approx(net.res_bus.vm_pu.to_numpy(), abs=1e-8)
     assert np.degrees(point.va) == pytest.approx(net.res_bus.va_degree.to_numpy(), abs=1e-6)

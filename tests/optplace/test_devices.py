@@ -9,6 +9,7 @@ import pypower_peer
 from ac_equations import voltages
 from edits import changed
 from optplace.cases import B2b, Hvdc, Svc, Tcsc
+from optplace.cases.dc import Converter, DcBus
 from optplace.cases.links import expand_links
 
 KINDS = ["upfc", "tcsc", "svc", "hvdc", "b2b"]
@@ -30,6 +31,13 @@ def test_the_flow_of_a_saved_placement_has_the_opfs_voltages(kind, objective, tm
 def test_a_back_to_back_link_can_feed_a_radial_load():
     result = optplace.opf("ieee30", device="b2b", at="25-26")
     assert result.devices[0].p_mw == pytest.approx(3.5, abs=0.1)  # bus 26's load
+    assert_flow_reproduces(result.to_dict(), result.case)
+
+
+@pytest.mark.parametrize("site", ["2-4", "4-2"])
+def test_a_line_takes_its_reactor_to_the_new_bus_of_a_back_to_back_link(site):
+    case = changed(optplace.load("ieee14"), "branches", 3, from_g=0.01, from_b=-0.1, to_b=-0.05)
+    result = optplace.opf(case, device="b2b", at=site)
     assert_flow_reproduces(result.to_dict(), result.case)
 
 
@@ -105,6 +113,16 @@ def test_an_idle_converter_does_not_stall_the_solver():
     assert answer["iterations"] < 60
 
 
+def test_a_dc_load_is_no_loss():
+    case = optplace.load("ieee14")
+    idle = Converter(bus=2, dc_bus=1, dc_voltage=1, qmin_mvar=0, qmax_mvar=0)
+    on_dc = replace(case, dc_buses=[DcBus(number=1, load_mw=20)], converters=[idle])
+    on_ac = changed(case, "buses", 1, load_mw=case.buses[1].load_mw + 20)
+    result, expected = (optplace.opf(each, objective="losses") for each in (on_dc, on_ac))
+    found = result.value, result.losses_mw, optplace.flow(result.case).losses_mw
+    assert found == pytest.approx([expected.value] * 3)
+
+
 def test_the_dc_grid_of_powermodelsacdc(shared_data):
     result = optplace.opf(shared_data / "acdc" / "case5_acdc.m")
     assert result.value == pytest.approx(194.14, rel=1e-4)
@@ -126,6 +144,16 @@ def test_fixed_dispatch_without_devices_is_the_power_flow():
     case = changed(optplace.load("ieee14-vsc"), "generators", 1, qmax_mvar=99)
     answer = optplace.opf(case, objective="congestion", fixed_dispatch=True).to_dict()
     assert answer["value"] == pytest.approx(1.2090, abs=1e-4)  # the paper's loading of 1-2
+    assert_flow_reproduces(answer, case)
+
+
+def test_fixed_dispatch_holds_the_last_set_point_of_a_bus_as_the_power_flow_does():
+    case = optplace.load("ieee14-vsc")
+    slack, whole, *others = case.generators
+    half = replace(whole, p_mw=whole.p_mw / 2, qmax_mvar=99)
+    case = replace(case, generators=[slack, replace(half, voltage=1.02), half, *others])
+    answer = optplace.opf(case, objective="congestion", fixed_dispatch=True).to_dict()
+    assert answer["buses"][1]["vm"] == pytest.approx(whole.voltage)
     assert_flow_reproduces(answer, case)
 
 

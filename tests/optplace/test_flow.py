@@ -6,8 +6,7 @@ import pytest
 
 from ac_equations import assert_obeys_the_network
 from edits import changed
-from optplace import InputError, NoSolution, load
-from optplace._studies.flow import flow
+from optplace import InputError, NoSolution, bifurcate, flow, load
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import B2b, Hvdc, Svc, Tcsc, Upfc
 from optplace.formulations.flow import solve_flow
@@ -90,6 +89,16 @@ def test_a_converter_forms_an_island_without_generators(site):
     assert vm(result, 14) == pytest.approx(CASE.buses[13].vm)
     assert abs(result.devices[0].p_mw) == pytest.approx(14.9, abs=0.5)
     assert "island without a generator" in result.warnings[0]
+
+
+def test_a_converter_that_forms_an_island_ends_the_pv_curve_at_its_rating():
+    # It supplies bus 14 through one line, at a held voltage, so two buses fix the scale.
+    case = changed(having(B2b(site="9-14", rating_mva=18)), "branches", 19, in_service=False)
+    scale = bifurcate(case).curve[-1].scale
+    load = scale * complex(CASE.buses[13].load_mw, CASE.buses[13].load_mvar) / 100
+    line = CASE.branches[16]
+    supplied = load + complex(line.r, line.x) * abs(load / CASE.buses[13].vm) ** 2
+    assert 100 * abs(supplied) == pytest.approx(18, abs=1e-3)
 
 
 def dc_grid(**control):

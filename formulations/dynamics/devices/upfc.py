@@ -1,6 +1,5 @@
 """The ideal UPFC."""
 
-import cmath
 import math
 
 import casadi
@@ -24,8 +23,7 @@ def add_upfc(at: Placed, record: Upfc, state: DeviceState) -> None:
     """A UPFC that starts with the settings of the power flow."""
     solved = state.record
     assert isinstance(solved, Upfc)
-    series = cmath.rect(solved.series_pu, math.radians(solved.series_deg))
-    start = UpfcSettings(series.real, series.imag, float(solved.shunt_pu))
+    start = UpfcSettings.of(solved)
     if record.converters and record.regulators:
         raise InputError(
             f"The UPFC at {at.site.name} has both regulators and converters. Only the ideal UPFC "

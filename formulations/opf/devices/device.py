@@ -10,10 +10,11 @@ import pyomo.core as pyo
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.network import Floats
-from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.opf.marginals import Marginals
 from optplace.formulations.opf.price import LARGEST_SIZE_MVAR, Price
 from optplace.formulations.opf.slot import Slot
 from optplace.formulations.point import DeviceState
+from optplace.formulations.sensitivity import SiteArrays
 
 RecordT = TypeVar("RecordT", bound=Device)
 
@@ -37,10 +38,11 @@ class DeviceModel(ABC, Generic[RecordT]):
         self.slot, self.record, self.price = slot, record, price
         self.base_mva = slot.model.network.base_mva
         self.size: Any = None
-        cap_mvar = getattr(record, "size_mvar", None)
-        if price or cap_mvar:
+        self._cap_mvar: float | None = getattr(record, "size_mvar", None)  # a link has a rating
+        if price or self._cap_mvar:
             self._size_range = slot.parameter(0.0), slot.parameter(0.0)
-            self._largest = (cap_mvar or self._largest_mvar()) / self.base_mva
+            self._largest = (self._cap_mvar or self._largest_mvar()) / self.base_mva
+            # 1 while the slot is empty, since `_fit` divides by it.
             self.size = slot.variable(*(slot.placed * (end - 1) + 1 for end in self._size_range))
             slot.start_at(self.size, (self._size_range[0] * 3 + self._size_range[1]) / 4)
             self.resize(None)
@@ -111,7 +113,7 @@ class DeviceModel(ABC, Generic[RecordT]):
         """The size that was chosen, or the cap that was given."""
         if self.price:
             return float(self.base_mva * pyo.value(self.size))
-        return getattr(self.record, "size_mvar", None)
+        return self._cap_mvar
 
     def _largest_mvar(self) -> float:
         return LARGEST_SIZE_MVAR

@@ -7,14 +7,14 @@ import numpy as np
 import pyomo.core as pyo
 
 from optplace.cases.devices import Hvdc
-from optplace.cases.sites import Site, Sites
+from optplace.cases.sites import Sites
 from optplace.formulations.network import Floats
 from optplace.formulations.opf.devices.device import Lever
 from optplace.formulations.opf.devices.link import LinkModel
-from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.opf.marginals import Marginals
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import converter_draw
-from optplace.formulations.point import DeviceState
+from optplace.formulations.sensitivity import SiteArrays
 
 # Shares of the rating at which a converter's gain is sampled: closer near full power.
 _P_SHARES = np.sin(np.linspace(0, np.pi / 2, 25))
@@ -30,12 +30,7 @@ class HvdcModel(LinkModel[Hvdc]):
         slot = self.slot
         supplied = Power(slot.setting(), slot.setting())
         slot.far.draw(Power(-supplied.p, -supplied.q))
-        self._join(slot.far.voltage.magnitude, supplied)
-
-    def solved(self, site: Site) -> DeviceState:
-        """The device with the settings that the variables hold."""
-        near, far = self._supplied_mva()
-        return self._state(site, p_mw=-near.p, to_q_mvar=far.q)
+        self._join(slot.far.voltage.magnitude, supplied, Power(0, 0))
 
     @classmethod
     def _levers(

@@ -12,7 +12,7 @@ from optplace.formulations.opf.converter import Station
 from optplace.formulations.opf.devices.device import DeviceModel
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import cable_flow
-from optplace.formulations.point import DeviceState
+from optplace.formulations.point import DeviceState, link_state
 
 LinkT = TypeVar("LinkT", B2b, Hvdc)
 
@@ -20,14 +20,21 @@ LinkT = TypeVar("LinkT", B2b, Hvdc)
 class LinkModel(DeviceModel[LinkT]):
     """Two stations and the cable between them. A priced link's rating is its size."""
 
-    def _join(self, to_vm: Any, to_supplied: Power) -> None:
-        """Add both stations, given what the `to` one supplies."""
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
+        near, far = (Power(*map(pyo.value, station.supplied)) for station in self._stations)
+        rating_mva = self.size_mvar or self.record.rating_mva
+        record = replace(self.record, site=site.name, rating_mva=rating_mva)
+        return link_state(record, near, far, self.base_mva)
+
+    def _join(self, to_vm: Any, to_supplied: Power, spared: Power) -> None:
+        """Add both stations, given what the `to` one supplies and the site's bus is spared."""
         slot = self.slot
         self._converter = converter = link_converter(self.record, self.base_mva)
         losses = loss_coefficients(self.record, self.size) if self.price else converter.losses
         # Free in an empty slot too, where it covers the standing losses and feeds no bus.
         supplied = Power(slot.variable(), slot.setting())
-        slot.near.draw(Power(-supplied.p, -supplied.q))
+        slot.near.draw(Power(-supplied.p - spared.p, -supplied.q - spared.q))
         self._stations = near, far = (
             Station(slot, converter, slot.near.voltage.magnitude, supplied, losses),
             Station(slot, converter, to_vm, to_supplied, losses),
@@ -44,22 +51,3 @@ class LinkModel(DeviceModel[LinkT]):
 
     def _largest_mvar(self) -> float:
         return self.record.rating_mva or super()._largest_mvar()
-
-    def _supplied_mva(self) -> list[Power]:
-        return [
-            Power(*(self.base_mva * pyo.value(part) for part in station.supplied))
-            for station in self._stations
-        ]
-
-    def _state(self, site: Site, **settings: Any) -> DeviceState:
-        near, far = self._supplied_mva()
-        record = replace(
-            self.record,
-            site=site.name,
-            from_q_mvar=near.q,
-            from_voltage=None,
-            to_voltage=None,
-            rating_mva=self.size_mvar or self.record.rating_mva,
-            **settings,
-        )
-        return DeviceState(record, {"losses_mw": max(-near.p - far.p, 0.0)})

@@ -10,9 +10,10 @@ import pyomo.core as pyo
 from optplace.cases.devices import Svc
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.opf.devices.device import DeviceModel, Lever
-from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.opf.marginals import Marginals
 from optplace.formulations.physics.branch import shunt_draw
 from optplace.formulations.point import DeviceState
+from optplace.formulations.sensitivity import SiteArrays
 
 
 class SvcModel(DeviceModel[Svc]):

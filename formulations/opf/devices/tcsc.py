@@ -10,9 +10,10 @@ import pyomo.core as pyo
 from optplace.cases.devices import Tcsc
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.opf.devices.device import DeviceModel, Lever
-from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.opf.marginals import Marginals
 from optplace.formulations.physics.branch import compensated, line_flows, series_current_squared
 from optplace.formulations.point import DeviceState
+from optplace.formulations.sensitivity import SiteArrays
 
 _SAMPLES = 46
 
@@ -46,7 +47,7 @@ class TcscModel(DeviceModel[Tcsc]):
     def _levers(
         cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
     ) -> list[Lever]:
-        near, far = marginals.voltage(sites.near), marginals.voltage(sites.far)
+        near, far = marginals.voltages(sites)
 
         def lagrangian(compensation: Any) -> Any:
             flows = line_flows(compensated(sites.line, compensation), near, far, np)

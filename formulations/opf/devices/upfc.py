@@ -1,6 +1,5 @@
 """The UPFC in the OPF."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
@@ -13,7 +12,7 @@ from optplace.cases.sites import Site, Sites
 from optplace.formulations.derivative import partials
 from optplace.formulations.network import Floats
 from optplace.formulations.opf.devices.device import DeviceModel, Lever
-from optplace.formulations.opf.marginals import Marginals, SiteArrays
+from optplace.formulations.opf.marginals import Marginals
 from optplace.formulations.physics.branch import line_flows
 from optplace.formulations.physics.upfc import (
     UpfcSettings,
@@ -22,6 +21,7 @@ from optplace.formulations.physics.upfc import (
     terminal_voltage,
 )
 from optplace.formulations.point import DeviceState
+from optplace.formulations.sensitivity import SiteArrays
 
 
 class UpfcModel(DeviceModel[Upfc]):
@@ -53,19 +53,11 @@ class UpfcModel(DeviceModel[Upfc]):
 
     def solved(self, site: Site) -> DeviceState:
         """The device with the settings that the variables hold."""
-        in_phase, quadrature, shunt = map(pyo.value, self._settings)
-        record = replace(
-            self.record,
-            site=site.name,
-            p_mw=None,
-            q_mvar=None,
-            voltage=None,
-            series_pu=min(math.hypot(in_phase, quadrature), self.record.series_max_pu),
-            series_deg=math.degrees(math.atan2(quadrature, in_phase)),
-            shunt_pu=shunt,
-            size_mvar=self.size_mvar,
+        found = UpfcSettings(*map(pyo.value, self._settings)).held_by(self.record)
+        series_pu = min(found.series_pu, found.series_max_pu)
+        return DeviceState(
+            replace(found, site=site.name, series_pu=series_pu, size_mvar=self.size_mvar)
         )
-        return DeviceState(record)
 
     @classmethod
     def _levers(
@@ -90,7 +82,7 @@ class UpfcModel(DeviceModel[Upfc]):
             -slope.in_phase, np.minimum(movable_limit, 0), np.maximum(movable_limit, 0)
         )
         series_max, shunt_max = devices[0].record.series_max_pu, devices[0].record.shunt_max_pu
-        near, far = marginals.voltage(sites.near), marginals.voltage(sites.far)
+        near, far = marginals.voltages(sites)
         terminal = terminal_voltage(near, UpfcSettings(*own), np)
         current = np.hypot(*line_flows(sites.line, terminal, far, np)[0]) / terminal.magnitude
         return [
@@ -106,7 +98,7 @@ def _lagrangian_slopes(
 
     `own` holds the settings now, and `opposite` those of a UPFC at the line's other end.
     """
-    near, far = marginals.voltage(sites.near), marginals.voltage(sites.far)
+    near, far = marginals.voltages(sites)
     far_settings = UpfcSettings(*opposite)
     far_terminal = terminal_voltage(far, far_settings, np)
 

@@ -1,0 +1,65 @@
+"""An OPF's model with its solver, and the placing of new devices in it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from pyomo.common.gc_manager import PauseGC
+
+from optplace.cases.sites import Site
+from optplace.formulations.network import Network
+from optplace.formulations.nlp.in_process import InProcess
+from optplace.formulations.nlp.solver import Solution, Solver
+from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.model import Room, Settings, build
+from optplace.formulations.opf.reading import far_from_binding
+
+# The live sites of new devices, each with its size in Mvar if that is held.
+Placement = Mapping[Site, float | None]
+
+
+class Compiled:
+    """Built once. A placement changes parameters only."""
+
+    def __init__(self, network: Network, settings: Settings, room: Room, elastic: bool) -> None:
+        with PauseGC():  # the collector would walk the growing expressions again and again
+            self.model = build(network, settings, room, elastic)
+            self.solver = _make_solver(self.model, settings)
+        self._flat = self.solver.values()
+
+    @cached_property
+    def baseline(self) -> Solution:
+        """The solution without new devices, or the failure to find it."""
+        solution = self.run({}, None)
+        if solution.solved and self.model.movable:
+            self.solver.load(solution.x)
+            self.solver.expect_slack(far_from_binding(self.model))
+        return solution
+
+    def run(self, placement: Placement, near: Solution | None) -> Solution:
+        """Solve from a solution `near`, or else from a flat start."""
+        model = self.model
+        self.place(placement)
+        self.solver.load(near.x if near else self._flat)
+        parts = [device.slot for device in model.movable]
+        if near is None:
+            parts += [model.dc, *(device.slot for device in model.fixed)]
+        for part in parts:
+            part.settle()
+        return self.solver.solve(near)
+
+    def place(self, placement: Placement) -> None:
+        """Move the new devices to these sites, and leave the rest of their slots empty."""
+        for device in self.model.movable:
+            device.slot.empty()
+        for device, site in zip(self.model.movable, placement, strict=False):
+            device.slot.move(site)
+            if device.price:
+                device.resize(placement[site])
+
+
+def _make_solver(model: GridModel, settings: Settings) -> Solver:
+    if settings.solver == "casadi":
+        return InProcess(model, settings.verbose)
+    from optplace.formulations.nlp.executable import Executable, find_executable
+
+    return Executable(model, find_executable(settings.solver), settings.verbose)
