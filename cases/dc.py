@@ -1,5 +1,6 @@
 """DC grids. Impedances, voltages and currents are per unit on the case's base."""
 
+from functools import partial
 from math import inf
 from typing import Literal
 
@@ -63,3 +64,7 @@ class Converter:
     qmax_mvar: Limit = inf
     losses: tuple[float, float, float] = (0.0, 0.0, 0.0)  # a + b |I| + c |I|^2
     loss_share: float = 0.0  # a further loss, as a share of the power drawn from the AC bus
+
+
+# For the formats whose converters stand at the AC bus itself.
+ideal_converter = partial(Converter, reactor_x=0, source_vmin=0, source_vmax=inf)

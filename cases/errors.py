@@ -19,6 +19,12 @@ def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     return InputError(f"Unknown {what} {name!r}.{hint}{choices}")
 
 
+def nearest_number(number: int, valid: Iterable[int]) -> str:
+    """The sentence that follows a missing bus's number."""
+    nearest = min(valid, key=lambda other: abs(other - number), default=None)
+    return "There is none at all." if nearest is None else f"The nearest number is {nearest}."
+
+
 class RecordError(InputError):
     """A record that does not fit its case. A reader adds where in its file the record stands."""
 

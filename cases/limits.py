@@ -1,7 +1,5 @@
 """The largest inputs that are accepted. Each lies well above what real grids need."""
 
-from pathlib import Path
-
 from optplace.cases.errors import InputError
 
 MOST_FILE_MB = 100
@@ -10,13 +8,6 @@ MOST_RECORDS = 600_000  # in any one table
 MOST_STATES = 10_000
 MOST_DEVICES = 100  # placed at once
 MOST_PLACEMENTS = 1_000_000  # of an exhaustive search without a budget
-
-
-def check_file_size(path: Path) -> None:
-    """Refuse a file that is too large, before it is read."""
-    size_mb = path.stat().st_size / 1e6
-    if size_mb > MOST_FILE_MB:
-        raise InputError(f"{path} has {size_mb:,.0f} MB; the limit is {MOST_FILE_MB} MB.")
 
 
 def check_rows(table: str, rows: int, *, buses: bool = False) -> None:

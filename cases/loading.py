@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
 
 from optplace.cases import casefile, catalog, matpower
 from optplace.cases.case import Case
+from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, unknown
+from optplace.cases.paths import NotFound, either, find_file
 from optplace.cases.psse import dyr, raw
 
 # Readers of other programs' formats, by extension.
@@ -39,7 +40,7 @@ def with_dynamics(case: CaseLike, dyr_path: str | os.PathLike[str]) -> Case:
     if not isinstance(dyr_path, str | os.PathLike):
         raise InputError(f"dyr: expected a file's path; got {type(dyr_path).__name__}.")
     network = _given(case, namesake=False)
-    return replace(network, models=dyr.read(_find(os.fspath(dyr_path), Path(), (".dyr",))))
+    return replace(network, models=_models(os.fspath(dyr_path), Path()))
 
 
 def _given(case: CaseLike, namesake: bool) -> Case:
@@ -60,21 +61,21 @@ def _load(name: str, folder: Path, chain: tuple[Path, ...], namesake: bool) -> C
         units = tuple(replace(unit, mvar_per_mw=None) for unit in case.generators)
         source = "IEEE PES Power Grid Library (PGLib), CC BY 4.0"
         return replace(case, name=name, source=source, generators=units)
-    return _read(_find(name, folder, _EXTENSIONS), chain, namesake)
+    return _read(_find(name, folder), chain, namesake)
 
 
-def _find(name: str, folder: Path, extensions: tuple[str, ...]) -> Path:
+def _find(name: str, folder: Path) -> Path:
     try:
-        path = folder / (Path(name).expanduser() if name.startswith("~/") else name)
-        if (
-            folder.is_absolute() and not path.exists()
-        ):  # a case file may have been written on Windows
-            path = folder / name.replace("\\", "/")
-        if not path.is_file():
-            raise _not_found(name, path, extensions)
-    except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
-    return path
+        return find_file(name, folder, _EXTENSIONS)
+    except NotFound as missing:
+        if Path(name).suffix or Path(name).name != name:
+            raise
+        error = unknown("case", name, [*catalog.BUILTIN_NAMES, *missing.nearest])
+        raise InputError(f"{error} A case may also be pglib:NAME or a file's path.") from None
+
+
+def _models(name: str, folder: Path) -> tuple[Model, ...]:
+    return dyr.read(find_file(name, folder, (".dyr",)))
 
 
 def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
@@ -83,7 +84,7 @@ def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
         case = _READERS[extension](path)
         return _with_namesake(case, path) if namesake and extension == ".raw" else case
     if extension not in _EXTENSIONS:
-        raise InputError(f"{path}: expected a file ending in {_either(_EXTENSIONS)}.")
+        raise InputError(f"{path}: expected a file ending in {either(_EXTENSIONS)}.")
     real = path.resolve()
     if real in chain:
         raise InputError(f"network: {path} leads back to itself.")
@@ -92,7 +93,7 @@ def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
     return casefile.read(
         path,
         lambda name, wanted: _load(name, real.parent, (*chain, real), namesake and wanted),
-        lambda name: dyr.read(_find(name, real.parent, (".dyr",))),
+        lambda name: _models(name, real.parent),
     )
 
 
@@ -104,21 +105,3 @@ def _with_namesake(case: Case, path: Path) -> Case:
         return replace(case, models=dyr.read(namesake))
     except InputError as error:  # a power flow needs no models
         return replace(case, warnings=(*case.warnings, f"No dynamic models were read. {error}"))
-
-
-def _either(extensions: tuple[str, ...]) -> str:
-    return " or ".join(filter(None, (", ".join(extensions[:-1]), extensions[-1])))
-
-
-def _not_found(name: str, path: Path, extensions: tuple[str, ...]) -> InputError:
-    if name and path.is_dir():
-        return InputError(f"{path} is a folder; expected a {_either(extensions)} file.")
-    try:
-        files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in extensions]
-    except (OSError, ValueError):
-        files = []
-    if extensions == _EXTENSIONS and not path.suffix and Path(name).name == name:
-        error = unknown("case", name, [*catalog.BUILTIN_NAMES, *get_close_matches(name, files, 1)])
-        return InputError(f"{error} A case may also be pglib:NAME or a file's path.")
-    nearest = get_close_matches(path.name, files, n=1)
-    return InputError(f"{path}: no such file." + "".join(f" Did you mean {n!r}?" for n in nearest))

@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from optplace.cases.devices import Device, Place
-from optplace.cases.errors import InputError
+from optplace.cases.errors import InputError, nearest_number
 from optplace.cases.text import as_typed
 
 if TYPE_CHECKING:
     from optplace.cases.case import Case
 
 _NAME = re.compile(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?(?::\s*(\S.*?)\s*)?")
+_MOST_APART = 3  # branches between the buses of a listed pair
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +34,7 @@ class Site:
 
 
 class Sites:
-    """Finds a case's sites by name, and names them."""
+    """A case's sites: finds one by its name, names one by its index, and lists those of a kind."""
 
     def __init__(self, case: "Case") -> None:
         self._case = case
@@ -53,29 +55,6 @@ class Sites:
         if far_bus in (None, bus) or label is not None:
             raise InputError(f"Site {name!r}: expected two different buses such as 1-6.")
         return Site(f"{bus}-{far_bus}", bus, far_bus)
-
-    def pairs(self, most_apart: int = 3) -> list[Site]:
-        """Each pair of buses that a path of at most so many branches in service joins."""
-        neighbours: dict[int, set[int]] = defaultdict(set)
-        for index, branch in enumerate(self._case.branches):
-            if self.is_live(index):
-                neighbours[branch.from_bus].add(branch.to_bus)
-                neighbours[branch.to_bus].add(branch.from_bus)
-        pairs = []
-        for bus in sorted(neighbours):
-            reached = {bus}
-            for _ in range(most_apart):
-                reached = reached.union(*(neighbours[other] for other in reached))
-            pairs += [Site(f"{bus}-{far}", bus, far) for far in sorted(reached) if far > bus]
-        return pairs
-
-    def buses(self) -> list[Site]:
-        """Every bus in service."""
-        return [Site(str(number), number) for number, live in self._live.items() if live]
-
-    def lines(self) -> list[Site]:
-        """The from end of every line in service."""
-        return self.line_ends()[::2]
 
     def bus(self, name: str | int) -> Site:
         """The bus `7`."""
@@ -109,15 +88,6 @@ class Sites:
             raise InputError(f"Site {name!r} is out of service.")
         return site
 
-    def line_ends(self) -> list[Site]:
-        """Both ends of every line in service, in file order."""
-        return [
-            self.end_of(index, bus)
-            for index, branch in enumerate(self._case.branches)
-            if not branch.tap and self.is_live(index)
-            for bus in (branch.from_bus, branch.to_bus)
-        ]
-
     def end_of(self, index: int, bus: int | None = None) -> Site:
         """The end of a branch at `bus`, by default its from end."""
         branch = self._case.branches[index]
@@ -130,8 +100,10 @@ class Sites:
         """The index in Case.generators of `7` or `7:2`."""
         bus, far_bus, label = self._parse(name, "a generator such as 7 or 7:2")
         if far_bus is not None or bus not in self._units:
-            buses = ", ".join(str(number) for number in list(self._units)[:20])
-            raise InputError(f"Site {name!r} has no generator. Generators stand at {buses}.")
+            near = sorted(sorted(self._units, key=lambda other: abs(other - bus))[:_MOST_NAMED])
+            listed = ", ".join(map(str, near)) or "no bus"
+            rest = ", among others" * (len(near) < len(self._units))
+            raise InputError(f"Site {name!r} has no generator. Generators stand at {listed}{rest}.")
         return _choose(name, "generator", self._units[bus], label)
 
     def find_generator(self, name: str) -> int | None:
@@ -146,6 +118,38 @@ class Sites:
         bus = self._case.generators[index].bus
         return f"{bus}{_suffix(self._units[bus], index)}"
 
+    def buses(self) -> list[Site]:
+        """Every bus in service."""
+        return [Site(str(number), number) for number, live in self._live.items() if live]
+
+    def lines(self) -> list[Site]:
+        """The from end of every line in service."""
+        return self.line_ends()[::2]
+
+    def line_ends(self) -> list[Site]:
+        """Both ends of every line in service, in file order."""
+        return [
+            self.end_of(index, bus)
+            for index, branch in enumerate(self._case.branches)
+            if not branch.tap and self.is_live(index)
+            for bus in (branch.from_bus, branch.to_bus)
+        ]
+
+    def pairs(self) -> list[Site]:
+        """Each pair of buses that a short path of branches in service joins."""
+        neighbours: dict[int, set[int]] = defaultdict(set)
+        for index, branch in enumerate(self._case.branches):
+            if self.is_live(index):
+                neighbours[branch.from_bus].add(branch.to_bus)
+                neighbours[branch.to_bus].add(branch.from_bus)
+        pairs = []
+        for bus in sorted(neighbours):
+            reached = {bus}
+            for _ in range(_MOST_APART):
+                reached = reached.union(*(neighbours[other] for other in reached))
+            pairs += [Site(f"{bus}-{far}", bus, far) for far in sorted(reached) if far > bus]
+        return pairs
+
     def is_live(self, index: int) -> bool:
         """Whether a branch is in service between buses that are."""
         branch = self._case.branches[index]
@@ -158,11 +162,8 @@ class Sites:
         bus, far_bus = int(match[1]), None if match[2] is None else int(match[2])
         for number in (bus, far_bus):
             if number is not None and number not in self._live:
-                nearest = min(self._live, key=lambda other: abs(other - (number or 0)))
-                raise InputError(
-                    f"Site {name!r}: {self._case.name} has no bus {number}. "
-                    f"The nearest number is {nearest}."
-                )
+                hint = nearest_number(number, self._live)
+                raise InputError(f"Site {name!r}: {self._case.name} has no bus {number}. {hint}")
         return bus, far_bus, match[3]
 
     @cached_property

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from optplace.cases.errors import InputError
-from optplace.cases.limits import check_file_size
+from optplace.cases.paths import read_bytes
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -49,13 +49,7 @@ def as_typed(text: str) -> str:
 
 def read_text(path: Path) -> Text:
     """Decode UTF-8, UTF-16 or UTF-32, and anything else as Windows-1252."""
-    try:
-        check_file_size(path)
-        if not path.is_file():  # a device or a pipe has no size, and may have no end
-            raise InputError(f"{path}: cannot be read: not an ordinary file.")
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    data = read_bytes(path)
     encoding, guessed = _encoding(data), False
     try:
         content = data.decode(encoding)

@@ -1,14 +1,15 @@
 """The checks that need more than one field of a case. All are linear in its size."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
 from typing import TYPE_CHECKING
 
+from optplace.cases.dc import DcBranch, DcBus
 from optplace.cases.device_checks import device_faults
 from optplace.cases.dynamics import LOAD_KINDS
-from optplace.cases.errors import InputError, RecordError, unknown
-from optplace.cases.grid import Cost
+from optplace.cases.errors import InputError, RecordError, nearest_number, unknown
+from optplace.cases.grid import Branch, Bus, Cost
 from optplace.cases.sites import Sites
 
 if TYPE_CHECKING:
@@ -38,12 +39,10 @@ def validate(case: "Case") -> None:
 
 
 def _buses(case: "Case") -> Faults:
-    rows: dict[int, int] = {}
+    yield from _repeats(case.buses, "bus")
     for index, bus in enumerate(case.buses):
         if bus.number < 0:
             yield index, f"bus number {bus.number} is negative."
-        if rows.setdefault(bus.number, index) != index:
-            yield index, f"bus {bus.number} is already in row {rows[bus.number] + 1}."
         if bus.kind != "isolated":
             yield from _range(index, bus, "vmin", "vmax")
 
@@ -51,9 +50,7 @@ def _buses(case: "Case") -> Faults:
 def _generators(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, unit in enumerate(case.generators):
-        for number in (unit.bus, unit.regulated_bus):
-            if number is not None and number not in numbers:
-                yield index, _missing(number, numbers)
+        yield from _missing(index, "bus", numbers, unit.bus, unit.regulated_bus)
         if unit.in_service:
             yield from _range(index, unit, "pmin_mw", "pmax_mw")
             yield from _range(index, unit, "qmin_mvar", "qmax_mvar")
@@ -68,11 +65,7 @@ def _generators(case: "Case") -> Faults:
 def _branches(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, branch in enumerate(case.branches):
-        for number in (branch.from_bus, branch.to_bus):
-            if number not in numbers:
-                yield index, _missing(number, numbers)
-        if branch.from_bus == branch.to_bus:
-            yield index, f"the branch joins bus {branch.from_bus} to itself."
+        yield from _ends(index, branch, "bus", numbers)
         if branch.in_service:
             if branch.r == 0 and branch.x == 0:
                 yield index, "r and x are both 0. Merge the two buses, or give a small x."
@@ -97,31 +90,23 @@ def _devices(case: "Case") -> Faults:
 
 
 def _dc_buses(case: "Case") -> Faults:
-    rows: dict[int, int] = {}
+    yield from _repeats(case.dc_buses, "DC bus")
     for index, bus in enumerate(case.dc_buses):
-        if rows.setdefault(bus.number, index) != index:
-            yield index, f"DC bus {bus.number} is already in row {rows[bus.number] + 1}."
         yield from _range(index, bus, "vmin", "vmax")
 
 
 def _dc_branches(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.dc_buses}
     for index, branch in enumerate(case.dc_branches):
-        for number in (branch.from_bus, branch.to_bus):
-            if number not in numbers:
-                yield index, _missing(number, numbers, "DC bus")
-        if branch.from_bus == branch.to_bus:
-            yield index, f"the branch joins DC bus {branch.from_bus} to itself."
+        yield from _ends(index, branch, "DC bus", numbers)
 
 
 def _converters(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.buses}
     dc_numbers = {bus.number for bus in case.dc_buses}
     for index, converter in enumerate(case.converters):
-        if converter.bus not in numbers:
-            yield index, _missing(converter.bus, numbers)
-        if converter.dc_bus not in dc_numbers:
-            yield index, _missing(converter.dc_bus, dc_numbers, "DC bus")
+        yield from _missing(index, "bus", numbers, converter.bus)
+        yield from _missing(index, "DC bus", dc_numbers, converter.dc_bus)
         if not converter.in_service:
             continue
         yield from _range(index, converter, "source_vmin", "source_vmax")
@@ -157,11 +142,23 @@ def _cost(index: int, key: str, cost: Cost | None) -> Faults:
         yield index, f"{key} needs at least two points, in order of rising power."
 
 
-def _missing(number: int, numbers: set[int], what: str = "bus") -> str:
-    if not numbers:
-        return f"there is no {what} {number}, nor any other."
-    nearest = min(numbers, key=lambda other: abs(other - number))
-    return f"there is no {what} {number}. The nearest number is {nearest}."
+def _repeats(buses: Sequence[Bus | DcBus], what: str) -> Faults:
+    rows: dict[int, int] = {}
+    for index, bus in enumerate(buses):
+        if rows.setdefault(bus.number, index) != index:
+            yield index, f"{what} {bus.number} is already in row {rows[bus.number] + 1}."
+
+
+def _ends(index: int, branch: Branch | DcBranch, what: str, numbers: set[int]) -> Faults:
+    yield from _missing(index, what, numbers, branch.from_bus, branch.to_bus)
+    if branch.from_bus == branch.to_bus:
+        yield index, f"the branch joins {what} {branch.from_bus} to itself."
+
+
+def _missing(index: int, what: str, numbers: set[int], *named: int | None) -> Faults:
+    for number in named:
+        if number is not None and number not in numbers:
+            yield index, f"there is no {what} {number}. {nearest_number(number, numbers)}"
 
 
 _CHECKS = {

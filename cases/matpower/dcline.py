@@ -1,13 +1,14 @@
 """MATPOWER's `dcline`: two ideal converters on a DC bus of their own."""
 
 from dataclasses import replace
+from functools import partial
 from math import inf
 from typing import Any
 
-from optplace.cases.dc import Converter, DcBus
+from optplace.cases.dc import Converter, DcBus, ideal_converter
 from optplace.cases.grid import Bus, Generator
+from optplace.cases.matpower.dc_grid import DcGrid
 from optplace.cases.matpower.file import File
-from optplace.cases.matpower.matacdc import DcGrid
 
 
 def add_lines(file: File, grid: DcGrid, base_mva: float, buses: list[Bus]) -> list[Converter]:
@@ -50,12 +51,9 @@ def share_voltages(
 def _ends(values: list[Any], base_mva: float) -> tuple[Converter, Converter]:
     from_bus, to_bus, status, pf, _pt, qf, qt, vf, vt, pmin, pmax = values[:11]
     qminf, qmaxf, qmint, qmaxt, loss_mw, loss_share = values[11:17]
-    ideal = Converter(
-        bus=0, dc_bus=0, in_service=status > 0, reactor_x=0, source_vmin=0, source_vmax=inf
-    )
+    end = partial(ideal_converter, dc_bus=0, in_service=status > 0)
     # A limit applies at the end that sends: the from end, unless it is negative.
-    sending = replace(
-        ideal,
+    sending = end(
         bus=from_bus,
         p_mw=-pf,
         q_mvar=qf,
@@ -67,8 +65,7 @@ def _ends(values: list[Any], base_mva: float) -> tuple[Converter, Converter]:
         losses=(loss_mw / base_mva, 0, 0),
         loss_share=loss_share,
     )
-    receiving = replace(
-        ideal,
+    receiving = end(
         bus=to_bus,
         p_mw=pf - loss_mw - loss_share * pf,
         q_mvar=qt,

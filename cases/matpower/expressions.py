@@ -14,13 +14,19 @@ from optplace.cases.matpower.table import Row, Table
 Matrix = NDArray[Any]  # two-dimensional
 Value = Matrix | Table
 
+
+class _Logical(float):
+    """1 or 0 anywhere but in an index, where MATLAB takes it for a mask."""
+
+
 _DEEPEST = 32
 _CLOSERS = {"[": "]", "{": "}"}
-_NUMBERS = {"pi": pi, "Inf": inf, "inf": inf, "NaN": nan, "nan": nan, "true": 1.0, "false": 0.0}
+_NUMBERS = {"pi": pi, "Inf": inf, "inf": inf, "NaN": nan, "nan": nan}
+_NUMBERS |= {"true": _Logical(1), "false": _Logical(0)}
+_BY_ELEMENT = ("sqrt", "abs", "exp", "sin", "cos", "tan", "asin", "acos", "atan", "isinf")
 _FUNCTIONS: dict[str, Callable[[Matrix], Matrix]] = {
-    **{name: getattr(np, name) for name in ("sqrt", "abs", "exp", "sin", "cos", "tan", "isinf")},
-    **{name: getattr(np, name) for name in ("asin", "acos", "atan")},
-    "find": lambda matrix: np.flatnonzero(matrix.T)[:, None] + 1.0,
+    **{name: getattr(np, name) for name in _BY_ELEMENT},
+    "find": lambda m: np.flatnonzero(m.T).reshape((1, -1) if len(m) == 1 else (-1, 1)) + 1.0,
 }
 _SIGN, _POWER = 4, 5
 _OPERATORS: dict[str, tuple[int, Callable[[Matrix, Matrix], Matrix]]] = {
@@ -75,12 +81,13 @@ class Evaluator:
         """A value as it is stored."""
         if isinstance(value, Table):
             return value
-        if value.dtype == bool:  # as an index it would mean something other than its numbers
-            raise self._scanner.refusal()
         self._spend(len(value))
-        return Table(line, [Row(line, row) for row in self.matrix(value).tolist() if row])
+        kind = _Logical if value.dtype == bool else float
+        rows = self.matrix(value).tolist()
+        return Table(line, [Row(line, list(map(kind, row))) for row in rows if row])
 
     def variable(self, name: str, line: int) -> Table:
+        """The table itself, not a copy."""
         if name not in self.variables:
             cause = f"{name[:60]} is not defined here, and code is never run"
             raise self._scanner.refusal(cause, line)
@@ -115,7 +122,10 @@ class Evaluator:
     def _index(self, count: int) -> list[int]:
         ending = self._scanner.accept("end")
         value = np.array([[count]]) if ending else self.expression()
-        picked = self.matrix(self.table(value, 0)).ravel("F")
+        table = self.table(value, 0)
+        if any(_Logical in map(type, row.values) for row in table.rows):
+            raise self._scanner.refusal("true and false are not read as an index; use find")
+        picked = self.matrix(table).ravel("F")
         if not np.all((picked >= 1) & (picked <= count) & (picked == np.floor(picked))):
             raise self._scanner.refusal(f"an index is not a whole number from 1 to {count}")
         return [int(number) - 1 for number in picked]
@@ -136,15 +146,20 @@ class Evaluator:
         if kind != "name":
             raise scanner.refusal("expected a value", line)
         called = scanner.next.text == "(" and not (in_table and scanner.next.spaced)
-        if text not in self.variables and text in _NUMBERS:
-            return np.array([[_NUMBERS[text]]])
-        if text not in self.variables and text in _FUNCTIONS and called:
-            return self._real(_FUNCTIONS[text], self.matrix(self._operand(False)))
-        table = self.variable(text, line)
-        rows, columns = self.cells(table) if called else (table.rows, None)
-        self._spend(0 if called else sum(len(row.values) for row in rows))
-        picks = (r.values[:] if columns is None else [r.values[c] for c in columns] for r in rows)
-        return Table(line, [Row(row.line, pick) for row, pick in zip(rows, picks, strict=True)])
+        return self._named(text, line, called)
+
+    def _named(self, name: str, line: int, called: bool) -> Value:
+        if name not in self.variables:
+            if name in _NUMBERS:
+                return Table(line, [Row(line, [_NUMBERS[name]])])
+            if name in _FUNCTIONS and called:
+                return self._real(_FUNCTIONS[name], self.matrix(self._operand(False)))
+        table = self.variable(name, line)
+        if called:
+            rows, columns = self.cells(table)
+            return Table(line, [Row(row.line, [row.values[c] for c in columns]) for row in rows])
+        self._spend(sum(len(row.values) for row in table.rows))
+        return Table(line, [Row(row.line, row.values.copy()) for row in table.rows])
 
     def _literal(self, closer: str, line: int) -> Table:
         scanner, table = self._scanner, Table(line)

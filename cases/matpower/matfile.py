@@ -15,6 +15,7 @@ import numpy as np
 from optplace.cases import limits
 from optplace.cases.errors import InputError
 from optplace.cases.matpower.table import MOST_VALUES, VERSION_1, Row, Table
+from optplace.cases.paths import read_bytes
 
 _HEADER, _DEEPEST = 128, 32
 _ARRAY_COST, _ROW_COST = 40, 8  # in values
@@ -29,11 +30,7 @@ Element = tuple[int, memoryview]
 
 def parse(path: Path) -> dict[str, Table]:
     """The fields of the file's case, from a struct or from loose variables."""
-    try:
-        limits.check_file_size(path)
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    data = read_bytes(path)
     if data[124:_HEADER] in (b"\0\2IM", b"\2\0MI"):
         raise InputError(f"{path}: MAT files of version 7.3 are not read. {_RESAVE}")
     if data[124:_HEADER] not in (b"\0\1IM", b"\1\0MI"):

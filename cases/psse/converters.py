@@ -3,17 +3,15 @@
 import cmath
 import math
 from collections.abc import Iterator
-from functools import partial
 from itertools import count
 
-from optplace.cases.dc import Converter, DcBranch, DcBus
+from optplace.cases.dc import Converter, DcBranch, DcBus, ideal_converter
 from optplace.cases.grid import Branch
 from optplace.cases.psse.jumpers import nonzero
 from optplace.cases.psse.rawfile import RawFile
 from optplace.cases.psse.rows import Row
 
 _Part = Converter | DcBranch | DcBus | Branch
-_ideal = partial(Converter, reactor_x=0, source_vmin=0, source_vmax=math.inf)
 
 
 def converters(raw: RawFile) -> Iterator[tuple[Row, _Part]]:
@@ -73,15 +71,13 @@ def _loss_mw(row: Row, n: int, ka: float) -> float:
 def _vsc(raw: RawFile, row: Row, n: int, dc_bus: int, mw: float, ka: float) -> Converter:
     bus, setting = raw.bus(row, f"IBUS{n}"), row[f"ACSET{n}"]
     holds_voltage = row.code(f"MODE{n}", (1, 2)) == 1
-    if not holds_voltage and not 0 < abs(setting) <= 1:
-        raise row.fault(f"ACSET{n}: expected a power factor; got {setting:g}.")
     rated_mva = math.sqrt(3) * bus["BASKV"] * row[f"IMAX{n}"] / 1000
     return row.make(
-        _ideal,
+        ideal_converter,
         bus=bus["I"],
         dc_bus=dc_bus,
         p_mw=mw,
-        q_mvar=0 if holds_voltage else mw * math.sqrt(1 - setting**2) / setting,
+        q_mvar=0 if holds_voltage else row.mvar(f"ACSET{n}", mw),
         voltage=_own_voltage(raw, row, bus, row[f"REMOT{n}"], setting) if holds_voltage else None,
         dc_voltage=1.0 if row[f"TYPE{n}"] == 1 else None,
         rating_mva=row[f"SMAX{n}"] or math.inf,
@@ -128,7 +124,7 @@ def _facts(raw: RawFile, row: Row, numbers: Iterator[int]) -> Iterator[_Part]:
         voltage = _own_voltage(raw, row, bus, row["REMOT"], row["VSET"])
         yield DcBus(number=number)
         yield row.make(
-            _ideal,
+            ideal_converter,
             bus=bus["I"],
             dc_bus=number,
             voltage=voltage,

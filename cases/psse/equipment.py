@@ -1,6 +1,5 @@
 """A RAW file's buses with their loads and shunts, its generators and its lines."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
@@ -149,7 +148,5 @@ def _reactive_range(row: Row) -> tuple[float, float]:
         return row["QG"], row["QG"]
     if mode < 2:
         return row["QB"], row["QT"]
-    if not 0 < abs(row["WPF"]) <= 1:
-        raise row.fault(f"WPF: expected a power factor; got {row['WPF']:g}.")
-    q = row["PG"] * math.sqrt(1 - row["WPF"] ** 2) / row["WPF"]
+    q = row.mvar("WPF", row["PG"])
     return (-abs(q), abs(q)) if mode == 2 else (q, q)

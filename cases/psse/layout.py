@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 # A field has its default, or a type if it must be given, or None if the default depends on others.
 Fields = Mapping[str, Any]
-VERSIONS = range(29, 36)
+VERSIONS = range(29, 36)  # late 34 adds node numbers at the ends of records; 35 moves them inside
+PAIRS = {1: "1-2", 2: "2-3", 3: "3-1"}  # each winding, and the impedance that begins at it
 
 
 class Section(NamedTuple):
@@ -158,9 +159,6 @@ def _transformer(version: int) -> Section:
         | (_OWNERS | {"VECGRP": "", "ZCOD": 0} if version > 33 else {}),
         lambda first: chain(three, windings) if first["K"] else two,
     )
-
-
-PAIRS = {1: "1-2", 2: "2-3", 3: "3-1"}  # each winding, and the impedance that begins at it
 
 
 def _pair(first: Fields, end: Fields) -> Section:

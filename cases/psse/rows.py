@@ -1,5 +1,6 @@
 """A RAW record as named values."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -34,6 +35,12 @@ class Row(dict[str, Any]):
         if self[field] <= 0:
             raise self.fault(f"{field}: expected a positive number; got {self[field]:g}.")
         return float(self[field])
+
+    def mvar(self, field: str, mw: float) -> float:
+        """What goes with `mw` at the power factor in a field."""
+        if not 0 < abs(factor := float(self[field])) <= 1:
+            raise self.fault(f"{field}: expected a power factor; got {factor:g}.")
+        return mw * math.sqrt(1 - factor**2) / factor
 
     def make(self, record: Callable[..., _T], **values: Any) -> _T:
         """A case's record, whose faults are this row's."""

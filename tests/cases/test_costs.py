@@ -87,7 +87,7 @@ def test_every_form_gives_the_same_case(priced, content, encoding):
         ("site,linear ($/kWh)\n1,2", r"in \$/MWh"),
         ("site,linear (€/MWh),constant ($/h)\n1,2,3", "both"),
         ("site,linear,c1\n1,2,3", "two columns"),
-        ("site,linear\n6,2", "line 2: .*nearest is at bus 7"),
+        ("site,linear\n6,2", "line 2: .*no bus 6. The nearest number is 7"),
         ("site,linear\n7:2,2", "only 1, G2"),
         ("site,linear\n7,2\n7:1,3", "line 3: .*already in .*line 2"),
         ("site,pmin\n7,300", "line 2: pmin_mw"),

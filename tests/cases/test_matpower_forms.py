@@ -70,6 +70,9 @@ def test_ohms_and_kilowatts(load_text, three_bus, three_bus_text):
         ("135/sqrt(3), sin(acos(0.8))", (135 / sqrt(3), 0.6)),
         ("mpc.baseMVA (2)", (100, 2)),
         ("2.^3 1./4", (8, 0.25)),
+        ("2^-1^2 2*-3^2", (0.25, -18)),
+        ("find([0 1 1]) + [10 20]", (12, 23)),
+        ("true isinf(1)", (1, 0)),
     ],
 )
 def test_arithmetic_in_a_table(three_bus, written, meant):
@@ -98,7 +101,8 @@ def test_a_switch(load_text, three_bus_text, flag, pmax_mw):
         ("mpc.bus(1:1e12, 3) = 0;", "from 1 to 3"),
         ("mpc.bus(2, :) = [];", "cannot be deleted"),
         ("mpc.bus(:, 3) = [1 2];", "differ in size"),
-        ("mpc.gen(isinf(mpc.gen(:, 4)), 4) = 0;", "never run"),
+        ("mpc.gen(isinf(mpc.gen(:, 4)), 4) = 0;", "use find"),
+        ("both = [true; true]; mpc.gen(both, 4) = 0;", "use find"),
         ("x = mpc.bus * mpc.bus;", "matrix algebra"),
         ("x = sqrt(-1);", "not a real number"),
         ("mpc.bus(:, 3) = mpc.bus(:, 3) / 1", "cut short"),

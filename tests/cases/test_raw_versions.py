@@ -73,6 +73,28 @@ def test_every_version_and_spelling_gives_one_case(load_text, version, spelling)
     assert (case.buses[2].shunt_mvar, case.branches[2].x) == pytest.approx((4, 0.17))
 
 
+# A rectifier's and an inverter's record, before and after the place of version 35's node number.
+BRIDGES = [
+    ("1,1,15,15,0,0,230,1,1,1.5,0.5,0.01,0", "0,0,'1',0"),
+    ("2,1,20,20,0,0,115,1,1,1.5,0.5,0.01,0", "2,3,'1',0"),
+]
+
+
+def test_node_numbers_come_last_in_34_and_inside_in_35(load_text):
+    def with_dc_line(version, rectifier, inverter):
+        line = f"'L',1,10,100,200\n{rectifier}\n{inverter}\n"
+        return grid(version).replace("\n1,0\n0 / end\n\n0 / end\n", f"\n1,0\n0\n0\n{line}")
+
+    early = with_dc_line(34, *map(",".join, BRIDGES))
+    late = early.replace(",80,0,1,1\n", ",80,0,1,1,0,1,0,1,0,1,0,1,9\n")
+    late = late.replace(",33,7,0,0\n", ",33,7,0,0,0,9\n").replace(",'1',0\n", ",'1',0,9\n")
+    inside = with_dc_line(35, *map(",9,".join, BRIDGES))
+    case = load_text(early, "grid.raw")
+    assert late.count(",9\n") == 4
+    assert case.buses[0].load_mw == pytest.approx(100)
+    assert load_text(late, "grid.raw") == load_text(inside, "grid.raw") == case
+
+
 @pytest.mark.parametrize("stated", [0, *VERSIONS])
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_wrong_version_is_never_misread(load_text, version, stated):

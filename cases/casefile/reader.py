@@ -1,57 +1,23 @@
-"""Our own TOML case format, read and written from the record classes."""
+"""Reads a case file, and joins it to the files that it names."""
 
-import json
-import os
-import re
 import reprlib
 from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
-from optplace.cases.costs import Offer, with_costs
-from optplace.cases.costs_csv import read_offers
-from optplace.cases.dc import Converter, DcBranch, DcBus
-from optplace.cases.devices import DEVICES
-from optplace.cases.dynamics import Controller, Model
+from optplace.cases.casefile.costs import Offer, with_costs
+from optplace.cases.casefile.costs_csv import read_offers
+from optplace.cases.casefile.layout import FORMAT, SETTINGS, TABLES
+from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, RecordError, unknown
-from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.grid import Bus
 from optplace.cases.limits import check_rows
+from optplace.cases.paths import find_file
 from optplace.cases.text import read_text
 from optplace.cases.toml_file import parse_toml
 
-FORMAT = 1
-
-
-class _Table(NamedTuple):
-    record: type[Any]
-    field: str  # of Case
-    compact: bool = False  # written one record to a line
-
-
-_TABLES = {
-    "bus": _Table(Bus, "buses", compact=True),
-    "generator": _Table(Generator, "generators", compact=True),
-    "branch": _Table(Branch, "branches", compact=True),
-    "dc_bus": _Table(DcBus, "dc_buses", compact=True),
-    "dc_branch": _Table(DcBranch, "dc_branches", compact=True),
-    "model": _Table(Model, "models", compact=True),
-    "converter": _Table(Converter, "converters"),
-    **{kind: _Table(record, "devices") for kind, record in DEVICES.items()},
-    "controller": _Table(Controller, "controllers"),
-}
-# Case's other fields, each with the types that it takes and their name in a message.
-_SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {
-    "name": ((str,), "text in quotes"),
-    "description": ((str,), "text in quotes"),
-    "source": ((str,), "text in quotes"),
-    "base_mva": ((int, float), "a number"),
-    "frequency_hz": ((int, float), "a number"),
-    "loads": ((str, list), 'a kind such as "power", or a list of two'),
-    "warnings": ((list,), "a list of texts"),
-}
 _PATHS = {
     "network": "a case's name or path",
     "dynamics": "a DYR file's path",
@@ -90,28 +56,6 @@ def read(
         raise InputError(" ".join([f"{path}: {error}", *guess])) from None
 
 
-def dumps(case: Case) -> str:
-    """The whole case as TOML, without the values that equal their defaults."""
-    lines = [f"format = {FORMAT}"]
-    stated = [key for key in _SETTINGS if getattr(case, key) or key == "name"]
-    lines += [f"{key} = {_toml(getattr(case, key))}" for key in stated]
-    # In TOML, plain keys must come before the first [[section]].
-    for key, table in sorted(_TABLES.items(), key=lambda item: not item[1].compact):
-        records = [each for each in getattr(case, table.field) if isinstance(each, table.record)]
-        if not table.compact:
-            lines += [line for each in records for line in ("", f"[[{key}]]", *_pairs(each))]
-        elif records:
-            lines += ["", f"{key} = [", *(f"  {_toml(each)}," for each in records), "]"]
-    return "\n".join(lines) + "\n"
-
-
-def save(case: Case, path: str | os.PathLike[str]) -> None:
-    """Write a case to a `.toml` file that stands alone. `load` gives back an equal case."""
-    if Path(path).suffix.lower() != ".toml":
-        raise InputError(f"{path}: a case is saved as TOML, so its name must end in .toml.")
-    write_atomically(path, dumps(case))
-
-
 def _leaves(value: object) -> Iterator[object]:
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
@@ -121,12 +65,8 @@ def _leaves(value: object) -> Iterator[object]:
 
 
 def _with_cost_file(case: Case, name: str, folder: Path) -> Case:
-    path = folder / (Path(name).expanduser() if name.startswith("~/") else name)
-    try:
-        path = path if path.exists() else folder / name.replace("\\", "/")
-        offers, warnings = read_offers(path)
-    except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
+    path = find_file(name, folder, (".csv", ".tsv", ".txt"))
+    offers, warnings = read_offers(path)
     case = replace(case, warnings=(*case.warnings, *warnings), files=(*case.files, path.resolve()))
     return with_costs(case, offers)
 
@@ -138,7 +78,7 @@ def _check_keys(document: dict[str, Any]) -> None:
     version = document.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
-    valid = ["format", *_PATHS, *_SETTINGS, *_TABLES, "cost"]
+    valid = ["format", *_PATHS, *SETTINGS, *TABLES, "cost"]
     if stray := [key for key in document if key not in valid]:
         raise unknown("key", stray[0], valid)
     if type(version) is not int or version != FORMAT:
@@ -152,9 +92,9 @@ def _check_keys(document: dict[str, Any]) -> None:
 
 
 def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
-    own = {key: document[key] for key in _SETTINGS if key in document}
+    own = {key: document[key] for key in SETTINGS if key in document}
     for key, value in own.items():
-        types, expected = _SETTINGS[key]
+        types, expected = SETTINGS[key]
         if type(value) not in types:
             raise InputError(f"{key}: expected {expected}; got {reprlib.repr(value)}.")
     own["warnings"] = tuple(map(str, own.get("warnings", ())))
@@ -165,16 +105,16 @@ def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
         return own
     if own.get("base_mva", network.base_mva) != network.base_mva:
         raise InputError(f"base_mva cannot differ from the network's, {network.base_mva:g}.")
-    inherited = {key: getattr(network, key) for key in _SETTINGS if key != "name"}
+    inherited = {key: getattr(network, key) for key in SETTINGS if key != "name"}
     return inherited | own | {"warnings": network.warnings + own["warnings"]}
 
 
 def _assemble(document: dict[str, Any], network: Case | None, values: dict[str, Any]) -> Case:
     records: dict[str, Any] = {
-        table.field: list(getattr(network, table.field, ())) for table in _TABLES.values()
+        table.field: list(getattr(network, table.field, ())) for table in TABLES.values()
     }
     places: dict[tuple[str, int], str] = {}
-    for key, table in _TABLES.items():
+    for key, table in TABLES.items():
         for place, made in _records(document, key, table.record):
             places[table.field, len(records[table.field])] = place
             records[table.field].append(made)
@@ -205,27 +145,3 @@ def _record(cls: type[Any], row: dict[str, Any]) -> object:
         if bool in map(type, _leaves(value)) and not isinstance(getattr(made, key), bool):
             raise InputError(f"{key}: expected a number; got {reprlib.repr(value).lower()}.")
     return made
-
-
-def _pairs(record: Any) -> list[str]:
-    return [
-        f"{field.name} = {_toml(value)}"
-        for field in fields(record)
-        if field.compare and (value := getattr(record, field.name)) not in (field.default, {})
-    ]
-
-
-def _toml(value: Any) -> str:
-    """One value on one line, which tomli-w does not offer for a long record."""
-    if isinstance(value, float):
-        return repr(float(value)).removesuffix(".0")
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    if isinstance(value, dict):
-        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _toml(key) for key in value)
-        pairs = (f"{key} = {_toml(item)}" for key, item in zip(keys, value.values(), strict=True))
-        return f"{{ {', '.join(pairs)} }}"
-    if is_dataclass(value):
-        return f"{{ {', '.join(_pairs(value))} }}"
-    # JSON spells text, integers and booleans as TOML does, but leaves DEL unescaped.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from optplace.cases.costs import Offer
-from optplace.cases.csv_file import Row, decimal_mark, number, read_sheet
+from optplace.cases.casefile.costs import Offer
+from optplace.cases.casefile.csv_file import Row, decimal_mark, number, read_sheet
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
 
@@ -40,12 +39,6 @@ _MONEY = re.compile(r"^(?:us\$|usd|eur|gbp|chf|jpy|cny|inr|rs|aud|cad|brl|[$â‚¬Â
 
 def read_offers(path: Path) -> tuple[list[tuple[str, Offer]], list[str]]:
     """Each row's offer with its place in the file, and the warnings that are due."""
-    if not path.is_file():
-        files = [file.name for file in path.parent.glob("*.[cCtT][sSxX][vVtT]")]
-        hint = "".join(
-            f" Did you mean {name!r}?" for name in get_close_matches(path.name, files, 1)
-        )
-        raise InputError(f"{path}: no such file.{hint}")
     content = read_text(path).content
     try:
         header, rows, separator = read_sheet(

@@ -32,7 +32,7 @@ def with_costs(case: Case, offers: Iterable[tuple[str, Offer]]) -> Case:
     places: dict[int, str] = {}
     for place, offer in offers:
         try:
-            index = _generator(case, sites, offer.site)
+            index = sites.generator(offer.site)
             if index in places:
                 raise InputError(
                     f"generator {sites.generator_name(index)} is already in {places[index]}. "
@@ -46,20 +46,6 @@ def with_costs(case: Case, offers: Iterable[tuple[str, Offer]]) -> Case:
         return replace(case, generators=tuple(generators)) if places else case
     except RecordError as error:
         raise InputError(f"{places[error.index]}: {error.cause}") from None
-
-
-def _generator(case: Case, sites: Sites, site: str) -> int:
-    try:
-        return sites.generator(site)
-    except InputError as error:
-        digits = site.partition(":")[0].strip()
-        buses = {unit.bus for unit in case.generators}
-        if not buses or not digits.isdecimal() or len(digits) > 18 or int(digits) in buses:
-            raise
-        nearest = min(sorted(buses), key=lambda bus: abs(bus - int(digits)))
-        raise InputError(
-            f"there is no generator {site!r}. The nearest is at bus {nearest}."
-        ) from error
 
 
 def _priced(unit: Generator, offer: Offer) -> Generator:
