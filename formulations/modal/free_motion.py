@@ -15,7 +15,9 @@ import scipy.linalg
 from optplace.formulations.network import Floats
 
 _ROUNDING = 1e-9  # of a row's largest entry
-_LEAST_ROW = 1e-3  # a lone machine with a constant-power load has a row of nothing but rounding
+# What the power flow's mismatch leaves in a row that should be empty, as a lone machine's speed has
+# under a load of constant power.
+_MISMATCH = 1e-9
 _SINGULAR = 1e-14
 _REFINEMENTS = 3
 
@@ -66,10 +68,10 @@ def _completed(a: Floats, rest: np.ndarray, ones: list[int], image: Floats) -> F
     """The v with A v = image that is 1 on `ones` and 0 on other rotor states, if there is one."""
     vector = np.zeros(len(a))
     vector[ones] = 1.0
-    scale = _ROUNDING * np.abs(a).max(axis=1, initial=_LEAST_ROW)
+    scale = _ROUNDING * np.abs(a).max(axis=1)
 
     def holds() -> bool:
-        return bool((np.abs(a @ vector - image) <= scale * np.abs(vector).max()).all())
+        return bool((np.abs(a @ vector - image) <= scale * np.abs(vector).max() + _MISMATCH).all())
 
     if holds():
         return vector

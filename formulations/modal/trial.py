@@ -40,7 +40,7 @@ class Trial:
     The run lasts three time constants of the slowest swing, within 6 to 20 s.
     """
 
-    def __init__(self, plant: Plant, bus: str | None = None) -> None:
+    def __init__(self, plant: Plant, bus: str | None) -> None:
         moving = [mode for mode in plant.modes if mode.shape]
         swings = [mode for mode in moving if mode.frequency_hz >= SLOWEST_SWING_HZ] or moving
         self.mode = next((m for m in swings if m.kind != "control"), swings[0] if swings else None)

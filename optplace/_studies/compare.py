@@ -16,7 +16,7 @@ from optplace._studies.running.study import Folder, study
 from optplace._studies.searching.search import Problem, SearchOptions
 from optplace._studies.tune import tune
 from optplace._studies.tuning.loops import tuning_problem
-from optplace._studies.tuning.tuner import Tuner
+from optplace._studies.tuning.problem import TuningProblem
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.loading import CaseLike
@@ -62,8 +62,9 @@ def compare(
         problem = placement_problem({**options, "case": case})
     else:
         problem = tuning_problem(loaded, options)
-    if problem.space.genes:
-        loaded = replace(loaded, warnings=_model_warnings(problem))
+    if isinstance(problem, TuningProblem):
+        loaded = replace(loaded, warnings=tuple(problem.full.warnings))
+        problem = problem.unsteered()
     yardstick = Yardstick.of(problem, options, optimum, within)
     return Contest.of(problem, entrants, searching, yardstick).hold(command, loaded, runs)
 
@@ -80,12 +81,6 @@ def compared_options(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
         if name not in defaults:
             raise unknown(f"option of compare {command}", name, [*_OWN, *defaults])
     return defaults | dict(given)
-
-
-def _model_warnings(problem: Problem[Any]) -> tuple[str, ...]:
-    """What a tuning problem's models, and its scenarios without a solution, warn of."""
-    assert isinstance(problem.evaluate, Tuner)
-    return tuple(problem.evaluate.plants.warnings(lambda plant: plant.system.warnings))
 
 
 def _labelled(algorithms: Names) -> dict[str, str]:

@@ -3,8 +3,8 @@
 from optplace._options import Names, Numbers, choice, names, number, word
 from optplace._results.rank import Ranking, RankResult
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
+from optplace._studies.inputs.loop_sites import LOOP_KINDS, loop_sites
 from optplace._studies.inputs.scenarios import for_each, scenarios_of, spared
-from optplace._studies.loop_sites import LOOP_KINDS, loop_sites
 from optplace._studies.rank_losses import rank_by_losses
 from optplace._studies.rank_modes import MODAL_INDICES, rank_by_mode
 from optplace._studies.running.study import Folder, study

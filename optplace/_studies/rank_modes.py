@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from optplace._results.rank import Ranked, Ranking
-from optplace._studies.loop_sites import LoopSite
+from optplace._studies.inputs.loop_sites import LoopSite
 from optplace.cases import Case, InputError
 from optplace.formulations.modal import indices
 from optplace.formulations.modal.modes import Mode

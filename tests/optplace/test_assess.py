@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.assess import assess
 from optplace._studies.inputs.scenarios import scenarios_of
+from optplace._studies.tuning.assess import assess
+from optplace._studies.tuning.replacing import with_controllers
 from optplace.cases.dynamics import Controller
 from optplace.formulations.modal import trial
 from optplace.formulations.modal.pairing import paired
@@ -23,7 +24,7 @@ def pss(site, gain, **others):
 def assessed(name, *loops, scale=1, outage=(), fault=None):
     case = optplace.load(name)
     scenarios = scenarios_of(case, scale, outage)
-    return assess(case, replace(case, controllers=loops), loops, scenarios, False, fault)
+    return assess(case, with_controllers(case, loops), loops, scenarios, False, fault)
 
 
 def test_a_sound_design_is_borne_out():

@@ -94,12 +94,7 @@ def test_two_area_has_the_task_forces_modes():
     assert_among(roots("two-area"), [0.022 + 3.82j, -0.639 + 7.08j, -0.639 + 7.28j], 0.04)
     first = optplace.modes("two-area").modes[0]
     assert first.kind == "inter-area"
-    assert [first.shape[f"speed@{bus}"].real > 0 for bus in (1, 2, 3, 4)] == [
-        False,
-        False,
-        True,
-        True,
-    ]
+    assert [bus for bus in (1, 2, 3, 4) if first.shape[f"speed@{bus}"].real > 0] == [3, 4]
 
 
 def test_ne39_has_the_modes_of_andes():
@@ -192,6 +187,14 @@ def test_a_slow_root_is_not_taken_for_a_free_motion(damping):
     slowest = min(result.modes, key=lambda mode: abs(mode.eigenvalue))
     assert abs(slowest.eigenvalue) < 1e-5
     assert result.stable == (slowest.eigenvalue.real < 0) == (damping > 0)
+
+
+def test_a_lone_machine_turns_freely_whatever_the_power_flow_leaves():
+    # Its speed feels nothing under a load of constant power, so only the exciter's mode is left.
+    for scale in np.linspace(0.9, 1.35, 10):
+        (mode,) = optplace.modes("two-bus", scale=scale).modes
+        assert mode.frequency_hz > 0.01
+    assert optplace.modes("two-bus").stable
 
 
 def test_undamped_classical_machines_are_marginal():

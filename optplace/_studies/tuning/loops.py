@@ -6,9 +6,9 @@ from typing import Any
 
 from optplace._options import choice, names
 from optplace._results.tune import DampingPlaceResult
+from optplace._studies.inputs.loop_sites import LOOP_KINDS, excited_sites, loop_sites
 from optplace._studies.inputs.ratings import new_device
 from optplace._studies.inputs.room import checked_count, groups_of
-from optplace._studies.loop_sites import LOOP_KINDS, excited_sites, loop_sites
 from optplace._studies.tuning.problem import TuningProblem
 from optplace._studies.tuning.ranges import Loop
 from optplace.cases import Case, Hvdc, InputError

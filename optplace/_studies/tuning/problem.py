@@ -9,10 +9,10 @@ import numpy as np
 
 from optplace._results.design import Design
 from optplace._results.tune import TuneResult
-from optplace._studies.assess import assess
 from optplace._studies.inputs.scenarios import scenarios_of
 from optplace._studies.searching.search import SearchOptions, solve
 from optplace._studies.tuning import scoring
+from optplace._studies.tuning.assess import assess
 from optplace._studies.tuning.goal import Goal
 from optplace._studies.tuning.ranges import GENES, Loop, Ranges, at_bound
 from optplace._studies.tuning.replacing import with_controllers
@@ -57,9 +57,11 @@ class TuningProblem:
         fault = None if options["fault"] is None else Sites(case).bus(options["fault"]).name
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
-        # A comparison of several algorithms reports the searches' own values, so it is not steered.
-        details = details_for(tuner) if "algorithm" in options else ()
-        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details)
+        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details_for(tuner))
+
+    def unsteered(self) -> "TuningProblem":
+        """For a caller that reports the search's own values, and so needs the full plants."""
+        return replace(self, details=())
 
     @cached_property
     def evaluate(self) -> Tuner:
@@ -140,8 +142,7 @@ class TuningProblem:
             record["stop"] = "target"
         return self.result_type(
             warnings=[
-                *dict.fromkeys(w for plant in tuner.plants.solved for w in plant.system.warnings),
-                *tuner.plants.warnings(),
+                *tuner.warnings,
                 *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
                 *assessment.warnings,
                 *warnings,

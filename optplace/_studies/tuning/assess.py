@@ -10,8 +10,6 @@ from optplace._studies.running.watch import report_progress
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller
 from optplace.cases.scenarios import Scenario
-from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.system import with_idle_devices
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.margins import margins_of
 from optplace.formulations.modal.pairing import paired
@@ -25,11 +23,9 @@ def assess(
     new: Sequence[Controller],
     scenarios: list[Scenario],
     skip_unknown: bool,
-    fault: str | None = None,
+    fault: str | None,
 ) -> Assessment:
-    """Compare two cases on the full model. `after` holds the `new` controllers."""
-    bus = None if fault is None else Sites(after).bus(fault).name
-    after = with_idle_devices(after, [loop.input for loop in new])
+    """Compare two cases on the full model. `after` holds the `new` controllers and devices."""
 
     def closed(case: Case) -> tuple[Plant, list[Controller]]:
         loops = [loop for loop in new if loop in case.controllers]
@@ -45,7 +41,7 @@ def assess(
         ((s, answer[0]) for s, answer in zip(scenarios, solved.answers, strict=True) if answer),
         key=lambda each: min((mode.damping for mode in each[1].modes), default=1.0),
     )
-    trial = Trial(plant, bus)
+    trial = Trial(plant, fault)
     runs: list[Run] = []
     for case in (scenario.apply(before), plant.case):
         report_progress("Simulating a fault", len(runs), 2)
