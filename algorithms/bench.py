@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .exhaustive import BATCH
-from .ledger import Search, checked
+from .ledger import BATCH, Search, checked
+from .meter import Meter
 from .problem import Candidate, Evaluator, Outcome, Space
 from .search import search
 
@@ -19,24 +19,6 @@ _Answer = tuple[Outcome, float | None]  # with the seconds that it took, if they
 def run_seed(seed: int, entrant: int, run: int) -> int:
     """A seed of its own for each run of each entrant, unrelated to those of any other `seed`."""
     return int(np.random.SeedSequence(seed, spawn_key=(entrant, run)).generate_state(1)[0])
-
-
-class Meter:
-    """Times an evaluator. What is answered without reaching it, as by a journal, is not timed."""
-
-    def __init__(self, evaluate: Evaluator) -> None:
-        self._evaluate = evaluate
-        self.evaluations = 0
-        self.seconds = 0.0
-
-    def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
-        """The evaluator's outcomes."""
-        start = perf_counter()
-        for outcome in self._evaluate(batch):
-            self.evaluations += 1
-            self.seconds += perf_counter() - start
-            yield outcome
-            start = perf_counter()
 
 
 @dataclass
@@ -56,7 +38,7 @@ class Bill:
 class Bench:
     """Solves a placement without genes once, however many runs try it.
 
-    `evaluate` passes its work on to `meter`.
+    `evaluate` passes its work on to `meter`. What a journal answers in its place is not timed.
     """
 
     def __init__(self, space: Space, evaluate: Evaluator, meter: Meter) -> None:

@@ -3,10 +3,8 @@
 from itertools import islice
 from random import Random
 
-from .ledger import Ledger, Stop
+from .ledger import BATCH, Ledger, Stop
 from .problem import Outcome
-
-BATCH = 256
 
 
 def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .gene_pool import Device, GenePool, Patience, devices
+from .gene_pool import GenePool, Patience, devices
 from .isolation import borrowed_generators
-from .ledger import Ledger, Rank, Stop
-from .problem import Candidate
+from .ledger import Ledger, Stop
+from .problem import Candidate, Rank
+from .sampling import Device
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _breed(
         (site, genes[slot * width : (slot + 1) * width])
         for slot, site in enumerate(shared + [site for site, _ in own])
     ]
-    if not pool.sites_are_fixed and rng.random() < settings.site_mutation_rate:
+    if not pool.space.sites_are_fixed and rng.random() < settings.site_mutation_rate:
         leaving = child.pop(rng.randrange(len(child)))
         child = [pool.newcomer(leaving[1]), *child, leaving]
     return child + others  # spares, should two sites be of one group

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from math import isclose
 from random import Random
 
-from .ledger import Ledger, Rank
-from .problem import Candidate, Space
-
-Device = tuple[int, Sequence[float]]  # a site and its genes
+from .ledger import Ledger
+from .problem import Candidate, Rank, Space
+from .sampling import Device, repair
 
 PROPOSED_SHARE = 0.25  # of a starting population
 REMEMBERED = 4096  # candidates: a repeat is a copy of a living one, so older ones can go
@@ -16,15 +15,14 @@ NUDGE = 0.02  # the standard deviation of the step away from a repeat
 PROGRESS = 5e-3  # the least relative gain that counts against a restart
 
 
-def devices(candidate: Candidate) -> dict[int, Sequence[float]]:
+def devices(candidate: Candidate) -> dict[int, tuple[float, ...]]:
     """The genes of each site."""
     return dict(zip(candidate.sites, candidate.genes, strict=True))
 
 
 def usual_population(space: Space) -> int:
     """Few genes on fixed sites gain more from many restarts than from a large population."""
-    sites_are_fixed = len(space.groups) == space.count
-    return min(20 + space.count * space.genes // 2, 40) if sites_are_fixed else 40
+    return min(20 + space.count * space.genes // 2, 40) if space.sites_are_fixed else 40
 
 
 class GenePool:
@@ -32,17 +30,16 @@ class GenePool:
 
     def __init__(self, ledger: Ledger, rng: Random) -> None:
         self._ledger = ledger
-        self._space = space = ledger.space
+        self.space = space = ledger.space
         self._rng = rng
         self._recent: OrderedDict[int, None] = OrderedDict()
         self._corners: set[int] = set()
         self._proposals = space.propose(Candidate()) if space.propose else []
         self._unused = list(self._proposals)
-        self.sites_are_fixed = len(space.groups) == space.count
 
     def start(self, size: int | None) -> list[Candidate]:
         """A population: proposals that no earlier start used, then random candidates."""
-        size = size or usual_population(self._space)
+        size = size or usual_population(self.space)
         proposed: list[Candidate] = []
         wanted = min(int(size * PROPOSED_SHARE), len(self._unused))
         for turn in reversed(range(wanted)):
@@ -57,20 +54,11 @@ class GenePool:
         if self._proposals and self._rng.random() < 0.5:
             proposal = self._proposals[int(len(self._proposals) * self._rng.random() ** 2)]
             return self._rng.choice(list(devices(proposal).items()))
-        return self._rng.randrange(len(self._space.groups)), genes
+        return self._rng.randrange(len(self.space.groups)), genes
 
     def repaired(self, offered: Iterable[Device]) -> Candidate:
-        """The first device of each group until there are enough, filled up at random."""
-        space, rng = self._space, self._rng
-        chosen: dict[int, Device] = {}
-        for device in offered:
-            if len(chosen) < space.count:
-                chosen.setdefault(space.groups[device[0]], device)
-        while len(chosen) < space.count:
-            site = rng.randrange(len(space.groups))
-            if space.groups[site] not in chosen:
-                chosen[space.groups[site]] = (site, [rng.random() for _ in range(space.genes)])
-        sites, rows = zip(*sorted(chosen.values()), strict=True)
+        """These devices as a valid candidate."""
+        sites, rows = zip(*repair(self.space, offered, self._rng), strict=True)
         return Candidate(sites, tuple(map(_clipped, rows)))
 
     def untried(self, offered: Iterable[Device]) -> Candidate:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from math import isfinite
 from typing import Literal
 
-from .problem import Candidate, Evaluator, Outcome, Space
+from .problem import Candidate, Evaluator, Outcome, Rank, Space
 
 RANKING_LENGTH = 10
+BATCH = 256  # where a search waits for no outcome
 
 Stop = Literal["exhausted", "bound", "budget", "interrupted"]
-Rank = tuple[bool, int, float, float]
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,11 @@ class Ledger:
         progress: Callable[[int], None] | None = None,
     ) -> None:
         self.space = space
-        if space.genes and budget is None:
-            raise ValueError("a search over real genes needs a budget")
-        self.limit = (
-            (budget or 0)
-            if space.genes
-            else min(space.size, space.size if budget is None else budget)
-        )
+        if budget is None:
+            if space.genes:
+                raise ValueError("a search over real genes needs a budget")
+            budget = space.size
+        self.limit = budget if space.genes else min(budget, space.size)
         self.ranks: dict[Candidate, Rank] = {}
         self.ranking: list[tuple[Candidate, Outcome]] = []
         self.history: list[float | None] = []

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+Rank = tuple[bool, int, float, float]
+
 
 class Candidate(NamedTuple):
     """A set of sites, as ascending indices into the space, and each one's genes in [0, 1]."""
@@ -29,6 +31,11 @@ class Space:
     genes: int = 0  # real numbers that go with each site
     # Promising candidates that add sites to a partial one, the most promising first.
     propose: Callable[[Candidate], list[Candidate]] | None = None
+
+    @property
+    def sites_are_fixed(self) -> bool:
+        """Whether every site is taken, so that only genes are searched."""
+        return len(self.groups) == self.count
 
     @cached_property
     def size(self) -> int:
@@ -76,7 +83,7 @@ class Outcome:
     slopes: Slopes | None = field(default=None, compare=False)
 
     @property
-    def rank(self) -> tuple[bool, int, float, float]:
+    def rank(self) -> Rank:
         """The key that sorts outcomes, best first."""
         return (self.value is None, self.unsolved, self.violation, self.value or 0.0)
 

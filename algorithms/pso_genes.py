@@ -1,4 +1,4 @@
-"""The particle swarm where sites carry real genes, on pyswarms' backend.
+"""The particle swarm where sites carry real genes.
 
 A particle holds only its own sites and their genes, so a step costs the same among ten sites or
 ten thousand. Genes fly towards better genes of the same site; sites change by jumps.
@@ -11,13 +11,13 @@ from typing import Literal
 import numpy as np
 
 from .gene_pool import GenePool, Patience, devices
-from .isolation import borrowed_generators, frozen_logging
 from .ledger import Ledger, Stop
 from .problem import Candidate
+from .swarm import Pulls, Swarm, leaders
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Pulls):
     """How the swarm flies."""
 
     population: int | None = None  # None: to suit the space
@@ -27,7 +27,7 @@ class Settings:
     last_inertia: float = 0.5
     cognitive: float = 1.5
     social: float = 1.5
-    speed_limit: float = 0.25  # of a gene's range, per step
+    speed_limit: float = 0.25
     follow_rate: float = 0.2  # jumps to a site of the leader, per particle and step
     explore_rate: float = 0.15  # jumps to a new site
 
@@ -42,42 +42,32 @@ def run(ledger: Ledger, rng: Random, settings: Settings) -> Stop:
 
 def _fly(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> None:
     """Fly a fresh swarm until it stalls."""
-    with frozen_logging():
-        from pyswarms import backend
-
-        limit_speed = backend.VelocityHandler("unmodified")
-
     patience, budget = Patience(ledger.space), ledger.remaining
     particles = pool.start(settings.population)
     bests, best_ranks = list(particles), pool.ranks(particles)
     shape = (len(particles), ledger.space.count * ledger.space.genes)
     speeds = (-settings.speed_limit, settings.speed_limit)
     noise = np.random.default_rng(rng.getrandbits(64))
-    swarm = backend.Swarm(
-        position=np.zeros(shape),
-        velocity=noise.uniform(*speeds, shape),
-        options={"c1": settings.cognitive, "c2": settings.social},
-    )
+    swarm = Swarm(noise.uniform(*speeds, shape), settings)
     while ledger.remaining and not patience.is_spent(min(best_ranks)):
         spent = 1 - ledger.remaining / budget
         order = sorted(range(len(bests)), key=best_ranks.__getitem__)
         width = {"global": 1.0, "ring": 0.0, "widening": spent}[settings.neighbourhood]
         reach = settings.first_neighbours + int(width * len(bests) / 2)
-        leaders = [bests[each] for each in _leaders(order, reach)]
-        if not pool.sites_are_fixed:
-            for index, (best, leader) in enumerate(zip(bests, leaders, strict=True)):
+        guides = [bests[each] for each in leaders(np.argsort(order), range(-reach, reach + 1))]
+        if not ledger.space.sites_are_fixed:
+            for index, (best, leader) in enumerate(zip(bests, guides, strict=True)):
                 moved = _jump(particles[index], best, leader, pool, rng, settings)
                 if moved.sites != particles[index].sites:  # speed at other sites means nothing
                     swarm.velocity[index] = noise.uniform(*speeds, shape[1]) * rng.random() ** 2
                 particles[index] = moved
-        swarm.position = np.reshape([each.genes for each in particles], shape)
-        swarm.pbest_pos = np.reshape(list(map(_aim, particles, bests)), shape)
-        swarm.best_pos = np.reshape(list(map(_aim, particles, leaders)), shape)
-        fall = settings.first_inertia - settings.last_inertia
-        swarm.options["w"] = settings.first_inertia - fall * spent
-        with borrowed_generators(rng):
-            swarm.velocity = backend.compute_velocity(swarm, speeds, limit_speed)
-        position = backend.compute_position(swarm, None, None)
+        position = swarm.step(
+            np.reshape([each.genes for each in particles], shape),
+            np.reshape(list(map(_aim, particles, bests)), shape),
+            np.reshape(list(map(_aim, particles, guides)), shape),
+            spent,
+            rng,
+        )
         swarm.velocity[(position < 0) | (position > 1)] *= -0.5  # or it would stick to the wall
         rows = position.reshape(len(particles), ledger.space.count, -1).tolist()
         particles = [
@@ -89,18 +79,11 @@ def _fly(ledger: Ledger, pool: GenePool, rng: Random, settings: Settings) -> Non
                 bests[index], best_ranks[index] = particles[index], rank
 
 
-def _leaders(order: list[int], reach: int) -> list[int]:
-    """The best particle within `reach` of each on the ring, given all from best to worst."""
-    neighbours = (np.arange(len(order))[:, None] + np.arange(-reach, reach + 1)) % len(order)
-    return [order[place] for place in np.argsort(order)[neighbours].min(axis=1)]
-
-
 def _aim(particle: Candidate, guide: Candidate) -> tuple[tuple[float, ...], ...]:
     """The guide's genes at the particle's sites. Where it has none, it does not pull."""
     if guide.sites == particle.sites:
         return guide.genes
-    known = dict(zip(guide.sites, guide.genes, strict=True))
-    return tuple(map(known.get, particle.sites, particle.genes))
+    return tuple(map(devices(guide).get, particle.sites, particle.genes))
 
 
 def _jump(

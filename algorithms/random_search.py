@@ -3,11 +3,9 @@
 from random import Random
 
 from .gene_pool import GenePool
-from .ledger import Ledger, Stop
+from .ledger import BATCH, Ledger, Stop
 from .problem import Outcome
 from .sampling import Sampler
-
-BATCH = 256
 
 
 def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:

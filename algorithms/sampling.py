@@ -1,12 +1,28 @@
 """Random placements that are valid and untried, drawn alike for every algorithm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from random import Random
 
 from .ledger import Ledger
-from .problem import Candidate
+from .problem import Candidate, Space
+
+Device = tuple[int, Sequence[float]]  # a site and its genes
 
 ATTEMPTS = 20  # at one distance from a tried placement, before looking further off
+
+
+def repair(space: Space, offered: Iterable[Device], rng: Random) -> list[Device]:
+    """The first device of each group until there are enough, filled up at random; by site."""
+    chosen: dict[int, Device] = {}
+    for device in offered:
+        chosen.setdefault(space.groups[device[0]], device)
+        if len(chosen) == space.count:
+            break
+    while len(chosen) < space.count:
+        site = rng.randrange(len(space.groups))
+        if space.groups[site] not in chosen:
+            chosen[space.groups[site]] = (site, [rng.random() for _ in range(space.genes)])
+    return sorted(chosen.values())
 
 
 class Sampler:
@@ -38,13 +54,5 @@ class Sampler:
         return candidate
 
     def _repair(self, sites: Iterable[int]) -> Candidate:
-        """Take the first site of each group until there are enough, then fill up at random."""
-        groups = self._space.groups
-        offered = iter(sites)
-        chosen: dict[int, int] = {}
-        while len(chosen) < self._space.count:
-            site = next(offered, None)
-            if site is None:
-                site = self._rng.randrange(len(groups))
-            chosen.setdefault(groups[site], site)
-        return Candidate(tuple(sorted(chosen.values())))
+        chosen = repair(self._space, ((site, ()) for site in sites), self._rng)
+        return Candidate(tuple(site for site, _ in chosen))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .ledger import Rank
+from .problem import Rank
 
 NOISE = 1e-7  # of a solver: relative to the value, and absolute for values under one
 SIGNIFICANCE = 0.05

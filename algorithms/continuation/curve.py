@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .equations import Equations, Equilibrium
-from .events import Event, Lost, Stretch
-from .path import Path, Station
+from .events import Event, Stretch
+from .path import Lost, Path, Station
 
 BIFURCATIONS = ("hopf", "saddle-node", "singularity-induced")
 
@@ -65,28 +65,26 @@ def trace(
     guess = np.concatenate([np.ravel(part) for part in (x, y, adjusted, parameter)]).astype(float)
     weights = 1 / np.maximum(np.abs(guess), 1)
     weights[:-1] /= np.sqrt(len(guess) - 1)
-    path = Path(equations.residual, equations.jacobian, weights, step)
+    path = Path(equations.residual, equations.solver, weights, step)
     if (here := path.start(guess)) is None:
         raise ValueError("no equilibrium was found near the start")
-    curve = Curve([Equilibrium(equations, here.z)], [], "steps", equations, path, [here])
-    if equations.watched(here.z)[0] < 0:
-        curve.stop = "floor"
-    while curve.stop == "steps" and len(curve.points) < _MOST_STEPS:
-        path.longest = step * max(1, abs(here.z[-1]) * weights[-1])  # a long curve needs long steps
-        if (there := path.step(here)) is None:
-            curve.stop = "stuck"
-            break
-        stretch = Stretch(equations, path, here, there)
-        try:
+    points, stations = [Equilibrium(equations, here.z)], [here]
+    events: list[Event] = []
+    stop = "floor" if equations.watched(here.z)[0] < 0 else "steps"
+    try:
+        while stop == "steps" and len(points) < _MOST_STEPS:
+            # A long curve needs long steps.
+            path.longest = step * max(1, abs(here.z[-1]) * weights[-1])
+            there = path.step(here)
+            stretch = Stretch(equations, path, here, there)
             end = stretch.end_at_floor()
-            curve.events += stretch.events(curve.points[-1], end)
-        except Lost:
-            curve.stop = "stuck"
-            break
-        curve.points.append(stretch.at(end))
-        curve._stations.append(here := there)
-        if equations.watched(there.z)[0] < 0:
-            curve.stop = "floor"
-        elif not within[0] <= there.z[-1] <= within[1]:
-            curve.stop = "range"
-    return curve
+            events += stretch.events(points[-1], end)
+            points.append(stretch.at(end))
+            stations.append(here := there)
+            if equations.watched(here.z)[0] < 0:
+                stop = "floor"
+            elif not within[0] <= here.z[-1] <= within[1]:
+                stop = "range"
+    except Lost:
+        stop = "stuck"
+    return Curve(points, events, stop, equations, path, stations)

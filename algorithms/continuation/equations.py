@@ -8,10 +8,10 @@ from typing import Any
 import casadi
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, vstack
 from scipy.sparse.linalg import splu
 
-from .path import Vector
+from .path import Solve, Vector
 
 Roots = NDArray[np.complex128]
 
@@ -50,6 +50,13 @@ class Equations:
     def jacobian(self, z: Vector) -> csr_array:
         """Their derivative by all the unknowns."""
         return csr_array(self._functions[1](z).sparse())
+
+    def solver(self, z: Vector, border: Vector) -> Solve | None:
+        """Solves with the Jacobian over one further row, unless that is singular."""
+        try:
+            return splu(csc_array(vstack([self.jacobian(z), csr_array(border[None])]))).solve
+        except RuntimeError:
+            return None
 
     def watched(self, z: Vector) -> Vector:
         """The floor, then the margins."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .equations import Equations, Equilibrium
-from .path import Path, Station
+from .path import Lost, Path, Station
 
 _BESIDE = 1e-5  # of a step: how far from a singularity the other roots can be trusted
 _ON_THE_AXIS = 1e-5
@@ -33,10 +33,6 @@ class Event:
     def frequency_hz(self) -> float:
         """Of a Hopf point's oscillation; else 0."""
         return abs((self.root or 0).imag) / (2 * math.pi)
-
-
-class Lost(Exception):
-    """No solution was found between two stations, as at a sharp corner."""
 
 
 class Stretch:
@@ -65,17 +61,13 @@ class Stretch:
         if self.at(end).determinant_over(first) < 0:
             share = self.find(lambda s: self.at(s).determinant_over(first), high=end)
             before, after = max(share - _BESIDE, 0.0), min(share + _BESIDE, end)
-            found.append(
-                (share, Event("singularity-induced", self.at(self._regular(share, before))))
-            )
+            # So near the singularity that nothing else differs, yet A can be formed.
+            regular = self.at(share + 1e-4 * (before - share))
+            found.append((share, Event("singularity-induced", regular)))
             spans = [(0.0, first, before), (after, self.at(after), end)]
         for low, start, high in spans:
             found += self._crossings(low, start, high)
         return [event for _, event in sorted(found, key=lambda each: each[0])]
-
-    def _regular(self, share: float, before: float) -> float:
-        """A share so near a singularity that nothing else differs, at which A can be formed."""
-        return share + 1e-4 * (before - share)
 
     def _crossings(
         self, low: float, start: Equilibrium, high: float
@@ -126,8 +118,6 @@ class Stretch:
         if share not in self._stations:
             here, there = self._ends
             chord = there.z - here.z
-            station = self._path.correct(here.z + share * chord, chord / self._path.norm(chord))
-            if station is None:
-                raise Lost
-            self._stations[share] = station
+            heading = chord / self._path.norm(chord)
+            self._stations[share] = self._path.between(here, there, share, heading)
         return self._stations[share]

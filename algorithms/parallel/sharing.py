@@ -1,8 +1,8 @@
 """Decides which evaluations leave this process, and when workers are worth starting."""
 
 from collections.abc import Iterator, Sequence
-from time import perf_counter
 
+from ..meter import Meter
 from ..problem import Candidate, Evaluator, Outcome
 from .executor import Executor
 from .pace import Pace
@@ -74,12 +74,9 @@ class SharedIfWorthIt:
             self._pool.close()
 
     def _timed(self, chunk: Sequence[Candidate]) -> Iterator[Outcome]:
-        seconds, start = 0.0, perf_counter()
-        for outcome in self._local(chunk):
-            seconds += perf_counter() - start
-            yield outcome
-            start = perf_counter()
-        self._pace.observe(len(chunk), seconds, self._cold)
+        meter = Meter(self._local)
+        yield from meter(chunk)
+        self._pace.observe(len(chunk), meter.seconds, self._cold)
         self._cold = False
 
     def _consider(self, size: int, left: int) -> None:

@@ -1,14 +1,12 @@
 """Follows a power flow's solutions through the switching of its reactive sources."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from optplace._results.bifurcate import Bifurcation, Limit, Step
-from optplace.algorithms.continuation.events import Lost
-from optplace.algorithms.continuation.path import Path, Station
+from optplace.algorithms.continuation.path import Lost, Path, Station
 from optplace.formulations.flow.growth import GrowingFlow
 from optplace.formulations.network import Floats
 
@@ -19,17 +17,11 @@ _MOST_SECANTS = 40
 _WAY_BACK, _STEPS_BACK = 0.25, 30  # down the lower branch: a share of the margin, or so many steps
 
 
-class _FlowPath(Path):
-    """Factorises in the flow's own bus order, which is several times faster on a large grid."""
-
-    def __init__(self, flow: GrowingFlow) -> None:
-        weights = np.full(len(flow.start), len(flow.start) ** -0.5)
-        weights[flow.equations.vm] = weights[-1] = 1.0
-        super().__init__(flow.residual, flow.jacobian, weights, _LONGEST)
-        self._flow = flow
-
-    def _solver(self, z: Floats, heading: Floats) -> Callable[[Floats], Floats]:
-        return self._flow.solver(self.jacobian(z), heading * self.weights**2)
+def _path(flow: GrowingFlow) -> Path:
+    """It factorises in the flow's own bus order, which is several times faster on a large grid."""
+    weights = np.full(len(flow.start), len(flow.start) ** -0.5)
+    weights[flow.equations.vm] = weights[-1] = 1.0
+    return Path(flow.residual, lambda z, row: flow.solver(flow.jacobian(z), row), weights, _LONGEST)
 
 
 class PvTrace:
@@ -37,7 +29,7 @@ class PvTrace:
 
     def __init__(self, flow: GrowingFlow, lowest_voltage: float) -> None:
         self._flow, self._floor = flow, lowest_voltage
-        self._path = _FlowPath(flow)
+        self._path = _path(flow)
         self.curve: list[Step] = []
         self.limits: list[Limit] = []
         self.upper: list[Floats] = []  # the solutions up to the nose
@@ -74,9 +66,7 @@ class PvTrace:
         path, flow = self._path, self._flow
         path.weights[-1] = 1 / max(here.z[-1], 1)  # a small load may grow a hundredfold
         here = Station(here.z, here.tangent / path.norm(here.tangent))
-        if (there := path.step(here)) is None:
-            raise Lost
-        there, met = self._first_event(here, there)
+        there, met = self._first_event(here, path.step(here))
         if not self.nose and there.tangent[-1] < 0:
             share = brentq(lambda s: self._between(here, there, s).tangent[-1], 0, 1, xtol=1e-10)
             turn = self._between(here, there, share)
@@ -142,10 +132,7 @@ class PvTrace:
         return np.append(self._flow.overshoot(z), below_floor) - _PAST
 
     def _between(self, here: Station, there: Station, share: float) -> Station:
-        chord = there.z - here.z
-        if (station := self._path.correct(here.z + share * chord, here.tangent)) is None:
-            raise Lost
-        return station
+        return self._path.between(here, there, share, here.tangent)
 
     def _turn(self, at: Station, limit: str | None = None) -> None:
         """The nose. The buses take part as their voltages move along the curve there."""

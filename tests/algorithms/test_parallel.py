@@ -100,8 +100,6 @@ def test_one_thread_restores_the_callers_setting():
     def threads():
         return {library["num_threads"] for library in threadpool_info()}
 
-    with one_thread():  # loads SciPy's BLAS
-        pass
     with threadpool_limits(2):
         before = threads()
         with one_thread():

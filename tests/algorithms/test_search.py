@@ -7,7 +7,6 @@ from math import comb, nan
 import numpy as np
 import pytest
 
-from optplace.algorithms import ga, pso
 from optplace.algorithms.ledger import Ledger
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
@@ -108,18 +107,23 @@ def test_the_seed_alone_decides_the_sequence(algorithm):
     assert first == again != other
 
 
-def test_the_heuristics_start_from_one_population():
-    bred, flown = [], []
-    search("ga", Space(GROUPS, 3), recording(bred), budget=20)
-    search("pso", Space(GROUPS, 3), recording(flown), budget=20)
-    assert bred == flown
+@pytest.mark.parametrize("space", [Space(GROUPS, 3), Space(GROUPS, 2, genes=3)])
+def test_the_heuristics_and_their_baseline_start_from_one_population(space):
+    def start(algorithm):
+        seen = []
+
+        def evaluate(batch):
+            seen.extend(batch)
+            return [Outcome(1.0)] * len(batch)
+
+        search(algorithm, space, evaluate, budget=20)
+        return seen
+
+    assert start("ga") == start("pso") == start("pso-ring") == start("random")
 
 
-@pytest.mark.parametrize(
-    ("module", "settings"),
-    [(ga, {}), (pso, {}), (pso, {"neighbourhood": "ring"})],
-)
-def test_heuristics_beat_chance(module, settings):
+@pytest.mark.parametrize("algorithm", ["ga", "pso", "pso-ring"])
+def test_heuristics_beat_chance(algorithm):
     """Chance finds the best of 2,244 pairs in 500 draws for two seeds of ten."""
     space = Space(tuple(site // 2 for site in range(68)), 2)
     hits = 0
@@ -129,10 +133,9 @@ def test_heuristics_beat_chance(module, settings):
         def outcome(sites, worth=worth):
             return Outcome(-np.tanh(worth[list(sites)].sum() / 5))
 
-        ledger = Ledger(space, recording([], outcome), 500)
-        module.run(ledger, random.Random(seed), None, **settings)
+        found = search(algorithm, space, recording([], outcome), budget=500, seed=seed)
         best = np.sort(worth.reshape(34, 2).max(axis=1))[-2:].sum()
-        hits += ledger.history[-1] == pytest.approx(-np.tanh(best / 5))
+        hits += found.history[-1] == pytest.approx(-np.tanh(best / 5))
     assert hits >= 8
 
 

@@ -13,7 +13,8 @@ from optplace._studies.running.watch import Interrupted, report_progress
 from optplace._studies.searching.search import Problem, SearchOptions
 from optplace._studies.searching.settings import settings_of
 from optplace._studies.searching.workers import shared_out
-from optplace.algorithms.bench import Bench, Meter, run_seed
+from optplace.algorithms.bench import Bench, run_seed
+from optplace.algorithms.meter import Meter
 from optplace.cases import Case
 from optplace.formulations.errors import NoSolution
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from optplace._results.runs import Run
 from optplace._studies.comparing.yardstick import Yardstick
-from optplace.algorithms.bench import Bill, Meter
+from optplace.algorithms.bench import Bill
 from optplace.algorithms.ledger import Search
+from optplace.algorithms.meter import Meter
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import places
 
