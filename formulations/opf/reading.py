@@ -20,7 +20,7 @@ _MOVED_PU, _LITTLE, _TURNED_RADIANS = 0.2, 0.75, 0.2
 
 def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marginals:
     """The multipliers of the solution that the model's variables hold."""
-    network, vm = model.network, _values(model.vm)
+    network, vm = model.network, values_of(model.vm)
     rating = np.zeros((len(network.branches), 2))
     rated = np.array(list(model.rating), dtype=np.intp).reshape(-1, 2)
     rating[*rated.T] = solver.multipliers(solution, model.rating.values())
@@ -32,7 +32,7 @@ def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marg
     balances = model.p_balance, model.q_balance
     return Marginals(
         vm,
-        _values(model.va),
+        values_of(model.va),
         Power(*(solver.multipliers(solution, rows.values()) for rows in balances)),
         bound * (abs(vm - limit) < _AT_LIMIT_PU),
         rating,
@@ -42,7 +42,7 @@ def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marg
 
 def read_point(model: GridModel, iterations: int) -> OperatingPoint:
     """The operating point that the model's variables hold."""
-    vm, va = _values(model.vm), _values(model.va)
+    vm, va = values_of(model.vm), values_of(model.va)
     flows = model.network.flows(vm, va)
     for slot, branch, ends in _replaced_lines(model):
         for end, flow in zip(ends, slot.flows, strict=True):
@@ -53,10 +53,10 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
     return OperatingPoint(
         vm,
         va,
-        Power(_values(model.pg), _values(model.qg)),
+        Power(values_of(model.pg), values_of(model.qg)),
         *flows,
-        _values(model.dc_vm),
-        Power(_values(model.converter_p), _values(model.converter_q)),
+        values_of(model.dc_vm),
+        Power(values_of(model.converter_p), values_of(model.converter_q)),
         tuple(device.solved(device.slot.site) for device in _placed(model)),
         iterations,
         model.load_factor.value,
@@ -71,8 +71,8 @@ def read_prices(model: GridModel, marginals: Marginals) -> Floats:
 
 def far_from_binding(model: GridModel) -> list[Any]:
     """The branch limits of which the variables' values use little. A device seldom meets them."""
-    network, va = model.network, _values(model.va)
-    apparent = np.hypot(*np.swapaxes(network.flows(_values(model.vm), va), 0, 1))
+    network, va = model.network, values_of(model.va)
+    apparent = np.hypot(*np.swapaxes(network.flows(values_of(model.vm), va), 0, 1))
     light = apparent + _MOVED_PU < _LITTLE * model.loading.value * network.rating
     across = (va[network.from_bus] - va[network.to_bus])[:, None]
     narrow = np.abs(network.angle_range - across).min(axis=1) > _TURNED_RADIANS
@@ -95,5 +95,6 @@ def _replaced_lines(model: GridModel) -> list[tuple[Slot, int, list[int]]]:
     ]
 
 
-def _values(variables: pyo.Var) -> Floats:
+def values_of(variables: pyo.Var) -> Floats:
+    """What a vector of variables holds."""
     return np.array([variable.value for variable in variables.values()], dtype=float)

@@ -5,7 +5,7 @@ import pyomo.core as pyo
 
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.grid import GridModel
-from optplace.formulations.opf.reading import read_marginals
+from optplace.formulations.opf.reading import read_marginals, values_of
 from optplace.formulations.physics.branch import Power
 
 NEGLIGIBLE_PU = 1e-6
@@ -33,11 +33,11 @@ def explain(model: GridModel, solver: Solver, solution: Solution) -> str:
     if solution.objective < NEGLIGIBLE_PU:
         return "All limits can be kept, so the failure is numerical, or the objective is unbounded."
     network = model.network
-    shortfall = np.array([v.value for v in model.shortfall.values()]).reshape(-1, len(_KINDS))
+    shortfall = network.base_mva * values_of(model.shortfall).reshape(-1, len(_KINDS))
     places = [
-        (shortfall[bus, kind], f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
-        for bus, kind in np.argwhere(shortfall > 1e-3 * shortfall.max())
-        for amount in [shortfall[bus, kind] * network.base_mva]
+        (amount, f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
+        for (bus, kind), amount in np.ndenumerate(shortfall)
+        if amount > 1e-3 * shortfall.max()
     ]
     limits = _binding_limits(model, solver, solution)
     named = [text for kind in limits if (text := _largest(kind))]
@@ -70,14 +70,13 @@ def _binding_limits(
         (model.qg, units, "Q", network.base_mva, "Mvar"),
     ):
         prices = solver.bound_multipliers(solution, variables.values())
-        limits.append(
-            [
-                (abs(price), f"the {side} {quantity} of {name} ({v.value * scale:.4g} {unit})")
-                for name, v, price in zip(names, variables.values(), prices, strict=True)
-                for side in ["held" if v.lb == v.ub else "highest" if price > 0 else "lowest"]
-                if v.lb or v.ub
-            ]
-        )
+        limits.append([])
+        for name, variable, price in zip(names, variables.values(), prices, strict=True):
+            least, most = variable.bounds
+            side, bound = ("highest", most) if price > 0 else ("lowest", least)
+            if bound is not None and (least or most):
+                limit = f"{'held' if least == most else side} {quantity} of {name}"
+                limits[-1].append((abs(price), f"the {limit} ({bound * scale:.4g} {unit})"))
     return [[limit for limit in kind if limit[0] > _BINDING] for kind in limits]
 
 

@@ -133,6 +133,11 @@ def test_an_infeasible_case_names_the_generators_at_their_limits():
         optplace.opf(with_load_times(optplace.load("pjm5"), 2))
 
 
+def test_a_limit_in_the_way_is_given_as_the_case_states_it():
+    with pytest.raises(optplace.NoSolution, match=r"lowest Q of generator 1 \(0 Mvar\)"):
+        optplace.opf("ieee30", fixed_dispatch=True)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
