@@ -35,7 +35,7 @@ def explain(model: GridModel, solver: Solver, solution: Solution) -> str:
     network = model.network
     shortfall = network.base_mva * values_of(model.shortfall).reshape(-1, len(_KINDS))
     places = [
-        (amount, f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
+        (float(amount), f"bus {network.buses[bus].number} is {amount:.4g} {_KINDS[kind]}")
         for (bus, kind), amount in np.ndenumerate(shortfall)
         if amount > 1e-3 * shortfall.max()
     ]
