@@ -54,7 +54,7 @@ ABOUT = {
     "simulate": About(
         "Follows the machine models in time through a fault, trips or steps, and says whether the "
         "grid stays stable.",
-        "wscc9 --fault 7 --trip 7-5 --until 5",
+        "wscc9 --fault 7 --until 5",
     ),
     "compare place": About(_COMPARE.format("place"), "ieee14 --runs 10 --budget 15"),
     "compare tune": About(_COMPARE.format("tune"), "wscc9 --pss 2,3 --runs 10 --budget 300"),
