@@ -60,3 +60,16 @@ def test_a_curve_that_ends_is_returned_as_far_as_it_goes():
     x, p = casadi.SX.sym("x"), casadi.SX.sym("p")
     curve = trace(Equations(x=x, parameter=p, f=(1 - p) ** 1.5 - x), [1], [], 0)
     assert (curve.stop, curve.points[-1].parameter) == ("stuck", pytest.approx(1, abs=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "step", "message"),
+    [
+        ([0.9], [1.3, 0.8], 0.02, "x: expected a guess of size 2; got 1"),
+        ([0.9, 1.3], [], 0.02, "y: expected a guess of size 1"),
+        ([0.9, 1.3], [0.8], 0, "step: expected a positive"),
+    ],
+)
+def test_a_bad_start_is_named(x, y, step, message):
+    with pytest.raises(ValueError, match=message):
+        trace(two_bus(), x, y, 0.5, step=step)
