@@ -144,6 +144,12 @@ def test_a_target_is_met_with_little_to_spare(wscc9):
     result = optplace.tune("wscc9", pss="2,3", target=0.04, budget=400)
     assert 0.04 <= result.best.value < 0.041
     assert result.best.effort < wscc9.best.effort / 3
+    s = 2j * np.pi
+    gains = [
+        abs(c.gain * (1 + s * c.t1) / (1 + s * c.t2) * (1 + s * c.t3) / (1 + s * c.t4))
+        for c in result.best.controllers
+    ]
+    assert result.best.effort == pytest.approx(sum(gains) / 50)
 
 
 def test_a_target_out_of_reach_is_missed():
