@@ -1,6 +1,6 @@
 """Collects variables and equations into x' = f(x, y, p), 0 = g(x, y, p)."""
 
-from collections.abc import KeysView
+from collections.abc import KeysView, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
+from optplace.formulations.dynamics.scalar import new_symbol
 from optplace.formulations.network import Floats
 
 # A CasADi scalar or a number.
@@ -38,6 +39,17 @@ class Dae:
     signals: dict[str, casadi.SX]
     margins: dict[str, casadi.SX]  # of each limited quantity from its nearer limit
 
+    def function(self, outputs: Sequence[casadi.SX]) -> casadi.Function:
+        """From `x`, `y` and `p` to these expressions."""
+        symbols, names = [v.symbols for v in (self.x, self.y, self.p)], ["x", "y", "p"]
+        return casadi.Function(
+            "dae", symbols, outputs, names, [f"o{i}" for i in range(len(outputs))]
+        )
+
+    def at_start(self, expression: casadi.SX) -> casadi.DM:
+        """An expression's value at rest."""
+        return self.function([expression])(self.x.start, self.y.start, self.p.start)
+
 
 class _Symbol(NamedTuple):
     name: str
@@ -60,7 +72,7 @@ class Builder:
 
     def variable(self, name: str, start: float) -> casadi.SX:
         """A new unknown, which needs one call of `equate`."""
-        symbol = casadi.SX.sym(name)
+        symbol = new_symbol(name)
         self._symbols[symbol.element_hash()] = _Symbol(name, symbol, float(start))
         return symbol
 
@@ -139,7 +151,7 @@ class Builder:
         )
 
 
-def stack(entries: list[Signal]) -> casadi.SX:
+def stack(entries: Sequence[Signal]) -> casadi.SX:
     """A dense column, which may be empty."""
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *entries))
 

@@ -11,7 +11,8 @@ import casadi
 import numpy as np
 
 from optplace.formulations.dynamics.dae import Builder, Signal, stack
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
+from optplace.formulations.dynamics.scalar import entries
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power, admittances
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -23,11 +24,6 @@ LOW_VOLTAGE = "low-voltage"
 _FREQUENCY_FILTER_S = 0.02
 
 
-def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
-    """The current that carries a power, and that fades with a voltage below its floor."""
-    return voltage * Phasor(power.p / floored_vm**2, -power.q / floored_vm**2)
-
-
 class Node:
     """A bus's voltage and the currents drawn from it."""
 
@@ -37,7 +33,7 @@ class Node:
         self.voltage = Phasor(
             dae.variable(f"real@{name}", start.real), dae.variable(f"imag@{name}", start.imag)
         )
-        self._drawn = Phasor(0.0, 0.0)
+        self._drawn = NOTHING
 
     @cached_property
     def vm(self) -> Signal:
@@ -100,7 +96,7 @@ class Grid:
         self.generator_draw: dict[str, Phasor] = {}  # the current that each takes from its bus
         # By site, the ideal UPFC's settings that give a UPFC's present flows.
         self.upfc_settings: dict[str, UpfcSettings] = {}
-        self._plain_currents = self._branch_currents()
+        self._closed_currents = self._branch_currents()
 
     def node(self, number: int) -> Node:
         """The node of a bus."""
@@ -111,27 +107,20 @@ class Grid:
         self._terminals.append(Node(self.dae, f"terminal-{name}", start, self.omega_base))
         return self._terminals[-1]
 
-    def plain_current(self, branch: int, end: int) -> Phasor:
-        """The current that would enter a branch at an end (0 is from) if it had no device."""
-        current = self._plain_currents[end][branch]
-        if branch in self.closed:
-            current *= self.closed[branch]
-        return current
-
     def current(self, branch: int, end: int) -> Phasor:
-        """The current that enters a branch."""
-        return self.plain_current(branch, end) + self.added_current.get((branch, end), Phasor(0, 0))
+        """The current that enters a branch at an end; 0 is the from end."""
+        return self._plain_current(branch, end) + self.added_current.get((branch, end), NOTHING)
 
     def power(self, branch: int, end: int) -> Signal:
         """The active power that enters a branch."""
-        plain = self.ends[branch][end].voltage * self.plain_current(branch, end).conjugate
-        return plain.re + self.added_power.get((branch, end), 0.0)
+        plain = power_of(self.ends[branch][end].voltage, self._plain_current(branch, end))
+        return plain.p + self.added_power.get((branch, end), 0.0)
 
     def close(self) -> None:
         """Add the branches and shunts, and balance every bus."""
         for branch, nodes in enumerate(self.ends):
             for end, node in enumerate(nodes):
-                node.draw(self.plain_current(branch, end))
+                node.draw(self._plain_current(branch, end))
         for branch, closed in self.closed.items():  # its end shunts are among the buses'
             record = self.network.branches[branch]
             ends = Phasor(record.from_g, record.from_b), Phasor(record.to_g, record.to_b)
@@ -145,6 +134,13 @@ class Grid:
                 node.draw(node.voltage * Phasor(g, b))
             node.balance()
 
+    def _plain_current(self, branch: int, end: int) -> Phasor:
+        """What would enter a branch if it had no device."""
+        current = self._closed_currents[end][branch]
+        if branch in self.closed:
+            current *= self.closed[branch]
+        return current
+
     def _branch_currents(self) -> list[list[Phasor]]:
         """[end][branch], from whole columns, since each call of CasADi is costly."""
         voltages = [[nodes[end].voltage for nodes in self.ends] for end in (0, 1)]
@@ -153,6 +149,5 @@ class Grid:
         for end, rows in enumerate(admittances(self.network.lines, np)):
             own, other = Phasor(*map(casadi.DM, rows[:2])), Phasor(*map(casadi.DM, rows[2:]))
             total = columns[end] * own + columns[1 - end] * other
-            parts = (casadi.densify(part).nonzeros() for part in (total.re, total.im))
-            currents.append(list(map(Phasor, *parts)))
+            currents.append(list(map(Phasor, entries(total.re), entries(total.im))))
         return currents

@@ -7,9 +7,8 @@ import casadi
 import numpy as np
 
 from optplace.cases import Case, InputError
-from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import power_of
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.dae import Signal, stack
+from optplace.formulations.dynamics.phasor import Phasor, power_of
 from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.network import Floats
@@ -39,7 +38,7 @@ class Growth:
             unit.node.voltage * Phasor.polar(1.0, -np.angle(unit.node.start))
             for unit in self.slacks
         )
-        self.anchors = casadi.vertcat(casadi.SX(0, 1), *(voltage.im for voltage in turned))
+        self.anchors = stack([voltage.im for voltage in turned])
         self.f, self.g = self.bound([dae.f]), self.bound([dae.g])
         margins = self.bound(list(dae.margins.values())).nonzeros()
         self.margins = dict(zip(dae.margins, margins, strict=True))
@@ -48,8 +47,8 @@ class Growth:
 
     def bound(self, expressions: Sequence[Signal]) -> casadi.SX:
         """A column of expressions, with the DAE's parameters in terms of the scale and slacks."""
-        column = casadi.densify(casadi.vertcat(casadi.SX(0, 1), *expressions))
-        return casadi.substitute(column, self.dae.p.symbols, casadi.vertcat(*self._values.values()))
+        values = stack(list(self._values.values()))
+        return casadi.substitute(stack(expressions), self.dae.p.symbols, values)
 
     def reader(self, expressions: Sequence[Signal]) -> casadi.Function:
         """From x, y, the slacks' Pm and the scale to these expressions."""

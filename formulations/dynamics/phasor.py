@@ -1,28 +1,11 @@
 """Complex arithmetic on CasADi scalars."""
 
-import operator
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import casadi
 
 from optplace.formulations.dynamics.dae import Signal
-
-
-def _direct(code: int, plain: Callable[[Signal, Signal], Signal]) -> Callable[..., Signal]:
-    """CasADi's own operators spend most of their time in choosing among overloads."""
-
-    def apply(left: Signal, right: Signal) -> Signal:
-        if isinstance(left, casadi.SX) or isinstance(right, casadi.SX):
-            return casadi.SX.binary(code, left, right)
-        return plain(left, right)
-
-    return apply
-
-
-_add = _direct(casadi.OP_ADD, operator.add)
-_sub = _direct(casadi.OP_SUB, operator.sub)
-_mul = _direct(casadi.OP_MUL, operator.mul)
+from optplace.formulations.physics.branch import Power
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,18 +20,22 @@ class Phasor:
         """From a magnitude and an angle in radians."""
         return cls(magnitude * casadi.cos(angle), magnitude * casadi.sin(angle))
 
+    @classmethod
+    def of(cls, number: complex) -> "Phasor":
+        """A constant."""
+        return cls(number.real, number.imag)
+
     def __add__(self, other: "Phasor") -> "Phasor":
-        return Phasor(_add(self.re, other.re), _add(self.im, other.im))
+        return Phasor(self.re + other.re, self.im + other.im)
 
     def __sub__(self, other: "Phasor") -> "Phasor":
-        return Phasor(_sub(self.re, other.re), _sub(self.im, other.im))
+        return Phasor(self.re - other.re, self.im - other.im)
 
     def __mul__(self, other: "Phasor | Signal") -> "Phasor":
         if not isinstance(other, Phasor):
-            return Phasor(_mul(self.re, other), _mul(self.im, other))
+            return Phasor(self.re * other, self.im * other)
         return Phasor(
-            _sub(_mul(self.re, other.re), _mul(self.im, other.im)),
-            _add(_mul(self.re, other.im), _mul(self.im, other.re)),
+            self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
         )
 
     @property
@@ -59,4 +46,18 @@ class Phasor:
     @property
     def magnitude(self) -> Signal:
         """Rounded at zero, where an idle current would have no derivative."""
-        return casadi.sqrt(_add(_add(_mul(self.re, self.re), _mul(self.im, self.im)), 1e-30))
+        return (self.re**2 + self.im**2 + 1e-30) ** 0.5
+
+
+NOTHING = Phasor(0.0, 0.0)
+
+
+def power_of(voltage: Phasor, current: Phasor) -> Power:
+    """V I*."""
+    product = voltage * current.conjugate
+    return Power(product.re, product.im)
+
+
+def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
+    """The current that carries a power, and that fades with a voltage below its floor."""
+    return voltage * Phasor(power.p / floored_vm**2, -power.q / floored_vm**2)

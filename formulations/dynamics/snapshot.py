@@ -10,7 +10,7 @@ from optplace.cases.devices import Device, Upfc
 from optplace.cases.grid import LOAD_FIELDS
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.growth import Growth
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.phasor import NOTHING, Phasor
 from optplace.formulations.point import dispatched
 
 # Gives the values of expressions at the equilibrium.
@@ -29,7 +29,7 @@ def snapshot(growth: Growth, read: Read) -> tuple[Case, list[str]]:
         return list(map(complex, parts[::2], parts[1::2]))
 
     voltages = values([node.voltage for node in growth.nodes])
-    currents = values([system.loads.get(node, Phasor(0.0, 0.0)) for node in growth.nodes])
+    currents = values([system.loads.get(node, NOTHING) for node in growth.nodes])
     buses = list(case.buses)
     for row, voltage, current in zip(network.bus_rows, voltages, currents, strict=True):
         load = base * voltage * current.conjugate()

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import casadi
 import numpy as np
 
 from optplace.cases import Case, InputError
@@ -12,7 +11,7 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import damping_output
-from optplace.formulations.dynamics.dae import Builder, Dae, Signal
+from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
 from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.loads import add_load
@@ -128,11 +127,8 @@ def lacking_devices(case: Case, inputs: Sequence[str]) -> dict[str, Name]:
 
 
 def _require_rest(dae: Dae) -> None:
-    vectors = dae.x, dae.y, dae.p
-    residuals = casadi.Function(
-        "rest", [v.symbols for v in vectors], [casadi.vertcat(dae.f, dae.g)]
-    )
-    size = np.nan_to_num(np.abs(residuals(*(v.start for v in vectors)).full().ravel()), nan=np.inf)
+    residuals = dae.at_start(stack([dae.f, dae.g])).full().ravel()
+    size = np.nan_to_num(np.abs(residuals), nan=np.inf)
     if size.max() > _AT_REST:
         name = (dae.x.names + dae.y.names)[int(size.argmax())]
         raise InputError(f"{name} cannot start at rest; check the figures of its model.")

@@ -41,7 +41,7 @@ class Unit:
         self.node = self.grid.add_terminal(self.name, self.start_voltage)
         admittance = self.to_case_base / impedance
         across = self.node.voltage - bus.voltage * (1 / tap)
-        current = across * Phasor(admittance.real, admittance.imag)
+        current = across * Phasor.of(admittance)
         self.node.draw(current)
         self.grid.generator_draw[self.name] = current * (-1 / tap)
         bus.draw(self.grid.generator_draw[self.name])

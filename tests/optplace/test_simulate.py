@@ -163,13 +163,13 @@ def test_voltages_jump_where_a_solution_vanishes():
 
 
 def test_ctrl_c_is_not_taken_for_a_failure(monkeypatch):
-    build = integrator.casadi.integrator
+    evaluate = integrator.evaluate
 
-    def interrupted(*arguments):
-        idas = build(*arguments)
-        return lambda **inputs: (os.kill(os.getpid(), signal.SIGINT), idas(**inputs))[1]
+    def interrupted(idas, **inputs):
+        os.kill(os.getpid(), signal.SIGINT)
+        return evaluate(idas, **inputs)
 
-    monkeypatch.setattr(integrator.casadi, "integrator", interrupted)
+    monkeypatch.setattr(integrator, "evaluate", interrupted)
     with pytest.raises(KeyboardInterrupt):
         simulate("wscc9")
 

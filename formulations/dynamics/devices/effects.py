@@ -5,8 +5,7 @@ from typing import NamedTuple
 import casadi
 
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.grid import current_of
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
 from optplace.formulations.physics.branch import (
     Line,
     Power,
@@ -16,8 +15,6 @@ from optplace.formulations.physics.branch import (
     shunt_draw,
 )
 from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
-
-NOTHING = Phasor(0.0, 0.0)
 
 
 class Span(NamedTuple):
@@ -53,12 +50,6 @@ class Effect(NamedTuple):
     near_power: Signal
     far_power: Signal
     shunt_current: Phasor  # drawn from the device's bus, besides the line's current
-
-
-def power_of(voltage: Phasor, current: Phasor) -> Power:
-    """V I*."""
-    product = voltage * current.conjugate
-    return Power(product.re, product.im)
 
 
 def difference(plain: Span, changed: Span, shunt_current: Phasor = NOTHING) -> Effect:

@@ -52,7 +52,7 @@ def add_link(at: Placed, record: B2b | Hvdc, state: DeviceState) -> None:
         nodes, sign, closed = (at.grid.ends[at.branch][at.end], at.node), 1.0, at.closed
         reactive = solved.q_mvar / base * closed, solved.from_q_mvar / base
         # With its line open, nothing else would fix the voltage on the line's side.
-        idle = Phasor(nodes[0].start.real, nodes[0].start.imag)
+        idle = Phasor.of(nodes[0].start)
         nodes[0].draw((nodes[0].voltage - idle) * (1 - closed))
     else:
         nodes, sign, closed = (at.node, at.grid.node(at.site.far_bus)), -1.0, 1.0

@@ -3,8 +3,9 @@
 from optplace.cases.sites import Site
 from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import NOTHING, Effect, Span
+from optplace.formulations.dynamics.devices.effects import Effect, Span
 from optplace.formulations.dynamics.grid import Grid
+from optplace.formulations.dynamics.phasor import NOTHING
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line
 

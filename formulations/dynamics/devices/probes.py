@@ -20,9 +20,9 @@ from optplace.formulations.dynamics.devices.effects import (
     upfc_effect,
 )
 from optplace.formulations.dynamics.devices.placed import Placed
-from optplace.formulations.dynamics.grid import Grid, Node, current_of
+from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.names import INPUTS, Name
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.phasor import Phasor, current_of
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -48,17 +48,13 @@ def add_probes(grid: Grid, given: Network, probes: Sequence[Name]) -> None:
         if name.quantity in _SERIES:
             _add_series(at, name.quantity)
         elif name.quantity == "susceptance":
-            at.node.draw(svc_current(_start(at.node), 1.0) * at.input(name.quantity))
+            at.node.draw(svc_current(Phasor.of(at.node.start), 1.0) * at.input(name.quantity))
         elif name.quantity == "order" and site.far_bus is not None:
             for node, drawn in ((at.node, 1.0), (grid.node(site.far_bus), -1.0)):
-                slope = current_of(_start(node), abs(node.start), Power(drawn, 0.0))
+                slope = current_of(Phasor.of(node.start), abs(node.start), Power(drawn, 0.0))
                 node.draw(slope * at.input(name.quantity))
         else:
             raise InputError(f"{name} needs a UPFC with `converters` at {site.name}.")
-
-
-def _start(node: Node) -> Phasor:
-    return Phasor(node.start.real, node.start.imag)
 
 
 def _add_series(at: Placed, quantity: str) -> None:

@@ -8,9 +8,9 @@ from scipy.sparse.linalg import spsolve
 
 from optplace.cases.devices import Upfc
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import behind_upfc, power_of
+from optplace.formulations.dynamics.devices.effects import behind_upfc
 from optplace.formulations.dynamics.devices.placed import Placed
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.phasor import Phasor, power_of
 from optplace.formulations.network import Floats
 from optplace.formulations.physics.branch import admittances
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -46,7 +46,7 @@ def regulating_loops(at: Placed, record: Upfc, settings: UpfcSettings) -> dict[i
         for measured, holds in zip((flow.q, flow.p, at.node.vm), held, strict=True)
     )
     loop, bus = _impedances(at)
-    series = Phasor(p_error, -q_error) * Phasor(loop.real, loop.imag) * at.closed
+    series = Phasor(p_error, -q_error) * Phasor.of(loop) * at.closed
     loops = (
         Loop(series.re, gains.flow_kp, gains.flow_ki),
         Loop(series.im, gains.flow_kp, gains.flow_ki),

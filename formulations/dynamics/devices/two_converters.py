@@ -1,6 +1,7 @@
 """The UPFC as two voltage sources behind reactances, with a DC capacitor between them."""
 
 import cmath
+from math import inf
 
 from optplace.cases.devices import TwoConverters
 from optplace.formulations.dynamics.dae import Signal
@@ -8,11 +9,10 @@ from optplace.formulations.dynamics.devices.effects import (
     Span,
     behind_upfc,
     difference,
-    power_of,
     upfc_effect,
 )
 from optplace.formulations.dynamics.devices.placed import Placed
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.phasor import Phasor, power_of
 from optplace.formulations.physics.upfc import UpfcSettings
 
 
@@ -62,9 +62,7 @@ def _shunt_turn(at: Placed, record: TwoConverters, vdc: Signal) -> Signal:
     if record.vdc_regulator is None:
         return 0.0
     gains = record.vdc_regulator.kp, record.vdc_regulator.ki
-    return at.blocks("upfc").pi(
-        "vdc_integral", vdc - record.vdc, gains, 0.0, (-cmath.inf, cmath.inf)
-    )
+    return at.blocks("upfc").pi("vdc_integral", vdc - record.vdc, gains, 0.0, (-inf, inf))
 
 
 def _behind_reactance(span: Span, source: Phasor, x: float) -> Span:

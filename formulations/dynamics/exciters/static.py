@@ -151,6 +151,6 @@ class Esst3a(Exciter):
     def _supply(self, unit: Unit) -> Signal:
         kp = cmath.rect(self.kp, math.radians(self.thetap))
         on_current = 1j * (self.ki + kp * self.xl)
-        source = Phasor(unit.vd, unit.vq) * Phasor(kp.real, kp.imag)
-        source += Phasor(unit.id, unit.iq) * Phasor(on_current.real, on_current.imag)
+        source = Phasor(unit.vd, unit.vq) * Phasor.of(kp)
+        source += Phasor(unit.id, unit.iq) * Phasor.of(on_current)
         return casadi.fmin(rectified(source.magnitude, self.kc * unit.field_current), self.vbmax)

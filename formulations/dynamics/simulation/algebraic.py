@@ -20,11 +20,7 @@ class Algebraic:
     """Newton's method on 0 = g(x, y, p), with continuation in p."""
 
     def __init__(self, dae: Dae) -> None:
-        self._linearised = casadi.Function(
-            "algebraic",
-            [dae.x.symbols, dae.y.symbols, dae.p.symbols],
-            [dae.g, casadi.jacobian(dae.g, dae.y.symbols)],
-        )
+        self._linearised = dae.function([dae.g, casadi.jacobian(dae.g, dae.y.symbols)])
 
     def follow(self, x: Floats, y: Floats, path: list[Floats]) -> Floats | None:
         """From the solution y at the first p of a path to that at its last; None if it is lost."""

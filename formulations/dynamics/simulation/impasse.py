@@ -1,7 +1,5 @@
 """Crosses a point where the network's solution vanishes and the voltages must jump."""
 
-import casadi
-
 from optplace.formulations.dynamics.dae import Dae
 from optplace.formulations.dynamics.simulation.algebraic import Algebraic
 from optplace.formulations.dynamics.simulation.integrator import Integrator
@@ -16,18 +14,17 @@ class Impasse:
 
     def __init__(self, dae: Dae, integrator: Integrator, algebraic: Algebraic) -> None:
         self._integrator, self._algebraic = integrator, algebraic
-        symbols = [dae.x.symbols, dae.y.symbols, dae.p.symbols]
-        self._rates = casadi.Function("rates", symbols, [dae.f])
+        self._rates = dae.function([dae.f])
 
     def cross(
         self, x: Floats, y: Floats, p: Floats, linear: Floats, span_s: float
-    ) -> tuple[casadi.DM, casadi.DM] | None:
+    ) -> tuple[Floats, Floats] | None:
         """x and y after a step that IDAS failed. `linear` is p with loads of impedance."""
         stride_s = span_s / 2
         for _ in range(_MOST_TRIES):
             stride_s = min(stride_s, span_s)
             if found := self._integrator.advance(x, y, p, stride_s, 1):
-                x, y = (each.full().ravel() for each in found)
+                x, y = (each.ravel() for each in found)
             elif stride_s > _HOP_S:
                 stride_s /= 2
                 continue
@@ -38,5 +35,5 @@ class Impasse:
                 y = landed
             span_s, stride_s = span_s - stride_s, 2 * stride_s
             if span_s < 1e-12:
-                return casadi.DM(x), casadi.DM(y)
+                return x[:, None], y[:, None]
         return None

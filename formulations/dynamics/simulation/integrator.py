@@ -10,17 +10,17 @@ import casadi
 import numpy as np
 
 from optplace.formulations.dynamics.dae import Dae
+from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.network import Floats
 
 # Time is scaled so that one solver serves every stretch: setting one up is costly.
-_POINTS = 100
-# How many equal steps a stretch can have.
-COUNTS = tuple(count for count in range(_POINTS, 0, -1) if _POINTS % count == 0)
+MOST_STEPS = 100
 
 _OPTIONS = {
     "reltol": 1e-7,
     "abstol": 1e-9,
     "max_step_size": 0.005,  # of a stretch; or swings as small as the tolerances would ring false
+    "step0": 1e-4,  # likewise; from its own tiny first step, IDAS takes twenty factorisations
     "linear_solver": "csparse",
     "suppress_algebraic": True,
     "max_num_steps": 5000,
@@ -34,29 +34,39 @@ class Integrator:
 
     def __init__(self, dae: Dae) -> None:
         span = casadi.SX.sym("span")
+        self._order = order = _least_fill_order(dae)
         # IDAS needs a state even where the grid has none, so the clock is one.
         problem = {
             "x": casadi.vertcat(dae.x.symbols, casadi.SX.sym("clock")),
-            "z": dae.y.symbols,
+            "z": dae.y.symbols[order],
             "p": casadi.vertcat(dae.p.symbols, span),
             "ode": span * casadi.vertcat(dae.f, 1),
-            "alg": dae.g,
+            "alg": dae.g[order],
         }
-        grid = np.linspace(0, 1, _POINTS + 1)[1:]
+        grid = np.linspace(0, 1, MOST_STEPS + 1)[1:]
         self._idas = casadi.integrator("simulation", "idas", problem, 0, grid, _OPTIONS)
 
     def advance(
-        self, x: Floats, y: Floats, p: Floats, span_s: float, count: int
-    ) -> tuple[casadi.DM, casadi.DM] | None:
+        self, x: Floats, y: Floats, p: Floats, step_s: float, count: int
+    ) -> tuple[Floats, Floats] | None:
         """x and y after each of `count` equal steps, as columns; None if IDAS fails."""
+        stride = MOST_STEPS // count
+        span_s = step_s * MOST_STEPS / stride  # beyond the last step, unless the steps divide it
+        start = {"x0": np.append(x, 0), "z0": y[self._order], "p": np.append(p, span_s)}
         with _interrupt_deferred(), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             try:
-                found = self._idas(x0=np.append(x, 0), z0=y, p=np.append(p, span_s))
+                xs, ys, *_ = evaluate(self._idas, **start)
             except RuntimeError:
                 return None
-        stride = _POINTS // count
-        xs, ys = found["xf"][: len(x), stride - 1 :: stride], found["zf"][:, stride - 1 :: stride]
-        return (xs, ys) if xs.is_regular() and ys.is_regular() else None
+        steps = slice(stride - 1, count * stride, stride)
+        xs, ys = xs[: len(x), steps], ys[np.argsort(self._order), steps]
+        return (xs, ys) if np.isfinite(xs).all() and np.isfinite(ys).all() else None
+
+
+def _least_fill_order(dae: Dae) -> list[int]:
+    """An order of y that keeps the LU factors sparse, since CasADi's LU does not look for one."""
+    pattern = casadi.jacobian_sparsity(dae.g, dae.y.symbols)
+    return list((pattern + pattern.T).amd())
 
 
 @contextmanager

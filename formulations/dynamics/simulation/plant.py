@@ -11,6 +11,7 @@ from optplace.cases import Case, InputError
 from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
 from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
 from optplace.formulations.dynamics.system import Extras, System, with_idle_devices
 from optplace.formulations.graph import components
@@ -89,11 +90,10 @@ class Plant:
             values[name] += size * stage.stepped
         return np.array([values[name] for name in self.dae.p.names], dtype=float)
 
-    def read(self, x: casadi.DM, y: casadi.DM, p: Floats) -> Readings:
+    def read(self, x: Floats, y: Floats, p: Floats) -> Readings:
         """The outputs at each column of x and y."""
         count = x.shape[1]
-        outputs = self._outputs.map(count)(x, y, p)
-        return Readings(*(each.full().reshape(each.shape[0], count) for each in outputs))
+        return Readings(*evaluate(self._outputs.map(count), x=x, y=y, p=np.tile(p, count)))
 
     def _default_signals(self) -> list[str]:
         speeds = [f"speed@{unit.name}" for unit in self._units if unit.speed is not None]
@@ -134,8 +134,7 @@ class Plant:
             [node.vm for node in system.grid.nodes],
             list(dae.margins.values()),
         ]
-        outputs = [stack(group) for group in groups]
-        return casadi.Function("read", [dae.x.symbols, dae.y.symbols, dae.p.symbols], outputs)
+        return dae.function([stack(group) for group in groups])
 
 
 def _rows_to_open(network: Network, trips: Sequence[str]) -> list[int]:

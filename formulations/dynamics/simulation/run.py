@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import casadi
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +11,7 @@ from optplace.formulations.dynamics.simulation import ending
 from optplace.formulations.dynamics.simulation.algebraic import Algebraic
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
 from optplace.formulations.dynamics.simulation.impasse import Impasse
-from optplace.formulations.dynamics.simulation.integrator import COUNTS, Integrator
+from optplace.formulations.dynamics.simulation.integrator import MOST_STEPS, Integrator
 from optplace.formulations.dynamics.simulation.plant import Plant, Readings
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.synchronism import Rotors
@@ -56,7 +55,7 @@ class _Run:
         self._islands = plant.machine_islands(opened=False)
         self._failure = ""
         self._jump_warnings: list[str] = []
-        first = plant.read(casadi.DM(self._x), casadi.DM(self._y), self._p)
+        first = plant.read(self._x[:, None], self._y[:, None], self._p)
         self._rotors = Rotors(plant.machines, plant.inertias, first.angles_deg[:, 0])
         self._times, self._readings = [np.zeros(1)], [first]
         self._stage_begins = 0  # in the record
@@ -77,22 +76,21 @@ class _Run:
                 self._stage, self._p = stage, p
                 self._islands = self._plant.machine_islands(opened=stage.opened)
                 self._stage_begins = sum(map(len, self._times))
-                self._record(np.array([stage.begin_s]), casadi.DM(self._x), casadi.DM(y))
+                self._record(np.array([stage.begin_s]), self._x[:, None], y[:, None])
                 return True
         self._failure = "the network's equations have no solution after the event"
         return False
 
     def cross(self, stage: Stage) -> bool:
         """Integrate to the stage's end. False if the run stops before it."""
-        ahead, most = self._instants(stage), COUNTS[0]
+        ahead, most = self._instants(stage), MOST_STEPS
         while ahead.size and not self._is_over():
             steps = np.diff(ahead[:most], prepend=self._now_s)
-            equal = np.logical_and.accumulate(np.abs(steps - steps[0]) < _SAME_S).sum()
-            count = next(count for count in COUNTS if count <= equal)
-            span_s = ahead[count - 1] - self._now_s
-            if found := self._integrator.advance(self._x, self._y, self._p, span_s, count):
+            count = int(np.logical_and.accumulate(np.abs(steps - steps[0]) < _SAME_S).sum())
+            step_s = (ahead[count - 1] - self._now_s) / count
+            if found := self._integrator.advance(self._x, self._y, self._p, step_s, count):
                 self._record(ahead[:count], *found)
-                ahead, most = ahead[count:], min(COUNTS[0], 2 * most)
+                ahead, most = ahead[count:], min(MOST_STEPS, 2 * most)
             elif count > 1:
                 most = max(1, count // 4)
             elif self._jump(ahead[0]):
@@ -165,7 +163,7 @@ class _Run:
         inner = grid[(grid > stage.begin_s + _SAME_S) & (grid < stage.end_s - _SAME_S)]
         return np.append(inner, stage.end_s)
 
-    def _record(self, time: Floats, xs: casadi.DM, ys: casadi.DM) -> None:
+    def _record(self, time: Floats, xs: Floats, ys: Floats) -> None:
         readings, rotors = self._plant.read(xs, ys, self._p), self._rotors
         rotors.find_loss(time, readings.angles_deg, self._islands)
         if rotors.loss:
@@ -174,7 +172,7 @@ class _Run:
         rotors.find_widest(time, readings.angles_deg, self._islands)
         self._times.append(time)
         self._readings.append(readings)
-        self._x, self._y = (each[:, len(time) - 1].full().ravel() for each in (xs, ys))
+        self._x, self._y = (each[:, len(time) - 1] for each in (xs, ys))
 
     def _collapse(self, time: Floats, voltages: Floats) -> ending.Collapse | None:
         too_soon = self._now_s - self._stage.begin_s < ending.COLLAPSED_FOR_S - _SAME_S
