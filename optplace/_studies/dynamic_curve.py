@@ -106,23 +106,33 @@ class DynamicCurve:
         }
 
     def _bifurcation(self, event: Event, xi: float, limits: Sequence[Limit]) -> Bifurcation:
-        at, root = event.equilibrium, event.root
+        at = event.equilibrium
         a = at.state_matrix()
-        mode = min(  # at a singularity, the root that passes through infinity
-            modes_of(a, self._free(a), self._growth.dae.x.names),
-            key=lambda m: -abs(m.eigenvalue) if root is None else abs(m.eigenvalue - root),
-            default=None,
-        )
+        free = self._free(a)
         causes = (each.name for each in limits if abs(each.scale - at.parameter) < _SAME_SCALE)
         return Bifurcation(
             kind=event.kind,
             frequency_hz=event.frequency_hz,
-            participation=mode.participation if mode else {},
+            participation=self._participation(event, a, free),
             eigenvalues=at.roots.tolist(),
-            unreduced_eigenvalues=self._unreduced_roots(at, xi, self._free(a)),
+            unreduced_eigenvalues=self._unreduced_roots(at, xi, free),
             limit=next(causes, None),
             **self._loading(at),
         )
+
+    def _participation(self, event: Event, a: Floats, free: FreeMotions) -> dict[str, float]:
+        names, root, pivots = self._growth.dae.x.names, event.root, {}
+        if event.kind == "saddle-node":
+            # A root at zero merges with the free motions, so its parts are measured from them.
+            pivots = {names[index]: 0.0 for index in free.pivots}
+            a, names = free.reduce(a), [names[index] for index in free.kept]
+            free = FreeMotions.of(a, [])
+        mode = min(  # at a singularity, the root that passes through infinity
+            modes_of(a, free, names),
+            key=lambda m: -abs(m.eigenvalue) if root is None else abs(m.eigenvalue - root),
+            default=None,
+        )
+        return mode.participation | pivots if mode else {}
 
     def _unreduced_roots(self, at: Equilibrium, xi: float, free: FreeMotions) -> list[complex]:
         matrix = self._unreduced.without(free, self._unreduced.matrix(at.jacobian, at.y, xi))

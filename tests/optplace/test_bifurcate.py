@@ -48,6 +48,13 @@ def test_a_low_gain_leaves_no_hopf_point():
     assert [p.kind for p in result.points] == ["saddle-node", "singularity-induced"]
 
 
+def test_the_parts_at_a_saddle_node_are_those_of_the_root_alone():
+    point = next(p for p in bifurcate("wscc9").points if p.kind == "saddle-node")
+    speeds = [point.participation[f"speed@{bus}"] for bus in (1, 2, 3)]
+    assert speeds == pytest.approx([0, 0, 0], abs=1e-6)  # at a root of zero, no rotor slips
+    assert sum(point.participation.values()) == pytest.approx(1)
+
+
 def test_an_impedance_load_gives_no_bifurcation():
     result = bifurcate("two-bus", loads="impedance")
     assert (result.points, result.margin_mw, result.stop) == ([], None, "floor")
