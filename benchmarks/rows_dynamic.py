@@ -113,40 +113,21 @@ def wecc_machines(case):
 
 
 def fault(name, bus):
-    """From the files to the end of the run, on both sides."""
+    """From the files to the end of the run, on both sides, each with its default step."""
     import andes_peer
-
-    found = {}
-
-    def theirs():
-        system = andes_peer.started(raw, dyr, {"bus": bus, "tf": 1.0, "tc": 1.05, "xf": 0.05})
-        system.TDS.config.tf = 10
-        assert system.TDS.run()
-        found["peer"] = system
-
-    def mine():
-        event = {"fault": bus, "start": 1.0, "clear": 1.05, "fault_reactance": 0.05}
-        found["ours"] = optplace.simulate(raw, dyr=dyr, loads="impedance", until=10, **event)
+    from andes_models import imitating
 
     with TemporaryDirectory() as folder:
-        raw, dyr = andes_peer.files(name, folder)
+        run = andes_peer.Fault(*andes_peer.files(name, folder), bus, until_s=10)
         # In turns, so that a machine whose speed drifts treats both alike.
-        peer, ours = np.min([(cpu_time(theirs, 1), cpu_time(mine, 1)) for _ in range(4)], axis=0)
-    system, result = found["peer"], found["ours"]
-    series = system.dae.ts
-    expected = series.x[:, system.GENROU.omega.a] - 1
-    speeds = np.transpose(
-        [
-            np.interp(series.t, result.time, result.signals[f"speed@{b}"])
-            for b in system.GENROU.bus.v
-        ]
-    )
-    gaps = np.abs(speeds - speeds[0] - expected).max(axis=1) / np.abs(expected).max()
-    # The later gap is unexplained. The programs' exciters differ in detail, which may be why.
-    early, gap = gaps[series.t < 1.2].max(), gaps.max()
-    assert early < 0.01, early
-    assert gap < 0.1, gap
-    note = f"speeds agree within {early:.1%} of the largest swing for 0.2 s, then within {gap:.1%}"
+        times = [(cpu_time(run.by_andes, 1), cpu_time(run.by_optplace, 1)) for _ in range(5)]
+        converged = run.by_andes(step_s=1 / 240)
+        apart = andes_peer.speed_gap(converged, run.by_optplace())
+        with imitating():
+            gap = andes_peer.speed_gap(converged, run.by_optplace())
+    assert gap < 0.01, gap
+    peer, ours = np.min(times, axis=0)
+    note = f"speeds agree within {gap:.2%} of the swing with ANDES's models, {apart:.1%} with ours"
     return Row(
         f"A 10 s fault, {name}_full", "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note
     )
