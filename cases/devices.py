@@ -143,4 +143,11 @@ class Hvdc(Link):
 
 
 Device = Upfc | Tcsc | Svc | B2b | Hvdc
+DEVICE_NOUNS = {
+    "upfc": "UPFC",
+    "hvdc": "HVDC link",
+    "b2b": "back-to-back link",
+    "tcsc": "TCSC",
+    "svc": "SVC",
+}
 DEVICES: dict[str, type[Device]] = {cls.kind: cls for cls in (Upfc, Tcsc, Svc, B2b, Hvdc)}

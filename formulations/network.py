@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optplace.cases import Case, InputError
+from optplace.cases.devices import Device
 from optplace.cases.grid import LOAD_FIELDS, LOAD_PARTS
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.dc_network import DcNetwork
@@ -94,6 +95,11 @@ class Network:
         voltages, holding = np.full(len(self.buses), np.nan), self.regulated_bus >= 0
         voltages[self.regulated_bus[holding]] = column(self.generators, "voltage")[holding]
         return voltages
+
+    @cached_property
+    def devices(self) -> list[Device]:
+        """The case's devices whose sites are live."""
+        return [device for device in self.case.devices if self.holds(self.sites.of(device))]
 
     def per_unit(self, records: Sequence[Any], field: str) -> Floats:
         """A power field of every record, on the case's base."""

@@ -40,7 +40,7 @@ class Blocks(Filters):
         if limits:
             low, high = self.dae.limits(state.name(), state, *limits)
             stiffness = time_s / _LIMIT_APPROACH_S or 1.0
-            rate = _clamp(rate, stiffness * (low - state), stiffness * (high - state))
+            rate = clamp(rate, stiffness * (low - state), stiffness * (high - state))
         self.dae.equate(state, rate, time_s)
 
     def follow(
@@ -73,21 +73,29 @@ class Blocks(Filters):
             raise InputError(f"{self.name(name)} has a gain of {gain_s:g} and no time constant.")
         return super().washout(name, signal, gain_s, time_s)
 
+    def integral(
+        self, name: str, error: Signal, gain: float, start: float, limits: Limits
+    ) -> Signal:
+        """gain / s from `start`, without windup. No gain leaves no state."""
+        if not gain:
+            return start
+        state = self.variable(name, start)
+        self.integrate(state, gain * error, 1.0, limits)
+        return state
+
     def pi(
         self, name: str, error: Signal, gains: tuple[float, float], start: float, limits: Limits
     ) -> Signal:
         """kp + ki / s for an error that starts at zero, with the output at `start`."""
         proportional, integral = gains
-        state = start
-        if integral:
-            state = self.variable(name, start)
-            self.integrate(state, integral * error, 1.0, limits)
+        state = self.integral(name, error, integral, start, limits)
         return self.clip(f"{name}_output", state + proportional * error, limits)
 
     def clip(self, name: str, signal: Signal, limits: Limits) -> Signal:
         """The signal within limits."""
-        return _clamp(signal, *self.dae.limits(self.name(name), signal, *limits))
+        return clamp(signal, *self.dae.limits(self.name(name), signal, *limits))
 
 
-def _clamp(signal: Signal, low: Signal, high: Signal) -> Signal:
+def clamp(signal: Signal, low: Signal, high: Signal) -> Signal:
+    """The signal between two bounds, which are not reported as limits."""
     return casadi.fmin(casadi.fmax(signal, low), high)

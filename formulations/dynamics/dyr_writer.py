@@ -8,13 +8,13 @@ from typing import Any
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.binding import Bound, bind, role_of
+from optplace.formulations.dynamics.binding import MODELS, Bound, bind, role_of
 from optplace.formulations.dynamics.exciters.static import Esst1a
 from optplace.formulations.dynamics.model import UnitModel
 from optplace.formulations.dynamics.names import input_name, signal_name
 from optplace.formulations.dynamics.stabilisers.ieeest import Ieeest
 
-_TEXTBOOK = ("classical", "one-axis", "two-axis", "static", "ieee-type-1")
+_TEXTBOOK = [name for name in MODELS if name.islower()]
 _BUS_CODES = {"frequency": 2, "voltage": 5}
 _NO_LIMIT = 1e10  # DYR has no word for infinity
 _WIDTH = 78

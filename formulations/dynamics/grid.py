@@ -13,8 +13,9 @@ import numpy as np
 from optplace.formulations.dynamics.dae import Builder, Signal, stack
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
 from optplace.formulations.dynamics.scalar import entries
+from optplace.formulations.dynamics.span import Span
 from optplace.formulations.network import Network
-from optplace.formulations.physics.branch import Power, admittances
+from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
 from optplace.formulations.point import OperatingPoint
 
@@ -144,10 +145,8 @@ class Grid:
     def _branch_currents(self) -> list[list[Phasor]]:
         """[end][branch], from whole columns, since each call of CasADi is costly."""
         voltages = [[nodes[end].voltage for nodes in self.ends] for end in (0, 1)]
-        columns = [Phasor(stack([v.re for v in at]), stack([v.im for v in at])) for at in voltages]
-        currents = []
-        for end, rows in enumerate(admittances(self.network.lines, np)):
-            own, other = Phasor(*map(casadi.DM, rows[:2])), Phasor(*map(casadi.DM, rows[2:]))
-            total = columns[end] * own + columns[1 - end] * other
-            currents.append(list(map(Phasor, entries(total.re), entries(total.im))))
-        return currents
+        near, far = (
+            Phasor(stack([v.re for v in at]), stack([v.im for v in at])) for at in voltages
+        )
+        currents = Span(near, far, Line(*map(casadi.DM, self.network.lines))).currents()
+        return [list(map(Phasor, entries(each.re), entries(each.im))) for each in currents]

@@ -8,17 +8,14 @@ from optplace.cases.devices import DEVICES
 from optplace.cases.errors import unknown
 from optplace.cases.sites import Sites
 
+# A UPFC's inputs: as the ideal device, and as two converters.
+IDEAL_INPUTS = ("quadrature", "in-phase", "shunt")
+CONVERTER_INPUTS = ("m-shunt", "angle-shunt", "m-series", "angle-series")
 # What each input belongs to: a generator, or a kind of device.
 INPUTS = {
     "vref": "generator",
     "torque": "generator",
-    "quadrature": "upfc",
-    "in-phase": "upfc",
-    "shunt": "upfc",
-    "m-shunt": "upfc",
-    "angle-shunt": "upfc",
-    "m-series": "upfc",
-    "angle-series": "upfc",
+    **dict.fromkeys(IDEAL_INPUTS + CONVERTER_INPUTS, "upfc"),
     "reactance": "tcsc",
     "susceptance": "svc",
     "order": "hvdc",
@@ -44,6 +41,11 @@ class Name(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.quantity}@{self.site}"
+
+
+def input_owner(kind: str) -> str:
+    """The entry of `INPUTS` that stands for a kind of device. Both kinds of link have an order."""
+    return "hvdc" if kind == "b2b" else kind
 
 
 def input_name(sites: Sites, text: str) -> Name:

@@ -11,6 +11,7 @@ from optplace.cases.grid import LOAD_FIELDS
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.growth import Growth
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor
+from optplace.formulations.physics.upfc import UpfcSettings
 from optplace.formulations.point import dispatched
 
 # Gives the values of expressions at the equilibrium.
@@ -52,10 +53,9 @@ def snapshot(growth: Growth, read: Read) -> tuple[Case, list[str]]:
         "widened to its output: in time, only its exciter's limits hold it."
     )
 
-    live = [each for each in network.case.devices if network.holds(network.sites.of(each))]
     devices = tuple(
         _upfc(growth, read, given) if isinstance(given, Upfc) else solved
-        for given, solved in zip(live, case.devices, strict=True)
+        for given, solved in zip(network.devices, case.devices, strict=True)
     )
     case = replace(case, buses=tuple(buses), generators=tuple(units), devices=devices)
     return case, [widened] * bool(beyond)
@@ -76,20 +76,19 @@ def _generator(unit: Generator, output: complex, vm: float) -> Generator:
 def _upfc(growth: Growth, read: Read, given: Upfc) -> Device:
     """With its present settings. Only regulators keep it to its orders."""
     site = growth.system.network.sites.of(given).name
-    in_phase, quadrature, shunt = read(growth.system.grid.upfc_settings[site])
-    size, angle = cmath.polar(complex(in_phase, quadrature))
-    upfc = given if given.regulators else replace(given, p_mw=None, q_mvar=None, voltage=None)
+    held = UpfcSettings(*read(growth.system.grid.upfc_settings[site])).held_by(given)
+    upfc = given if given.regulators else held
     if upfc.p_mw is None and upfc.q_mvar is None:
-        upfc = replace(upfc, series_pu=size, series_deg=math.degrees(angle))
+        upfc = replace(upfc, series_pu=held.series_pu, series_deg=held.series_deg)
     if upfc.voltage is None:
-        upfc = replace(upfc, shunt_pu=shunt)
+        upfc = replace(upfc, shunt_pu=held.shunt_pu)
     if upfc.converters:  # no rating holds them in time
         dae = growth.dae
         (vdc,) = read([dae.x.symbols[dae.x.names.index(f"vdc@{site}")]])
         upfc = replace(
             upfc,
             converters=replace(upfc.converters, vdc=vdc),
-            series_max_pu=max(upfc.series_max_pu, size),
-            shunt_max_pu=max(upfc.shunt_max_pu, abs(shunt)),
+            series_max_pu=max(upfc.series_max_pu, held.series_pu),
+            shunt_max_pu=max(upfc.shunt_max_pu, abs(held.shunt_pu)),
         )
     return upfc

@@ -1,19 +1,18 @@
 """A case's whole DAE, started at rest from its power flow."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from optplace.cases import Case, InputError
-from optplace.cases.devices import DEVICES
-from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import damping_output
 from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
 from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.grid import Grid, Node
+from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import INPUTS, Name, input_name, signal_name
 from optplace.formulations.dynamics.phasor import Phasor
@@ -104,26 +103,6 @@ class System:
             name = self.input(record.input)
             blocks = Blocks(self.builder, name.partition("@")[2], f"controller{number}")
             self.builder.drive(name, damping_output(blocks, record, self.signal(record.signal)))
-
-
-def with_idle_devices(case: Case, inputs: Sequence[str]) -> Case:
-    """The case with an idle device for each of these inputs whose device it lacks."""
-    wanted = {(INPUTS[n.quantity], n.site): None for n in lacking_devices(case, inputs).values()}
-    idle = tuple(DEVICES[kind](site=site) for kind, site in wanted)
-    return replace(case, devices=case.devices + idle) if idle else case
-
-
-def lacking_devices(case: Case, inputs: Sequence[str]) -> dict[str, Name]:
-    """Those of the inputs that belong to a device which the case does not have."""
-    sites = Sites(case)
-    present = {(d.kind.replace("b2b", "hvdc"), sites.of(d).name) for d in case.devices}
-    names = {text: input_name(sites, text) for text in inputs}
-    return {
-        text: name
-        for text, name in names.items()
-        if INPUTS[name.quantity] != "generator"
-        and (INPUTS[name.quantity], name.site) not in present
-    }
 
 
 def _require_rest(dae: Dae) -> None:

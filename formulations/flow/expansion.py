@@ -3,11 +3,9 @@
 from dataclasses import replace
 
 from optplace.cases import InputError
-from optplace.cases.devices import Device, Link
+from optplace.cases.devices import DEVICE_NOUNS, Device, Link
 from optplace.cases.links import expand_links
 from optplace.formulations.network import Network
-
-_NOUNS = {"b2b": "back-to-back link", "hvdc": "HVDC link"}
 
 
 class Expansion:
@@ -21,7 +19,7 @@ class Expansion:
         self.warnings: list[str] = []
         for device in case.devices:
             site = given.sites.of(device)
-            name = f"the {_NOUNS.get(device.kind, device.kind.upper())} at {site.name}"
+            name = f"the {DEVICE_NOUNS[device.kind]} at {site.name}"
             if not given.holds(site):
                 if device.place == "pair":
                     raise InputError(f"{case.name}: {name} ends at an isolated bus.")

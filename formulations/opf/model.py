@@ -68,10 +68,10 @@ def add_devices(model: GridModel, room: Room) -> None:
     """The case's own devices in `model.fixed`, and empty slots for new ones in `model.movable`."""
     network = model.network
     model.fixed, model.movable = [], []
-    for record in network.case.devices:
-        if network.holds(site := network.sites.of(record)):
-            model.fixed.append(DEVICE_MODELS[record.kind](Slot(model, [site]), record))
-            model.fixed[-1].slot.move(site)
+    for record in network.devices:
+        site = network.sites.of(record)
+        model.fixed.append(DEVICE_MODELS[record.kind](Slot(model, [site]), record))
+        model.fixed[-1].slot.move(site)
     if sites := list(filter(network.holds, room.sites)):
         kind = DEVICE_MODELS[room.record.kind]
         model.movable = [

@@ -1,5 +1,6 @@
 """What a device costs to build."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,6 @@ class Price:
 
     def hourly_usd(self, size_mvar: Any) -> Any:
         """That price spread over every hour of the annuity."""
-        rate = self.interest
-        yearly = rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years
+        repaid = -math.expm1(-self.years * math.log1p(self.interest))  # 1 - (1 + interest)^-years
+        yearly = self.interest / repaid if repaid else 1 / self.years
         return yearly / HOURS_A_YEAR * self.investment_usd(size_mvar)

@@ -5,17 +5,11 @@ from dataclasses import asdict
 from typing import Any
 
 from optplace._results.table import Column, Table
+from optplace.cases.devices import DEVICE_NOUNS
 from optplace.cases.sites import Sites
 from optplace.formulations.point import DeviceState
 
-DEVICE_NAMES = {
-    "upfc": "UPFC",
-    "hvdc": "HVDC link",
-    "b2b": "back-to-back link",
-    "tcsc": "TCSC",
-    "svc": "SVC",
-    "pss": "stabiliser",
-}
+DEVICE_NAMES = DEVICE_NOUNS | {"pss": "stabiliser"}
 
 _SETTINGS = (
     Column("series_pu", "Series (pu)", "z.4f"),

@@ -10,8 +10,8 @@ from optplace._results.scenarios import PerScenario
 from optplace._results.table import Column, Table
 from optplace._results.wording import counted
 from optplace.cases import Case
+from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.dynamics.names import INPUTS
-from optplace.formulations.dynamics.system import with_idle_devices
 from optplace.formulations.modal.linear import StateSpace
 from optplace.formulations.modal.modes import Mode
 from optplace.formulations.modal.plant import Plant

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from optplace._options import Names, names, number
 from optplace._results.bifurcate import BifurcateResult
-from optplace._studies.dynamic_curve import DynamicCurve
+from optplace._studies.curves.dynamic_curve import DynamicCurve
+from optplace._studies.curves.pv_curve import pv_curve
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
-from optplace._studies.pv_curve import pv_curve
 from optplace._studies.running.study import Folder, study
 from optplace.cases import InputError
 from optplace.cases.loading import CaseLike

@@ -5,12 +5,13 @@ from optplace._results.rank import Ranking, RankResult
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
 from optplace._studies.inputs.loop_sites import LOOP_KINDS, loop_sites
 from optplace._studies.inputs.scenarios import for_each, scenarios_of, spared
-from optplace._studies.rank_losses import rank_by_losses
-from optplace._studies.rank_modes import MODAL_INDICES, rank_by_mode
+from optplace._studies.ranking.by_losses import rank_by_losses
+from optplace._studies.ranking.by_mode import MODAL_INDICES, rank_by_mode
 from optplace._studies.running.study import Folder, study
 from optplace.cases import InputError
 from optplace.cases.loading import CaseLike
 from optplace.cases.scenarios import Scenario
+from optplace.formulations.dynamics.names import input_owner
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow.losses import LOSS_INPUTS
 from optplace.formulations.network import Network
@@ -62,7 +63,7 @@ def rank(
         raise InputError(f"mode and signal need one of the indices {', '.join(MODAL_INDICES)}.")
 
     loaded, kind = dynamic_case(case, dyr, loads), choice("device", device, [*LOOP_KINDS, "b2b"])
-    looped = kind.replace("b2b", "hvdc")  # both kinds of link have one input, their order
+    looped = input_owner(kind)
     _check_device(kind, looped, index, input)
 
     def ranking(scenario: Scenario) -> Ranking:

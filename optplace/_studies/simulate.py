@@ -45,8 +45,22 @@ def simulate(
 ) -> SimulateResult:
     """Follow the grid in time through a bus fault, branch trips and steps in inputs.
 
-    A fault lasts from `start` to the time `clear`. Steps come at `start`, and so do trips,
-    unless they clear a fault. Times are in seconds.
+    The result has the `time`, the `signals` by name, and whether the grid is `stable`.
+
+    Args:
+        fault, fault_reactance: The bus of a three-phase fault, and its reactance in pu.
+        trip: Branches that open at `start`, or as the fault clears.
+        step: Steps in inputs at `start`, as "vref@2=0.02" or a dictionary.
+        start, clear, until: When the disturbance starts, the fault clears and the run ends, in
+            seconds. A fault lasts 0.1 s unless `clear` is given.
+        signals, time_step: What to record, and how often; speeds and angles unless given.
+        low_voltage: Below this voltage, loads turn to impedance.
+        dyr, loads, skip_unknown: As in `modes`.
+        scale, outage: Factors on loads and generation, and branches to lose, or "all".
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
+    >>> simulate("wscc9", fault=6, until=3).stable
+    True
     """
     start = number("start", start, 0)
     disturbance = Disturbance(

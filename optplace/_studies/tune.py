@@ -43,6 +43,22 @@ def tune(
 ) -> TuneResult:
     """Tune damping controllers together, for the lowest damping ratio in all scenarios.
 
+    The result has the `best` design, the `baseline` without it, and the modes before and after.
+    The search's keywords are those of `place`.
+
+    Args:
+        pss: The generators that get a stabiliser, or "all".
+        upfc: Sites of UPFCs whose quadrature voltage is fed by their line's power.
+        loop: Other loops, each as "INPUT" or "INPUT=SIGNAL".
+        band: Count only the modes in this range of Hz.
+        target: Reach this damping with the least gain, instead of the most damping.
+        gain, time_constant, ratio: The ranges of the gain, of T1 to T4, and of lead over lag.
+        washout, limit: Each controller's washout in seconds, and the limit of its output.
+        fault: The bus of the fault that checks the design; one that stirs the mode unless given.
+        dyr, loads, skip_unknown: As in `modes`.
+        scale, outage: Factors on loads and generation, and branches to lose, or "all".
+        out, overwrite: A folder for the result, and whether another study there is replaced.
+
     >>> round(tune("wscc9", pss=[2, 3]).best.value, 2)
     0.06
     """

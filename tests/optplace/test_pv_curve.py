@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from optplace import NoSolution, flow, load
-from optplace._studies.pv_curve import pv_curve
+from optplace import NoSolution, bifurcate, flow, load
 
 
 def matpower(name):
@@ -59,7 +58,7 @@ def test_the_nose_is_where_repeated_flows_end(name, buses):
             scale, last = scale + step, solved
         else:
             step /= 2
-    result = pv_curve(case, buses)
+    result = bifurcate(case, buses=buses)
     (nose,) = result.points
     assert nose.kind == "saddle-node"
     assert nose.scale == pytest.approx(scale, abs=5e-6)
@@ -75,7 +74,7 @@ def test_one_line_peaks_at_the_closed_form():
     source, sink = case.buses[0], replace(case.buses[3], load_mw=50, load_mvar=20)
     line = replace(case.branches[0], to_bus=sink.number, r=0, x=0.2, b=0)
     unit = replace(case.generators[0], voltage=1.0)
-    result = pv_curve(replace(case, buses=(source, sink), branches=(line,), generators=(unit,)))
+    result = bifurcate(replace(case, buses=(source, sink), branches=(line,), generators=(unit,)))
     assert result.nose.scale == pytest.approx(1 / (0.4 * (0.2 + np.hypot(0.5, 0.2))), abs=1e-9)
 
 
@@ -90,7 +89,7 @@ def test_one_line_peaks_at_the_closed_form():
 )
 def test_the_curve_is_that_of_scaled_flows(device, tmp_path):
     (path := tmp_path / "case.toml").write_text(f'format = 1\nnetwork = "ieee14-vsc"\n{device}')
-    result = pv_curve(load(path))
+    result = bifurcate(load(path))
     upper = [step for step in result.curve if step.stable]
     assert len(upper) > 5
     # From a cold start, Newton's iteration may miss a solution in the last per cent.
@@ -103,15 +102,17 @@ def test_the_curve_is_that_of_scaled_flows(device, tmp_path):
 
 def test_the_saved_case_has_the_rest_of_the_margin():
     case = load("ieee14-vsc")
-    whole = pv_curve(case, [14], save_at=2.0)
-    assert pv_curve(whole.case, [14]).nose.scale == pytest.approx(whole.nose.scale / 2, abs=1e-6)
+    whole = bifurcate(case, buses=[14], save_at=2.0)
+    assert bifurcate(whole.case, buses=[14]).nose.scale == pytest.approx(
+        whole.nose.scale / 2, abs=1e-6
+    )
     with pytest.raises(NoSolution, match="the curve reaches"):
-        pv_curve(case, save_at=50)
+        bifurcate(case, save_at=50)
 
 
 def test_a_device_that_runs_out_ends_the_curve(shared_data):
     path = shared_data / "acdc" / "case5_acdc.m"
-    result = pv_curve(load(path))
+    result = bifurcate(load(path))
     assert result.stop == "device"
     assert "the converter at bus 3 cannot hold its order" in " ".join(repr(result).split())
     flow(path, scale=result.curve[-1].scale - 1e-4)
@@ -120,6 +121,6 @@ def test_a_device_that_runs_out_ends_the_curve(shared_data):
 
 
 def test_a_floor_before_the_nose_ends_the_curve():
-    result = pv_curve(load("ieee14-vsc"), lowest_voltage=0.9)
+    result = bifurcate(load("ieee14-vsc"), lowest_voltage=0.9)
     assert (result.stop, result.points, result.margin_mw) == ("floor", [], None)
     assert result.curve[-1].voltage == pytest.approx(0.9, abs=1e-7)

@@ -26,7 +26,6 @@ _MODELS: dict[str, Callable[[Placed, Any, Any], None]] = {
 def add_devices(grid: Grid, given: Network, point: OperatingPoint, probes: Sequence[Name]) -> None:
     """The case's devices and converters, and an idle device without a lag for each probe."""
     add_dc_grids(grid, given, point)
-    live = [device for device in given.case.devices if given.holds(given.sites.of(device))]
-    for record, state in zip(live, point.devices, strict=True):
+    for record, state in zip(given.devices, point.devices, strict=True):
         _MODELS[record.kind](Placed(grid, given, given.sites.of(record)), record, state)
     add_probes(grid, given, probes)

@@ -6,40 +6,14 @@ import casadi
 
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
+from optplace.formulations.dynamics.span import Span
 from optplace.formulations.physics.branch import (
-    Line,
     Power,
     Voltage,
-    admittances,
     compensated,
     shunt_draw,
 )
 from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
-
-
-class Span(NamedTuple):
-    """A line as seen from a device's bus."""
-
-    near: Phasor
-    far: Phasor
-    floored_vm: Signal  # of the device's bus
-    line: Line
-    closed: Signal = 1.0
-
-    def rows(self) -> list[tuple[Phasor, Phasor]]:
-        """The self and the mutual admittance of the near end, and of the far end."""
-        return [
-            (Phasor(*row[:2]) * self.closed, Phasor(*row[2:]) * self.closed)
-            for row in admittances(self.line, casadi)
-        ]
-
-    def currents(self) -> tuple[Phasor, Phasor]:
-        """What enters the line at either end."""
-        (near_self, near_mutual), (far_self, far_mutual) = self.rows()
-        return (
-            self.near * near_self + self.far * near_mutual,
-            self.far * far_self + self.near * far_mutual,
-        )
 
 
 class Effect(NamedTuple):

@@ -3,9 +3,10 @@
 from optplace.cases.sites import Site
 from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import Effect, Span
+from optplace.formulations.dynamics.devices.effects import Effect
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.phasor import NOTHING
+from optplace.formulations.dynamics.span import Span
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line
 
@@ -33,7 +34,7 @@ class Placed:
     def span(self) -> Span:
         """The line of a series device."""
         node = self.node
-        return Span(node.voltage, self.far.voltage, node.floored_vm, self.line, self.closed)
+        return Span(node.voltage, self.far.voltage, self.line, self.closed, node.floored_vm)
 
     def add(self, effect: Effect) -> None:
         """Draw a series device's currents, and record them for the line's signals."""

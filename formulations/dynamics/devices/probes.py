@@ -14,7 +14,6 @@ from optplace.cases.devices import DEVICES
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.effects import (
     Effect,
-    Span,
     svc_current,
     tcsc_effect,
     upfc_effect,
@@ -23,6 +22,7 @@ from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.names import INPUTS, Name
 from optplace.formulations.dynamics.phasor import Phasor, current_of
+from optplace.formulations.dynamics.span import Span
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -70,7 +70,7 @@ def _slopes(quantity: str) -> casadi.Function:
     figures, size = casadi.SX.sym("figures", 4 + len(Line._fields)), casadi.SX.sym("size")
     parts = figures.nonzeros()
     near = Phasor(*parts[:2])
-    span = Span(near, Phasor(*parts[2:4]), near.magnitude, Line(*parts[4:]))
+    span = Span(near, Phasor(*parts[2:4]), Line(*parts[4:]), floored_vm=near.magnitude)
     flat = [
         part
         for field in _SERIES[quantity](span, size)

@@ -6,13 +6,13 @@ from math import inf
 from optplace.cases.devices import TwoConverters
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.effects import (
-    Span,
     behind_upfc,
     difference,
     upfc_effect,
 )
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.phasor import Phasor, power_of
+from optplace.formulations.dynamics.span import Span
 from optplace.formulations.physics.upfc import UpfcSettings
 
 

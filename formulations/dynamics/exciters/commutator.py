@@ -172,10 +172,8 @@ class Dc4b(Commutator):
         error = sensed_error(blocks, unit, self.tr, 0.0) - feedback
         low, high = self._regulator_limits()
         limits = low / self.ka, high / self.ka
-        integral: Signal = start / blocks.value(unit.vm)
-        if self.ki:
-            integral = blocks.variable("integral", integral)
-            blocks.integrate(integral, self.ki * error, 1.0, limits)
+        at_rest = start / blocks.value(unit.vm)
+        integral = blocks.integral("integral", error, self.ki, at_rest, limits)
         derivative = blocks.washout("derivative", error, self.kd, self.td)
         return unit.vm * blocks.clip("pid", self.kp * error + integral + derivative, limits)
 

@@ -95,11 +95,13 @@ class _Subtransient(Machine):
         """The field current that saturation takes."""
         return d_axis.subtransient * self._saturation(Phasor(ed2, d_axis.subtransient).magnitude)
 
+    def _q_excess(self, ed2: Signal, eq2: Signal) -> Signal:
+        return ed2 * self._q_saturation(Phasor(ed2, eq2).magnitude)
+
     def _q_axis(self, blocks: Blocks, unit: Unit, start: float, eq2: Signal) -> Signal:
         """Add the q axis, a single damper unless overridden, and return E''d."""
         ed2 = blocks.variable("ed2", start)
-        excess = ed2 * self._q_saturation(Phasor(ed2, eq2).magnitude)
-        blocks.follow(ed2, (self.xq - self.xd2) * unit.iq - excess, self.tq02)
+        blocks.follow(ed2, (self.xq - self.xd2) * unit.iq - self._q_excess(ed2, eq2), self.tq02)
         return ed2
 
 
@@ -136,8 +138,7 @@ class Genrou(_Subtransient):
         reactances = self.xq, self.xq1
         axis = self._axis(blocks, ("ed1", "psi_kq"), -unit.iq, start, reactances, self.tq02)
         ed2 = axis.subtransient
-        excess = ed2 * self._q_saturation(Phasor(ed2, eq2).magnitude)
-        blocks.integrate(axis.transient, -axis.current - excess, self.tq01)
+        blocks.integrate(axis.transient, -axis.current - self._q_excess(ed2, eq2), self.tq01)
         return ed2
 
 

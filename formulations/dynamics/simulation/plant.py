@@ -10,10 +10,11 @@ import numpy as np
 from optplace.cases import Case, InputError
 from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
+from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
-from optplace.formulations.dynamics.system import Extras, System, with_idle_devices
+from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.graph import components
 from optplace.formulations.network import Floats, Ints, Network
 

@@ -1,9 +1,7 @@
 """What stabilisers measure, and how their output is cut off."""
 
-import casadi
-
 from optplace.cases import InputError
-from optplace.formulations.dynamics.blocks import Blocks, Limits
+from optplace.formulations.dynamics.blocks import Blocks, Limits, clamp
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Node
 from optplace.formulations.dynamics.unit import Unit
@@ -44,7 +42,7 @@ def cut_out(blocks: Blocks, unit: Unit, output: Signal, cuts: Limits, origin: fl
     for cut, inward in zip(cuts, (1, -1), strict=True):
         if cut:
             inside = inward * (unit.vm - origin - cut)
-            passed = casadi.fmin(casadi.fmax(1 + inside / _CUT_OUT_WIDTH, 0.0), 1.0)
+            passed = clamp(1 + inside / _CUT_OUT_WIDTH, 0.0, 1.0)
             if blocks.value(passed) < 1:
                 blocks.dae.warnings.append(
                     f"{blocks.name('output')} starts cut out: the voltage, "

@@ -8,14 +8,14 @@ from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES, Device, Upfc
 from optplace.cases.sites import Site
 from optplace.formulations.dynamics.binding import role_of
+from optplace.formulations.dynamics.names import CONVERTER_INPUTS, IDEAL_INPUTS, input_owner
 from optplace.formulations.network import Network
 
-_TWO_CONVERTER_INPUTS = ("m-shunt", "angle-shunt", "m-series", "angle-series")
 _ON_THE_NETWORK = ("power", "current", "voltage", "frequency")
 # The inputs of each kind of device, and the kinds of local signal, the usual one first.
 LOOP_KINDS = {
     "pss": (("vref",), ("speed", "accelerating", "frequency")),
-    "upfc": (("quadrature", "in-phase", "shunt"), _ON_THE_NETWORK),
+    "upfc": (IDEAL_INPUTS, _ON_THE_NETWORK),
     "tcsc": (("reactance",), _ON_THE_NETWORK),
     "svc": (("susceptance",), _ON_THE_NETWORK),
     "hvdc": (("order",), _ON_THE_NETWORK),
@@ -86,13 +86,13 @@ def _device_sites(
     present = {
         sites.of(device): _inputs_of(device, inputs)
         for device in network.case.devices
-        if device.kind.replace("b2b", "hvdc") == kind
+        if input_owner(device.kind) == kind
     }
     idle = DEVICES[kind](site="")
     if candidates is None:
         # The converters' own inputs have other units than an ideal UPFC's, so they stand alone.
-        if not everywhere and _TWO_CONVERTER_INPUTS in present.values():
-            return {site: each for site, each in present.items() if each == _TWO_CONVERTER_INPUTS}
+        if not everywhere and CONVERTER_INPUTS in present.values():
+            return {site: each for site, each in present.items() if each == CONVERTER_INPUTS}
         return present | dict.fromkeys(candidate_sites(network, idle, None), inputs)
     by_name = {site.name: site for site in present}
     new = candidate_sites(
@@ -103,7 +103,7 @@ def _device_sites(
 
 
 def _inputs_of(device: Device, ideal: tuple[str, ...]) -> tuple[str, ...]:
-    return _TWO_CONVERTER_INPUTS if isinstance(device, Upfc) and device.converters else ideal
+    return CONVERTER_INPUTS if isinstance(device, Upfc) and device.converters else ideal
 
 
 def _branch_ends(network: Network) -> dict[int, list[str]]:

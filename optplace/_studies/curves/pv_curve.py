@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from optplace._results.bifurcate import BifurcateResult
-from optplace._studies.pv_trace import PvTrace
+from optplace._studies.curves.pv_trace import PvTrace
 from optplace.cases import Case
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow import solve_flow
@@ -15,10 +15,7 @@ from optplace.formulations.point import with_voltages_and_output
 
 
 def pv_curve(
-    case: Case,
-    buses: Collection[int] | None = None,
-    lowest_voltage: float = 0.3,
-    save_at: float | None = None,
+    case: Case, buses: Collection[int] | None, lowest_voltage: float, save_at: float | None
 ) -> BifurcateResult:
     """Grow the loads at `buses`, or all, to the nose and a little way down the lower branch."""
     flow = GrowingFlow(Network(case), buses)

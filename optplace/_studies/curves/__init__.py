@@ -1,0 +1,1 @@
+"""The curves of equilibria that `bifurcate` follows."""

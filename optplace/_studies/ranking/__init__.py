@@ -1,0 +1,1 @@
+"""The indices by which `rank` orders sites."""
