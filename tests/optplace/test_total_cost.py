@@ -5,6 +5,7 @@ import pytest
 
 import optplace
 from ac_equations import voltages
+from optplace.formulations.opf.price import Price
 
 
 def test_nothing_is_built_where_nothing_pays():
@@ -34,6 +35,12 @@ def test_size_price_and_payback_follow_from_the_solution():
     assert best["value"] - best["generation_cost"] == pytest.approx(hourly, rel=1e-4)
     saving = 8760 * (answer["baseline"] - best["generation_cost"])
     assert best["payback_years"] == pytest.approx(investment / saving, rel=1e-4)
+
+
+@pytest.mark.parametrize("interest", [0, 1e-20, 1e-12])
+def test_without_interest_the_price_is_spread_evenly(interest):
+    price = Price((0, 0, 87.6), years=10, interest=interest)
+    assert price.hourly_usd(1) == pytest.approx(1, rel=1e-9)
 
 
 @pytest.mark.parametrize(
