@@ -11,12 +11,12 @@ from optplace.cases import Case
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.growth import Growth
 from optplace.formulations.dynamics.snapshot import snapshot
-from optplace.formulations.dynamics.unreduced import Unreduced
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.free_motion import FreeMotions
 from optplace.formulations.modal.linear import Linearisation
 from optplace.formulations.modal.modes import modes_of
 from optplace.formulations.modal.plant import Plant, rotors_of
+from optplace.formulations.modal.unreduced import Unreduced
 from optplace.formulations.network import Floats
 
 _LEAST_SCALE = 0.05
