@@ -9,8 +9,7 @@ from .cuts import Cuts
 from .ledger import Ledger, Stop, checked
 from .problem import Candidate, Outcome
 from .sampling import Sampler
-
-TOLERANCE = 1e-7  # relative to the value, and absolute for values under one
+from .statistics import noise_of
 
 
 def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
@@ -24,7 +23,7 @@ def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
             if outcome.unsolved < unsolved:
                 cuts, unsolved, target, bound = Cuts(ledger.space), outcome.unsolved, inf, -inf
             if outcome.unsolved == unsolved:
-                margin = TOLERANCE * max(abs(outcome.value), 1.0)
+                margin = noise_of(outcome.value)
                 ledger.below_bound += bool(outcome.value < bound - margin)
                 if candidate.sites:  # the baseline is no answer, so it is nothing to beat
                     target = min(target, outcome.value - margin)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .problem import Rank
 
-NOISE = 1e-7  # of a solver: relative to the value, and absolute for values under one
+NOISE = 1e-7  # of a solver, relative to a value
 SIGNIFICANCE = 0.05
 
 
@@ -28,9 +28,14 @@ class RankTest(NamedTuple):
         return self.p_value < SIGNIFICANCE
 
 
+def noise_of(value: float) -> float:
+    """A difference from this value that means nothing. Under one, it is absolute."""
+    return NOISE * max(abs(value), 1.0)
+
+
 def tied(first: Rank, second: Rank) -> bool:
     """Whether two ranks differ by no more than a solver's noise."""
-    return all(abs(a - b) <= NOISE * max(abs(a), 1.0) for a, b in zip(first, second, strict=True))
+    return all(abs(a - b) <= noise_of(a) for a, b in zip(first, second, strict=True))
 
 
 def places(ranks: Sequence[Rank]) -> list[int]:

@@ -9,7 +9,7 @@ from optplace.cases import casefile, catalog, matpower
 from optplace.cases.case import Case
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, unknown
-from optplace.cases.paths import NotFound, either, find_file
+from optplace.cases.paths import either, find_file, most_alike
 from optplace.cases.psse import dyr, raw
 
 # Readers of other programs' formats, by extension.
@@ -65,13 +65,11 @@ def _load(name: str, folder: Path, chain: tuple[Path, ...], namesake: bool) -> C
 
 
 def _find(name: str, folder: Path) -> Path:
-    try:
+    path = folder / name
+    if Path(name).stem != name or (name and os.path.exists(path)):  # noqa: PTH110 (never raises)
         return find_file(name, folder, _EXTENSIONS)
-    except NotFound as missing:
-        if Path(name).suffix or Path(name).name != name:
-            raise
-        error = unknown("case", name, [*catalog.BUILTIN_NAMES, *missing.nearest])
-        raise InputError(f"{error} A case may also be pglib:NAME or a file's path.") from None
+    error = unknown("case", name, [*catalog.BUILTIN_NAMES, *most_alike(path, _EXTENSIONS)])
+    raise InputError(f"{error} A case may also be pglib:NAME or a file's path.")
 
 
 def _models(name: str, folder: Path) -> tuple[Model, ...]:

@@ -7,14 +7,6 @@ from optplace.cases.errors import InputError
 from optplace.cases.limits import MOST_FILE_MB
 
 
-class NotFound(InputError):
-    """No file has this name. `nearest` holds the most alike in its folder, if any is."""
-
-    def __init__(self, message: str, nearest: tuple[str, ...] = ()) -> None:
-        super().__init__(message)
-        self.nearest = nearest
-
-
 def from_home(name: str) -> Path:
     """A path whose `~/` is the home folder. A file's name may begin with `~` too."""
     return Path(name).expanduser() if name.startswith("~/") else Path(name)
@@ -32,13 +24,17 @@ def find_file(name: str, folder: Path, extensions: tuple[str, ...]) -> Path:
             raise InputError(f"{path} is a folder; expected a {either(extensions)} file.")
     except OSError as error:
         raise unreadable(name, error) from None
+    hint = "".join(f" Did you mean {each!r}?" for each in most_alike(path, extensions))
+    raise InputError(f"{path}: no such file.{hint}")
+
+
+def most_alike(path: Path, extensions: tuple[str, ...]) -> list[str]:
+    """The name in a missing file's folder that is nearest to its own, if any is near."""
     try:
         files = [file.name for file in path.parent.iterdir() if file.suffix.lower() in extensions]
     except (OSError, ValueError):
         files = []
-    nearest = tuple(get_close_matches(path.name, files, 1))
-    hint = "".join(f" Did you mean {each!r}?" for each in nearest)
-    raise NotFound(f"{path}: no such file.{hint}", nearest)
+    return get_close_matches(path.name, files, 1)
 
 
 def read_bytes(path: Path) -> bytes:

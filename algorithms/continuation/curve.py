@@ -62,12 +62,13 @@ def trace(
     `step` changes the parameter, or the root mean square of the other unknowns, by at most that
     much; both are relative to the start where that exceeds 1. Two crossings in one step cancel.
     """
-    for name, given in (("x", x), ("y", y), ("adjusted", adjusted)):
-        if (expected := getattr(equations, name).numel()) != np.size(given):
-            raise ValueError(f"{name}: expected a guess of size {expected}; got {np.size(given)}")
+    parts = {"x": np.ravel(x), "y": np.ravel(y), "adjusted": np.ravel(adjusted)}
+    for name, given in parts.items():
+        if (expected := getattr(equations, name).numel()) != len(given):
+            raise ValueError(f"{name}: expected a guess of size {expected}; got {len(given)}")
     if not step > 0:
         raise ValueError(f"step: expected a positive number; got {step}")
-    guess = np.concatenate([np.ravel(part) for part in (x, y, adjusted, parameter)]).astype(float)
+    guess = np.concatenate([*parts.values(), np.ravel(parameter)]).astype(float)
     weights = 1 / np.maximum(np.abs(guess), 1)
     weights[:-1] /= np.sqrt(len(guess) - 1)
     path = Path(equations.residual, equations.solver, weights, step)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from optplace.cases.commutation import mvar_per_mw
 from optplace.cases.psse.rawfile import RawFile
 from optplace.cases.psse.rows import Row
 
@@ -59,12 +60,7 @@ def _converter(raw: RawFile, row: Row, n: int, ka: float, dc_kv: float) -> compl
     angle = max(low, min(angle, high if high > low else math.pi / 2))
     # The cosines at the start and the end of commutation differ by 2 overlap / no-load voltage.
     share = 2 * overlap_kv / (bridge_kv + overlap_kv) if overlap_kv else 0.0
-    end = math.acos(max(-1, min(math.cos(angle) * (1 - share), 1)))
-    if end - angle < 1e-6:
-        tangent = math.tan(angle)
-    else:
-        tangent = (2 * (end - angle) + math.sin(2 * angle) - math.sin(2 * end)) / (
-            math.cos(2 * angle) - math.cos(2 * end)
-        )
+    overlap = math.acos(max(-1, min(math.cos(angle) * (1 - share), 1))) - angle
+    tangent = math.tan(angle) if overlap < 1e-6 else mvar_per_mw(angle, overlap, math)
     mw = bridges * bridge_kv * ka
     return complex(sign * mw, mw * tangent)

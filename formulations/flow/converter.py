@@ -12,6 +12,8 @@ from optplace.formulations.network import Floats
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import cable_flow, converter_draw, source_behind
 
+_Q_PER_VOLT = 10.0  # any positive figure gives the same solution
+
 
 @dataclass
 class CableElement(Element):
@@ -38,6 +40,7 @@ class ConverterElement(Regulator):
 
     def __post_init__(self) -> None:
         self.order, self.voltage = self.record.q_mvar / self.base_mva, self.record.voltage
+        self._has_reactance = bool(self.record.reactor_x or self.record.transformer_x)
         self.own_columns = self.columns[3:5]
         self.start: Power = Power(self.record.p_mw / self.base_mva, self.order)
 
@@ -55,7 +58,7 @@ class ConverterElement(Regulator):
 
     def bounds(self, *values: Any, margin: float = 0.0) -> tuple[Bound, Bound]:
         """The range of Q that all limits leave, at this voltage and P."""
-        station, vm, p = self.record, values[0], values[3]
+        station, vm, p, q = self.record, values[0], values[3], values[4]
         # The station is a linear circuit, so each square is a parabola in Q: three points fix it.
         supplied = Power(p, np.array([-1.0, 0.0, 1.0]))
         source = source_behind(station, vm, supplied)
@@ -69,12 +72,15 @@ class ConverterElement(Regulator):
                 low, high = _crossings(squares, most + margin)
                 lows.append(Bound(low, cause))
                 highs.append(Bound(high, cause))
-        if station.reactor_x or station.transformer_x:
-            limits = ((lows, station.source_vmin - margin), (highs, station.source_vmax + margin))
-            for side, limit in limits:
-                if 0 < limit < inf:
-                    rising = _crossings(source.voltage_squared, limit)[1]
-                    side.append(Bound(rising, "source voltage"))
+        limits = ((lows, station.source_vmin - margin), (highs, station.source_vmax + margin))
+        for side, limit in limits:
+            if not 0 < limit < inf:
+                continue
+            if self._has_reactance:
+                at_limit = _crossings(source.voltage_squared, limit)[1]
+            else:  # Q moves the source only with its bus, so there is room while that has room
+                at_limit = q + _Q_PER_VOLT * (limit - self._source_voltage(*values))
+            side.append(Bound(at_limit, "source voltage"))
         return max(lows, key=_real_value), min(highs, key=_real_value)
 
     def obstacle(self, x: Floats) -> str | None:
@@ -82,7 +88,7 @@ class ConverterElement(Regulator):
         vm, _, _, p, q = x[self.columns[:5]]
         station, base = self.record, self.base_mva
         source = source_behind(station, vm, Power(p, q))
-        behind = source.voltage_squared**0.5 if station.reactor_x or station.transformer_x else None
+        behind = self._source_voltage(*x[self.columns])
         for what, unit, scale, value, least, most in (
             ("an apparent power", "MVA", base, np.hypot(p, q), 0, station.rating_mva),
             ("a current", "pu", 1, source.current_squared**0.5, 0, station.current_max),
@@ -90,12 +96,19 @@ class ConverterElement(Regulator):
             ("a reactive power", "Mvar", base, q, station.qmin_mvar, station.qmax_mvar),
             ("a source voltage", "pu", 1, behind, station.source_vmin, station.source_vmax),
         ):
-            if value is None:
-                continue
             limit = min(max(scale * value, least), most)
             if abs(value - limit / scale) > 2 * ON_LIMIT:
                 return f"it needs {what} of {scale * value:.5g} {unit}, and its limit is {limit:g}"
         return None
+
+    def needs_another_voltage(self, x: Floats) -> bool:
+        """Whether the source is beyond a limit, and only its bus's voltage can bring it back."""
+        behind, station = self._source_voltage(*x[self.columns]), self.record
+        beyond = max(station.source_vmin - behind, behind - station.source_vmax)
+        return bool(beyond > ON_LIMIT and not self._has_reactance)
+
+    def _source_voltage(self, *values: Any) -> Any:
+        return source_behind(self.record, values[0], Power(*values[3:5])).voltage_squared ** 0.5
 
 
 @dataclass

@@ -26,6 +26,13 @@ def divergence(expansion: Expansion, equations: Equations, attempt: Attempt) -> 
                 f"{upfc.name} cannot hold its order: its line is the only path to part of the "
                 "grid, whose balance sets the flow."
             )
+    held = ~attempt.controls.free[equations.vm]
+    for converter in equations.converters:
+        if held[converter.bus] and converter.needs_another_voltage(attempt.x):
+            return (
+                f"{converter.name} has no reactance, and generators hold its bus at "
+                f"{attempt.controls.target[converter.bus]:g} pu, beyond its source voltage limit."
+            )
     sizes = network.base_mva * np.concatenate(
         [np.hypot(mismatch[equations.va], mismatch[equations.vm]), abs(mismatch[equations.dc_vm])]
     )

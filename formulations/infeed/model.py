@@ -9,7 +9,8 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
-from optplace.formulations.physics.branch import Line, Voltage, line_flows
+from optplace.cases.commutation import mvar_per_mw
+from optplace.formulations.physics.branch import Admittance, Line, Voltage, end_flow, line_flows
 
 Array = NDArray[np.float64]
 
@@ -29,9 +30,7 @@ class Inverter:
         cos_gamma = ca.cos(self.gamma_rad)
         power = current * (voltage * cos_gamma - self.dx * current) / (cos_gamma - self.dx)
         overlap = ca.acos(cos_gamma - 2 * self.dx * current / voltage) - self.gamma_rad
-        # The usual ratio over 2 sin(overlap), which keeps its digits at a small current.
-        angle = 2 * self.gamma_rad + overlap
-        return power, power * (overlap / ca.sin(overlap) - ca.cos(angle)) / ca.sin(angle), overlap
+        return power, power * mvar_per_mw(self.gamma_rad, overlap, ca), overlap
 
     @property
     def rated_q(self) -> float:
@@ -111,8 +110,8 @@ class Links:
         scr = escr + capacitors
         # The source's voltage over its reactance is `along` - j, for U = 1 at angle 0 when rated.
         along = escr + self.inverter.rated_q
-        p_out = u * (along * ca.sin(angle) + ca.cos(angle))
-        q_out = scr * u**2 - u * (along * ca.cos(angle) - ca.sin(angle))
+        source = Admittance(g_self=0.0, b_self=-scr, g_mutual=1.0, b_mutual=along)
+        p_out, q_out = end_flow(source, Voltage(u, angle), Voltage(1.0, 0.0), ca)
         for ends, reactance in self.ties.items():
             near, far = (Voltage(u[i], angle[i]) for i in ends)
             for i, flow in zip(ends, line_flows(Line(0.0, reactance), near, far, ca), strict=True):

@@ -37,7 +37,7 @@ def source_behind(station: Converter, vm: Quantity, supplied: Power) -> Source:
 
 
 def dc_draw(
-    source: Source, current: Quantity, supplied: Power, losses: Any, loss_share: float = 0.0
+    source: Source, current: Quantity, supplied: Power, losses: Any, loss_share: float
 ) -> Quantity:
     """The power drawn from the DC bus. `current` is the root of `floored_current_squared`."""
     a, b, c = losses

@@ -60,5 +60,6 @@ def test_refusals(tmp_path, monkeypatch, name, message):
     monkeypatch.chdir(tmp_path)
     for file in ("grid.m", "grid.txt"):
         (tmp_path / file).write_bytes(b"MATLAB 5.0 MAT-file\0\1")
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as refusal:
         load(name)
+    assert refusal.type is InputError

@@ -72,6 +72,26 @@ def test_a_source_at_its_voltage_limit_gives_way(order):
     assert "source voltage limit" in result.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("order", "limit"),
+    [
+        ({"to_voltage": 1.2}, 1.1),
+        ({"to_q_mvar": 200}, 1.1),
+        ({"to_voltage": 0.8}, 0.9),
+        ({"to_q_mvar": -80}, 0.9),
+    ],
+)
+def test_a_source_without_a_reactance_keeps_its_bus_within_its_limits(order, limit):
+    result = flow(having(Hvdc(site="1-14", p_mw=20, reactor_x=0, **order)))
+    assert vm(result, 14) == pytest.approx(limit)
+    assert "source voltage limit" in result.warnings[0]
+
+
+def test_a_source_without_a_reactance_cannot_stand_at_a_bus_held_beyond_its_limits():
+    with pytest.raises(NoSolution, match=r"\(bus 1\) has no reactance.*source voltage limit"):
+        flow(having(Hvdc(site="1-14", reactor_x=0, source_vmin=1.07)))
+
+
 def test_a_converter_at_its_rating_gives_up_reactive_power():
     result = flow(having(Hvdc(site="1-14", p_mw=24, to_q_mvar=40, rating_mva=30)))
     assert result.devices[0].to_q_mvar == pytest.approx(18)
