@@ -89,15 +89,12 @@ class Growth:
     def _slacks(self) -> list[Unit]:
         """In each island that needs one, the machine at the reference bus, else the largest."""
         network = self.system.grid.network
-        islands: dict[int, list[Unit]] = {}
-        for unit in self.system.units.values():
-            islands.setdefault(network.island[network.index[unit.record.bus]], []).append(unit)
 
         def rank(unit: Unit) -> tuple[bool, float]:
             return network.index[unit.record.bus] in network.references, unit.to_case_base
 
         return [
             max(units, key=rank)
-            for units in islands.values()
+            for units in self.system.islands
             if all(unit.speed is not None for unit in units)
         ]

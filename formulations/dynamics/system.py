@@ -17,6 +17,7 @@ from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import INPUTS, Name, input_name, signal_name
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.signals import measure
+from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.dynamics.units import add_units
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
@@ -67,6 +68,15 @@ class System:
     def warnings(self) -> list[str]:
         """What was left out or changed."""
         return self.builder.warnings
+
+    @property
+    def islands(self) -> list[list[Unit]]:
+        """The machines of each island that has any."""
+        network = self.grid.network
+        islands: dict[int, list[Unit]] = {}
+        for unit in self.units.values():
+            islands.setdefault(network.island[network.index[unit.record.bus]], []).append(unit)
+        return list(islands.values())
 
     def input(self, text: str) -> str:
         """The name in `Dae.p` of an input, which must exist."""

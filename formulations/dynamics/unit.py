@@ -23,6 +23,7 @@ class Unit:
         if record.step_up_r or record.step_up_x:
             self._step_up()
         self.speed: Signal = None  # the deviation; None for an infinite bus
+        self.pm: Signal = None  # likewise
         self.efd: Signal = None  # None without a field winding
         self.field_current: Signal = None  # as the field voltage that would sustain it
         self.stabilising: Signal = 0.0

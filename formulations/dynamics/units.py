@@ -54,7 +54,7 @@ def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
     _declare(unit, models.pop("machine"))
     if unit.efd is not None and "exciter" in models and "stabiliser" in models:
         unit.stabilising = _declare(unit, models.pop("stabiliser"))
-    for role, variable in (("exciter", unit.efd), ("governor", getattr(unit, "pm", None))):
+    for role, variable in (("exciter", unit.efd), ("governor", unit.pm)):
         if variable is not None:
             held = unit.schedule if role == "governor" else unit.blocks.value(variable)
             output = _declare(unit, models.pop(role)) if role in models else held

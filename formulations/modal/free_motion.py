@@ -53,7 +53,7 @@ class FreeMotions:
             if drift is not None:
                 columns.append(drift)
                 pivots.append(speeds[0])
-        return cls(np.reshape(columns, (-1, len(a))).T, pivots)
+        return cls(np.reshape(columns, (len(pivots), len(a))).T, pivots)
 
     def relative(self, columns: Floats) -> Floats:
         """Vectors of states, measured from the pivots."""

@@ -43,13 +43,9 @@ class Linearisation:
 
     def __init__(self, dae: Dae) -> None:
         self.states = dae.x.names
-        vectors = dae.x, dae.y, dae.p
-        symbols = [vector.symbols for vector in vectors]
+        symbols = casadi.vertcat(dae.x.symbols, dae.y.symbols, dae.p.symbols)
         rows = casadi.vertcat(dae.f, dae.g, *dae.signals.values())
-        jacobian = casadi.Function(
-            "linear", symbols, [casadi.jacobian(rows, casadi.vertcat(*symbols))]
-        )
-        self._jacobian = csr_array(jacobian(*(vector.start for vector in vectors)).sparse())
+        self._jacobian = csr_array(dae.at_start(casadi.jacobian(rows, symbols)).sparse())
         states, unknowns = len(dae.x.names), len(dae.x.names) + len(dae.y.names)
         self._x, self._y = np.arange(states), np.arange(states, unknowns)
         self._input = {name: unknowns + index for index, name in enumerate(dae.p.names)}

@@ -81,12 +81,9 @@ class Plant:
 def rotors_of(system: System, states: Sequence[str]) -> list[Rotors]:
     """Where each island's angles and speeds stand among the states."""
     index = {name: position for position, name in enumerate(states)}
-    network = system.grid.network
-    islands: dict[int, Rotors] = {}
-    for name, unit in system.units.items():
-        if unit.speed is not None:
-            island = network.island[network.index[unit.record.bus]]
-            rotors = islands.setdefault(island, Rotors([], []))
-            rotors.angles.append(index[f"angle@{name}"])
-            rotors.speeds.append(index[f"speed@{name}"])
-    return list(islands.values())
+    turning = ([unit.name for unit in each if unit.speed is not None] for each in system.islands)
+    return [
+        Rotors([index[f"angle@{n}"] for n in names], [index[f"speed@{n}"] for n in names])
+        for names in turning
+        if names
+    ]

@@ -59,11 +59,7 @@ class Trial:
         self.until_s = float(max(round(span_s), _SHORTEST_S))
         self._between_thirds_s = 2 / 3 * (self.until_s - _CLEAR_S)  # the first and the last
         self._skip_unknown = plant.skip_unknown
-        network = plant.system.grid.network
-        self._islands: dict[int, list[str]] = {}
-        for name, each in units.items():
-            island = network.island[network.index[each.record.bus]]
-            self._islands.setdefault(island, []).append(f"speed@{name}")
+        self._speeds = [[f"speed@{u.name}" for u in island] for island in plant.system.islands]
 
     def run(self, case: Case) -> Run:
         """The fault on a case with the plant's machines."""
@@ -93,7 +89,7 @@ class Trial:
         squares = np.sum(
             [
                 np.var([response.signals.get(name, still) for name in names], axis=0)
-                for names in self._islands.values()
+                for names in self._speeds
             ],
             axis=0,
         )

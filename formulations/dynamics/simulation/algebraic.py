@@ -4,9 +4,11 @@ from itertools import pairwise
 
 import casadi
 import numpy as np
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from optplace.formulations.dynamics.dae import Dae
+from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.network import Floats
 
 _TOLERANCE = 1e-10
@@ -20,7 +22,9 @@ class Algebraic:
     """Newton's method on 0 = g(x, y, p), with continuation in p."""
 
     def __init__(self, dae: Dae) -> None:
-        self._linearised = dae.function([dae.g, casadi.jacobian(dae.g, dae.y.symbols)])
+        jacobian = casadi.jacobian(dae.g, dae.y.symbols)
+        self._pattern = np.array(jacobian.row(), np.intc), np.array(jacobian.colind(), np.intc)
+        self._linearised = dae.function([dae.g, jacobian.nz[:]])
 
     def follow(self, x: Floats, y: Floats, path: list[Floats]) -> Floats | None:
         """From the solution y at the first p of a path to that at its last; None if it is lost."""
@@ -41,9 +45,10 @@ class Algebraic:
 
     def _solve(self, x: Floats, y: Floats, p: Floats) -> Floats | None:
         for iteration in range(_ITERATIONS):
-            residual, jacobian = self._linearised(x, y, p)
+            residual, entries = map(np.ravel, evaluate(self._linearised, x=x, y=y, p=p))
+            jacobian = csc_array((entries, *self._pattern), (len(y), len(y)))
             try:
-                step = splu(jacobian.sparse()).solve(residual.full().ravel())
+                step = splu(jacobian).solve(residual)
             except RuntimeError:  # singular
                 return None
             size = np.max(np.abs(step) / (1 + np.abs(y)))

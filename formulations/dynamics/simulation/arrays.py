@@ -16,4 +16,6 @@ def evaluate(function: casadi.Function, **inputs: Floats) -> list[Floats]:
     for index, values in enumerate(outputs):
         buffer.set_res(index, values.ravel().data)
     run()
+    if buffer.ret():  # which a plain call would raise
+        raise RuntimeError(f"{function.name()} failed.")
     return [values.T for values in outputs]

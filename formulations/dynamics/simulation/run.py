@@ -184,7 +184,7 @@ class _Run:
 
     def _shown(self, time: Floats) -> Ints:
         """The indices of the multiples of the step, of the events and of the end."""
-        steps = time / self._shown_step_s
+        nearest = np.round(time / self._shown_step_s) * self._shown_step_s
         repeated = np.diff(time) == 0
         edges = np.append(repeated, True) | np.append(True, repeated)
-        return np.flatnonzero(edges | (np.abs(steps - np.round(steps)) < 1e-6))
+        return np.flatnonzero(edges | (np.abs(time - nearest) < _SAME_S))
