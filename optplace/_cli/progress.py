@@ -22,7 +22,7 @@ def progress_bar(wanted: bool) -> Iterator[None]:
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
-        console=Console(stderr=True),
+        console=Console(file=sys.stderr),  # as it is now, since a solver may redirect it
         transient=True,
     )
 

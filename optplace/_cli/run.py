@@ -11,7 +11,7 @@ from typing import TextIO
 import optplace
 from optplace._cli.commands import COMMANDS, command_name
 from optplace._cli.help import command_page, overview
-from optplace._cli.streams import send
+from optplace._cli.streams import hushed_after_ctrl_c, send
 from optplace._reports.plain import plain
 
 ANSWERED, FAULT, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 0, 1, 2, 3, 130
@@ -54,7 +54,7 @@ def _study(words: list[str], out: TextIO) -> int:
     function = getattr(optplace, COMMANDS[name].function)
     failure = {}
     try:
-        with progress_bar(not quiet and not given.get("verbose")):
+        with progress_bar(not quiet and not given.get("verbose")), hushed_after_ctrl_c():
             result = function(*name.split()[1:], **given)
     except Interrupted as interruption:
         result = interruption.result

@@ -1,8 +1,11 @@
-"""Standard output carries the answer alone, whatever a library prints and whoever reads it."""
+"""Keeps what libraries print out of the answer, and writes it to whoever still reads."""
 
+import io
 import os
+import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
 from typing import TextIO
 
 
@@ -21,6 +24,24 @@ def reserve_standard_output() -> TextIO:
     os.dup2(2, 1)
     sys.stdout = sys.stderr = sys.stderr or os.fdopen(2, "w", errors="backslashreplace")
     return answer
+
+
+@contextmanager
+def hushed_after_ctrl_c() -> Iterator[None]:
+    """Drop remarks and logs from Ctrl-C on, since CasADi and Pyomo report it as a fault."""
+    import logging
+
+    with ExitStack() as stack:
+
+        def interrupt(*_: object) -> None:
+            stack.callback(logging.disable, logging.NOTSET)
+            logging.disable()
+            stack.enter_context(redirect_stderr(io.StringIO()))
+            raise KeyboardInterrupt
+
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+        yield
 
 
 def send(text: str, stream: TextIO) -> None:

@@ -88,8 +88,7 @@ class Assessment:
         margins = f"It stays so with any one loop's gain times a factor {gain}, " + (
             "but not with any delay." if delay_s == 0 else f"or with {delay} in one loop."
         )
-        stable = f"The closed loop is stable{where}."
-        return [f"{stable} {margins}" if self.loops else stable, self.simulation.sentence()]
+        return [f"The closed loop is stable{where}. {margins}", self.simulation.sentence()]
 
     def tables(self) -> list[Table]:
         """The swings, margins and runs to show, and all modes and scenarios for the files."""

@@ -99,7 +99,7 @@ class Bifurcation(Loading):
         return listed([name for rank, (name, part) in enumerate(parts) if part > 0.01 or not rank])
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class BifurcateResult(Result):
     """A case's equilibria as its load grows. `points` and `limits` are in the order met."""
 

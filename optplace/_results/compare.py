@@ -13,7 +13,7 @@ from optplace.algorithms.statistics import RankTest, rank_tests
 _FEWEST_TELLING_RUNS = 4  # with fewer, even a clean sweep of distinct values is no finding
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class CompareResult(Result):
     """The runs of several algorithms on one problem, by label, and the tests between them."""
 

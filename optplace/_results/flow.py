@@ -22,7 +22,7 @@ class Flow(NamedTuple):
     point: OperatingPoint
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class FlowResult(Result):
     """A power flow for each scenario. The properties describe the first that has one."""
 

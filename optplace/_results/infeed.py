@@ -34,7 +34,7 @@ class Criterion:
     power_limits: list[float | None]
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class InfeedResult(Result):
     """The strength and the limits of inverters on one grid."""
 

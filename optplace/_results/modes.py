@@ -34,7 +34,7 @@ class Spectrum(NamedTuple):
         return cls(plant.case, plant.modes, plant.linear.states, inputs, plant.system.warnings)
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class ModesResult(Result):
     """The modes of a case. With several scenarios, `modes` and `state_space` are the first's."""
 

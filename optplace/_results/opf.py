@@ -11,7 +11,7 @@ from optplace.cases import Case
 from optplace.cases.devices import Device
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class OpfResult(Result):
     """A locally optimal dispatch."""
 

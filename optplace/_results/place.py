@@ -41,7 +41,7 @@ class Placement:
         return self._dispatch.devices
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class PlaceResult(SearchResult):
     """The best placements that a search tried, out of `placements` that exist."""
 

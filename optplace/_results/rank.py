@@ -56,7 +56,7 @@ class Ranking:
         return keys | ({"mode": root_keys(self.mode)} if self.mode else {})
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class RankResult(Result):
     """Inputs or signals by an index."""
 

@@ -27,14 +27,14 @@ def as_json(content: dict[str, Any]) -> str:
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class Result(ABC):
     """The answer to a study. It prints as a few sentences and tables."""
 
     command: ClassVar[str]
 
     warnings: list[str]
-    _study: "Study | None" = field(init=False, default=None, compare=False)
+    _study: "Study | None" = field(init=False, default=None)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
@@ -57,6 +57,12 @@ class Result(ABC):
     def case(self) -> "Case | None":
         """The case with what the study found, ready for any other study."""
         return None
+
+    def __eq__(self, other: object) -> bool:
+        """Results are equal if their JSON is."""
+        return self.to_dict() == other.to_dict() if isinstance(other, Result) else NotImplemented
+
+    __hash__ = None  # type: ignore[assignment]
 
     def __repr__(self) -> str:
         from optplace._reports.terminal import as_text

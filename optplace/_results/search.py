@@ -16,7 +16,7 @@ ALGORITHM_NAMES = {
 }
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class SearchResult(Result):
     """How a search went. `history` is the best value after each evaluation."""
 

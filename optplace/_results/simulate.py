@@ -27,7 +27,7 @@ _SWINGS = {
 }
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class SimulateResult(Result):
     """A run for each scenario. Trajectories are those of the first that has one."""
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # it imports SciPy, which placement by the OPF starts faster 
     from optplace._results.assessment import Assessment
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class TuneResult(SearchResult):
     """The best controllers found, beside those that phase compensation alone gives."""
 
@@ -110,7 +110,7 @@ class TuneResult(SearchResult):
         return [*tables, *self._assessment.tables(), textbook]
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class DampingPlaceResult(TuneResult):
     """The best sites, inputs and signals tried. Runners-up had less tuning than the winner."""
 

@@ -18,7 +18,7 @@ _COLUMNS = (
 )
 
 
-@dataclass(kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False, eq=False)
 class CaseList(Result):
     """The built-in cases. Iterating gives their names."""
 

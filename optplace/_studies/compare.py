@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from inspect import signature
 from typing import Any
 
@@ -63,10 +62,9 @@ def compare(
     else:
         problem = tuning_problem(loaded, options)
     if isinstance(problem, TuningProblem):
-        loaded = replace(loaded, warnings=tuple(problem.full.warnings))
         problem = problem.unsteered()
     yardstick = Yardstick.of(problem, options, optimum, within)
-    return Contest.of(problem, entrants, searching, yardstick).hold(command, loaded, runs)
+    return Contest.of(problem, entrants, searching, yardstick).hold(command, loaded.name, runs)
 
 
 def compared_options(command: str, given: Mapping[str, Any]) -> dict[str, Any]:

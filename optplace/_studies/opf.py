@@ -2,7 +2,8 @@
 
 from optplace._options import Interval, Names, Numbers
 from optplace._results.opf import OpfResult
-from optplace._studies.inputs.ratings import new_device
+from optplace._results.wording import listed
+from optplace._studies.inputs.ratings import given_ratings, new_device
 from optplace._studies.inputs.room import named_sites, require_apart
 from optplace._studies.placing.judge import Judge
 from optplace._studies.running.study import Folder, study
@@ -67,11 +68,10 @@ def opf(
         verdict = judge.without_losers(verdict)
     dispatch = judge.dispatch(verdict)
     unbuilt = [site.name for site in sites if site not in verdict.sites]
-    return OpfResult(
-        warnings=[
-            *network.case.warnings,
-            *dispatch.points.warnings(),
-            *(f"A device at {name} does not pay, and is not built." for name in unbuilt),
-        ],
-        _dispatch=dispatch,
-    )
+    warnings = [*judge.warnings, *dispatch.points.warnings()]
+    warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
+    if not sites and (idle := ["device"] * (record.kind != "upfc") + given_ratings(options)):
+        warnings.append(
+            f"Without --at no device is added, so these have no effect: {listed(idle)}."
+        )
+    return OpfResult(warnings=warnings, _dispatch=dispatch)

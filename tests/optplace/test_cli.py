@@ -1,8 +1,10 @@
 import inspect
 import io
 import json
+import logging
 import os
 import re
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -158,6 +160,25 @@ def test_failures_give_a_status_and_one_line(cli, replace, error, expected, mess
     status, out, err = cli("opf x --json")
     assert (status, err) == (expected, f"optplace: {message}\n")
     assert json.loads(out) == {"format": 1, "command": "opf", "warnings": [], "error": message}
+
+
+def test_a_solvers_remark_on_ctrl_c_is_dropped(cli, replace, caplog):
+    def study(**_):
+        sys.stderr.write("Before.\n")
+        try:
+            signal.raise_signal(signal.SIGINT)
+        finally:
+            sys.stderr.write("WARNING(KeyboardInterruptException)\n")
+            logging.getLogger("solver").error("evaluating object as numeric value")
+
+    replace("opf", study)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert cli("opf x") == (130, "", "Before.\noptplace: Interrupted.\n")
+        logging.getLogger("solver").error("After.")
+        assert caplog.messages == ["After."]
+    finally:
+        assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
 
 
 def test_an_interrupted_search_prints_its_best(cli, replace):

@@ -1,7 +1,6 @@
 import io
 import json
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -30,6 +29,7 @@ class Toy:
     space: Space
     evaluate: object
     baseline = Outcome(None)
+    warnings = ()
 
     def resolve(self, options):
         return options
@@ -42,8 +42,7 @@ def contest(entrants, count, budget, runs, seed=0, optimum=None, evaluate=additi
     problem = Toy(Space(tuple(range(20)), count), evaluate)
     yardstick = Yardstick.of(problem, {"target": None, "objective": "cost"}, optimum, None)
     options = SearchOptions("auto", budget, seed, workers=1)
-    case = SimpleNamespace(name="toy", warnings=[])
-    return Contest.of(problem, entrants, options, yardstick).hold("place", case, runs)
+    return Contest.of(problem, entrants, options, yardstick).hold("place", "toy", runs)
 
 
 @pytest.fixture(scope="module")

@@ -1,3 +1,5 @@
+import pytest
+
 import optplace
 from optplace._options import choice, interval, names, number
 from optplace._reports.shown_options import shown_options
@@ -17,3 +19,32 @@ def test_every_part_of_a_study_reads_a_name_alike():
     assert compared._study.command == "compare place"
     placed = optplace.place("wscc9", device="PSS\u200b", budget=10, workers=1)
     assert shown_options(placed)["objective"] == "damping"
+
+
+def test_options_for_new_devices_are_named_if_there_is_none():
+    options = {"device": "tcsc", "compensation": "-0.5:0"}
+    (warning,) = optplace.opf("pjm5", **options).warnings
+    assert "no effect: device and compensation" in warning
+    assert optplace.opf("pjm5", at="1-2", **options).warnings == optplace.opf("pjm5").warnings == []
+
+
+@pytest.mark.parametrize(
+    ("options", "span"),
+    [
+        ({"price": "1,-100,2100"}, "from about 30 to 70 MVA"),  # (S - 30)(S - 70)
+        ({"price": "0,-1,150"}, "from about 150 to 400 MVA"),
+        ({"price": "0,-1,150", "device": "hvdc"}, None),  # its rating is 100 MVA
+        ({"price": 0}, None),
+        ({}, None),
+    ],
+)
+def test_a_price_that_turns_negative_is_named(options, span):
+    options = options | {"objective": "total-cost"}
+    search = options | {"candidates": "1-5", "workers": 1}
+    for result in (
+        optplace.opf("pjm5", at="1-5", **options),
+        optplace.place("pjm5", **search),
+        optplace.compare("place", "pjm5", runs=2, **search),
+    ):
+        found = [text for text in result.warnings if "negative" in text]
+        assert [span in text for text in found] == [True] * bool(span)

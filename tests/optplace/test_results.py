@@ -15,7 +15,7 @@ STUDIES = {
     "tune": lambda: optplace.tune("wscc9", pss=2, budget=10, workers=1),
     "simulate": lambda: optplace.simulate("smib", until=0.1),
     "bifurcate": lambda: optplace.bifurcate("two-bus", lowest_voltage=0.6),
-    "infeed": lambda: optplace.infeed(escr=2),
+    "infeed": lambda: optplace.infeed(escr=[2, 3]),
 }
 
 
@@ -32,6 +32,14 @@ def public(value):
 def test_a_result_survives_pickling(name, results):
     copy = pickle.loads(pickle.dumps(results[name]))
     assert (copy.to_dict(), str(copy)) == (results[name].to_dict(), str(results[name]))
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_results_are_equal_if_they_say_the_same(name, results):
+    again = STUDIES[name]()
+    assert [other for other, result in results.items() if result == again] == [name]
+    again.warnings.append("Another.")
+    assert again not in (results[name], None)
 
 
 def test_pickled_modes_still_give_their_state_space(results):

@@ -15,7 +15,6 @@ from optplace._studies.searching.settings import settings_of
 from optplace._studies.searching.workers import shared_out
 from optplace.algorithms.bench import Bench, run_seed
 from optplace.algorithms.meter import Meter
-from optplace.cases import Case
 from optplace.formulations.errors import NoSolution
 
 
@@ -50,7 +49,7 @@ class Contest:
         budget = budget if space.genes else min(budget, space.size)
         return cls(problem, algorithms, settings, budget, options, yardstick)
 
-    def hold(self, command: str, case: Case, runs: int) -> CompareResult:
+    def hold(self, command: str, case_name: str, runs: int) -> CompareResult:
         """Run and score. Ctrl-C raises with the runs that have finished."""
         problem, space, options = self.problem, self.problem.space, self.options
         nominal = runs * len(self.algorithms) * self.budget
@@ -67,9 +66,9 @@ class Contest:
                     raise
                 interrupted = True
         if not interrupted and not any(each.search.gains for each in finished):
-            raise NoSolution(f"{case.name}: none of the {len(finished)} runs found a solution.")
+            raise NoSolution(f"{case_name}: none of the {len(finished)} runs found a solution.")
         standings = Standings(finished, self.yardstick, bench.optimum)
-        result = self._result(command, case, standings, meter)
+        result = self._result(command, case_name, standings, meter)
         if interrupted:
             raise Interrupted(replace(result, interrupted=True))
         return result
@@ -101,11 +100,11 @@ class Contest:
                 report_progress("Trying the other placements", rest - left, rest)
 
     def _result(
-        self, command: str, case: Case, standings: Standings, meter: Meter
+        self, command: str, case_name: str, standings: Standings, meter: Meter
     ) -> CompareResult:
         known = standings.optimum is not None
         return CompareResult(
-            warnings=[*case.warnings, *standings.warnings()],
+            warnings=[*self.problem.warnings, *standings.warnings()],
             compared=command,
             objective=self.yardstick.objective,
             seed=self.options.seed,
@@ -118,5 +117,5 @@ class Contest:
             optimum_source=standings.optimum_source,
             within=standings.slack,
             _measure=self.yardstick.measure,
-            _case_name=case.name,
+            _case_name=case_name,
         )

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from optplace._options import choice, interval, number, numbers
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
-from optplace.formulations.opf.price import UNIT_PRICES, Price
+from optplace.formulations.opf.price import LARGEST_SIZE_MVAR, UNIT_PRICES, Price
 
 _LINKS = ("hvdc", "b2b")
 _PLACED_LINK = {"rating_mva": 100.0, "loss_percent": (0.3, 0.3, 0.4)}
@@ -50,6 +52,11 @@ def new_device(options: Mapping[str, Any]) -> Device:
     return DEVICES[kind](site="", **fields)
 
 
+def given_ratings(options: Mapping[str, Any]) -> list[str]:
+    """The names of the ratings, and of the price, that `options` set."""
+    return [option for option in (*_RATINGS, "price") if options[option] is not None]
+
+
 def price_of(device: Device, options: Mapping[str, Any]) -> Price:
     """The price curve and annuity in `options`."""
     if options["price"] is not None:
@@ -65,3 +72,12 @@ def price_of(device: Device, options: Mapping[str, Any]) -> Price:
     if interest >= 1:
         raise InputError(f"interest: expected a fraction, such as 0.08 for 8 %; got {interest:g}.")
     return Price((a, b, c), number("years", options["years"], 0, above=True), interest)
+
+
+def price_warnings(device: Device, price: Price) -> list[str]:
+    """A warning if the curve falls below zero at a size that the device may have."""
+    sizes = np.linspace(0, getattr(device, "rating_mva", 0) or LARGEST_SIZE_MVAR, 1001)
+    if not (paid := sizes[price.investment_usd(sizes) < 0]).size:
+        return []
+    span = f"from about {paid[0]:.0f} to {paid[-1]:.0f} MVA"
+    return [f"The price curve is negative {span}, so a device of such a size earns by being built."]

@@ -12,7 +12,7 @@ from optplace._options import choice
 from optplace._results.dispatch import Dispatch, Solved
 from optplace._results.scenarios import PerScenario
 from optplace._results.verdict import Verdict
-from optplace._studies.inputs.ratings import price_of
+from optplace._studies.inputs.ratings import price_of, price_warnings
 from optplace._studies.inputs.scenarios import scenarios_of
 from optplace._studies.running.watch import report_progress
 from optplace.algorithms.parallel.machine import one_thread
@@ -63,6 +63,15 @@ class Judge:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy builds its own models."""
         return Judge, (self.case, self.scenarios, self.settings, self.room)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of the case, and of the new devices' price."""
+        room = self.room
+        return [
+            *self.case.warnings,
+            *(price_warnings(room.record, room.price) if room.price else ()),
+        ]
 
     @cached_property
     def networks(self) -> list[Network | None]:

@@ -41,6 +41,11 @@ class PlacementProblem:
         """The outcome without new devices."""
         return next(self.evaluate([Candidate()]))
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the judge."""
+        return self.evaluate.warnings
+
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
         if options.algorithm == "exhaustive" and not options.budget:
@@ -71,7 +76,7 @@ class PlacementProblem:
         judge = self.evaluate
         ranking = [judge.dispatch(verdict) for verdict in self._ranking(search)]
         return PlaceResult(
-            warnings=[*judge.case.warnings, *ranking[0].points.warnings()],
+            warnings=[*self.warnings, *ranking[0].points.warnings()],
             **options.record(search, self.shown),
             baseline=judge.baseline.value,
             placements=self.space.size,

@@ -10,10 +10,9 @@ from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
 
 
-def rank_by_losses(case: Case, device: str, only_input: str | None, candidates: Names) -> Ranking:
+def rank_by_losses(case: Case, kind: str, only_input: str | None, candidates: Names) -> Ranking:
     """The derivatives, in MW per pu, from one power flow and one adjoint solve."""
-    network, kind = Network(case), choice("device", device, LOSS_INPUTS)
-    inputs = LOSS_INPUTS[kind]
+    network, inputs = Network(case), LOSS_INPUTS[kind]
     wanted = inputs.names if only_input is None else [choice("input", only_input, inputs.names)]
     sites = candidate_sites(network, DEVICES[kind](site=""), candidates)
     if not sites:

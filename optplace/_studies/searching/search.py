@@ -68,6 +68,10 @@ class Problem(Protocol[_R_co]):
     def baseline(self) -> Outcome:
         """The outcome without any site."""
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those that hold whatever a search finds."""
+
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
 

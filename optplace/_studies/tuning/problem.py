@@ -81,6 +81,11 @@ class TuningProblem:
         """Tells a search nothing, since a design without controllers has no genes."""
         return Outcome(None)
 
+    @property
+    def warnings(self) -> list[str]:
+        """Of the models, and of the scenarios without a solution."""
+        return self.full.plants.warnings(lambda plant: plant.system.warnings)
+
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
         algorithm = "hybrid" if options.algorithm in ("auto", "guided") else options.algorithm
@@ -142,7 +147,7 @@ class TuningProblem:
             record["stop"] = "target"
         return self.result_type(
             warnings=[
-                *tuner.warnings,
+                *self.warnings,
                 *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
                 *assessment.warnings,
                 *warnings,

@@ -66,11 +66,6 @@ class Tuner:
             self._plants[()] = self._prepared(self.case, self.loops)
         return self._plants[()]
 
-    @property
-    def warnings(self) -> list[str]:
-        """Of the models, and of the scenarios without a solution."""
-        return self.plants.warnings(lambda plant: plant.system.warnings)
-
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates; those on the same sites together."""
         for (sites, sloped), alike in groupby(batch, lambda each: (each.sites, each.sloped)):
