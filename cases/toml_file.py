@@ -10,10 +10,11 @@ from optplace.cases.errors import InputError
 
 DEEPEST_NESTING = 16
 
+# The groups are atomic, or Python before 3.11.5 matches their possessive repeats wrongly.
 _TEXT_OR_COMMENT = re.compile(
-    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
-    r"|'''(?:[^']|'(?!''))*+'{0,5}"
-    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r'"""(?>[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?>[^']|'(?!''))*+'{0,5}"
+    r'|"(?>[^"\\\n]|\\.)*+"?'
     r"|'[^'\n]*+'?"
     r"|#[^\n]*+",
     re.DOTALL,

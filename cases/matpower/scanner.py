@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 from optplace.cases.errors import InputError
 
+# A group that repeats possessively is atomic too, or Python before 3.11.5 matches it wrongly.
 _UNSIGNED = r"(?:[0-9]++(?:\.(?![*/^]|\.\.)[0-9]*+)?|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?"
 _PLAIN = rf"[-+]?(?:{_UNSIGNED}|Inf|inf|NaN|nan)"
 _PLAIN_ROW = re.compile(
-    rf"({_PLAIN}(?:(?:[ \t]*+,[ \t]*+|[ \t]++){_PLAIN}){{0,9999}}+)[ \t]*+(?:;\n?|(?=[\n\]}}%#]))"
+    rf"({_PLAIN}(?>(?:[ \t]*+,[ \t]*+|[ \t]++){_PLAIN}){{0,9999}}+)[ \t]*+(?:;\n?|(?=[\n\]}}%#]))"
 )
 _TOKEN = re.compile(
-    rf"""(?P<gap>(?:[^\S\n]++|\.\.\..*\n?|(?!%column_names%)[%\#].*)*+)(?:
+    rf"""(?P<gap>(?>[^\S\n]++|\.\.\..*\n?|(?!%column_names%)[%\#].*)*+)(?:
         (?P<number>{_UNSIGNED})
       | %column_names%(?P<columns>.*)
-      | (?P<text>'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+")
-      | (?P<name>[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+)
+      | (?P<text>'(?>[^'\n]|'')*+'|"(?>[^"\n]|"")*+")
+      | (?P<name>[A-Za-z]\w*+(?>\.[A-Za-z]\w*+)*+)
       | (?P<symbol>\.[*/^]|.|\n)
       | (?P<end>\Z))""",
     re.VERBOSE,
