@@ -1,6 +1,6 @@
-"""The error that every bad file, name or option raises."""
+"""The error that every bad file, name or option raises, and phrases that messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -23,6 +23,11 @@ def nearest_number(number: int, valid: Iterable[int]) -> str:
     """The sentence that follows a missing bus's number."""
     nearest = min(valid, key=lambda other: abs(other - number), default=None)
     return "There is none at all." if nearest is None else f"The nearest number is {nearest}."
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """`a, b`, or `a, b and 3 more`."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 class RecordError(InputError):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
-from optplace.cases.errors import InputError
+from optplace.cases.errors import InputError, first_few
 from optplace.cases.limits import check_rows
 from optplace.cases.psse.header import read_header, unknown_version, version_of
 from optplace.cases.psse.layout import Section, sections, switched_shunt
@@ -57,11 +57,7 @@ class RawFile:
 
     def warnings(self) -> list[str]:
         """One for each kind of note."""
-        return [
-            f"{what}: {', '.join(places[:_MOST_NAMED])}"
-            + (f" and {len(places) - _MOST_NAMED} more." if places[_MOST_NAMED:] else ".")
-            for what, places in self._notes.items()
-        ]
+        return [f"{what}: {first_few(at, _MOST_NAMED)}." for what, at in self._notes.items()]
 
     def _read_settings(self, lines: _Lines) -> tuple[int, list[str]]:
         """Pass the system-wide data, which is optional. Returns the first bus's line."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pyomo.core as pyo
 
+from optplace.cases.errors import first_few
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.reading import read_marginals, values_of
@@ -81,6 +82,4 @@ def _binding_limits(
 
 
 def _largest(weighted: list[tuple[float, str]]) -> str:
-    texts = [text for _, text in sorted(weighted, reverse=True)]
-    more = f" and {len(texts) - _MOST_NAMED} more" if len(texts) > _MOST_NAMED else ""
-    return ", ".join(texts[:_MOST_NAMED]) + more
+    return first_few([text for _, text in sorted(weighted, reverse=True)], _MOST_NAMED)

@@ -8,6 +8,7 @@ from typing import Any
 
 from optplace._results.table import MOST_PARTS, Column, Table
 from optplace._results.wording import counted, listed
+from optplace.cases.errors import first_few
 from optplace.formulations.modal.modes import Mode, decays
 
 _SWINGS = 0.25  # of the largest swing
@@ -76,11 +77,7 @@ def who_takes_part(mode: Mode) -> str:
     named = [
         [name for name, size in side if size >= _SWINGS * side[0][1]] for side in sides if side
     ]
-    texts = [
-        ", ".join(names[:_MOST_NAMED])
-        + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-        for names in named
-    ]
+    texts = [first_few(names, _MOST_NAMED) for names in named]
     return " against ".join(texts) if len(texts) == 2 else f"{texts[0]} against the grid"
 
 

@@ -8,6 +8,7 @@ from optplace._results.scenarios import PerScenario
 from optplace._results.table import Column, Table
 from optplace._results.wording import counted, listed
 from optplace.cases import Case
+from optplace.cases.errors import first_few
 from optplace.formulations.dynamics.simulation.ending import SHORTEST_TREND_S
 from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
@@ -175,5 +176,4 @@ def _findings(run: Response) -> list[str]:
 
 
 def _some(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return listed(names[:_MOST_NAMED] + [f"{rest} more"] * (rest > 0))
+    return first_few(names, _MOST_NAMED) if names[_MOST_NAMED:] else listed(names)
