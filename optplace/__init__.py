@@ -58,6 +58,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("algorithms", "cases"):
+        return import_module(f"optplace.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'optplace' has no attribute {name!r}")
     return getattr(import_module(f"optplace.{_HOMES[name]}"), name)

@@ -301,3 +301,8 @@ def test_a_terminal_that_lacks_a_character_gets_its_code():
     assert (done.returncode, done.stderr) == (0, "")
     assert "Warning: \\u03a9" in done.stdout
     assert done.stdout.count("\\u") == 1
+
+
+@pytest.mark.parametrize("name", ["cases.Upfc", "algorithms.trace"])
+def test_a_public_module_needs_no_import_of_its_own(name):
+    assert python("-c", f"import optplace; optplace.{name}").returncode == 0
