@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
-from timeit import repeat
+from timeit import repeat, timeit
 from typing import Any, NamedTuple
 
 # The tests' own bridges to the peers.
@@ -37,6 +37,23 @@ class Finished(NamedTuple):
 def best_time(work: Callable[[], object], runs: int = 3) -> float:
     """The shortest of a few runs, in seconds."""
     return min(repeat(work, number=1, repeat=runs))
+
+
+def in_turns(
+    ours: Callable[[], object],
+    peer: Callable[[], object],
+    rounds: int,
+    timer: Callable[[], float] = perf_counter,
+) -> tuple[float, float]:
+    """Both sides' seconds in the round with the median ratio.
+
+    Each side's own best would come from different moments of a machine whose speed drifts.
+    """
+    times = [
+        (timeit(ours, timer=timer, number=1), timeit(peer, timer=timer, number=1))
+        for _ in range(rounds)
+    ]
+    return sorted(times, key=lambda pair: pair[0] / pair[1])[rounds // 2]
 
 
 def run_command(*words: str) -> Finished:

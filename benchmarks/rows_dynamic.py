@@ -7,10 +7,10 @@ from inspect import signature
 from multiprocessing import get_context
 from tempfile import TemporaryDirectory
 from time import process_time
-from timeit import repeat
+from timeit import timeit
 
 import numpy as np
-from row import Row
+from row import Row, in_turns
 
 import optplace
 from optplace._studies.inputs.dynamic_case import dynamic_case
@@ -27,9 +27,14 @@ BUSES_APART = 1000
 COPIES = 4
 
 
-def cpu_time(work, runs=3):
+def cpu_time(work):
     with one_thread():
-        return min(repeat(work, timer=process_time, number=1, repeat=runs))
+        return timeit(work, timer=process_time, number=1)
+
+
+def cpu_times(ours, peer, rounds):
+    with one_thread():
+        return in_turns(ours, peer, rounds, process_time)
 
 
 def problem_of(case, **options):
@@ -47,13 +52,12 @@ def small_evaluation():
     matrices = closure.loop.matrix(coding.parameters(genes))
     lowest = [damping_ratio(np.linalg.eigvals(each)).min() for each in matrices]
     assert np.allclose([each.shown for each in tuner(batch)], lowest, atol=1e-9)
-    works = (
-        lambda: list(tuner(batch)),
-        lambda: [list(tuner([each])) for each in batch],
-        lambda: [np.linalg.eigvals(each) for each in matrices],
-    )
-    times = [[cpu_time(work, 1) for work in works] for _ in range(20)]
-    ours, alone, bare = np.min(times, axis=0).tolist()
+
+    def eigenvalues():
+        return [np.linalg.eigvals(each) for each in matrices]
+
+    ours, bare = cpu_times(lambda: list(tuner(batch)), eigenvalues, 41)
+    alone = cpu_times(lambda: [list(tuner([each])) for each in batch], eigenvalues, 41)
     return Row(
         f"One tuning evaluation, {matrices.shape[1]} states",
         "the bare eigenvalue call",
@@ -61,7 +65,7 @@ def small_evaluation():
         bare / POPULATION,
         "at most 1.3 times as long",
         ours <= 1.3 * bare,
-        f"in a population of {POPULATION}; {alone / bare:.2f} times as long one by one",
+        f"in a population of {POPULATION}; {alone[0] / alone[1]:.2f} times as long one by one",
     )
 
 
@@ -88,7 +92,7 @@ def wecc_evaluation():
         system.EIG.calc_As()
         system.EIG.calc_eig()
 
-    peer, ours = cpu_time(after_a_change_of_gain), cpu_time(lambda: list(tuner([design])), 20)
+    ours, peer = cpu_times(lambda: list(tuner([design])), after_a_change_of_gain, 9)
     (roots,) = tuner.roots(design)
     weak = roots[damping_ratio(roots) < 0.1]
     gap = (np.abs(weak[:, None] - andes_peer.roots(system)).min(axis=1) / np.abs(weak)).max()
@@ -119,14 +123,12 @@ def fault(name, bus):
 
     with TemporaryDirectory() as folder:
         run = andes_peer.Fault(*andes_peer.files(name, folder), bus, until_s=10)
-        # In turns, so that a machine whose speed drifts treats both alike.
-        times = [(cpu_time(run.by_andes, 1), cpu_time(run.by_optplace, 1)) for _ in range(5)]
+        ours, peer = cpu_times(run.by_optplace, run.by_andes, 5)
         converged = run.by_andes(step_s=1 / 240)
         apart = andes_peer.speed_gap(converged, run.by_optplace())
         with imitating():
             gap = andes_peer.speed_gap(converged, run.by_optplace())
     assert gap < 0.01, gap
-    peer, ours = np.min(times, axis=0)
     note = f"speeds agree within {gap:.2%} of the swing with ANDES's models, {apart:.1%} with ours"
     return Row(
         f"A 10 s fault, {name}_full", "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note
@@ -177,8 +179,8 @@ def large_study():
     case, found = joined(one, COPIES), {}
     machine = wecc_machines(one)[0]
     sites = [shifted(machine, BUSES_APART * n) for n in range(COPIES)]
-    modes_s = cpu_time(lambda: found.update(modes=optplace.modes(case).modes), 1)
-    tune_s = cpu_time(lambda: found.update(tune=optplace.tune(case, pss=sites, workers=1)), 1)
+    modes_s = cpu_time(lambda: found.update(modes=optplace.modes(case).modes))
+    tune_s = cpu_time(lambda: found.update(tune=optplace.tune(case, pss=sites, workers=1)))
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     weakest, tuned = found["modes"][0], found["tune"]
     assert np.isclose(tuned.baseline, weakest.damping)
