@@ -69,9 +69,8 @@ class Trial:
             )
         except NoSolution as failure:
             return Run(None, str(failure))
-        if response.loss or response.collapse:
-            lost = "loss of synchronism" if response.loss else "voltage collapse"
-            return Run(response, outcome=lost)
+        if response.breakdown:
+            return Run(response, outcome=response.breakdown)
         decay = self._decay_per_s(response)
         growing = not response.stable or (decay is not None and decay <= 0)
         return Run(response, "", decay, "growing swings" if growing else "decaying swings")

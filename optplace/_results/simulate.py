@@ -110,8 +110,8 @@ def limit_rows(run: Response) -> list[dict[str, Any]]:
 
 
 def _summary(run: Response) -> dict[str, Any]:
-    lost = "loss of synchronism" if run.loss else "voltage collapse" if run.collapse else ""
-    return {"value": run.separation.degrees, "outcome": lost or f"swings: {run.trend.swings}"}
+    outcome = run.breakdown or f"swings: {run.trend.swings}"
+    return {"value": run.separation.degrees, "outcome": outcome}
 
 
 def _run_keys(run: Response) -> dict[str, Any]:

@@ -25,6 +25,11 @@ class Response:
     warnings: list[str]
 
     @property
+    def breakdown(self) -> str:
+        """In words, what is lost; empty if synchronism and voltages hold."""
+        return "loss of synchronism" if self.loss else "voltage collapse" if self.collapse else ""
+
+    @property
     def stable(self) -> bool:
         """Whether synchronism and voltages hold, and the swings do not clearly grow."""
-        return self.loss is None and self.collapse is None and self.trend.swings != "growing"
+        return not self.breakdown and self.trend.swings != "growing"
