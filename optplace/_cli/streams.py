@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TextIO
 
 
@@ -32,11 +32,12 @@ def hushed_after_ctrl_c() -> Iterator[None]:
     import logging
 
     with ExitStack() as stack:
+        stack.callback(setattr, sys, "stderr", sys.stderr)  # Ctrl-C may come during a redirection
 
         def interrupt(*_: object) -> None:
             stack.callback(logging.disable, logging.NOTSET)
             logging.disable()
-            stack.enter_context(redirect_stderr(io.StringIO()))
+            sys.stderr = io.StringIO()
             raise KeyboardInterrupt
 
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
