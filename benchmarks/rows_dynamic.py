@@ -3,6 +3,7 @@
 import resource
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from inspect import signature
 from multiprocessing import get_context
 from tempfile import TemporaryDirectory
@@ -116,13 +117,13 @@ def wecc_machines(case):
     return [name for name in speeds if name in excited][:2]
 
 
-def fault(name, bus):
+def fault(name, bus, reactance):
     """From the files to the end of the run, on both sides, each with its default step."""
     import andes_peer
     from andes_models import imitating
 
     with TemporaryDirectory() as folder:
-        run = andes_peer.Fault(*andes_peer.files(name, folder), bus, until_s=10)
+        run = andes_peer.Fault(*andes_peer.files(name, folder), bus, 10, reactance)
         ours, peer = cpu_times(run.by_optplace, run.by_andes, 5)
         converged = run.by_andes(step_s=1 / 240)
         apart = andes_peer.speed_gap(converged, run.by_optplace())
@@ -130,17 +131,8 @@ def fault(name, bus):
             gap = andes_peer.speed_gap(converged, run.by_optplace())
     assert gap < 0.01, gap
     note = f"speeds agree within {gap:.2%} of the swing with ANDES's models, {apart:.1%} with ours"
-    return Row(
-        f"A 10 s fault, {name}_full", "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note
-    )
-
-
-def kundur_fault():
-    return fault("kundur", 8)
-
-
-def wecc_fault():
-    return fault("wecc", 79)
+    work = f"A 10 s fault through {reactance:g} pu, {name}_full"
+    return Row(work, "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note)
 
 
 def shifted(site, shift):
@@ -203,4 +195,9 @@ def two_thousand_states():
         return pool.submit(large_study).result()
 
 
-ROWS = [small_evaluation, wecc_evaluation, kundur_fault, wecc_fault, two_thousand_states]
+ROWS = [
+    small_evaluation,
+    wecc_evaluation,
+    *(partial(fault, *at, x) for at in (("kundur", 8), ("wecc", 79)) for x in (0.001, 0.05)),
+    two_thousand_states,
+]
