@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from optplace.cases.devices import Device
+
 HOURS_A_YEAR = 8760
-LARGEST_SIZE_MVAR = 400.0  # the price curves end here
+_LARGEST_SIZE_MVAR = 400.0  # the price curves end here
 
 # (a, b, c) of a S^2 + b S + c, in $/kvar for S in Mvar.
 UNIT_PRICES = {
@@ -13,6 +15,11 @@ UNIT_PRICES = {
     "svc": (0.0003, -0.3051, 127.38),
     "tcsc": (0.0015, -0.7130, 153.75),
 }
+
+
+def largest_size_mvar(device: Device) -> float:
+    """A link's rating if it has one, else the end of the price curves."""
+    return getattr(device, "rating_mva", None) or _LARGEST_SIZE_MVAR
 
 
 @dataclass(frozen=True)

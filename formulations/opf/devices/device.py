@@ -11,7 +11,7 @@ from optplace.cases.devices import Device
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.network import Floats
 from optplace.formulations.opf.marginals import Marginals
-from optplace.formulations.opf.price import LARGEST_SIZE_MVAR, Price
+from optplace.formulations.opf.price import Price, largest_size_mvar
 from optplace.formulations.opf.slot import Slot
 from optplace.formulations.point import DeviceState
 from optplace.formulations.sensitivity import SiteArrays
@@ -41,7 +41,7 @@ class DeviceModel(ABC, Generic[RecordT]):
         self._cap_mvar: float | None = getattr(record, "size_mvar", None)  # a link has a rating
         if price or self._cap_mvar:
             self._size_range = slot.parameter(0.0), slot.parameter(0.0)
-            self._largest = (self._cap_mvar or self._largest_mvar()) / self.base_mva
+            self._largest = (self._cap_mvar or largest_size_mvar(record)) / self.base_mva
             # 1 while the slot is empty, since `_fit` divides by it.
             self.size = slot.variable(*(slot.placed * (end - 1) + 1 for end in self._size_range))
             slot.start_at(self.size, (self._size_range[0] * 3 + self._size_range[1]) / 4)
@@ -114,9 +114,6 @@ class DeviceModel(ABC, Generic[RecordT]):
         if self.price:
             return float(self.base_mva * pyo.value(self.size))
         return self._cap_mvar
-
-    def _largest_mvar(self) -> float:
-        return LARGEST_SIZE_MVAR
 
     def _fit(self, apparent_squared: Any) -> None:
         """Keep an apparent power within the device's size, if it has one."""

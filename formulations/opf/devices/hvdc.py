@@ -12,6 +12,7 @@ from optplace.formulations.network import Floats
 from optplace.formulations.opf.devices.device import Lever
 from optplace.formulations.opf.devices.link import LinkModel
 from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.price import largest_size_mvar
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import converter_draw
 from optplace.formulations.sensitivity import SiteArrays
@@ -37,7 +38,7 @@ class HvdcModel(LinkModel[Hvdc]):
         cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
     ) -> list[Lever]:
         first = devices[0]
-        rating = first._largest_mvar() / first.base_mva
+        rating = largest_size_mvar(first.record) / first.base_mva
         spread = np.abs(marginals.price.p[sites.near] - marginals.price.p[sites.far])
         at_bus = first._station_gains(rating, marginals)
         gains = rating * _P_SHARES[:, None] * spread + at_bus[:, sites.near] + at_bus[:, sites.far]

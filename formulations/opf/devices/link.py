@@ -48,6 +48,3 @@ class LinkModel(DeviceModel[LinkT]):
         for station in self._stations:
             self._fit(station.supplied.apparent_squared)
             self._fit(station.source.current_squared)
-
-    def _largest_mvar(self) -> float:
-        return self.record.rating_mva or super()._largest_mvar()

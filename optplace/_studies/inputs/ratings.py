@@ -8,7 +8,7 @@ import numpy as np
 from optplace._options import choice, interval, number, numbers
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
-from optplace.formulations.opf.price import LARGEST_SIZE_MVAR, UNIT_PRICES, Price
+from optplace.formulations.opf.price import UNIT_PRICES, Price, largest_size_mvar
 
 _LINKS = ("hvdc", "b2b")
 _PLACED_LINK = {"rating_mva": 100.0, "loss_percent": (0.3, 0.3, 0.4)}
@@ -76,7 +76,7 @@ def price_of(device: Device, options: Mapping[str, Any]) -> Price:
 
 def price_warnings(device: Device, price: Price) -> list[str]:
     """A warning if the curve falls below zero at a size that the device may have."""
-    sizes = np.linspace(0, getattr(device, "rating_mva", 0) or LARGEST_SIZE_MVAR, 1001)
+    sizes = np.linspace(0, largest_size_mvar(device), 1001)
     if not (paid := sizes[price.investment_usd(sizes) < 0]).size:
         return []
     span = f"from about {paid[0]:.0f} to {paid[-1]:.0f} MVA"
