@@ -7,7 +7,7 @@ import re
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -179,6 +179,19 @@ def test_a_solvers_remark_on_ctrl_c_is_dropped(cli, replace, caplog):
         assert caplog.messages == ["After."]
     finally:
         assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+
+
+def test_ctrl_c_is_reported_though_a_solver_had_taken_standard_error(cli, replace):
+    def study(**_):
+        with redirect_stderr(io.StringIO()):
+            signal.raise_signal(signal.SIGINT)
+
+    replace("opf", study)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert cli("opf x") == (130, "", "optplace: Interrupted.\n")
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_an_interrupted_search_prints_its_best(cli, replace):

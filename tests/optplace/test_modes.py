@@ -264,3 +264,9 @@ def test_high_gains_do_not_hide_the_free_frequency(gain, lag_s, scale):
     ]
     case = replace(optplace.load("ne39"), controllers=controllers)
     assert abs(roots(case, scale=scale)).min() > 1e-4
+
+
+def test_an_infinite_bus_alone_has_no_modes():
+    source = Model(name="classical", site="1", parameters={"h": 0, "xd1": 0.1})
+    result = optplace.modes(replace(optplace.load("two-bus"), models=(source,)))
+    assert (result.modes, result.stable, result.to_dict()["states"]) == ([], True, 0)

@@ -120,6 +120,10 @@ def test_events_stand_twice_and_signals_keep_their_names():
     assert result.to_dict()["swings"] == "unknown"
 
 
+def test_a_step_longer_than_the_run_leaves_its_ends():
+    assert simulate("smib", until=1, time_step=1e5).time.tolist() == [0, 1]
+
+
 def test_a_bus_that_is_cut_off_has_no_voltage():
     result = simulate("wscc9", trip="4-5,5-7", until=2, signals="voltage@5,power@4-5")
     assert [values[-1] for values in result.signals.values()] == pytest.approx([0, 0], abs=1e-9)
