@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from optplace.cases.errors import InputError
 
-# A group that repeats possessively is atomic too, or Python before 3.11.5 matches it wrongly.
 _UNSIGNED = r"(?:[0-9]++(?:\.(?![*/^]|\.\.)[0-9]*+)?|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?"
 _PLAIN = rf"[-+]?(?:{_UNSIGNED}|Inf|inf|NaN|nan)"
+# A group that repeats possessively is atomic too, or Python before 3.11.5 matches it wrongly.
 _PLAIN_ROW = re.compile(
     rf"({_PLAIN}(?>(?:[ \t]*+,[ \t]*+|[ \t]++){_PLAIN}){{0,9999}}+)[ \t]*+(?:;\n?|(?=[\n\]}}%#]))"
 )
