@@ -8,6 +8,8 @@ MOST_RECORDS = 600_000  # in any one table
 MOST_STATES = 10_000
 MOST_DEVICES = 100  # placed at once
 MOST_PLACEMENTS = 1_000_000  # of an exhaustive search without a budget
+MOST_RUNS = 1_000  # of each algorithm in a comparison
+MOST_SCENARIOS = 100_000  # load levels times outages, in one study
 
 
 def check_rows(table: str, rows: int, *, buses: bool = False) -> None:

@@ -24,6 +24,7 @@ def _refuse_nan(value: float) -> float:
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Limit = Annotated[float, Field(allow_inf_nan=True), AfterValidator(_refuse_nan)]
+Unchecked = Annotated[float, Field(allow_inf_nan=True)]  # the studies that need it check it
 
 _CONFIG = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 

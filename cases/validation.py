@@ -1,15 +1,18 @@
-"""The checks that need more than one field of a case. All are linear in its size."""
+"""The checks that need more than one field of a case. All are linear in its size.
+
+Every case passes `validate`. Limits and costs are checked only by the studies that need them.
+"""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from math import inf
+from itertools import chain, pairwise
+from math import inf, isfinite, isnan
 from typing import TYPE_CHECKING
 
 from optplace.cases.dc import DcBranch, DcBus
 from optplace.cases.device_checks import device_faults
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.errors import InputError, RecordError, nearest_number, unknown
-from optplace.cases.grid import Branch, Bus, Cost
+from optplace.cases.grid import Branch, Bus, Cost, Generator
 from optplace.cases.sites import Sites
 
 if TYPE_CHECKING:
@@ -38,38 +41,90 @@ def validate(case: "Case") -> None:
             raise RecordError(table, index, cause)
 
 
+def require_opf_limits(case: "Case") -> None:
+    """Raise InputError for the first limit in service that is crossed or is not a number."""
+    live = _live_buses(case)
+    for index, bus in enumerate(case.buses):
+        if bus.number in live:
+            _refuse(case, "buses", _range(index, bus, "vmin", "vmax"))
+    for index, unit in _live_generators(case):
+        _refuse(case, "generators", _range(index, unit, "pmin_mw", "pmax_mw"))
+        _refuse(case, "generators", _range(index, unit, "qmin_mvar", "qmax_mvar"))
+        _refuse(case, "generators", _capability(index, unit))
+    for index, branch in enumerate(case.branches):
+        if branch.in_service and branch.from_bus in live and branch.to_bus in live:
+            _refuse(case, "branches", _range(index, branch, "angle_min_deg", "angle_max_deg"))
+    for index, dc_bus in enumerate(case.dc_buses):
+        _refuse(case, "dc_buses", _range(index, dc_bus, "vmin", "vmax"))
+
+
+def require_reactive_limits(case: "Case") -> None:
+    """The same for the limits that a power flow enforces: those of Q at "pv" buses."""
+    holding = {bus.number for bus in case.buses if bus.kind == "pv"}
+    for index, unit in _live_generators(case):
+        if unit.bus in holding:
+            _refuse(case, "generators", _range(index, unit, "qmin_mvar", "qmax_mvar"))
+
+
+def require_costs(case: "Case") -> None:
+    """Raise InputError for the first cost in service that is no curve."""
+    for index, unit in _live_generators(case):
+        _refuse(case, "generators", _cost(index, "cost", unit.cost))
+        _refuse(case, "generators", _cost(index, "reactive_cost", unit.reactive_cost))
+
+
+def _live_buses(case: "Case") -> set[int]:
+    return {bus.number for bus in case.buses if bus.kind != "isolated"}
+
+
+def _live_generators(case: "Case") -> Iterator[tuple[int, Generator]]:
+    live = _live_buses(case)
+    return (
+        (i, unit) for i, unit in enumerate(case.generators) if unit.in_service and unit.bus in live
+    )
+
+
+def _refuse(case: "Case", table: str, faults: Faults) -> None:
+    for index, cause in faults:
+        if table == "generators":
+            name = f"generator {Sites(case).generator_name(index)}"
+        elif table == "branches":
+            name = f"branch {Sites(case).end_of(index).name}"
+        else:
+            name = f"{'bus' if table == 'buses' else 'DC bus'} {getattr(case, table)[index].number}"
+        raise InputError(f"{case.name}, {name}: {cause}")
+
+
 def _buses(case: "Case") -> Faults:
     yield from _repeats(case.buses, "bus")
     for index, bus in enumerate(case.buses):
         if bus.number < 0:
             yield index, f"bus number {bus.number} is negative."
-        if bus.kind != "isolated":
-            yield from _range(index, bus, "vmin", "vmax")
 
 
 def _generators(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, unit in enumerate(case.generators):
         yield from _missing(index, "bus", numbers, unit.bus, unit.regulated_bus)
-        if unit.in_service:
-            yield from _range(index, unit, "pmin_mw", "pmax_mw")
-            yield from _range(index, unit, "qmin_mvar", "qmax_mvar")
-            if (curve := unit.capability) and (len(curve) != 2 or curve[0][0] >= curve[1][0]):
-                yield index, "capability needs two points, in order of rising power."
-            if curve and all(least > most for _, least, most in curve):
-                yield index, "capability: the least Mvar is above the most at both points."
-            yield from _cost(index, "cost", unit.cost)
-            yield from _cost(index, "reactive_cost", unit.reactive_cost)
+
+
+def _capability(index: int, unit: Generator) -> Faults:
+    if not (curve := unit.capability):
+        return
+    if not all(map(isfinite, chain(*curve))):
+        yield index, f"capability: expected finite numbers; got {[*map(list, curve)]}."
+    if len(curve) != 2 or curve[0][0] >= curve[1][0]:
+        yield index, "capability needs two points, in order of rising power."
+    if all(least > most for _, least, most in curve):
+        yield index, "capability: the least Mvar is above the most at both points."
 
 
 def _branches(case: "Case") -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, branch in enumerate(case.branches):
         yield from _ends(index, branch, "bus", numbers)
-        if branch.in_service:
-            if branch.r == 0 and branch.x == 0:
-                yield index, "r and x are both 0. Merge the two buses, or give a small x."
-            yield from _range(index, branch, "angle_min_deg", "angle_max_deg")
+        if branch.in_service and branch.r == 0 and branch.x == 0:
+            yield index, "r and x are both 0. Merge the two buses, or give a small x."
 
 
 def _devices(case: "Case") -> Faults:
@@ -91,8 +146,6 @@ def _devices(case: "Case") -> Faults:
 
 def _dc_buses(case: "Case") -> Faults:
     yield from _repeats(case.dc_buses, "DC bus")
-    for index, bus in enumerate(case.dc_buses):
-        yield from _range(index, bus, "vmin", "vmax")
 
 
 def _dc_branches(case: "Case") -> Faults:
@@ -127,6 +180,9 @@ def _converters(case: "Case") -> Faults:
 
 def _range(index: int, record: object, low_key: str, high_key: str) -> Faults:
     low, high = getattr(record, low_key), getattr(record, high_key)
+    for key, limit in ((low_key, low), (high_key, high)):
+        if isnan(limit):
+            yield index, f"{key}: expected a number or an infinite limit; got nan."
     if low > high:
         yield index, f"{low_key} ({low}) is above {high_key} ({high})."
     if low == inf or high == -inf:
@@ -134,7 +190,12 @@ def _range(index: int, record: object, low_key: str, high_key: str) -> Faults:
 
 
 def _cost(index: int, key: str, cost: Cost | None) -> Faults:
-    if cost is None or not cost.points:
+    if cost is None:
+        return
+    for figure in chain(cost.polynomial, *cost.points):
+        if not isfinite(figure):
+            yield index, f"{key}: expected finite numbers; got {figure}."
+    if not cost.points:
         return
     if cost.polynomial:
         yield index, f"{key} has both a polynomial and points; give one."

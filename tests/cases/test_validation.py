@@ -4,30 +4,48 @@ from math import inf, nan
 import pytest
 
 from optplace.cases import Cost, InputError, Upfc
+from optplace.cases.validation import require_costs, require_opf_limits
+
+
+def changed(case, table, change):
+    first, *rest = getattr(case, table)
+    return replace(case, **{table: (replace(first, **change), *rest)})
 
 
 @pytest.mark.parametrize(
     ("table", "change", "message"),
     [
         ("buses", {"number": 2}, "buses, row 2: bus 2 is already"),
-        ("buses", {"vmin": 1.2}, "vmin .* is above vmax"),
-        ("buses", {"vmin": nan}, "vmin: expected a number"),
+        ("buses", {"load_mw": nan}, "load_mw: expected a finite number"),
         ("generators", {"bus": 9}, "no bus 9"),
+        ("branches", {"to_bus": 1}, "to itself"),
+        ("branches", {"r": 0, "x": 0}, "both 0"),
+    ],
+)
+def test_a_bad_record_is_refused(three_bus, table, change, message):
+    with pytest.raises(InputError, match=message):
+        changed(three_bus(), table, change)
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "message"),
+    [
+        ("buses", {"vmin": 1.2}, "bus 1: vmin .* is above vmax"),
+        ("generators", {"capability": ((0, 5, 1), (9, 5, 1))}, "generator 1: capability"),
         ("generators", {"pmin_mw": 300}, "pmin_mw .* is above"),
         ("generators", {"qmin_mvar": inf}, "both inf"),
         ("generators", {"cost": Cost(points=((1, 1),))}, "two points"),
         ("generators", {"cost": Cost(points=((1, 1), (1, 2)))}, "rising"),
         ("generators", {"cost": Cost(polynomial=(1,), points=((0, 0), (1, 1)))}, "give one"),
-        ("branches", {"to_bus": 1}, "to itself"),
-        ("branches", {"r": 0, "x": 0}, "both 0"),
-        ("branches", {"angle_min_deg": 40}, "angle_min_deg"),
+        ("branches", {"angle_min_deg": 40}, "branch 1-2: angle_min_deg"),
     ],
 )
-def test_a_bad_record_is_refused(three_bus, table, change, message):
-    case = three_bus()
-    first, *rest = getattr(case, table)
+def test_limits_and_costs_are_checked_on_demand(three_bus, table, change, message):
+    case = changed(three_bus(), table, change)
+    needs, ignores = (require_costs, require_opf_limits)[:: 1 if "cost" in change else -1]
+    ignores(case)
     with pytest.raises(InputError, match=message):
-        replace(case, **{table: (replace(first, **change), *rest)})
+        needs(case)
 
 
 def test_a_branch_out_of_service_needs_no_impedance(three_bus):
