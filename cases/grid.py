@@ -8,6 +8,7 @@ from optplace.cases.record import Limit, NonNegative, Positive, record
 # A bus's fields for the P and the Q of the load that goes with the voltage to the power 0, 1, 2.
 LOAD_PARTS = tuple((f"{p}load_mw", f"{p}load_mvar") for p in ("", "current_", "impedance_"))
 LOAD_FIELDS = tuple(field for part in LOAD_PARTS for field in part)
+_Loads = tuple[float, float, float, float, float, float]
 
 
 @record
@@ -29,6 +30,7 @@ class Bus:
     current_load_mvar: float = 0.0
     impedance_load_mw: float = 0.0  # at 1 pu; grows with the voltage squared
     impedance_load_mvar: float = 0.0
+    unscaled_load: tuple[()] | _Loads = ()  # the part of those six that stays where loads grow
     shunt_mw: float = 0.0  # drawn at 1 pu
     shunt_mvar: float = 0.0  # supplied at 1 pu
 
@@ -87,5 +89,6 @@ class Branch:
     tap: NonNegative = 0.0  # 0 marks a line
     shift_deg: float = 0.0
     rating_mva: NonNegative = 0.0  # 0 is no limit
+    rating_is_current: bool = False  # then the MVA is that at 1 pu, and follows the voltage
     angle_min_deg: Limit = -inf
     angle_max_deg: Limit = inf

@@ -1,18 +1,20 @@
 """Operating points derived from a case."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from optplace.cases.case import Case
-from optplace.cases.grid import LOAD_FIELDS
+from optplace.cases.grid import LOAD_FIELDS, Bus
 from optplace.cases.sites import Site, Sites
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Loads and scheduled generation times `scale`, and perhaps one branch out of service."""
+    """Loads times `scale`, with generation in step, and perhaps one branch out of service."""
 
     scale: float = 1.0
     outage: Site | None = None
+    weight: float = 1.0  # in a mean over scenarios
 
     @property
     def name(self) -> str:
@@ -24,7 +26,8 @@ class Scenario:
     def apply(self, case: Case) -> Case:
         """The case in this scenario. Devices and controllers go out of service with a line."""
         if self.scale != 1:
-            units = (replace(unit, p_mw=self.scale * unit.p_mw) for unit in case.generators)
+            factor = self.scale + (1 - self.scale) * _unscaled_share(case)
+            units = (replace(unit, p_mw=factor * unit.p_mw) for unit in case.generators)
             case = replace(scale_loads(case, self.scale), generators=tuple(units))
         if self.outage and (lost := self.outage.branch) is not None:
             branches, sites = list(case.branches), Sites(case)
@@ -50,12 +53,22 @@ class Scenario:
 
 
 def scale_loads(case: Case, factor: float) -> Case:
-    """The case with every AC load's P and Q times `factor`."""
-    buses = (
-        replace(bus, **{field: factor * getattr(bus, field) for field in LOAD_FIELDS})
-        for bus in case.buses
-    )
-    return replace(case, buses=tuple(buses))
+    """The case with the P and Q of every AC load that scales times `factor`."""
+    return replace(case, buses=tuple(scale_load(bus, factor) for bus in case.buses))
+
+
+def scale_load(bus: Bus, factor: float) -> Bus:
+    """The same for one bus."""
+    parts = zip(LOAD_FIELDS, bus.unscaled_load or [0.0] * len(LOAD_FIELDS), strict=True)
+    loads: Any = {key: stays + factor * (getattr(bus, key) - stays) for key, stays in parts}
+    return replace(bus, **loads)
+
+
+def _unscaled_share(case: Case) -> float:
+    """Of the active load at 1 pu."""
+    live = [bus for bus in case.buses if bus.kind != "isolated"]
+    total = sum(getattr(bus, field) for bus in live for field in LOAD_FIELDS[::2])
+    return sum(sum(bus.unscaled_load[::2]) for bus in live) / total if total else 0.0
 
 
 def survivable_outages(case: Case) -> list[Site]:

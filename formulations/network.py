@@ -14,12 +14,13 @@ from optplace.cases.grid import LOAD_FIELDS, LOAD_PARTS
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.dc_network import DcNetwork
 from optplace.formulations.errors import CutOff
-from optplace.formulations.graph import components
+from optplace.formulations.graph import components, potentials
 from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows, load_draw
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 
+_ENDS = ("min", "max")
 _END_SHUNTS = (("from_g", "from_b"), ("to_g", "to_b"))
 
 
@@ -52,6 +53,7 @@ class Network:
             np.radians(column(self.branches, "shift_deg")),
         )
         self.rating = self.per_unit(self.branches, "rating_mva")
+        self.rating_is_current = column(self.branches, "rating_is_current").astype(bool)
         # [power of the voltage, (P, Q), bus]
         self.load_parts = np.array([[self.per_unit(self.buses, f) for f in p] for p in LOAD_PARTS])
         self.load = Power(*self.load_parts.sum(axis=0))  # at 1 pu
@@ -67,6 +69,45 @@ class Network:
         self.is_slack = np.array([bus.kind == "slack" for bus in self.buses])
         self.references = self._choose_references(self.is_slack)
         self.is_slack[self.references] = True  # if only for want of a bus that is marked so
+
+    @cached_property
+    def unscaled_parts(self) -> Floats:
+        """What stays of `load_parts` where loads grow."""
+        parts = np.zeros_like(self.load_parts)
+        for index, bus in enumerate(self.buses):
+            if bus.unscaled_load:
+                parts[..., index] = np.reshape(bus.unscaled_load, (-1, 2)) / self.base_mva
+        return parts
+
+    @cached_property
+    def scaled_parts(self) -> Floats:
+        """The rest of `load_parts`."""
+        return np.asarray(self.load_parts - self.unscaled_parts)
+
+    @cached_property
+    def vm_range(self) -> Floats:
+        """[bus, (least, most)] of the voltage."""
+        return np.column_stack([column(self.buses, field) for field in ("vmin", "vmax")])
+
+    @cached_property
+    def p_range(self) -> Floats:
+        """[generator, (least, most)] of the active power."""
+        return np.column_stack([self.per_unit(self.generators, f"p{end}_mw") for end in _ENDS])
+
+    @cached_property
+    def q_range(self) -> Floats:
+        """[generator, (least, most)] of the reactive power."""
+        return np.column_stack([self.per_unit(self.generators, f"q{end}_mvar") for end in _ENDS])
+
+    @cached_property
+    def no_load_angles(self) -> Floats:
+        """Each island's reference angle, turned by the shifts on the stiffest path to a bus."""
+        angles = np.radians(column(self.buses, "va_deg"))[self.references][self.island]
+        if self.lines.shift.any():
+            lengths = np.hypot(self.lines.r, self.lines.x)
+            ends = self.from_bus, self.to_bus
+            angles += potentials(len(angles), *ends, lengths, -self.lines.shift, self.references)
+        return np.asarray(angles)
 
     @cached_property
     def angle_range(self) -> Floats:
@@ -110,8 +151,9 @@ class Network:
         return load_draw(self.load_parts, vm)
 
     def total_load(self, vm: Floats, factor: float) -> float:
-        """The active power of the AC loads times a factor, and of the DC loads."""
-        return float(factor * self.load_at(vm).p.sum() + self.dc_load.sum())
+        """The active power of all loads, with those that scale times a factor."""
+        added = (factor - 1) * load_draw(self.scaled_parts, vm).p.sum()
+        return float(self.load_at(vm).p.sum() + added + self.dc_load.sum())
 
     def flows(self, vm: Floats, va: Floats) -> tuple[Power, Power]:
         """The power into every branch at its from and its to end, without devices."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optplace.cases import Case, InputError
-from optplace.cases.grid import LOAD_FIELDS
+from optplace.cases.scenarios import scale_load
 from optplace.formulations.derivative import partials
 from optplace.formulations.flow.pattern import Pattern
 from optplace.formulations.flow.solve import SolvedFlow
@@ -29,7 +29,7 @@ class GrowingFlow:
         self.start = np.append(flow.x, 1.0)
         grid = self.equations.network
         self._buses = set(network.index if buses is None else buses)
-        self._parts = grid.load_parts * [bus.number in self._buses for bus in grid.buses]
+        self._parts = grid.scaled_parts * [bus.number in self._buses for bus in grid.buses]
         if not self._parts.any():
             where = "it has no load" if buses is None else "those buses have no load"
             raise InputError(f"{network.case.name}: {where} to grow.")
@@ -99,9 +99,8 @@ class GrowingFlow:
         angles = np.degrees(near[self.equations.va])
         for row, vm, va in zip(self.network.bus_rows, self.voltages(near), angles, strict=False):
             bus = buses[row]
-            grown = LOAD_FIELDS if bus.number in self._buses else ()
-            loads = {field: scale * getattr(bus, field) for field in grown}
-            buses[row] = replace(bus, vm=vm, va_deg=va, **loads)
+            grown = scale_load(bus, scale) if bus.number in self._buses else bus
+            buses[row] = replace(grown, vm=vm, va_deg=va)
         units = (replace(unit, p_mw=factor * unit.p_mw) for unit in case.generators)
         return replace(case, buses=tuple(buses), generators=tuple(units))
 
