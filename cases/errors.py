@@ -7,6 +7,8 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """A file, name or option that cannot be used. The message names the cause."""
 
+    warnings: Sequence[str] = ()  # those that the study had gathered
+
 
 def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a name that is not among the valid ones, with the nearest that is."""

@@ -1,6 +1,9 @@
 """Where to put a UPFC, a VSC-HVDC link or a stabiliser, and how to tune it."""
 
+import sys
 from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -55,6 +58,24 @@ _HOMES = {
     "simulate": "_studies.simulate",
     "tune": "_studies.tune",
 }
+
+
+class _Checkout:
+    """Finds the subpackages in a clone, where they stand beside this folder instead of in it.
+
+    Python that is started in the clone's root imports this folder, whatever is installed.
+    """
+
+    root = Path(__file__).absolute().parents[1]
+
+    @classmethod
+    def find_spec(cls, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        ours = name in ("optplace.algorithms", "optplace.cases", "optplace.formulations")
+        return PathFinder.find_spec(name, [str(cls.root)]) if ours else None
+
+
+if not Path(__file__).with_name("cases").is_dir():
+    sys.meta_path.insert(0, _Checkout)
 
 
 def __getattr__(name: str) -> Any:

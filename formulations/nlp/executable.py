@@ -21,6 +21,14 @@ _HOW_TO_GET_IT = (
     "To get one, run `pip install idaes-pse` and then `idaes get-extensions`; "
     "or leave out --solver to use the built-in Ipopt."
 )
+# Before 3.14, Ipopt gives a variable with equal bounds a multiplier only if it is a constraint.
+_OPTIONS = IPOPT_OPTIONS | {"fixed_variable_treatment": "make_constraint"}
+# What the loaders of glibc, musl and macOS say of a library that is absent or too old.
+_LOADER = re.compile(
+    r"error while loading shared libraries: ([^:\n]+):|Error loading shared library ([^:\n]+):"
+    r"|Library not loaded: (\S+)|([^\s:]+): version \S+ not found"
+)
+_NO_DLL = 0xC0000135  # the exit status on Windows, whose loader names nothing
 
 
 def find_executable(solver: str) -> Path:
@@ -31,7 +39,14 @@ def find_executable(solver: str) -> Path:
         found = found or shutil.which("ipopt")
         missing = f"No Ipopt executable is in {', '.join(map(str, folders))} or on PATH."
     else:
-        found = shutil.which(Path(solver).expanduser())
+        named = os.path.expanduser(solver)  # noqa: PTH111 (a Path would drop "./")
+        found = shutil.which(named)
+        if not found and os.path.isfile(named):  # noqa: PTH113 (never raises)
+            cause = "is not executable" if os.path.split(named)[0] else "is not on PATH"
+            raise InputError(
+                f"The solver {solver!r} {cause}. Give the path of a file that may be run, "
+                "as in ./ipopt."
+            )
         missing = f"The solver {solver!r} is not casadi, idaes, ipopt or the path of a program."
     if not found:
         raise InputError(f"{missing} {_HOW_TO_GET_IT}")
@@ -93,10 +108,12 @@ class Executable(Solver):
         for name in ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"):  # IDAES keeps its libraries there
             paths = (environment.get(name), str(self._program.parent))
             environment[name] = os.pathsep.join(filter(None, paths))
-        options = [f"{name}={value}" for name, value in IPOPT_OPTIONS.items()]
+        # The command line takes only some of the options.
+        options = "".join(f"{name} {value}\n" for name, value in _OPTIONS.items())
+        problem.with_name("ipopt.opt").write_text(options)
         try:
             run = subprocess.run(
-                [self._program, problem.name, "-AMPL", *options],
+                [self._program, problem.name, "-AMPL"],
                 cwd=problem.parent,
                 env=environment,
                 stdin=subprocess.DEVNULL,
@@ -111,8 +128,16 @@ class Executable(Solver):
         if self._verbose:
             sys.stdout.write(run.stdout)
         if not problem.with_suffix(".sol").exists():
-            said = run.stdout.strip()[-300:] or "nothing"
-            raise InputError(
-                f"{self._program} wrote no solution, and said {said}. {_HOW_TO_GET_IT}"
-            )
+            raise InputError(f"{self._program} {_why_no_solution(run.stdout, run.returncode)}")
         return run.stdout
+
+
+def _why_no_solution(log: str, status: int) -> str:
+    found = _LOADER.search(log)
+    if found or status == _NO_DLL:
+        library = next(filter(None, found.groups())) if found else "(a DLL)"
+        return (
+            f"does not start: the shared library {library} is missing or too old. Install it with "
+            "your system's package manager, or leave out --solver to use the built-in Ipopt."
+        )
+    return f"wrote no solution, and said {log.strip()[-300:] or 'nothing'}. {_HOW_TO_GET_IT}"

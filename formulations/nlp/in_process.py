@@ -14,8 +14,6 @@ from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
 from optplace.formulations.nlp.terms import Splitter
 
 _COLD = IPOPT_OPTIONS | {
-    "acceptable_constr_viol_tol": 1e-7,
-    "acceptable_compl_inf_tol": 1e-5,
     "mumps_pivot_order": 0,  # AMD, which is the quickest here to find its order
     "option_file_name": "",
     "sb": "yes",

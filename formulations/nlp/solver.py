@@ -13,6 +13,9 @@ from optplace.formulations.network import Floats
 IPOPT_OPTIONS = {
     "tol": 1e-8,
     "max_iter": 500,
+    # Ipopt's own "acceptable" lets a bus be out of balance by 0.01 pu.
+    "acceptable_constr_viol_tol": 1e-7,
+    "acceptable_compl_inf_tol": 1e-5,
     "honor_original_bounds": "yes",
     # Values are put back within their bounds, and a stiff branch makes a mismatch of that step.
     "bound_relax_factor": 1e-10,

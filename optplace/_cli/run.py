@@ -32,11 +32,12 @@ def run(words: list[str], out: TextIO) -> int:
             return _study(words, out)
     except (Exception, KeyboardInterrupt) as error:
         status, message = _explain(error, verbose="--verbose" in switches)
-        _complain(message)
+        warnings = list(getattr(error, "warnings", ()))
+        _complain("\n".join([message, *(f"Warning: {warning}" for warning in warnings)]))
         if "--json" in switches:
             from optplace._results.result import as_json, head_keys
 
-            head = head_keys(command and words[0], [])
+            head = head_keys(command and words[0], warnings)
             with suppress(OSError):
                 send(as_json(head | {"error": message}), out)
         return status

@@ -11,12 +11,14 @@ from optplace._studies.running.study import Call, Folder
 from optplace._studies.running.study_reader import read_study
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
+from optplace.cases.gathered import gathering, keep_warnings
 from optplace.cases.loading import load, with_dynamics
 
 # Any other solver is a program's path, and a study file may have come from anyone.
 _NAMED_SOLVERS = ("casadi", "idaes", "ipopt")
 
 
+@gathering()
 def run(
     study: str | os.PathLike[str],
     *,
@@ -48,6 +50,7 @@ def run(
             options[key] = value
         elif value is not None:
             warnings.append(f"{key} has no effect on {function.__name__}, which is not a search.")
+    keep_warnings(warnings)
     for key in {"case", "dyr"} & options.keys():
         options[key] = _beside(path, options[key])
     call = Call(function, **options, out=path.parent if out is None else out, overwrite=overwrite)
@@ -84,4 +87,7 @@ def _changes(study: Path, origin: dict[str, str], digest: str) -> list[str]:
     except InputError:
         pass  # it could be read when the study was saved
     names = " or ".join(origin[key] for key in files)
-    return [f"{names} has changed since this study was saved. This run used the copy in {INPUT}."]
+    return [
+        f"{names} has changed since this study was saved, or is now read differently. "
+        f"This run used the copy in {INPUT}."
+    ]

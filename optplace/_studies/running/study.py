@@ -19,6 +19,7 @@ from optplace._studies.running.journal import Journal, keeping
 from optplace._studies.running.watch import Interrupted
 from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES
+from optplace.cases.gathered import gathering, keep_warnings
 from optplace.formulations.errors import NoSolution
 
 _P = ParamSpec("_P")
@@ -34,7 +35,8 @@ def study(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @wraps(function)
     def run(*arguments: _P.args, **options: _P.kwargs) -> _R:
-        return cast(_R, Call(function, *arguments, **options).perform())
+        with gathering():
+            return cast(_R, Call(function, *arguments, **options).perform())
 
     return run
 
@@ -45,6 +47,8 @@ class Call:
     def __init__(self, function: Callable[..., Result], /, *arguments: Any, **options: Any) -> None:
         signature = inspect.signature(function)
         options = {name: _native(value) for name, value in options.items()}
+        if isinstance(options.get("solver"), os.PathLike):  # Path("./ipopt") prints as "ipopt"
+            options["solver"] = str(path_to("solver", options["solver"], "a program").absolute())
         try:
             self._bound = signature.bind(*arguments, **options)
         except TypeError as error:
@@ -63,6 +67,7 @@ class Call:
     def perform(self, file: Path | None = None, warnings: Sequence[str] = ()) -> Result:
         """Run the study. `file` is the study file that asks for it, with its `warnings`."""
         record, out = replace(self.study, file=file), self._given.get("out")
+        keep_warnings(warnings)
         if out is None:
             with keeping(None):
                 return self._result(record, warnings)
@@ -124,6 +129,7 @@ def _inherited(given: dict[str, Any]) -> dict[str, Any]:
 def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
     name, dyr = given.get("case"), given.get("dyr")
     case = dynamic_case(given["case"], dyr, loads=None) if "case" in given else None
+    keep_warnings(case.warnings if case else ())
     is_builtin = isinstance(name, str | os.PathLike) and str(name).lower() in BUILTIN_NAMES
     paths = {
         key: path_to(key, value, "a file").resolve()

@@ -13,6 +13,7 @@ from optplace._studies.searching.workers import shared_out, worker_options
 from optplace.algorithms.ledger import Search
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
+from optplace.cases.gathered import keep_warnings
 
 _R_co = TypeVar("_R_co", bound=SearchResult, covariant=True)
 
@@ -84,6 +85,7 @@ class Problem(Protocol[_R_co]):
 
 def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
     """Search, and tell the watcher how far it has come. Ctrl-C raises with the best so far."""
+    keep_warnings(problem.warnings)
     options, space = problem.resolve(options), problem.space
     name = options.algorithm
     options = replace(options, settings=settings_of({name: name}, space, options.settings)[name])
