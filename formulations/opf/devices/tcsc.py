@@ -9,13 +9,12 @@ import pyomo.core as pyo
 
 from optplace.cases.devices import Tcsc
 from optplace.cases.sites import Site, Sites
+from optplace.formulations.derivative import partials
 from optplace.formulations.opf.devices.device import DeviceModel, Lever
 from optplace.formulations.opf.marginals import Marginals
 from optplace.formulations.physics.branch import compensated, line_flows, series_current_squared
 from optplace.formulations.point import DeviceState
 from optplace.formulations.sensitivity import SiteArrays
-
-_SAMPLES = 46
 
 
 class TcscModel(DeviceModel[Tcsc]):
@@ -49,16 +48,24 @@ class TcscModel(DeviceModel[Tcsc]):
     ) -> list[Lever]:
         near, far = marginals.voltages(sites)
 
-        def lagrangian(compensation: Any) -> Any:
-            flows = line_flows(compensated(sites.line, compensation), near, far, np)
+        def lagrangian(boost: Any) -> Any:
+            flows = line_flows(compensated(sites.line, _boost(boost)), near, far, np)
             return marginals.cost_of_line(sites, *flows, *flows)
 
-        # Flows follow 1 / (1 + k), so a slope at k = 0 would promise a third of what -0.7 gives.
+        # The tangent is taken in the admittance, in which flows are linear. One in the reactance
+        # would promise a third of what -0.7 gives, and the Lagrangian's own curve at these
+        # voltages charges for a current that the network, once it responds, never carries.
+        now = np.zeros(len(sites.near))
+        for device in devices:
+            if site := device.slot.site:
+                now[sites.position[site]] = pyo.value(device._compensation)
+        (slope,) = partials(lagrangian, [_boost(now)])
         record = devices[0].record
-        samples = np.linspace(record.compensation_min, record.compensation_max, _SAMPLES)
-        gains = lagrangian(0.0) - lagrangian(samples[:, None])
-        best = samples[gains.argmax(axis=0)]
+        best = _boost(np.where(slope < 0, record.compensation_min, record.compensation_max))
         current_squared = series_current_squared(sites.line, near, far, np)
-        return [
-            Lever(gains.max(axis=0), np.abs(best / (1 + best) * sites.line.x) * current_squared)
-        ]
+        return [Lever(-slope * best, np.abs(best * sites.line.x) * current_squared)]
+
+
+def _boost(compensation: Any) -> Any:
+    """The share by which a compensation raises a reactance's admittance. It is its own inverse."""
+    return -compensation / (1 + compensation)
