@@ -3,7 +3,7 @@
 from math import inf
 from typing import Literal
 
-from optplace.cases.record import Limit, NonNegative, Positive, record
+from optplace.cases.record import NonNegative, Positive, Unchecked, record
 
 # A bus's fields for the P and the Q of the load that goes with the voltage to the power 0, 1, 2.
 LOAD_PARTS = tuple((f"{p}load_mw", f"{p}load_mvar") for p in ("", "current_", "impedance_"))
@@ -22,8 +22,8 @@ class Bus:
     area: int = 1
     vm: NonNegative = 1.0
     va_deg: float = 0.0
-    vmin: Limit = 0.9
-    vmax: Limit = 1.1
+    vmin: Unchecked = 0.9
+    vmax: Unchecked = 1.1
     load_mw: float = 0.0
     load_mvar: float = 0.0
     current_load_mw: float = 0.0  # at 1 pu; grows with the voltage
@@ -39,8 +39,8 @@ class Bus:
 class Cost:
     """$/h by MW: a polynomial, highest power first, or straight lines through (MW, $/h) points."""
 
-    polynomial: tuple[float, ...] = ()
-    points: tuple[tuple[float, float], ...] = ()
+    polynomial: tuple[Unchecked, ...] = ()
+    points: tuple[tuple[Unchecked, Unchecked], ...] = ()
 
 
 @record
@@ -55,12 +55,13 @@ class Generator:
     voltage: NonNegative = 1.0  # held where the bus is "pv" or "slack"
     regulated_bus: int | None = None  # where `voltage` is held, if not at its own bus
     q_share: Positive = 1.0  # its plant's weight among those that hold one bus
-    pmin_mw: Limit = 0.0
-    pmax_mw: Limit = inf
-    qmin_mvar: Limit = -inf
-    qmax_mvar: Limit = inf
+    pmin_mw: Unchecked = 0.0
+    pmax_mw: Unchecked = inf
+    qmin_mvar: Unchecked = -inf
+    qmax_mvar: Unchecked = inf
     mvar_per_mw: float | None = None  # a power factor that the OPF keeps, as for a load
-    capability: tuple[tuple[float, float, float], ...] = ()  # (MW, least Mvar, most Mvar), twice
+    # (MW, least Mvar, most Mvar), twice
+    capability: tuple[tuple[Unchecked, Unchecked, Unchecked], ...] = ()
     base_mva: Positive | None = None  # None is the case's base
     source_r: float = 0.0  # on its own base; for the PSS/E machine models
     source_x: float = 1.0
@@ -90,5 +91,5 @@ class Branch:
     shift_deg: float = 0.0
     rating_mva: NonNegative = 0.0  # 0 is no limit
     rating_is_current: bool = False  # then the MVA is that at 1 pu, and follows the voltage
-    angle_min_deg: Limit = -inf
-    angle_max_deg: Limit = inf
+    angle_min_deg: Unchecked = -inf
+    angle_max_deg: Unchecked = inf

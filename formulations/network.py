@@ -35,6 +35,8 @@ class Network:
     `bus_rows`, `generator_rows` and `branch_rows` lead back to the case's tables.
     """
 
+    broken_limits: tuple[Any, ...] = ()  # of the power flow, where an OPF starts from that
+
     def __init__(self, case: Case) -> None:
         self.case = case
         self.base_mva = case.base_mva
@@ -54,6 +56,7 @@ class Network:
         )
         self.rating = self.per_unit(self.branches, "rating_mva")
         self.rating_is_current = column(self.branches, "rating_is_current").astype(bool)
+        self.loading_limit = np.ones(len(self.branches))
         # [power of the voltage, (P, Q), bus]
         self.load_parts = np.array([[self.per_unit(self.buses, f) for f in p] for p in LOAD_PARTS])
         self.load = Power(*self.load_parts.sum(axis=0))  # at 1 pu
@@ -88,6 +91,17 @@ class Network:
     def vm_range(self) -> Floats:
         """[bus, (least, most)] of the voltage."""
         return np.column_stack([column(self.buses, field) for field in ("vmin", "vmax")])
+
+    @cached_property
+    def dc_vm_range(self) -> Floats:
+        """[DC bus, (least, most)] of the voltage."""
+        return np.column_stack([column(self.dc.buses, field) for field in ("vmin", "vmax")])
+
+    @cached_property
+    def balancing_units(self) -> set[int]:
+        """The first generator at each reference bus."""
+        buses, first = np.unique(self.generator_bus, return_index=True)
+        return set(first[np.isin(buses, self.references)].tolist())
 
     @cached_property
     def p_range(self) -> Floats:
@@ -145,6 +159,13 @@ class Network:
     def per_unit(self, records: Sequence[Any], field: str) -> Floats:
         """A power field of every record, on the case's base."""
         return column(records, field) / self.base_mva
+
+    def capability(self, unit: int, p: Any) -> tuple[Any, Any]:
+        """The least and the most Q on a generator's capability curve, at this P."""
+        first, second = (np.array(self.generators[unit].capability) / self.base_mva).tolist()
+        along = (p - first[0]) / (second[0] - first[0])
+        least, most = (first[side] + along * (second[side] - first[side]) for side in (1, 2))
+        return least, most
 
     def load_at(self, vm: Floats) -> Power:
         """What the loads draw at these voltages."""
@@ -223,7 +244,9 @@ class Network:
     def _choose_references(self, is_slack: NDArray[np.bool_]) -> Ints:
         """Each island's angle reference: its first slack bus, else its largest generator's."""
         capacity = np.full(len(self.buses), -np.inf)
-        np.maximum.at(capacity, self.generator_bus, column(self.generators, "pmax_mw"))
+        np.maximum.at(
+            capacity, self.generator_bus, np.nan_to_num(column(self.generators, "pmax_mw"))
+        )
         has_source = capacity > -np.inf
         order = np.lexsort((np.where(is_slack & has_source, 0, -capacity), ~is_slack, ~has_source))
         return order[np.unique(self.island[order], return_index=True)[1]]

@@ -3,13 +3,17 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optplace.cases import Case
-from optplace.cases.devices import B2b, Device, Hvdc
+from optplace.cases.devices import B2b, Device, Hvdc, Upfc
 from optplace.cases.scenarios import scale_loads
-from optplace.formulations.network import Floats, Network
-from optplace.formulations.physics.branch import Power
+from optplace.formulations.network import Floats, Network, column
+from optplace.formulations.physics.branch import Power, Voltage
 from optplace.formulations.physics.converter import converter_draw
+from optplace.formulations.physics.upfc import UpfcSettings, terminal_voltage
+
+_SAME_PU = 1e-7
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,24 @@ class OperatingPoint:
     warnings: tuple[str, ...] = ()  # orders that were given up
 
 
+def loadings(network: Network, point: OperatingPoint) -> Floats:
+    """Each branch's flow at its heavier end over its rating, or 0 if it has none."""
+    vm = point.vm[np.array([network.from_bus, network.to_bus])]
+    line_sides = iter(point.vm[len(network.buses) :])
+    for record in (state.record for state in point.devices):
+        if isinstance(record, Upfc | B2b):
+            branch, at_from_end = network.line_at(network.sites.of(record))
+            terminal = 0 if at_from_end else 1, branch
+            if isinstance(record, B2b):
+                vm[terminal] = next(line_sides)
+            else:
+                bus = Voltage(vm[terminal], 0.0)
+                vm[terminal] = terminal_voltage(bus, UpfcSettings.of(record), np).magnitude
+    apparent = np.array([np.hypot(*flow) for flow in (point.from_flow, point.to_flow)])
+    heavier = (apparent / np.where(network.rating_is_current, vm, 1.0)).max(axis=0)
+    return np.asarray(heavier / np.where(network.rating > 0, network.rating, np.inf))
+
+
 def with_voltages_and_output(network: Network, point: OperatingPoint) -> Case:
     """The network's case with this point stored in it, and its orders as they were."""
     case, base = network.case, network.base_mva
@@ -68,9 +90,13 @@ def dispatched(network: Network, point: OperatingPoint) -> Case:
     """The case whose power flow is this point: every order is set to what was found."""
     case, base, dc = with_voltages_and_output(network, point), network.base_mva, network.dc
     units, converters = list(case.generators), list(case.converters)
-    held = np.where(network.regulated_bus < 0, network.generator_bus, network.regulated_bus)
-    for row, bus in zip(network.generator_rows, held, strict=True):
-        units[row] = replace(units[row], voltage=point.vm[bus])
+    local = _sharing_otherwise(network, point)
+    held = np.where(
+        local | (network.regulated_bus < 0), network.generator_bus, network.regulated_bus
+    )
+    for row, bus, is_local in zip(network.generator_rows, held, local, strict=True):
+        regulated = None if is_local else units[row].regulated_bus
+        units[row] = replace(units[row], voltage=point.vm[bus], regulated_bus=regulated)
     for index, row in enumerate(dc.converter_rows):
         converter, vm = converters[row], point.vm[dc.ac_bus[index]]
         supplied = Power(*(part[index] for part in point.converter_supply))
@@ -88,3 +114,14 @@ def dispatched(network: Network, point: OperatingPoint) -> Case:
         converters=tuple(converters),
         devices=tuple(state.record for state in point.devices),
     )
+
+
+def _sharing_otherwise(network: Network, point: OperatingPoint) -> NDArray[np.bool_]:
+    """The generators whose plants hold one bus together, and not in a power flow's shares."""
+    own, held = network.generator_bus, network.regulated_bus
+    levels = np.bincount(own, point.generation.q)[own] / column(network.generators, "q_share")
+    otherwise = np.zeros(len(own), bool)
+    for bus in np.unique(held[(held >= 0) & (held != own)]):
+        shares = levels[held == bus] * network.generators[np.argmax(held == bus)].q_share
+        otherwise[held == bus] = np.ptp(shares) > _SAME_PU
+    return otherwise

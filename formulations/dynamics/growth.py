@@ -11,7 +11,7 @@ from optplace.formulations.dynamics.dae import Signal, stack
 from optplace.formulations.dynamics.phasor import Phasor, power_of
 from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.dynamics.unit import Unit
-from optplace.formulations.network import Floats
+from optplace.formulations.physics.branch import Power, load_draw
 
 _AT_A_LIMIT = 1e-7
 
@@ -72,13 +72,21 @@ class Growth:
         loaded = {int(node.name) for node in system.loads}
         if idle := [str(bus) for bus in buses or () if bus not in loaded]:
             raise InputError(f"buses: there is no load in service at bus {', '.join(idle)}.")
-        if not loaded:
-            raise InputError(f"{network.case.name} has no load that could grow.")
         chosen = loaded if buses is None else set(buses)
-        self._values.update({f"load@{bus}": self.scale for bus in chosen})
-        load: Floats = network.load_at(system.point.vm).p
-        grows = np.array([bus.number in chosen for bus in network.buses])
-        total, growing = (np.bincount(network.island, part) for part in (load, load * grows))
+        load, grows = (
+            network.load_at(system.point.vm),
+            load_draw(network.scaled_parts, system.point.vm),
+        )
+        grows = Power(*(part * [bus.number in chosen for bus in network.buses] for part in grows))
+        if not np.any(grows):
+            raise InputError(f"{network.case.name} has no load that could grow.")
+        for bus in chosen:
+            for quantity, whole, part in zip(("load", "reactive-load"), load, grows, strict=True):
+                index = network.index[bus]
+                share = float(part[index] / whole[index]) if whole[index] else 1.0
+                if (name := f"{quantity}@{bus}") in self._values:
+                    self._values[name] = 1 - share + share * self.scale
+        total, growing = (np.bincount(network.island, part.p) for part in (load, grows))
         shares = np.divide(growing, total, out=np.zeros_like(total), where=total > 0)
         for row, bus in zip(network.generator_rows, network.generator_bus, strict=True):
             factor = 1 + float(shares[network.island[bus]]) * (self.scale - 1)

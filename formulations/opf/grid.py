@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from optplace.formulations.network import Floats, Network, column
+from optplace.formulations.network import Floats, Network
+from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.physics.branch import (
     Admittance,
     Power,
@@ -45,72 +46,69 @@ def bounded(lower: Floats, upper: Floats, start: Floats | float) -> pyo.Var:
 def add_voltages(model: GridModel) -> None:
     """Magnitudes within their limits, and angles from each island's reference."""
     network = model.network
-    buses, references = network.buses, network.references
-    model.vm = bounded(column(buses, "vmin"), column(buses, "vmax"), 1.0)
-    flat = np.radians(column(buses, "va_deg"))[references][network.island]
-    freedom = np.full(len(buses), np.inf)
-    freedom[references] = 0.0
-    model.va = bounded(flat - freedom, flat + freedom, flat)
+    buses = len(network.buses)
+    vm, va = np.ones(buses), network.no_load_angles
+    if isinstance(network, HeldNetwork):
+        vm, va = network.flow.vm[:buses], network.flow.va[:buses]
+    model.vm = bounded(*network.vm_range.T, vm)
+    freedom = np.full(buses, np.inf)
+    freedom[network.references] = 0.0
+    model.va = bounded(va - freedom, va + freedom, va)
 
 
 def add_generation(model: GridModel) -> None:
     """Each generator's P and Q within its limits."""
     network = model.network
-    p, q = (
-        bounded(*(network.per_unit(network.generators, field) for field in fields))
-        for fields in (("pmin_mw", "pmax_mw", "p_mw"), ("qmin_mvar", "qmax_mvar", "q_mvar"))
-    )
-    model.pg, model.qg = p, q
+    start = Power(*(network.per_unit(network.generators, key) for key in ("p_mw", "q_mvar")))
+    if isinstance(network, HeldNetwork):
+        start = network.flow.generation
+    model.pg = p = bounded(*network.p_range.T, start.p)
+    model.qg = q = bounded(*network.q_range.T, start.q)
     for unit, bus in enumerate(network.generator_bus.tolist()):
         model.drawn[bus].append(Power(-p[unit], -q[unit]))
 
 
-def couple_outputs(model: GridModel, fixed_dispatch: bool) -> None:
-    """Fixed power factors and capability curves. What a fixed dispatch settles is left to it."""
+def couple_outputs(model: GridModel) -> None:
+    """Fixed power factors and capability curves."""
     network = model.network
     model.coupling = pyo.ConstraintList()
     for index, unit in enumerate(network.generators):
         p, q = model.pg[index], model.qg[index]
         if p.lb == p.ub and q.lb == q.ub and p.lb is not None and q.lb is not None:
             continue
-        if unit.mvar_per_mw is not None and not fixed_dispatch:
+        if unit.mvar_per_mw is not None:
             model.coupling.add(q == unit.mvar_per_mw * p)
-        if unit.capability:
-            first, second = (np.array(unit.capability) / network.base_mva).tolist()
-            along = (p - first[0]) / (second[0] - first[0])
-            least, most = (first[side] + along * (second[side] - first[side]) for side in (1, 2))
+        # Where P is held at the flow's, the range of Q has the curve in it already.
+        if unit.capability and (index in network.balancing_units or not _is_held(network)):
+            least, most = network.capability(index, p)
             model.coupling.add(least - q <= 0)
             model.coupling.add(q - most <= 0)
 
 
-def hold_dispatch(model: GridModel) -> None:
-    """Generators keep their schedules and voltages. Those at a reference bus take up the slack."""
-    network = model.network
-    for index, (unit, bus) in enumerate(
-        zip(network.generators, network.generator_bus, strict=True)
-    ):
-        if bus not in network.references:
-            model.pg[index].bounds = (unit.p_mw / network.base_mva,) * 2
-        if (regulated := int(network.regulated_bus[index])) < 0:
-            model.qg[index].bounds = (unit.q_mvar / network.base_mva,) * 2
-        else:
-            model.vm[regulated].bounds = (float(network.set_points[regulated]),) * 2
+def _is_held(network: Network) -> bool:
+    return isinstance(network, HeldNetwork)
 
 
 def load_of(model: GridModel, bus: int) -> Power:
-    """A bus's load before `load_factor`: plain numbers, unless it follows the voltage."""
-    parts = model.network.load_parts[..., bus]
-    return load_draw(parts.tolist(), model.vm[bus] if parts[1:].any() else 1.0)
+    """A bus's load at `load_factor`."""
+    network = model.network
+    scaled, unscaled = (
+        load_draw(parts.tolist(), model.vm[bus] if parts[1:].any() else 1.0)
+        for parts in (network.scaled_parts[..., bus], network.unscaled_parts[..., bus])
+    )
+    return Power(*(a * model.load_factor + b for a, b in zip(scaled, unscaled, strict=True)))
 
 
 def add_demand(model: GridModel) -> None:
     """Loads and shunts."""
     network = model.network
     shunts = np.column_stack([network.shunt_g, network.shunt_b]).tolist()
+    loaded = (
+        network.load_parts.any(axis=(0, 1)) | network.unscaled_parts.any(axis=(0, 1))
+    ).tolist()
     for bus, (g, b) in enumerate(shunts):
-        if network.load_parts[..., bus].any():
-            p, q = load_of(model, bus)
-            model.drawn[bus].append(Power(p * model.load_factor, q * model.load_factor))
+        if loaded[bus]:
+            model.drawn[bus].append(load_of(model, bus))
         if g or b:
             model.drawn[bus].append(shunt_draw(g, b, model.vm[bus]))
 
@@ -122,7 +120,7 @@ def add_branches(model: GridModel) -> None:
     model.rating = pyo.Constraint(pyo.Any)
     voltages = [Voltage(*pair) for pair in zip(model.vm.values(), model.va.values(), strict=True)]
     ends = network.from_bus.tolist(), network.to_bus.tolist()
-    ratings = network.rating.tolist()
+    ratings, limits = network.rating.tolist(), network.loading_limit.tolist()
     for end, rows in enumerate(admittances(network.lines, np)):
         for branch, row in enumerate(np.column_stack(rows).tolist()):
             here, there = ends[end][branch], ends[1 - end][branch]
@@ -131,12 +129,15 @@ def add_branches(model: GridModel) -> None:
                 flow = Power(model.plain[branch] * flow.p, model.plain[branch] * flow.q)
             model.drawn[here].append(flow)
             if ratings[branch]:
-                model.rating[branch, end] = within_rating(model, flow, ratings[branch] ** -2)
+                per_rating = ratings[branch] ** -2
+                if network.rating_is_current[branch]:
+                    per_rating /= model.vm[here] ** 2
+                model.rating[branch, end] = within_rating(model, flow, per_rating, limits[branch])
 
 
-def within_rating(model: GridModel, flow: Power, inverse_rating_squared: Any) -> Any:
-    """The limit on a branch's apparent power at one end."""
-    return inverse_rating_squared * flow.apparent_squared - model.loading**2 <= 0
+def within_rating(model: GridModel, flow: Power, inverse_rating_squared: Any, limit: Any) -> Any:
+    """The limit on a branch's apparent power at one end. `limit` is 1 unless it has moved out."""
+    return inverse_rating_squared * flow.apparent_squared - model.loading**2 <= limit**2 - 1
 
 
 def limit_angles(model: GridModel) -> None:

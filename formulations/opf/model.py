@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site
+from optplace.cases.validation import require_opf_limits
 from optplace.formulations.network import Network
 from optplace.formulations.opf.dc_grid import add_dc_grids
 from optplace.formulations.opf.devices import DEVICE_MODELS
@@ -15,9 +16,10 @@ from optplace.formulations.opf.grid import (
     add_voltages,
     balance_power,
     couple_outputs,
-    hold_dispatch,
     limit_angles,
 )
+from optplace.formulations.opf.held import Dispatch
+from optplace.formulations.opf.holding import hold_converters, hold_power, hold_voltages
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import Price
 from optplace.formulations.opf.shortfall import allow_shortfall
@@ -29,7 +31,7 @@ class Settings:
     """How an OPF is stated and solved."""
 
     objective: Objective
-    fixed_dispatch: bool = False
+    dispatch: Dispatch = "free"
     solver: str = "casadi"
     verbose: bool = False
 
@@ -46,17 +48,23 @@ class Room:
 
 def build(network: Network, settings: Settings, room: Room, elastic: bool) -> GridModel:
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
+    require_opf_limits(network.case)
     model = GridModel(network)
+    dispatch = {True: "fixed-dispatch", False: "free"}.get(settings.dispatch, settings.dispatch)
     add_voltages(model)
     add_generation(model)
-    if settings.fixed_dispatch:
-        hold_dispatch(model)
-    couple_outputs(model, settings.fixed_dispatch)
+    if dispatch != "free":
+        hold_power(model)
+    if dispatch == "fixed-dispatch":
+        hold_voltages(model)
+    else:
+        couple_outputs(model)
     add_demand(model)
     add_devices(model, room)
     add_branches(model)
     limit_angles(model)
     add_dc_grids(model)
+    hold_converters(model, dispatch == "fixed-dispatch")
     settings.objective.apply(model)
     if elastic:
         allow_shortfall(model)

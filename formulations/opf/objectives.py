@@ -10,6 +10,7 @@ import pyomo.core as pyo
 
 from optplace.cases import InputError
 from optplace.cases.grid import Cost
+from optplace.cases.validation import require_costs
 from optplace.formulations.opf.grid import GridModel, load_of
 
 _ROUNDING = 1e-3  # of a piecewise cost's range
@@ -34,6 +35,7 @@ class Objective:
 
 def _generation_cost(model: GridModel) -> Any:
     network = model.network
+    require_costs(network.case)
     unpriced = [
         network.sites.generator_name(row)
         for row, unit in zip(network.generator_rows, network.generators, strict=True)
@@ -96,8 +98,10 @@ def _lower_hull(points: tuple[tuple[float, float], ...]) -> list[tuple[float, fl
 
 
 def _load_factor(model: GridModel) -> Any:
-    if not model.network.load_parts.any():
-        raise InputError(f"{model.network.case.name} has no load, so loadability means nothing.")
+    if not model.network.scaled_parts.any():
+        raise InputError(
+            f"{model.network.case.name} has no load to grow, so loadability means nothing."
+        )
     model.load_factor.unfix()
     return model.load_factor
 

@@ -42,7 +42,27 @@ def explain(model: GridModel, solver: Solver, solution: Solution) -> str:
     ]
     limits = _binding_limits(model, solver, solution)
     named = [text for kind in limits if (text := _largest(kind))]
-    return f"At best, {_largest(places)}. In the way: {'; '.join(named) or 'the network itself'}."
+    return (
+        f"{_without_reactive_range(model, solver, solution)}At best, {_largest(places)}. "
+        f"In the way: {'; '.join(named) or 'the network itself'}."
+    )
+
+
+def _without_reactive_range(model: GridModel, solver: Solver, solution: Solution) -> str:
+    """A file that leaves the reactive limits blank gives them as 0."""
+    network = model.network
+    prices = np.abs(solver.bound_multipliers(solution, model.qg.values()))
+    names = [
+        network.sites.generator_name(row)
+        for row, unit, price in zip(network.generator_rows, network.generators, prices, strict=True)
+        if unit.qmin_mvar == unit.qmax_mvar == 0 and price > _BINDING
+    ]
+    if not names:
+        return ""
+    return (
+        f"Qmin and Qmax are both 0 for the generator{'s' * (len(names) > 1)} at "
+        f"{first_few(names, _MOST_NAMED)}: if that means no limit, give the limits. "
+    )
 
 
 def _binding_limits(

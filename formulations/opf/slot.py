@@ -46,9 +46,9 @@ class Port:
             self._at[self.bus].value = 0.0
         self.bus, self.vmin.value, self.vmax.value = bus, 0.0, 2.0
         if bus is not None:
-            record = self._slot.model.network.buses[bus]
+            vmin, vmax = self._slot.model.network.vm_range[bus].tolist()
             self._at[bus].value = 1.0
-            self.vmin.value, self.vmax.value = max(record.vmin, 0.0), min(record.vmax, 1e3)
+            self.vmin.value, self.vmax.value = max(vmin, 0.0), min(vmax, 1e3)
 
 
 class Slot(Part):
@@ -71,19 +71,26 @@ class Slot(Part):
         self.flows: tuple[Power, ...] = ()
         self.rating_rows: list[Any] = []
         self._inverse_rating_squared = self.parameter(0.0)
+        self._loading_limit, self._rating_is_current = self.parameter(1.0), self.parameter(0.0)
         self._angle_range = self.parameter(-inf), self.parameter(inf)
 
     def setting(self, lower: float = -_ANY, upper: float = _ANY) -> Any:
         """A new variable, held at zero while the slot is empty."""
         return self.variable(lower * self.placed, upper * self.placed)
 
-    def carry(self, near: Power, far: Power, near_angle: Any) -> None:
-        """Declare the power into the line's two ends, and keep the line's limits."""
+    def carry(self, near: Power, far: Power, near_angle: Any, near_vm: Any = None) -> None:
+        """Declare the power into the line's two ends, and keep the line's limits.
+
+        `near_vm` is the voltage of the line's own terminal, where that is not a bus's.
+        """
         self.flows = (near, far)
-        self.rating_rows = [
-            self.require(within_rating(self.model, flow, self._inverse_rating_squared))
-            for flow in self.flows
-        ]
+        near_vm = (self.line_side or self.near.voltage).magnitude if near_vm is None else near_vm
+        for flow, vm in zip(self.flows, (near_vm, self.far.voltage.magnitude), strict=True):
+            per_rating = self._inverse_rating_squared
+            if self.model.network.rating_is_current.any():
+                per_rating = per_rating / (1 + self._rating_is_current * (vm**2 - 1))
+            limit = within_rating(self.model, flow, per_rating, self._loading_limit)
+            self.rating_rows.append(self.require(limit))
         least, most = self._angle_range
         self.require((least, near_angle - self.far.voltage.angle, most))
 
@@ -95,6 +102,7 @@ class Slot(Part):
         self.near.move(None)
         self.far.move(None)
         self._take_line(_NO_LINE, np.zeros(2), 0.0, np.array([-inf, inf]))
+        self._loading_limit.value, self._rating_is_current.value = 1.0, 0.0
 
     def move(self, site: Site) -> None:
         """Take an empty slot to a site."""
@@ -112,6 +120,8 @@ class Slot(Part):
             line = network.line_from(branch, at_from_end)
             shunt = network.end_shunts[0 if at_from_end else 1, :, branch]
             self._take_line(line, shunt, network.rating[branch], angles)
+            self._loading_limit.value = float(network.loading_limit[branch])
+            self._rating_is_current.value = float(network.rating_is_current[branch])
 
     def _take_line(self, line: Line, shunt: Floats, rating: float, angles: Floats) -> None:
         parameters = (*self.line, *self.line_shunt, *self._angle_range)

@@ -11,7 +11,7 @@ from optplace._results.devices import device_keys, device_table
 from optplace._results.table import Column, Table
 from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
-from optplace.formulations.point import OperatingPoint
+from optplace.formulations.point import OperatingPoint, loadings
 
 _BUS = (
     Column("bus", "Bus", "d"),
@@ -127,9 +127,10 @@ def _branch_rows(
         "p_to_mw": base * point.to_flow.p,
         "q_to_mvar": base * point.to_flow.q,
     }
+    rows = _rows(ends, network.branch_rows, flows | {"loading": loadings(network, point)})
     return [
-        row | {"loading": apparent_mva(row) / branch.rating_mva if branch.rating_mva else None}
-        for row, branch in zip(_rows(ends, network.branch_rows, flows), branches, strict=True)
+        row if branch.rating_mva else row | {"loading": None}
+        for row, branch in zip(rows, branches, strict=True)
     ]
 
 
