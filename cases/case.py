@@ -7,6 +7,7 @@ from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES, Device
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.lcc import LccLine, validate_lcc_lines
 from optplace.cases.validation import validate
 
 
@@ -25,6 +26,7 @@ class Case:
     dc_buses: tuple[DcBus, ...] = ()
     dc_branches: tuple[DcBranch, ...] = ()
     converters: tuple[Converter, ...] = ()
+    lcc_lines: tuple[LccLine, ...] = ()
     frequency_hz: float = 60.0
     loads: tuple[str, str] | None = None  # how P and Q follow the voltage in dynamic studies
     models: tuple[Model, ...] = ()
@@ -37,6 +39,7 @@ class Case:
             if isinstance(value, list):  # a caller's list could change after it was checked
                 object.__setattr__(self, name, tuple(value))
         validate(self)
+        validate_lcc_lines(self)
         # A file lists devices kind by kind, and must give back an equal case.
         by_kind = sorted(self.devices, key=lambda device: list(DEVICES).index(device.kind))
         object.__setattr__(self, "devices", tuple(by_kind))

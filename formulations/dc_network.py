@@ -5,6 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from optplace.cases import Case, InputError
+from optplace.cases.lcc import LccLine
+from optplace.formulations.errors import CutOff
 from optplace.formulations.graph import components
 
 
@@ -35,6 +37,28 @@ class DcNetwork:
         self.to_bus = [index[cable.to_bus] for cable in self.cables]
         if cut_off := [b.number for b in case.dc_buses if b.load_mw and b.number not in index]:
             raise InputError(f"{case.name}: no converter reaches the load at DC bus {cut_off[0]}.")
+        self.lcc_lines = _running_lcc_lines(case, ac_index)
+        self.lcc_buses = [
+            (ac_index[line.rectifier.bus], ac_index[line.inverter.bus]) for line in self.lcc_lines
+        ]
+
+
+def lcc_name(line: LccLine) -> str:
+    """A line-commutated line, in a message."""
+    return f"the DC line {line.name or f'{line.rectifier.bus}-{line.inverter.bus}'}"
+
+
+def _running_lcc_lines(case: Case, ac_index: Mapping[int, int]) -> list[LccLine]:
+    """Those that carry current. Their bridges commutate on a voltage that others must supply."""
+    lines = [line for line in case.lcc_lines if line.in_service and (line.p_mw or line.current_ka)]
+    isolated = {bus.number for bus in case.buses if bus.kind == "isolated"} if lines else set()
+    lines = [line for line in lines if not any(end.bus in isolated for end in line.terminals)]
+    for line in lines:
+        if dead := [end.bus for end in line.terminals if end.bus not in ac_index]:
+            raise CutOff(
+                f"{case.name}: no generator in service reaches {lcc_name(line)} at bus {dead[0]}."
+            )
+    return lines
 
 
 def _grids(case: Case) -> dict[int, int]:

@@ -6,6 +6,7 @@ from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import DEVICES
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.lcc import LccLine
 
 FORMAT = 1
 
@@ -26,6 +27,7 @@ TABLES = {
     "dc_branch": Table(DcBranch, "dc_branches", compact=True),
     "model": Table(Model, "models", compact=True),
     "converter": Table(Converter, "converters"),
+    "lcc_line": Table(LccLine, "lcc_lines"),
     **{kind: Table(record, "devices") for kind, record in DEVICES.items()},
     "controller": Table(Controller, "controllers"),
 }

@@ -91,6 +91,10 @@ def _vsc(raw: RawFile, row: Row, n: int, dc_bus: int, mw: float, ka: float) -> C
 def _own_voltage(raw: RawFile, row: Row, bus: Row, remote: int, setting: float) -> float:
     if remote in (0, bus["I"]):
         return setting
+    if abs(remote) not in raw.buses:
+        what = "Converters hold their own bus, as the file lacks the remote one"
+        raw.note(what, row["NAME"])
+        return setting
     what = "Converters hold their own bus at its stored voltage, in place of a remote bus"
     raw.note(what, row["NAME"])
     return float(bus["VM"])
@@ -129,6 +133,5 @@ def _facts(raw: RawFile, row: Row, numbers: Iterator[int]) -> Iterator[_Part]:
             dc_bus=number,
             voltage=voltage,
             dc_voltage=1.0,
-            qmin_mvar=-most,
-            qmax_mvar=most,
+            current_max=most / raw.base_mva,  # SHMX is in MVA at 1 pu
         )

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
-from optplace.cases.grid import Branch, Bus, Generator
-from optplace.cases.psse.bridges import drawn_by_bridges
+from optplace.cases.grid import LOAD_FIELDS, Branch, Bus, Generator
 from optplace.cases.psse.converters import drawn_by_facts
+from optplace.cases.psse.header import is_current
 from optplace.cases.psse.jumpers import nonzero
 from optplace.cases.psse.rawfile import RawFile
 from optplace.cases.psse.rows import Row
@@ -33,18 +33,23 @@ _AT_BUSES = {
 def buses(raw: RawFile) -> Iterator[tuple[Row, Bus]]:
     """Each bus, with the sum of its loads and shunts in service."""
     powers: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    unscaled: dict[int, dict[str, float]] = defaultdict(lambda: dict.fromkeys(LOAD_FIELDS, 0.0))
     for section, (status, targets) in _AT_BUSES.items():
         for row in raw.rows[section]:
             bus = raw.bus(row, "I")["I"]
             if status not in row or row.code(status):
                 for field, (target, sign) in targets.items():
                     powers[bus][target] += sign * row[field]
-    for bus, mva in chain(_own_generation(raw), drawn_by_bridges(raw), drawn_by_facts(raw)):
-        powers[bus]["load_mw"] += mva.real
-        powers[bus]["load_mvar"] += mva.imag
+                    if row.get("SCALE") == 0:
+                        unscaled[bus][target] += sign * row[field]
+    for bus, mva in chain(_own_generation(raw), drawn_by_facts(raw)):
+        for sums in (powers, unscaled):  # these only stand in for load
+            sums[bus]["load_mw"] += mva.real
+            sums[bus]["load_mvar"] += mva.imag
     for row in raw.rows["bus"]:
         powers[row["I"]]["shunt_mw"] += row.get("GL", 0.0)
         powers[row["I"]]["shunt_mvar"] += row.get("BL", 0.0)
+        fixed = tuple(unscaled.get(row["I"], {}).values())
         made = row.make(
             Bus,
             number=row["I"],
@@ -56,6 +61,7 @@ def buses(raw: RawFile) -> Iterator[tuple[Row, Bus]]:
             va_deg=row["VA"],
             vmin=row.get("NVLO", 0.9),
             vmax=row.get("NVHI", 1.1),
+            unscaled_load=fixed if any(fixed) else (),
             **powers[row["I"]],
         )
         yield row, made
@@ -109,7 +115,10 @@ def generators(raw: RawFile) -> Iterator[tuple[Row, Generator]]:
 
 def lines(raw: RawFile) -> Iterator[tuple[Row, Branch]]:
     """Each branch that is not a transformer, and each switch."""
+    rating_sets = {row["NAME"].upper(): row["RATE"] for row in raw.rows["switch rating set"]}
+    currents = is_current(raw.header, "NXFRAT")
     for row in chain(raw.rows["branch"], raw.rows["switch"]):
+        rating = row["RATE"] if "RATE" in row else _rating_in_set(raw, row, rating_sets)
         near, far = (raw.bus(row, end)["I"] for end in "IJ")
         stated = complex(row.get("R", 0.0), row["X"])
         impedance = nonzero(raw, stated, f"{near}-{far}", raw.jumper_threshold)
@@ -126,13 +135,27 @@ def lines(raw: RawFile) -> Iterator[tuple[Row, Branch]]:
             from_b=row.get("BI", 0.0),
             to_g=row.get("GJ", 0.0),
             to_b=row.get("BJ", 0.0),
-            rating_mva=row["RATE"],
+            rating_mva=rating,
+            rating_is_current=currents and rating > 0,
         )
         yield row, made
 
 
+def _rating_in_set(raw: RawFile, row: Row, rating_sets: dict[str, float]) -> float:
+    if not (name := row["RSETNAM"].upper()):
+        return 0.0
+    if name in rating_sets and raw.switch_rating_unit == "MVA":
+        return rating_sets[name]
+    what = "Switches have no limit where their rating set is missing, or is not in MVA"
+    raw.note(what, f"{row['I']}-{row['J']}")
+    return 0.0
+
+
 def _remote_bus(raw: RawFile, row: Row, name: str) -> int | None:
     if row["IREG"] in (0, row["I"]):
+        return None
+    if abs(row["IREG"]) not in raw.buses:
+        raw.note("Generators hold their own bus, as the file lacks the one that IREG names", name)
         return None
     remote = raw.bus(row, "IREG")
     if remote["IDE"] in (1, 2) and raw.bus(row, "I")["IDE"] != 3:

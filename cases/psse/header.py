@@ -5,6 +5,7 @@ import re
 from optplace.cases.errors import InputError
 from optplace.cases.psse.layout import HEADER, VERSIONS
 from optplace.cases.psse.rows import Row, words_of
+from optplace.cases.psse.words import number, split
 
 # Before version 31, only the comment names the version.
 _IN_COMMENT = re.compile(r"(?:PSS[^\d,]{0,6}E[- ]{0,3}|RAWD?)(\d\d)(?!\d)", re.IGNORECASE)
@@ -18,10 +19,25 @@ def read_header(line: int, text: str) -> Row:
         header["REV"] = int(named[1])
     if header["REV"] and header["REV"] not in VERSIONS:
         raise header.fault(f"this RAW file is version {header['REV']}; save it as one of {_KNOWN}.")
-    if header["IC"]:
-        raise header.fault("IC is not 0, so the file holds changes to a case, not a whole one.")
     header.positive("SBASE")
     return header
+
+
+def is_current(header: Row, field: str) -> bool:
+    """Whether XFRRAT or NXFRAT makes ratings currents, given as their MVA at base voltage."""
+    return (number(header[field]) or 0) > 0
+
+
+def bus_in_title(text: str) -> int | None:
+    """The number of the bus whose record a title line looks like."""
+    try:
+        words = split(text)[0]
+    except InputError:
+        return None
+    if len(words) < 3 or not words[0].isdecimal() or number(words[2]) is None:
+        return None
+    named = words[1].startswith(("'", '"')) or not words[1]
+    return int(words[0][:12]) if named else None
 
 
 def version_of(header: Row, first_bus: list[str]) -> int:

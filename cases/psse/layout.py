@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 # A field has its default, or a type if it must be given, or None if the default depends on others.
 Fields = Mapping[str, Any]
-VERSIONS = range(29, 36)  # late 34 adds node numbers at the ends of records; 35 moves them inside
+VERSIONS = range(29, 37)  # late 34 adds node numbers at the ends of records; 35 moves them inside
 PAIRS = {1: "1-2", 2: "2-3", 3: "3-1"}  # each winding, and the impedance that begins at it
 
 
@@ -34,8 +34,8 @@ HEADER: Fields = {"IC": 0, "SBASE": 100.0, "REV": 0, **_unused("XFRRAT NXFRAT"),
 _OWNERS = _unused("O1 F1 O2 F2 O3 F3 O4 F4")
 _BRIDGES = (
     {"IP": int, "NB": int, "ANMX": float, "ANMN": float, "RC": float, "XC": float}
-    | {"EBAS": float, "TR": 1.0, "TAP": 1.0}
-    | _unused("TMX TMN STP IC")
+    | {"EBAS": float, "TR": 1.0, "TAP": 1.0, "TMX": 1.5, "TMN": 0.51}
+    | _unused("STP IC")
 )
 _VSC = (
     {"IBUS": int, "TYPE": int, "MODE": 1, "DCSET": float, "ACSET": 1.0}
@@ -60,9 +60,11 @@ def sections(version: int) -> dict[str, Section]:
             Section({"I": int, "ID": "1", "STATUS": 1, "GL": 0.0, "BL": 0.0}),
             version > 30,
         ),
+        ("voltage droop control", Section({"NAME": "", "STATUS": 1}), version > 35),
         ("generator", Section(_generator(version)), True),
+        ("switch rating set", Section(_unused("NAME DESC") | {"RATE": 0.0}), version > 35),
         ("branch", Section(_branch(version)), True),
-        ("switch", Section(_ends() | {"X": 1e-4} | _ratings(version) | {"ST": 1}), version > 33),
+        ("switch", Section(_switch(version)), version > 33),
         ("transformer", _transformer(version), True),
         ("area", Section({"I": int, "ISW": 0}), True),
         ("two-terminal DC line", _two_terminals(version), True),
@@ -82,6 +84,9 @@ def sections(version: int) -> dict[str, Section]:
         ("switched shunt", shunts, version > 30),
         ("GNE device", Section({"NAME": ""}), version > 31),
         ("induction machine", Section({"I": int, "ID": "1", "STAT": 1}), version > 32),
+        ("load type", Section({"NAME": ""}), version > 35),
+        ("interface", Section({"NAME": ""}), version > 35),
+        ("interface element", Section({"NAME": ""}), version > 35),
     )
     return {name: section for name, section, present in listed if present}
 
@@ -108,9 +113,12 @@ def _bus(version: int) -> Fields:
 
 
 def _load(version: int) -> Fields:
-    own = _unused("OWNER SCALE INTRPT") | {"DGENP": 0.0, "DGENQ": 0.0, "DGENF": 0}
+    own = _unused("INTRPT") | {"DGENP": 0.0, "DGENQ": 0.0, "DGENF": 0}
     first = {"I": int, "ID": "1", "STATUS": 1} | _unused("AREA ZONE")
-    return first | _each("PL QL IP IQ YP YQ", 0.0) | (own if version > 33 else {})
+    first |= _each("PL QL IP IQ YP YQ", 0.0)
+    return (
+        first | ({"OWNER": "", "SCALE": 1} if version > 31 else {}) | (own if version > 33 else {})
+    )
 
 
 def _generator(version: int) -> Fields:
@@ -140,6 +148,11 @@ def _branch(version: int) -> Fields:
     return first | _ratings(version) | _each("GI BI GJ BJ", 0.0) | {"ST": 1}
 
 
+def _switch(version: int) -> Fields:
+    ratings = _unused("RSETNAM") if version > 35 else _ratings(version)
+    return _ends() | {"X": 1e-4} | ratings | {"ST": 1}
+
+
 def _transformer(version: int) -> Section:
     winding = (
         {"WINDV": None, "NOMV": 0.0, "ANG": 0.0}
@@ -166,7 +179,8 @@ def _pair(first: Fields, end: Fields) -> Section:
 
 
 def _two_terminals(version: int) -> Section:
-    first = {"NAME": "", "MDC": 0} | _each("RDC SETVL VSCHD", float) | _each("VCMOD RCOMP", 0.0)
+    first = {"NAME": "", "MDC": 0} | _each("RDC SETVL VSCHD", float)
+    first |= _each("VCMOD RCOMP DELTI", 0.0)
     return _pair(
         first, _BRIDGES | _unused("ND", version > 34) | _unused("IF IT ID") | {"XCAP": 0.0}
     )

@@ -8,14 +8,17 @@ from optplace.cases.case import Case
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.errors import InputError, RecordError
 from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.lcc import LccLine
+from optplace.cases.psse.bridges import lcc_lines
 from optplace.cases.psse.converters import converters
 from optplace.cases.psse.equipment import buses, generators, lines
 from optplace.cases.psse.rawfile import RawFile
+from optplace.cases.psse.repeats import note_repeats
 from optplace.cases.psse.rows import Row
 from optplace.cases.psse.transformers import transformers
 from optplace.cases.text import Text, read_text
 
-_CONVERTERS = (buses, generators, lines, transformers, converters)
+_CONVERTERS = (buses, generators, lines, transformers, converters, lcc_lines)
 _TABLES: dict[type, str] = {
     Bus: "buses",
     Generator: "generators",
@@ -23,6 +26,7 @@ _TABLES: dict[type, str] = {
     DcBus: "dc_buses",
     DcBranch: "dc_branches",
     Converter: "converters",
+    LccLine: "lcc_lines",
 }
 # Equipment that carries power and is not modelled, with the field that is 0 if it is switched off.
 _REFUSED = {
@@ -52,9 +56,27 @@ def read(path: Path) -> Case:
 
 def _case(name: str, text: Text) -> Case:
     raw = RawFile(text.content)
+    if not raw.header["IC"]:
+        return _converted(name, text, raw)
+    changes = "IC is not 0, so the file holds changes to a case, and it is not a whole grid"
+    swing = {number for number, bus in raw.buses.items() if bus["IDE"] == 3}
+    if not any(row["I"] in swing for row in raw.rows["generator"]):
+        raise raw.header.fault(f"{changes}: it has no swing bus with a generator.")
+    raw.note(
+        "The file is read as a whole grid, though IC marks it as changes to one",
+        f"line {raw.header.line}",
+    )
+    try:
+        return _converted(name, text, raw)
+    except InputError as error:
+        raise raw.header.fault(f"{changes}: {error}") from None
+
+
+def _converted(name: str, text: Text, raw: RawFile) -> Case:
     if raw.rows["generator"] and not any(row["I"] in raw.buses for row in raw.rows["generator"]):
         _trim_extract(raw)
     _account_for_the_rest(raw)
+    note_repeats(raw)
     records: dict[str, Any] = {table: [] for table in _TABLES.values()}
     rows: dict[str, list[Row]] = defaultdict(list)
     for convert in _CONVERTERS:
@@ -105,6 +127,11 @@ def _account_for_the_rest(raw: RawFile) -> None:
     for row in raw.rows["switched shunt"]:
         if row.get("STAT", 1) and row["MODSW"]:
             raw.note("Switched shunts stay at their stored value (BINIT), at buses", row["I"])
+    for row in raw.rows["voltage droop control"]:
+        if row["STATUS"]:
+            raw.note("Generators hold VS in place of their voltage droop control", row["NAME"])
+    for row in raw.rows["interface"]:
+        raw.note("The limits of interfaces are not enforced", row["NAME"])
     for row in raw.rows["area"]:
         if row["ISW"]:
             raw.note("Scheduled interchange is not enforced, for areas", row["I"])

@@ -7,14 +7,15 @@ from itertools import chain
 
 from optplace.cases.errors import InputError, first_few
 from optplace.cases.limits import check_rows
-from optplace.cases.psse.header import read_header, unknown_version, version_of
-from optplace.cases.psse.layout import Section, sections, switched_shunt
+from optplace.cases.psse.header import bus_in_title, read_header, unknown_version, version_of
+from optplace.cases.psse.layout import Fields, Section, sections, switched_shunt
+from optplace.cases.psse.names import BusNames
 from optplace.cases.psse.rows import Row, words_of
-from optplace.cases.psse.words import number
+from optplace.cases.psse.words import number, unquoted
 
 _Lines = Iterator[tuple[int, list[str]]]
-_OFTEN_LEFT_OUT = ("GNE device", "induction machine")
-_SETTINGS = ("GENERAL", "GAUSS", "NEWTON", "ADJUST", "TYSL", "SOLVER", "RATING")
+_OFTEN_LEFT_OUT = ("GNE device", "induction machine", "load type", "interface", "interface element")
+_SETTINGS = ("GENERAL", "GAUSS", "NEWTON", "ADJUST", "TYSL", "SOLVER", "RATING", "SWDRATNAM")
 _THRESHOLD = re.compile(r"THRSHZ ?= ?(\S+)", re.IGNORECASE)
 _POINTS_A_LINE = 6
 _MOST_NAMED = 10
@@ -33,8 +34,10 @@ class RawFile:
             raise InputError("the file is empty.")
         self.header = read_header(*first)
         self.base_mva: float = self.header["SBASE"]
-        titles = (next(texts, (0, ""))[1].strip() for _ in range(2))
-        self.title = "; ".join(filter(None, titles))
+        titles = [next(texts, (0, "")) for _ in range(2)]
+        self.title = "; ".join(filter(None, (text.strip() for _, text in titles)))
+        self.switch_rating_unit = "MVA"
+        self._names: BusNames | None = None
         self.jumper_threshold = 1e-4  # PSS/E's THRSHZ
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self._notes: dict[str, list[str]] = defaultdict(list)
@@ -44,6 +47,12 @@ class RawFile:
         self._read_sections(chain([first_bus], lines))
         self.buses = {row["I"]: row for row in self.rows["bus"]}
         self.tables = {row["I"]: row for row in self.rows["impedance correction"]}
+        for line, text in titles:
+            if bus_in_title(text) not in (None, *self.buses):
+                raise Row(line).fault(
+                    "this line is read as a title, but looks like a bus record. Two title lines "
+                    "must follow the header, and may be empty."
+                )
 
     def bus(self, row: Row, field: str) -> Row:
         """The bus that a field names. A minus sign only marks a metered end."""
@@ -64,7 +73,9 @@ class RawFile:
         for line, words in lines:
             if self.header["REV"] < 34 or words[0].upper() not in (*_SETTINGS, "0"):
                 return line, words
-            if found := _THRESHOLD.search(" ".join(words)):
+            if [word.upper() for word in words[:2]] == ["SWDRATNAM", "1"] and len(words) > 4:
+                self.switch_rating_unit = unquoted(words[4]).upper() or "MVA"
+            elif found := _THRESHOLD.search(" ".join(words)):
                 if (value := number(found[1])) is None:
                     raise Row(line).fault(f"THRSHZ: expected a number; got {found[1][:24]!r}.")
                 self.jumper_threshold = value
@@ -103,14 +114,22 @@ class RawFile:
             fields = section.first
             if name == "switched shunt" and self.version <= 30:
                 fields = switched_shunt(self._shunt_version(line, words))
-            row = Row(line).fill(name, fields, line, words)
+            row = self._fill(Row(line), name, fields, line, words)
             for further in section.further(row):
-                row.fill(name, further, *_next(lines, row, name))
+                self._fill(row, name, further, *_next(lines, row, name))
+            if "diverged" in row:
+                self.note("Stored voltages that are not numbers start flat, on lines", line)
             if name == "impedance correction":
                 row["points"] = self._points(row, words[1:], lines)
             self.rows[name].append(row)
             check_rows(f"The {name} data", len(self.rows[name]), buses=name == "bus")
         return ""
+
+    def _fill(self, row: Row, name: str, fields: Fields, line: int, words: list[str]) -> Row:
+        if name != "bus":
+            self._names = self._names or BusNames(self.rows["bus"])
+            words = self._names.numbered(name, fields, line, words)
+        return row.fill(name, fields, line, words)
 
     def _shunt_version(self, line: int, words: list[str]) -> int:
         """Files of 29 and 30 come in both forms, which the place of the quoted RMIDNT tells."""

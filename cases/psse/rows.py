@@ -1,6 +1,7 @@
 """A RAW record as named values."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -10,6 +11,8 @@ from optplace.cases.psse.words import number, split, unquoted
 
 _T = TypeVar("_T")
 _LARGEST = 1e30  # far above any real figure, and its powers do not overflow
+_STARTS = ("VM", "VA", "VMSTAR", "ANSTAR")  # a diverged case holds no numbers in these
+_OVERFLOW = re.compile(r"\*+|[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
 
 
 class Row(dict[str, Any]):
@@ -58,6 +61,9 @@ class Row(dict[str, Any]):
                 self[field] = word or default
                 continue
             whole, value = default is int or isinstance(default, int), number(word)
+            if value is None and field in _STARTS and _OVERFLOW.fullmatch(word):
+                self[field], self["diverged"] = default, True
+                continue
             if value is None or (whole and not value.is_integer()):
                 expected = "a whole number" if whole else "a number"
                 got = repr(word[:24]) if word else "nothing"
@@ -70,8 +76,11 @@ class Row(dict[str, Any]):
 
 
 def words_of(line: int, text: str) -> list[str]:
-    """A line's words; at least one."""
+    """A line's words; at least one. A 0 or a Q that stands alone loses its quotes."""
     try:
-        return split(text)[0] or [""]
+        words = split(text)[0] or [""]
     except InputError as error:
         raise Row(line).fault(str(error)) from None
+    if not any(words[1:]) and (end := unquoted(words[0])) in ("0", "Q", "q"):
+        return [end]
+    return words

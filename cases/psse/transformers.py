@@ -7,6 +7,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from optplace.cases.grid import Branch, Bus
+from optplace.cases.psse.header import is_current
 from optplace.cases.psse.jumpers import nonzero
 from optplace.cases.psse.layout import PAIRS
 from optplace.cases.psse.rawfile import RawFile
@@ -86,6 +87,7 @@ def _branch(
         tap=ratio / far_ratio,
         shift_deg=row[f"ANG{n}"],
         rating_mva=row[f"RATE{n}"],
+        rating_is_current=row[f"RATE{n}"] > 0 and is_current(raw.header, "XFRRAT"),
     )
 
 

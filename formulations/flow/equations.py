@@ -9,6 +9,7 @@ from optplace.formulations.derivative import partials
 from optplace.formulations.flow.converter import CableElement
 from optplace.formulations.flow.element import Element, Regulator
 from optplace.formulations.flow.expansion import Expansion
+from optplace.formulations.flow.lcc import lcc_elements
 from optplace.formulations.flow.pattern import Pattern, sparse_order
 from optplace.formulations.flow.remote import RemoteControl, remotely_held
 from optplace.formulations.flow.stations import converter_elements
@@ -67,7 +68,8 @@ class Equations:
             for cable, *ends in zip(dc.cables, dc.from_bus, dc.to_bus, strict=True)
         ]
         self._regulators: list[Regulator] = [*self.converters, *self.upfcs, *self.remotes]
-        self._elements: list[Element] = [*self._regulators, *cables]
+        self.lcc_lines = lcc_elements(network)
+        self._elements: list[Element] = [*self._regulators, *cables, *self.lcc_lines]
         self._lines = compensated(network.lines, compensation)
         # Both ends of all plain branches, as one array.
         plain = np.delete(np.arange(len(compensation)), [upfc.branch for upfc in self.upfcs])
@@ -130,7 +132,7 @@ class Equations:
         for device in self._regulators:
             if cause := device.obstacle(x):
                 return f"{device.name} cannot hold its order: {cause}."
-        return None
+        return next(filter(None, (line.obstacle(x) for line in self.lcc_lines)), None)
 
     def _at_ends(self, x: Floats) -> list[Floats]:
         va, vm = x[self.va], x[self.vm]

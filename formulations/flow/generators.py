@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from optplace.cases.validation import require_reactive_limits
+from optplace.formulations.flow.element import ON_LIMIT
 from optplace.formulations.flow.remote import remotely_held
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
@@ -11,10 +13,13 @@ class Generators:
     """The generators' schedules, set-points and reactive ranges, bus by bus."""
 
     def __init__(self, network: Network, q_limits: bool) -> None:
+        if q_limits:
+            require_reactive_limits(network.case)
         self._bus, self._buses = network.generator_bus, len(network.buses)
         units = network.generators
         self._schedule = Power(*(network.per_unit(units, key) for key in ("p_mw", "q_mvar")))
         self._limits = np.array([network.per_unit(units, k) for k in ("qmin_mvar", "qmax_mvar")])
+        self._limits[:, ~(self._limits[0] <= self._limits[1])] = [[-np.inf], [np.inf]]  # unusable
         self._regulates = network.regulated_bus >= 0
         left_to_remotes = remotely_held(network)  # a RemoteControl supplies the Q that holds these
         scheduled_q = self._schedule.q * ~np.isin(network.regulated_bus, left_to_remotes)
@@ -26,6 +31,10 @@ class Generators:
         limited = ~self.balances & q_limits
         self.low = np.where(limited, self._by_bus(self._limits[0]), -np.inf)
         self.high = np.where(limited, self._by_bus(self._limits[1]), np.inf)
+        # A plant with no range of Q holds that Q from the start, and no voltage.
+        pinned = self.holds & (self.high - self.low <= ON_LIMIT)
+        self.schedule.q[pinned], self.voltage[pinned] = self.low[pinned], np.nan
+        self.holds &= ~pinned
 
     def outputs(self, supplied: Power) -> Power:
         """Each unit's part of its bus's supply. A slack bus's first unit takes the balance."""

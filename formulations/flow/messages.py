@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from optplace.formulations.dc_network import lcc_name
 from optplace.formulations.flow.converter import FormingConverter
 from optplace.formulations.flow.element import ON_LIMIT
 from optplace.formulations.flow.equations import Equations
@@ -48,6 +49,7 @@ def divergence(expansion: Expansion, equations: Equations, attempt: Attempt) -> 
         for name, device in zip(expansion.device_names, expansion.devices, strict=True)
         if device.kind in ("b2b", "hvdc")
     ]
+    ordered += [lcc_name(line) for line in network.dc.lcc_lines]
     if ordered:
         text += f" The grid may be unable to carry the order of {' or '.join(ordered)}."
     return text
@@ -89,6 +91,7 @@ def concessions(equations: Equations, attempt: Attempt) -> list[str]:
                 f"{device.name} asks for {device.voltage:g} pu at a bus that another source "
                 f"holds at {controls.target[device.bus]:g} pu, which prevails."
             )
+    notes += filter(None, (line.concession(x) for line in equations.lcc_lines))
     for converter in equations.converters:
         p, q = x[converter.own_columns]
         if isinstance(converter, FormingConverter) and abs(p - converter.start.p) > _NOTICEABLE:
@@ -104,7 +107,8 @@ def concessions(equations: Equations, attempt: Attempt) -> list[str]:
     ]
     notes += [
         f"bus {network.buses[bus].number} is kept at a reactive limit, since it would switch "
-        "between that and its voltage without end. The grid may be near voltage collapse."
+        "between that and its voltage without end. More Q lowers its voltage, as behind a series "
+        "capacitor or near voltage collapse."
         for bus in np.flatnonzero(controls.stuck)
     ]
     return [note[0].upper() + note[1:] for note in notes]

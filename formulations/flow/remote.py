@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from optplace.formulations.flow.element import Bound, Regulator
+from optplace.formulations.flow.element import ON_LIMIT, Bound, Regulator
 from optplace.formulations.network import Floats, Ints, Network, column
 
 _UNLIMITED = 1e4  # pu; stands in for no limit
@@ -38,6 +38,8 @@ class RemoteControl(Regulator):
         corners = np.clip(np.outer(levels, weights), low, high)
         self._totals, distinct = np.unique(corners.sum(axis=1).round(10), return_index=True)
         self._corners = corners[distinct]
+        if self._totals[-1] - self._totals[0] <= ON_LIMIT:  # with no range, they hold no voltage
+            self.order, self.voltage = float(self._totals[0]), None
 
     def shares(self, total: Any) -> Any:
         """Each plant's part of a total, which may lie beyond the limits while it is sought."""

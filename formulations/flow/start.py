@@ -24,7 +24,10 @@ def flat_start(equations: Equations, controls: Controls) -> Floats:
     x[equations.vm] *= np.exp(_idle(network, np.log(network.lines.tap), unheld))
     mismatch = controls.mismatch(equations.residual(x))
     # Without losses the reference would take up the generation that is scheduled to cover them.
-    surplus = np.bincount(network.island, controls.generators.schedule.p - network.load.p)
+    spare = controls.generators.schedule.p - network.load.p
+    for line in equations.lcc_lines:
+        np.subtract.at(spare, line.columns[2:], line.residual(*x[line.columns])[2:])
+    surplus = np.bincount(network.island, spare)
     load = np.maximum(network.load.p, 0.0)
     share = load / np.maximum(np.bincount(network.island, load), 1e-9)[network.island]
     mismatch[equations.va] += share * np.maximum(surplus, 0.0)[network.island]

@@ -21,6 +21,8 @@ def converter_elements(
     for index, given in enumerate(_with_dc_control(network, names, forming)):
         lifted = given.voltage and not q_limits  # as for a generator; its ratings still apply
         record = replace(given, qmin_mvar=-np.inf, qmax_mvar=np.inf) if lifted else given
+        if record.voltage and record.qmin_mvar == record.qmax_mvar and index not in forming:
+            record = replace(record, voltage=None, q_mvar=record.qmin_mvar)
         bus, own = dc.ac_bus[index], first_column + 2 * index
         columns = [buses + bus, bus, first_dc_column + dc.dc_bus[index], own, own + 1]
         common = (record, names[index], bus, network.base_mva)

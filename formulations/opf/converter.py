@@ -1,12 +1,15 @@
-"""A VSC station in the OPF."""
+"""VSC stations and line-commutated DC lines in the OPF."""
 
 from math import inf
 from typing import Any
+
+import pyomo.core as pyo
 
 from optplace.cases.dc import Converter
 from optplace.formulations.opf.part import Part
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import CURRENT_FLOOR, dc_draw, source_behind
+from optplace.formulations.physics.lcc import lcc_headroom, lcc_state
 
 # Ipopt needs many iterations to leave the sharp corner that the current has at zero.
 _STARTING_CURRENT = 0.3
@@ -36,3 +39,14 @@ class Station:
             part.start_at(current, (source.current_squared + _STARTING_CURRENT**2) ** 0.5)
             part.require(source.floored_current_squared / current - current == 0)
         self.dc_draw = dc_draw(source, current, supplied, losses, record.loss_share)
+
+
+def add_lcc_lines(part: Part) -> None:
+    """Each line keeps its orders, and draws what follows from its buses' voltages."""
+    model, network = part.model, part.model.network
+    for line, buses in zip(network.dc.lcc_lines, network.dc.lcc_buses, strict=True):
+        vm = [model.vm[bus] for bus in buses]
+        for bus, end in zip(buses, lcc_state(line, vm, pyo), strict=True):
+            model.drawn[bus].append(Power(*(mva / network.base_mva for mva in end.mva)))
+        for room in lcc_headroom(line, vm)[1:]:
+            part.require(room >= 0)

@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from optplace._results.table import Column, Table
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import cable_flow, converter_draw, source_behind
+from optplace.formulations.physics.lcc import lcc_state
 from optplace.formulations.point import OperatingPoint
 
 _TABLES = {
@@ -26,11 +29,46 @@ _TABLES = {
         Column("p_from_mw", "P from (MW)", "z.2f"),
         Column("p_to_mw", "P to (MW)", "z.2f"),
     ),
+    ("lcc_converters", "Line-commutated converters"): (
+        Column("line", "Line"),
+        Column("bus", "Bus", "d"),
+        Column("p_mw", "P (MW)", "z.2f"),
+        Column("q_mvar", "Q (Mvar)", "z.2f"),
+        Column("dc_kv", "DC (kV)", ".1f"),
+        Column("scheduled_kv", "Scheduled (kV)", ".1f"),
+        Column("angle_deg", "Angle (deg)", ".1f"),
+        Column("tap", "Tap", ".4f"),
+    ),
 }
 
 
 def dc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
-    """The converters, DC buses and cables in service, if the case has a DC grid."""
+    """The converters, DC buses and cables in service, if the case has any."""
+    return _vsc_keys(network, point) | _lcc_keys(network, point)
+
+
+def _lcc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
+    """Each rectifier, then its inverter. As for a VSC, P and Q enter the AC bus."""
+    rows = [
+        {
+            "line": line.name,
+            "bus": end.bus,
+            "p_mw": -float(state.mva.p),
+            "q_mvar": -float(state.mva.q),
+            "dc_kv": float(state.dc_kv),
+            "scheduled_kv": line.voltage_kv,
+            "angle_deg": float(np.degrees(state.angle)),
+            "tap": float(state.tap),
+        }
+        for line, buses in zip(network.dc.lcc_lines, network.dc.lcc_buses, strict=True)
+        for end, state in zip(
+            line.terminals, lcc_state(line, point.vm[list(buses)], np), strict=True
+        )
+    ]
+    return {"lcc_converters": rows} if rows else {}
+
+
+def _vsc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
     dc, base, dc_vm = network.dc, network.base_mva, point.dc_vm.tolist()
     if not dc.converters:
         return {}
