@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -13,6 +13,8 @@ from optplace.cases.text import as_typed
 Names = str | int | Iterable[str | int] | None
 # Likewise for numbers.
 Numbers = float | str | Iterable[float | str]
+# Factors, each of which may repeat or be `FACTOR=WEIGHT`; or the weights by factor.
+Scales = Numbers | Mapping[float, float]
 # `LOW:HIGH`, or a pair.
 Interval = str | tuple[float, float]
 
@@ -66,6 +68,25 @@ def numbers(option: str, given: object, count: int | None = None) -> tuple[float
     if count is not None and len(values) != count:
         raise InputError(f"{option}: expected {count} numbers; got {given!r}.")
     return values
+
+
+def weighted(option: str, given: object) -> dict[float, float]:
+    """The weight of each distinct factor in `Scales`, in order. A repeat adds to it."""
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        parts = (text.partition("=") for text in names(given))
+        pairs = [(factor, weight if equals else 1) for factor, equals, weight in parts]
+    weights: dict[float, float] = {}
+    for typed, weight in pairs:
+        factor = number(option, typed, 0, above=True)
+        added = number(f"the weight of {option} {factor:g}", weight, 0, above=True)
+        weights[factor] = weights.get(factor, 0) + added
+    if not weights:
+        raise InputError(f"{option}: expected at least one number.")
+    if not math.isfinite(sum(weights.values())):
+        raise InputError(f"{option}: the weights are too large to add up.")
+    return weights
 
 
 def interval(option: str, given: object) -> tuple[float, float]:

@@ -71,7 +71,8 @@ OPTIONS = {
     "loads": Option(str, "KIND", "power, current or impedance, or one for P and one for Q; the case's unless given, else impedance.", "Dynamics"),
     "skip_unknown": Option(bool, "", "Carry on without the dynamic models that are unknown.", "Dynamics"),
     "fixed_dispatch": Option(bool, "", "Hold generators' P and voltages, so that only devices move.", "Study"),
-    "scale": Option(str, "FACTORS", "Multiply loads and scheduled generation by each of these, as in 0.8,1,1.2.", "Scenarios"),
+    "fixed_power": Option(bool, "", "Hold generators' P, and leave their voltages free.", "Study"),
+    "scale": Option(str, "FACTORS", "Multiply loads and scheduled generation by each of these, as in 0.8,1,1.2. A repeat, or 0.8=3, weighs more in a mean.", "Scenarios"),
     "outage": Option(list[str], "SITE", "Also study the case without this branch, or all. Repeat for more.", "Scenarios"),
     "study": Option(str, "STUDY.toml", "A study file that --out wrote, or its folder.", "Arguments"),
     "objective": Option(str, "NAME", "cost, total-cost, loadability, congestion, losses or damping; cost unless given, and damping for pss.", "Study"),
@@ -118,7 +119,7 @@ OPTIONS = {
     "quiet": Option(bool, "", "Give the answer and warnings without tables or a progress bar.", "Output"),
 }
 
-_DISPATCH = "objective fixed_dispatch scale outage device"
+_DISPATCH = "objective fixed_dispatch fixed_power scale outage device"
 _RATINGS = "series_max shunt_max compensation susceptance rating loss_percent price years interest"
 _MODELS = "dyr loads skip_unknown"
 _DYNAMICS = f"{_MODELS} scale outage"

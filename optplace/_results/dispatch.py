@@ -1,7 +1,6 @@
 """A placement with its OPF solutions, as JSON and in words."""
 
 from dataclasses import dataclass
-from statistics import fmean
 from typing import Any, NamedTuple
 
 from optplace._results.devices import device_keys
@@ -48,6 +47,8 @@ class Dispatch:
     points: PerScenario[Solved]
     price: Price | None
     before: Verdict  # without new devices
+    mode: str  # "free", "fixed-power" or "fixed-dispatch"
+    flow_value: float | None  # in the case's own power flow, where the OPF leaves that behind
 
     @property
     def value(self) -> float:
@@ -64,6 +65,23 @@ class Dispatch:
     def measure(self) -> Measure:
         """How the value reads."""
         return MEASURES[self.verdict.objective.name]
+
+    @property
+    def has_outages(self) -> bool:
+        """Whether a scenario with an outage has a solution."""
+        return any(self.points.scenarios[index].outage for index in self.verdict.solved_in)
+
+    def gain(self, scenarios: set[int]) -> float | None:
+        """What the new devices gain in these scenarios. None unless all are solved both ways."""
+        old, new = (each.within(scenarios).value for each in (self.before, self.verdict))
+        if old is None or new is None or scenarios - self.compared:
+            return None
+        return self.measure.gain(old, new)
+
+    @property
+    def compared(self) -> set[int]:
+        """The scenarios that have a solution both with the new devices and without."""
+        return self.before.solved_in & self.verdict.solved_in
 
     def keys(self) -> dict[str, Any]:
         """The value, the new devices and, if they have a price, whether they pay."""
@@ -89,9 +107,9 @@ class Dispatch:
             float(sum(map(price, sizes)))
             for price in (self.price.investment_usd, self.price.hourly_usd)
         )
-        pairs = zip(self.before.optima, self.verdict.optima, strict=True)
-        savings = [old.value - new.value + hourly for old, new in pairs if old and new]
-        yearly = HOURS_A_YEAR * fmean(savings or [0])
+        # How long an outage lasts is not known, so neither is a year's saving.
+        gain = None if self.has_outages else self.gain(self.compared)
+        yearly = 0 if gain is None else HOURS_A_YEAR * (gain + hourly)
         return {
             "generation_cost": self.value - hourly,
             "investment_usd": investment,
@@ -116,7 +134,8 @@ class Dispatch:
 
     def scope(self) -> str:
         """Over which scenarios the value was taken, if there are several."""
-        return self.points.over("the mean" if self.verdict.objective.averaged else "the worst")
+        mean = "the weighted mean" if self.points.weighted else "the mean"
+        return self.points.over(mean if self.verdict.objective.averaged else "the worst")
 
     def _new_devices(self, solved: Solved) -> tuple[DeviceState, ...]:
         states = solved.optimum.point.devices

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from optplace._results.extremes import EXTREME_COLUMNS, extreme_keys, worst_of
 from optplace._results.point import losses_mw, point_keys, point_summary, point_tables
 from optplace._results.result import Result
-from optplace._results.scenarios import PerScenario
+from optplace._results.scenarios import PerScenario, scenario_table
 from optplace._results.table import Column, Table
-from optplace._results.wording import counted
+from optplace._results.wording import counted, listed
 from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.formulations.network import Network
@@ -51,29 +52,53 @@ class FlowResult(Result):
         return with_voltages_and_output(*self._flows.first)
 
     def _keys(self) -> dict[str, Any]:
-        scenarios = self._flows.keys(lambda flow: _value(flow) | point_keys(*flow))
+        scenarios = self._flows.keys(lambda flow: _summary(flow) | point_keys(*flow))
         return point_keys(*self._flows.first) | scenarios
 
     def _answer(self) -> list[str]:
         flows, network = self._flows, self._flows.first.network
-        answer = [
-            (
-                f"{flows.title(network.case)}: losses {self.losses_mw:z.4f} MW, "
-                f"solved in {counted(self.iterations, 'iteration')}."
-            ),
-            point_summary(network, point_keys(*flows.first)),
-        ]
-        if len(losses := [losses_mw(*flow) for flow in flows.solved]) > 1:
+        losses = (
+            f"losses {self.losses_mw:z.4f} MW, solved in {counted(self.iterations, 'iteration')}."
+        )
+        summary = point_summary(network, point_keys(*flows.first))
+        if len(flows.scenarios) == 1:
+            return [f"{flows.title(network.case)}: {losses}", summary]
+        pairs = zip(flows.scenarios, flows.answers, strict=True)
+        solved = [(scenario, _summary(flow)) for scenario, flow in pairs if flow]
+        worst = worst_of([(scenario.name, keys) for scenario, keys in solved])
+        if unsolved := [scenario.name for scenario in flows.unsolved]:
+            answer = [
+                (
+                    f"{network.case.name}: no solution in {len(unsolved)} of "
+                    f"{len(flows.scenarios)} scenarios: {listed(unsolved, short=True)}."
+                ),
+                f"In the rest, {worst}.",
+            ]
+        else:
+            answer = [f"{network.case.name}: over {len(solved)} scenarios, {worst}."]
+        answer += [f"In {solved[0][0].name}: {losses} {summary}"]
+        if len(solved) > 1:
+            values = [keys["value"] for _, keys in solved]
+            mean = fmean(values, [scenario.weight for scenario, _ in solved])
             answer.append(
-                f"Over {len(losses)} solved scenarios, losses average "
-                f"{fmean(losses):z.4f} MW and reach {max(losses):z.4f} MW."
+                f"Over {len(solved)} solved scenarios, losses average {mean:z.4f} MW"
+                f"{' by their weights' * flows.weighted} and reach {max(values):z.4f} MW."
             )
         return answer
 
     def _tables(self) -> list[Table]:
-        scenarios = self._flows.tables(_value, Column("value", "Losses (MW)", "z.4f"))
-        return [*scenarios, *point_tables(point_keys(*self._flows.first))]
+        tables = point_tables(point_keys(*self._flows.first))
+        if not (rows := self._flows.keys(_summary).get("scenarios")):
+            return tables
+        if any(row["outage"] for row in rows):  # a terminal shows only the first rows
+            rows.sort(key=_worst_first)
+        losses = Column("value", "Losses (MW)", "z.4f")
+        return [scenario_table(rows, losses, *EXTREME_COLUMNS), *tables]
 
 
-def _value(flow: Flow) -> dict[str, Any]:
-    return {"value": losses_mw(*flow)}
+def _summary(flow: Flow) -> dict[str, Any]:
+    return {"value": losses_mw(*flow)} | extreme_keys(flow.network, point_keys(*flow))
+
+
+def _worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:
+    return row["value"] is not None, -(row.get("highest_loading") or 0), row.get("lowest_vm", 0)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from optplace._results.assumptions import assumption_sentences
 from optplace._results.dispatch import Dispatch, Solved
+from optplace._results.moved_limits import moved_limit_keys, moved_limit_sentences
 from optplace._results.point import losses_mw, point_summary
 from optplace._results.result import Result
 from optplace._results.table import Column, Table
@@ -50,6 +52,8 @@ class OpfResult(Result):
 
     def _keys(self) -> dict[str, Any]:
         head = {"objective": self.objective} | self._first.keys() | {"value": self.value}
+        head |= {"dispatch": self._dispatch.mode, "flow_value": self._dispatch.flow_value}
+        head |= moved_limit_keys(self._dispatch)
         return head | self._dispatch.economics() | self._dispatch.points.keys(Solved.keys)
 
     def _answer(self) -> list[str]:
@@ -64,6 +68,8 @@ class OpfResult(Result):
             f"{dispatch.title()}: {value}{losses}.",
             *dispatch.economics_sentences(),
             where + point_summary(network, self._first.keys()),
+            *moved_limit_sentences(dispatch),
+            *assumption_sentences(dispatch),
         ]
 
     def _tables(self) -> list[Table]:

@@ -3,15 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from optplace._results.assumptions import assumption_sentences
 from optplace._results.devices import DEVICE_NAMES, device_table
 from optplace._results.dispatch import Dispatch
+from optplace._results.moved_limits import moved_limit_keys, moved_limit_sentences
 from optplace._results.scenarios import scenario_table
 from optplace._results.search import ALGORITHM_NAMES, SearchResult
 from optplace._results.table import Column, Table
 from optplace._results.wording import counted, listed
+from optplace.algorithms.statistics import NOISE
 from optplace.cases import Case
 from optplace.cases.devices import Device
 
+_LEAST_GAIN = 1e-6  # in any objective's unit; near zero, a solver's noise is not relative
 _ENDINGS = {
     "exhausted": "",
     "bound": "; no untried placement promises more",
@@ -51,6 +55,7 @@ class PlaceResult(SearchResult):
     below_bound: int  # solved placements that did better than guided search's bound allowed
     _dispatches: list[Dispatch]  # best first
     _kind: str
+    _unchanged: Dispatch  # without new devices
 
     @property
     def ranking(self) -> list[Placement]:
@@ -69,23 +74,43 @@ class PlaceResult(SearchResult):
 
     @property
     def case(self) -> Case:
-        """The case with the best placement and its dispatch."""
-        return self._best.points.first.case()
+        """The case with the best placement and its dispatch; without it, if it does harm."""
+        return self._design.points.first.case()
 
     @property
     def _best(self) -> Dispatch:
         return self._dispatches[0]
 
+    @property
+    def _effect(self) -> int:
+        """1 if the best placement does good, -1 if it does harm, and 0 within a solver's noise."""
+        best = self._best
+        if fewer := best.before.unsolved - best.verdict.unsolved:
+            return 1 if fewer > 0 else -1
+        if (gain := self._gain(best)) is None:
+            return 1
+        noise = max(NOISE * abs(best.value), _LEAST_GAIN)
+        return (gain > noise) - (gain < -noise)
+
+    @property
+    def _design(self) -> Dispatch:
+        """What is saved."""
+        return self._unchanged if self._effect < 0 else self._best
+
     def _keys(self) -> dict[str, Any]:
-        point = self._best.points.first.keys()
+        ranking = [each.keys() | {"gain": self._gain(each)} for each in self._dispatches]
+        point = self._design.points.first.keys()
         del point["value"], point["iterations"]
         own = {
             "objective": self.objective,
             "placements": self.placements,
             "below_bound": self.below_bound,
-            "best": self._best.keys(),
-            "ranking": [placement.keys() for placement in self._dispatches],
-        }
+            "dispatch": self._best.mode,
+            "flow_value": self._best.flow_value,
+            "improves": self._effect > 0,
+            "best": ranking[0],
+            "ranking": ranking,
+        } | moved_limit_keys(self._design)
         scenarios = {"scenarios": self._scenario_rows()} if self._best.scope() else {}
         return super()._keys() | own | scenarios | point
 
@@ -100,40 +125,61 @@ class PlaceResult(SearchResult):
         ]
 
     def _answer(self) -> list[str]:
-        best, name = self._best, DEVICE_NAMES[self._kind]
-        amount = f"{best.measure.show(best.value)}{best.scope()}"
+        return [
+            *self._finding(),
+            *moved_limit_sentences(self._design),
+            self._effort(),
+            *assumption_sentences(self._design),
+        ]
+
+    def _finding(self) -> list[str]:
+        best, name, measure = self._best, DEVICE_NAMES[self._kind], self._best.measure
+        amount = f"{measure.show(best.value)}{best.scope()}"
         case = best.title()
         if not best.verdict.sites:
             nothing = f"{case}: no {name} pays for itself, so nothing is built."
-            return [nothing, f"The {best.measure.name} stays at {amount}.", self._effort()]
+            return [nothing, f"The {measure.name} stays at {amount}."]
         sites = listed([site.name for site in best.verdict.sites])
-        devices = counted(len(best.verdict.sites), name)
+        found = f"{measure.name} {amount} with {counted(len(best.verdict.sites), name)} at {sites}"
+        if self._effect > 0:
+            return [f"{case}: {found}.", self._comparison(), *best.economics_sentences()]
+        what = "site" if len(best.verdict.sites) == 1 else "placement"
+        what += " tried" * (self.evaluations < self.placements)
+        verb = "raises" if measure.more_is_better else "lowers"
+        lead = f"{case}: no {what} {verb} the {measure.name}"
+        if self._effect == 0:
+            return [f"{lead}.", f"The best has {found}, the same as without new devices."]
+        if best.verdict.unsolved > best.before.unsolved:
+            lead = f"{case}: every {what} leaves more scenarios without a solution"
         return [
-            f"{case}: {best.measure.name} {amount} with {devices} at {sites}.",
+            f"{lead}, so the resulting case has no new device.",
+            f"The least harmful has {found}.",
             self._comparison(),
-            *best.economics_sentences(),
-            self._effort(),
         ]
 
     def _gain(self, placement: Dispatch) -> float | None:
-        """None unless the same scenarios have a solution before and after."""
-        pairs = zip(placement.before.optima, placement.verdict.optima, strict=True)
-        if self.baseline is None or any((old is None) != (new is None) for old, new in pairs):
-            return None
-        return placement.measure.gain(self.baseline, placement.value)
+        """Every placement's is over the same scenarios: those in which the best one compares."""
+        return placement.gain(self._best.compared)
 
     def _comparison(self) -> str:
-        measure, gain = self._best.measure, self._gain(self._best)
+        best = self._best
+        measure, gain = best.measure, self._gain(best)
         if self.baseline is None:
             return "Without new devices there is no solution."
         before = f"Without new devices it is {measure.show(self.baseline)}"
-        if gain is None:
-            solved = counted(len(self._best.before.solved), "scenario")
-            return f"{before}, over the {solved} then solved, so the two do not compare."
-        share = f" ({abs(gain / self.baseline):.2%})" if self.baseline and measure.unit else ""
-        return (
-            f"{before}: a {'gain' if gain > -1e-9 else 'loss'} of {measure.show(abs(gain))}{share}."
-        )
+        if best.before.solved_in != best.verdict.solved_in:
+            solved = counted(len(best.before.solved), "scenario")
+            before += f", over the {solved} then solved, so the two do not compare"
+            if gain is None:
+                return f"{before}."
+            before += f". Over the {counted(len(best.compared), 'scenario')} that both solve"
+        base = best.before.within(best.compared).value
+        assert gain is not None
+        assert base is not None
+        readable = measure.unit and measure.show(base) != measure.show(0)  # else a share of noise
+        share = f" ({abs(gain / base):.2%})" if readable else ""
+        kind = "gain" if gain > -_LEAST_GAIN else "loss"
+        return f"{before}: a {kind} of {measure.show(abs(gain))}{share}."
 
     def _effort(self) -> str:
         text = (
@@ -166,12 +212,14 @@ class PlaceResult(SearchResult):
             }
             for rank, placement in enumerate(self._dispatches, start=1)
         ]
-        tables = [
-            device_table(best.keys()["devices"]),
-            Table("ranking", "The best placements tried", columns, rows),
-        ]
+        title = "The best placements tried"
+        if best.compared and any(e.verdict.unsolved or e.before.unsolved for e in self._dispatches):
+            base = counted(len(best.compared), "scenario")
+            title += f"; gains over the {base} solved both with the first and without new devices"
+        devices = self._design.keys()["devices"]
+        tables = [device_table(devices), Table("ranking", title, columns, rows)]
         if best.scope():
             before = Column("baseline", "Without new devices", measure.spec)
             tables.append(scenario_table(self._scenario_rows(), value, before))
-        point = best.points.first.tables(measure)
+        point = self._design.points.first.tables(measure)
         return tables + [replace(table, shown=0) for table in point if table.name != "devices"]

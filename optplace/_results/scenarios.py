@@ -39,7 +39,12 @@ class PerScenario(Generic[_T]):
     def title(self, case: Case) -> str:
         """The case's name, with that answer's scenario unless it is the case as it stands."""
         shown = self.scenarios[self.first_index]
-        return case.name if shown == Scenario() else f"{case.name}, {shown.name}"
+        return case.name if shown.name == Scenario().name else f"{case.name}, {shown.name}"
+
+    @property
+    def weighted(self) -> bool:
+        """Whether some scenarios count for more than others."""
+        return len({scenario.weight for scenario in self.scenarios}) > 1
 
     def over(self, how: str) -> str:
         """` (the mean of 3 scenarios)`, if there are several; those without a solution are out."""
@@ -58,9 +63,12 @@ class PerScenario(Generic[_T]):
         """The `scenarios` key, if there are several. `own_keys` gives at least a `value`."""
         if len(self.scenarios) == 1:
             return {}
+        weighted = self.weighted
         return {
             "scenarios": [
-                scenario_head(scenario) | ({"value": None} if answer is None else own_keys(answer))
+                scenario_head(scenario)
+                | ({"weight": scenario.weight} if weighted else {})
+                | ({"value": None} if answer is None else own_keys(answer))
                 for scenario, answer in zip(self.scenarios, self.answers, strict=True)
             ]
         }
@@ -88,4 +96,5 @@ def scenario_head(scenario: Scenario) -> dict[str, Any]:
 
 def scenario_table(rows: Sequence[dict[str, Any]], *columns: Column) -> Table:
     """The table of the `scenarios` key."""
-    return Table("scenarios", "Scenarios", [*SCENARIO_COLUMNS, *columns], rows, shown=60)
+    weight = [Column("weight", "Weight", "g")] if "weight" in rows[0] else []
+    return Table("scenarios", "Scenarios", [*SCENARIO_COLUMNS, *weight, *columns], rows, shown=60)

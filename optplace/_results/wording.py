@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from optplace._options import choice, word
+from optplace.cases.errors import first_few
+
+_MOST_NAMED = 5
 
 
 class Measure(NamedTuple):
@@ -49,8 +52,10 @@ def objective_of(options: Mapping[str, Any]) -> str:
     return choice("objective", given, MEASURES)
 
 
-def listed(names: list[str]) -> str:
-    """`a`, `a and b`, `a, b and c`."""
+def listed(names: list[str], *, short: bool = False) -> str:
+    """`a`, `a and b`, `a, b and c`; a `short` list ends in `and 7 more`."""
+    if short and len(names) > _MOST_NAMED + 1:
+        return first_few(names, _MOST_NAMED)
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 

@@ -1,6 +1,6 @@
 """What is the power flow?"""
 
-from optplace._options import Names, Numbers, number
+from optplace._options import Names, Scales, number
 from optplace._results.flow import Flow, FlowResult
 from optplace._studies.inputs.scenarios import in_each, scenarios_of
 from optplace._studies.running.study import Folder, study
@@ -16,7 +16,7 @@ def flow(
     *,
     q_limits: bool = True,
     tolerance: float = 1e-8,
-    scale: Numbers = 1.0,
+    scale: Scales = 1.0,
     outage: Names = (),
     out: Folder = None,
     overwrite: bool = False,

@@ -1,13 +1,14 @@
 """What is the best dispatch, with these devices?"""
 
-from optplace._options import Interval, Names, Numbers
+from optplace._options import Interval, Names, Numbers, Scales
 from optplace._results.opf import OpfResult
-from optplace._results.wording import listed
-from optplace._studies.inputs.ratings import given_ratings, new_device
+from optplace._studies.inputs.ratings import ANNUITY, RATINGS, annuity_of, given_curve, new_device
 from optplace._studies.inputs.room import named_sites, require_apart
+from optplace._studies.inputs.unused import unused_warnings
 from optplace._studies.placing.judge import Judge
 from optplace._studies.running.study import Folder, study
 from optplace.cases import load
+from optplace.cases.gathered import keep_warnings
 from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
@@ -19,7 +20,8 @@ def opf(
     *,
     objective: str = "cost",
     fixed_dispatch: bool = False,
-    scale: Numbers = 1.0,
+    fixed_power: bool = False,
+    scale: Scales = 1.0,
     outage: Names = (),
     device: str = "upfc",
     at: Names = (),
@@ -44,7 +46,9 @@ def opf(
     Args:
         objective: "cost", "total-cost", "loadability", "congestion" or "losses".
         fixed_dispatch: Hold generators' P and voltages, so that only devices move.
+        fixed_power: Hold generators' P, and leave their voltages free.
         scale, outage: Factors on loads and generation, and branches to lose, or "all".
+            A factor that repeats weighs more in a mean, as in `{0.6: 3, 1: 1}`.
         device, at: "upfc", "hvdc", "b2b", "tcsc" or "svc", and the new ones' sites, as "7-8".
         series_max, shunt_max: A UPFC's largest series voltage and shunt current, in pu.
         compensation, susceptance: A TCSC's range as a share of its line's X; an SVC's in pu.
@@ -57,10 +61,21 @@ def opf(
     7071.7
     """
     options = dict(locals())
+    annuity_of(options)
+    given_curve(options)
     network, record = Network(load(case)), new_device(options)
     sites = named_sites(network, record, at)
     require_apart(sites)
     judge = Judge.of(network.case, record, sites, len(sites), options)
+    if sites:
+        idle, why = (
+            [*ANNUITY] * (not judge.room.price),
+            f"The objective is {judge.settings.objective.name}",
+        )
+    else:
+        idle, why = ["device", *RATINGS, "price", *ANNUITY], "Without --at no device is added"
+    warnings = judge.warnings + unused_warnings(opf, options | {"device": record.kind}, idle, why)
+    keep_warnings(warnings)
     verdict = judge.verdict(sites)
     if verdict.value is None:
         raise NoSolution(f"{network.case.name}: no OPF solution. {judge.why_unsolved(sites)}")
@@ -68,10 +83,6 @@ def opf(
         verdict = judge.without_losers(verdict)
     dispatch = judge.dispatch(verdict)
     unbuilt = [site.name for site in sites if site not in verdict.sites]
-    warnings = [*judge.warnings, *dispatch.points.warnings()]
+    warnings += dispatch.points.warnings()
     warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
-    if not sites and (idle := ["device"] * (record.kind != "upfc") + given_ratings(options)):
-        warnings.append(
-            f"Without --at no device is added, so these have no effect: {listed(idle)}."
-        )
     return OpfResult(warnings=warnings, _dispatch=dispatch)

@@ -3,19 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
-from optplace._options import Interval, Names, Numbers, word
+from optplace._options import Interval, Names, Numbers, Scales, word
 from optplace._results.place import PlaceResult
 from optplace._results.tune import TuneResult
 from optplace._results.wording import objective_of
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
+from optplace._studies.inputs.ratings import ANNUITY, RATINGS, annuity_of, check_ratings
+from optplace._studies.inputs.unused import unused_warnings
 from optplace._studies.running.study import Folder, study
 from optplace._studies.searching.search import Problem, SearchOptions, solve
 from optplace._studies.searching.settings import Settings
+from optplace._studies.tuning.ranges import Ranges
 from optplace.cases import InputError
+from optplace.cases.gathered import keep_warnings
 from optplace.cases.loading import CaseLike
 
 _FOR_DAMPING = ("input", "signal", "remote", "band", "target", "gain", "fault")
-_FOR_THE_OPF = ("fixed_dispatch", "price", "loss_percent")
+_FOR_THE_OPF = ("fixed_dispatch", "fixed_power", "price", "loss_percent")
+_OF_TUNING = ("time_constant", "ratio", "washout", "limit", "loads", "skip_unknown")
 
 
 @study
@@ -24,7 +29,8 @@ def place(
     *,
     objective: str | None = None,
     fixed_dispatch: bool = False,
-    scale: Numbers = 1.0,
+    fixed_power: bool = False,
+    scale: Scales = 1.0,
     outage: Names = (),
     device: str = "upfc",
     count: int = 1,
@@ -87,7 +93,24 @@ def place(
     """
     options = dict(locals())
     searching = SearchOptions.of(options)
-    return solve(placement_problem(options), searching)
+    problem, unused = placement_problem(options), unused_by_placement(options)
+    keep_warnings(unused)
+    result = solve(problem, searching)
+    result.warnings += unused
+    if result.algorithm == "exhaustive":
+        result.warnings += unused_warnings(place, options, ["seed"], "The search is exhaustive")
+    return result
+
+
+def unused_by_placement(options: Mapping[str, Any]) -> list[str]:
+    """A warning that names the options of `place` that its objective and device leave unused."""
+    objective = objective_of(options)
+    idle = [*ANNUITY] * (objective != "total-cost")
+    why = f"The objective is {objective}"
+    idle += ("solver", "verbose") if objective == "damping" else _OF_TUNING
+    if word(options["device"]) == "pss":
+        idle, why = [*RATINGS, *idle], "A stabiliser is placed by its damping"
+    return unused_warnings(place, options, idle, why)
 
 
 def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneResult]:
@@ -96,15 +119,21 @@ def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneR
     by_damping = objective == "damping"
     if word(options["device"]) == "pss" and not by_damping:
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
-    options = {**options, "fixed_dispatch": bool(options["fixed_dispatch"])}
+    options = {**options} | {key: bool(options[key]) for key in ("fixed_dispatch", "fixed_power")}
     for name in _FOR_THE_OPF if by_damping else _FOR_DAMPING:
         if options[name] is not None and options[name] is not False:
             raise InputError(f"{name} does not apply to the objective {objective}.")
+    for check in (Ranges.of, annuity_of, check_ratings):  # whether or not the study uses them
+        check(options)
     case = dynamic_case(options["case"], options["dyr"], options["loads"])
     # Each kind of study imports only its own solvers.
     if by_damping:
         from optplace._studies.tuning.loops import damping_placement_problem
 
+        if (solver := str(options["solver"])) != "casadi":
+            from optplace.formulations.nlp.executable import find_executable
+
+            find_executable(solver)
         return damping_placement_problem(case, options)
     from optplace._studies.placing.problem import PlacementProblem
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from optplace._options import Names, choice, names
-from optplace._studies.inputs.room import candidate_sites
+from optplace._studies.inputs.room import candidate_sites, why_no_site
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES, Device, Upfc
 from optplace.cases.sites import Site
@@ -50,7 +50,11 @@ def loop_sites(
         wanted = choice("input", only_input, valid or inputs)
         offered = {site: (wanted,) for site, each in offered.items() if wanted in each}
     if not offered:
-        raise InputError(f"{network.case.name} has no site for a {kind.upper()}.")
+        if kind != "pss":
+            raise InputError(why_no_site(network, DEVICES[kind](site=""), candidates))
+        why = "no generator in service has a machine model and an exciter"
+        why = why if candidates is None else "the candidates name none"
+        raise InputError(f"{network.case.name} has no site for a PSS: {why}.")
     branch_ends = _branch_ends(network)
     return [
         LoopSite(

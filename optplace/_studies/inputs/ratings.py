@@ -38,6 +38,8 @@ _RATINGS: dict[str, tuple[tuple[str, ...], Callable[[str, Any], list[Any]], tupl
     "rating": (_LINKS, _one, ("rating_mva",)),
     "loss_percent": (_LINKS, _three, ("loss_percent",)),
 }
+RATINGS = tuple(_RATINGS)
+ANNUITY = ("years", "interest")
 
 
 def new_device(options: Mapping[str, Any]) -> Device:
@@ -52,26 +54,37 @@ def new_device(options: Mapping[str, Any]) -> Device:
     return DEVICES[kind](site="", **fields)
 
 
-def given_ratings(options: Mapping[str, Any]) -> list[str]:
-    """The names of the ratings, and of the price, that `options` set."""
-    return [option for option in (*_RATINGS, "price") if options[option] is not None]
+def check_ratings(options: Mapping[str, Any]) -> None:
+    """Refuse a bad rating, whichever device it is for."""
+    for option, (_, read, _) in _RATINGS.items():
+        if options[option] is not None:
+            read(option, options[option])
+
+
+def annuity_of(options: Mapping[str, Any]) -> tuple[float, float]:
+    """The years and the interest in `options`, checked."""
+    interest = number("interest", options["interest"], 0)
+    if interest >= 1:
+        raise InputError(f"interest: expected a fraction, such as 0.08 for 8 %; got {interest:g}.")
+    return number("years", options["years"], 0, above=True), interest
+
+
+def given_curve(options: Mapping[str, Any]) -> tuple[float, ...] | None:
+    """The a, b and c of the price in `options`, if there is one."""
+    if options["price"] is None:
+        return None
+    given = numbers("price", options["price"])
+    if len(given) not in (1, 3) or given[-1] < 0:
+        raise InputError("price: expected $/kVA, or a,b,c of a S^2 + b S + c with S in MVA.")
+    return (0.0, 0.0, *given)[-3:]
 
 
 def price_of(device: Device, options: Mapping[str, Any]) -> Price:
     """The price curve and annuity in `options`."""
-    if options["price"] is not None:
-        given = numbers("price", options["price"])
-        if len(given) not in (1, 3) or given[-1] < 0:
-            raise InputError("price: expected $/kVA, or a,b,c of a S^2 + b S + c with S in MVA.")
-        a, b, c = (0.0, 0.0, *given)[-3:]
-    elif device.kind in UNIT_PRICES:
-        a, b, c = UNIT_PRICES[device.kind]
-    else:
+    if not (curve := given_curve(options) or UNIT_PRICES.get(device.kind)):
         raise InputError("total-cost needs the link's price: give --price in $/kVA of its rating.")
-    interest = number("interest", options["interest"], 0)
-    if interest >= 1:
-        raise InputError(f"interest: expected a fraction, such as 0.08 for 8 %; got {interest:g}.")
-    return Price((a, b, c), number("years", options["years"], 0, above=True), interest)
+    a, b, c = curve
+    return Price((a, b, c), *annuity_of(options))
 
 
 def price_warnings(device: Device, price: Price) -> list[str]:

@@ -1,6 +1,7 @@
 """Where a case has room for new devices."""
 
 from optplace._options import Names, names, whole_number
+from optplace._results.devices import DEVICE_NAMES
 from optplace.cases import InputError
 from optplace.cases.devices import Device
 from optplace.cases.limits import MOST_DEVICES
@@ -31,6 +32,23 @@ def candidate_sites(network: Network, device: Device, given: Names) -> list[Site
     taken = _taken(network)
     sites = DEVICE_MODELS[device.kind].candidates(network.sites)
     return [site for site in sites if network.holds(site) and site.spot not in taken]
+
+
+def why_no_site(network: Network, device: Device, given: Names) -> str:
+    """Why `candidate_sites` found none."""
+    if given is not None:
+        return "candidates: expected at least one site."
+    sites = DEVICE_MODELS[device.kind].candidates(network.sites)
+    if any(map(network.holds, sites)):
+        why = "every possible site has a device already"
+    elif device.place == "line" and network.branches:
+        why = (
+            "a series device needs a line, and every branch in service is a transformer, as it "
+            "has a tap ratio. Give a line the ratio 0, or place an svc or an hvdc link"
+        )
+    else:
+        why = "no branch is in service"
+    return f"{network.case.name} has no site for a new {DEVICE_NAMES[device.kind]}: {why}."
 
 
 def groups_of(sites: list[Site]) -> tuple[int, ...]:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from optplace._options import Names, Numbers, names, number
+from optplace._options import Names, Scales, names, weighted
 from optplace._results.scenarios import PerScenario
 from optplace._studies.running.watch import report_progress
 from optplace.cases import Case, InputError
+from optplace.cases.limits import MOST_SCENARIOS
 from optplace.cases.scenarios import Scenario, survivable_outages
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.errors import CutOff, NoSolution
@@ -14,11 +15,11 @@ from optplace.formulations.errors import CutOff, NoSolution
 _T = TypeVar("_T")
 
 
-def scenarios_of(case: Case, scale: Numbers, outage: Names) -> list[Scenario]:
-    """Each scale with the whole grid, and with each outage."""
-    scales = [number("scale", text, 0, above=True) for text in names(scale)]
-    if not scales:
-        raise InputError("scale: expected at least one number.")
+def scenarios_of(case: Case, scale: Scales, outage: Names) -> list[Scenario]:
+    """Each distinct scale with the whole grid, and with each outage, at that scale's weight."""
+    weights = weighted("scale", scale)
+    if len(set(weights.values())) == 1:
+        weights = dict.fromkeys(weights, 1.0)
     outages: dict[int | None, Site | None] = {None: None}
     sites = Sites(case)
     for name in names(outage):
@@ -26,7 +27,15 @@ def scenarios_of(case: Case, scale: Numbers, outage: Names) -> list[Scenario]:
             if site.branch is None or not sites.is_live(site.branch):
                 raise InputError(f"outage: {site.name} is out of service already.")
             outages.setdefault(site.branch, site)
-    return [Scenario(factor, lost) for factor in dict.fromkeys(scales) for lost in outages.values()]
+    if (count := len(weights) * len(outages)) > MOST_SCENARIOS:
+        raise InputError(
+            f"scale and outage make {count:,} scenarios; the limit is {MOST_SCENARIOS:,}."
+        )
+    return [
+        Scenario(factor, lost, weight)
+        for factor, weight in weights.items()
+        for lost in outages.values()
+    ]
 
 
 def spared(case: Case, scenario: Scenario, line_ends: Names) -> list[str]:

@@ -14,6 +14,7 @@ from optplace._results.scenarios import PerScenario
 from optplace._results.verdict import Verdict
 from optplace._studies.inputs.ratings import price_of, price_warnings
 from optplace._studies.inputs.scenarios import scenarios_of
+from optplace._studies.placing.starts import Starts
 from optplace._studies.running.watch import report_progress
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate, Outcome
@@ -21,8 +22,8 @@ from optplace.cases import Case, InputError
 from optplace.cases.devices import Device
 from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Site
-from optplace.formulations.errors import CutOff
 from optplace.formulations.network import Network
+from optplace.formulations.opf.held import Dispatch as Mode
 from optplace.formulations.opf.model import Room, Settings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
@@ -53,7 +54,7 @@ class Judge:
             case,
             scenarios_of(case, options["scale"], options["outage"]),
             Settings(
-                objective, options["fixed_dispatch"], str(options["solver"]), options["verbose"]
+                objective, _dispatch_mode(options), str(options["solver"]), options["verbose"]
             ),
             Room(
                 device, tuple(sites), count, price_of(device, options) if priced and count else None
@@ -66,23 +67,18 @@ class Judge:
 
     @property
     def warnings(self) -> list[str]:
-        """Of the case, and of the new devices' price."""
+        """Of the case, of the new devices' price, and of a held dispatch's power flow."""
         room = self.room
         return [
             *self.case.warnings,
             *(price_warnings(room.record, room.price) if room.price else ()),
+            *self._starts.warnings,
         ]
 
-    @cached_property
+    @property
     def networks(self) -> list[Network | None]:
         """Each scenario's network; None where an outage cuts off a load."""
-        networks: list[Network | None] = []
-        for scenario in self.scenarios:
-            try:
-                networks.append(Network(scenario.apply(self.case)))
-            except CutOff:
-                networks.append(None)
-        return networks
+        return self._starts.networks
 
     @cached_property
     def baseline(self) -> Verdict:
@@ -93,7 +89,7 @@ class Judge:
             for done, problem in enumerate(self._problems):
                 report_progress("Solving without new devices", done, len(self.scenarios))
                 optima.append(problem.solve() if problem else None)
-        return Verdict((), optima, self.settings.objective)
+        return Verdict((), optima, self.settings.objective, self._weights)
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates."""
@@ -137,7 +133,12 @@ class Judge:
         pairs = zip(self.networks, verdict.optima, strict=True)
         points = [Solved(network, found) if network and found else None for network, found in pairs]
         return Dispatch(
-            verdict, PerScenario(self.scenarios, points), self.room.price, self.baseline
+            verdict,
+            PerScenario(self.scenarios, points),
+            self.room.price,
+            self.baseline,
+            self.settings.dispatch,
+            self._starts.flow_value(verdict.solved_in),
         )
 
     def why_unsolved(self, sites: Sequence[Site] = ()) -> str:
@@ -157,10 +158,29 @@ class Judge:
                 )
                 for found in optima
             ]
-        return Verdict(tuple(sites), optima, self.settings.objective)
+        return Verdict(tuple(sites), optima, self.settings.objective, self._weights)
+
+    @cached_property
+    def _weights(self) -> list[float]:
+        return [scenario.weight for scenario in self.scenarios]
+
+    @cached_property
+    def _starts(self) -> Starts:
+        return Starts(self.case, self.scenarios, self.settings)
 
     @cached_property
     def _problems(self) -> list[Opf | None]:
         return [
             Opf(network, self.settings, self.room) if network else None for network in self.networks
         ]
+
+
+def _dispatch_mode(options: Mapping[str, Any]) -> Mode:
+    if options["fixed_dispatch"] and options["fixed_power"]:
+        raise InputError(
+            "Choose fixed_dispatch, which holds the generators' P and voltages, "
+            "or fixed_power, which holds only their P; not both."
+        )
+    if options["fixed_dispatch"]:
+        return "fixed-dispatch"
+    return "fixed-power" if options["fixed_power"] else "free"

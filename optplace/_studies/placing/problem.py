@@ -7,7 +7,7 @@ from typing import Any
 from optplace._results.place import PlaceResult
 from optplace._results.verdict import Verdict
 from optplace._studies.inputs.ratings import new_device
-from optplace._studies.inputs.room import candidate_sites, checked_count, groups_of
+from optplace._studies.inputs.room import candidate_sites, checked_count, groups_of, why_no_site
 from optplace._studies.placing.judge import Judge
 from optplace._studies.searching.search import SearchOptions
 from optplace.algorithms.ledger import RANKING_LENGTH, Search
@@ -31,7 +31,9 @@ class PlacementProblem:
     def of(cls, case: Case, options: Mapping[str, Any]) -> "PlacementProblem":
         """The problem in the options of `place`."""
         record = new_device(options)
-        sites = candidate_sites(Network(case), record, options["candidates"])
+        network = Network(case)
+        if not (sites := candidate_sites(network, record, options["candidates"])):
+            raise InputError(why_no_site(network, record, options["candidates"]))
         groups = groups_of(sites)
         count = checked_count(options["count"], groups)
         return cls(Space(groups, count), Judge.of(case, record, sites, count, options))
@@ -82,6 +84,7 @@ class PlacementProblem:
             placements=self.space.size,
             below_bound=search.below_bound,
             _dispatches=ranking,
+            _unchanged=judge.dispatch(judge.baseline),
             _kind=judge.room.record.kind,
         )
 
