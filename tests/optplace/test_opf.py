@@ -134,8 +134,9 @@ def test_an_infeasible_case_names_the_generators_at_their_limits():
 
 
 def test_a_limit_in_the_way_is_given_as_the_case_states_it():
-    with pytest.raises(optplace.NoSolution, match=r"lowest Q of generator 1 \(0 Mvar\)"):
-        optplace.opf("ieee30", fixed_dispatch=True)
+    case = changed(optplace.load("pjm5"), "generators", 4, qmin_mvar=3000, qmax_mvar=4000)
+    with pytest.raises(optplace.NoSolution, match=r"lowest Q of generator 5 \(3000 Mvar\)"):
+        optplace.opf(case)
 
 
 @pytest.mark.parametrize(
