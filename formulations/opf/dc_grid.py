@@ -5,7 +5,7 @@ from typing import Any
 
 from optplace.cases.dc import Converter
 from optplace.formulations.network import column
-from optplace.formulations.opf.converter import Station
+from optplace.formulations.opf.converter import Station, add_lcc_lines
 from optplace.formulations.opf.grid import GridModel, bounded
 from optplace.formulations.opf.held import ROOM, HeldNetwork
 from optplace.formulations.opf.part import Part
@@ -19,6 +19,7 @@ def add_dc_grids(model: GridModel) -> None:
     """Converters, cables and the balance of each DC bus."""
     network, dc = model.network, model.network.dc
     model.dc = part = Part(model)
+    add_lcc_lines(part)
     model.dc_vm = bounded(*network.dc_vm_range.T, column(dc.buses, "vm"))
     flow = network.flow if isinstance(network, HeldNetwork) else None
     records = [_with_room(record) for record in dc.converters] if flow else dc.converters
