@@ -6,11 +6,14 @@ from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .problem import Rank
 
 NOISE = 1e-7  # of a solver, relative to a value
 SIGNIFICANCE = 0.05
+_MOST_COUNTED = 120  # values in two samples, up to which every permutation is counted
+_DRAWS = 19_999
 
 
 class RankTest(NamedTuple):
@@ -65,6 +68,33 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [min(float(raised[place]), 1.0) for place in np.argsort(order)]
 
 
+def _permutation_p(own: Sequence[float], other: Sequence[float]) -> float:
+    """The share of all ways to deal out the values whose rank sum lies as far from its mean.
+
+    With ties, SciPy's normal approximation finds differences that are not there.
+    """
+    _, group, sizes = np.unique([*own, *other], return_inverse=True, return_counts=True)
+    ranks = 2 * np.cumsum(sizes) - sizes + 1  # doubled, so that shared ranks are whole
+    count, total = len(own), len(group)
+    mean = count * (total + 1)
+    distance = abs(ranks[group[:count]].sum() - mean)
+    if total <= _MOST_COUNTED:
+        ways = _ways_by_sum(ranks[group], count)
+        far = abs(np.arange(len(ways)) - mean) >= distance
+        return min(float(ways[far].sum() / ways.sum()), 1.0)
+    dealt = np.random.default_rng(0).multivariate_hypergeometric(sizes, count, _DRAWS)
+    return float(np.count_nonzero(abs(dealt @ ranks - mean) >= distance) + 1) / (_DRAWS + 1)
+
+
+def _ways_by_sum(ranks: NDArray[np.intp], count: int) -> NDArray[np.float64]:
+    """For each sum, in how many ways `count` of the ranks add up to it."""
+    ways = np.zeros((count + 1, np.sort(ranks)[-count:].sum() + 1))  # [ranks taken, their sum]
+    ways[0, 0] = 1
+    for rank in ranks.tolist():
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return np.asarray(ways[count])
+
+
 def rank_tests(samples: Mapping[str, Sequence[float]]) -> list[RankTest]:
     """Test every pair of samples."""
     from scipy.stats import mannwhitneyu
@@ -73,7 +103,8 @@ def rank_tests(samples: Mapping[str, Sequence[float]]) -> list[RankTest]:
     for first, second in combinations(samples, 2):
         own, other = samples[first], samples[second]
         result = mannwhitneyu(other, own)
-        p_value = float(result.pvalue) if len({*own, *other}) > 1 else 1.0
+        has_ties = len({*own, *other}) < len(own) + len(other)
+        p_value = _permutation_p(own, other) if has_ties else float(result.pvalue)
         wins = float(result.statistic)
         tests.append(
             RankTest((first, second), p_value, p_value, wins, wins / (len(own) * len(other)))

@@ -9,6 +9,7 @@ from optplace.cases import casefile, catalog, matpower
 from optplace.cases.case import Case
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, unknown
+from optplace.cases.gathered import keep_warnings
 from optplace.cases.paths import either, find_file, most_alike
 from optplace.cases.psse import dyr, raw
 
@@ -27,7 +28,7 @@ CaseLike = str | os.PathLike[str] | Case
 def load(case: CaseLike) -> Case:
     """A case from a built-in name, `pglib:NAME`, or a `.m`, `.mat`, `.raw` or `.toml` file.
 
-    A RAW file brings the models of its namesake `.dyr` file. A Case is returned as it is.
+    A RAW file brings the models of its namesake `.dyr` file. A named Case is returned as is.
 
     >>> len(load("ieee30").buses)
     30
@@ -40,12 +41,13 @@ def with_dynamics(case: CaseLike, dyr_path: str | os.PathLike[str]) -> Case:
     if not isinstance(dyr_path, str | os.PathLike):
         raise InputError(f"dyr: expected a file's path; got {type(dyr_path).__name__}.")
     network = _given(case, namesake=False)
+    keep_warnings(network.warnings)
     return replace(network, models=_models(os.fspath(dyr_path), Path()))
 
 
 def _given(case: CaseLike, namesake: bool) -> Case:
     if isinstance(case, Case):
-        return case
+        return case if case.name.strip() else replace(case, name="unnamed")
     if not isinstance(case, str | os.PathLike):
         raise InputError(f"Expected a case, its name or its path; got {type(case).__name__}.")
     return _load(os.fspath(case), Path(), (), namesake)

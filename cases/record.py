@@ -40,11 +40,28 @@ def record(cls: type[_T]) -> type[_T]:
         try:
             validate(self, **values)
         except ValidationError as error:
-            raise _explain(made, error) from None
+            if not (keywords := _lowered_keywords(error)):
+                raise _explain(made, error) from None
+            initialise(self, **values | keywords)
 
     made.__init__ = initialise
     checked: type[_T] = made
     return checked
+
+
+def _lowered_keywords(error: ValidationError) -> dict[str, object]:
+    """The refused keywords that are valid in lower case, by field."""
+    return {
+        str(fault["loc"][0]): word
+        for fault in error.errors()
+        if fault["type"] == "literal_error" and len(fault["loc"]) == 1
+        if (word := str(fault["input"]).strip().lower()) != fault["input"]
+        if word in _keywords(fault["msg"])
+    }
+
+
+def _keywords(message: str) -> list[str]:
+    return re.findall(r"'(\w+)'", message)
 
 
 def _explain(cls: Any, error: ValidationError) -> InputError:
@@ -56,7 +73,7 @@ def _explain(cls: Any, error: ValidationError) -> InputError:
     if fault["type"] == "missing":
         whole = isinstance(fault["loc"][-1], str)
         return InputError(f"{'.'.join(keys)} {'is missing' if whole else 'lacks a value'}.")
-    keywords = re.findall(r"'(\w+)'", fault["msg"]) if fault["type"] == "literal_error" else []
+    keywords = _keywords(fault["msg"]) if fault["type"] == "literal_error" else []
     if keywords and isinstance(fault["input"], str):
         return unknown(".".join(keys), fault["input"], keywords)
     expected = fault["msg"].removeprefix("Value error, ").replace("Input should be", "expected")

@@ -13,7 +13,8 @@ from optplace.cases.text import as_typed
 if TYPE_CHECKING:
     from optplace.cases.case import Case
 
-_NAME = re.compile(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?(?::\s*(\S.*?)\s*)?")
+_BUS = r"\s*(\d{1,18})(?:\.00?)?\s*"  # programs write 7.0; 7.000 may be seven thousand
+_NAME = re.compile(rf"{_BUS}(?:-{_BUS})?(?::\s*(\S.*?)\s*)?")
 _MOST_APART = 3  # branches between the buses of a listed pair
 _MOST_NAMED = 20
 

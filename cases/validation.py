@@ -63,7 +63,8 @@ def require_reactive_limits(case: "Case") -> None:
     holding = {bus.number for bus in case.buses if bus.kind == "pv"}
     for index, unit in _live_generators(case):
         if unit.bus in holding:
-            _refuse(case, "generators", _range(index, unit, "qmin_mvar", "qmax_mvar"))
+            faults = _range(index, unit, "qmin_mvar", "qmax_mvar")
+            _refuse(case, "generators", faults, " `flow --no-q-limits` does without them.")
 
 
 def require_costs(case: "Case") -> None:
@@ -84,7 +85,7 @@ def _live_generators(case: "Case") -> Iterator[tuple[int, Generator]]:
     )
 
 
-def _refuse(case: "Case", table: str, faults: Faults) -> None:
+def _refuse(case: "Case", table: str, faults: Faults, advice: str = "") -> None:
     for index, cause in faults:
         if table == "generators":
             name = f"generator {Sites(case).generator_name(index)}"
@@ -92,7 +93,7 @@ def _refuse(case: "Case", table: str, faults: Faults) -> None:
             name = f"branch {Sites(case).end_of(index).name}"
         else:
             name = f"{'bus' if table == 'buses' else 'DC bus'} {getattr(case, table)[index].number}"
-        raise InputError(f"{case.name}, {name}: {cause}")
+        raise InputError(f"{case.name}, {name}: {cause}{advice}")
 
 
 def _buses(case: "Case") -> Faults:

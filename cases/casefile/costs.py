@@ -6,9 +6,9 @@ from itertools import dropwhile
 from operator import not_
 
 from optplace.cases.case import Case
-from optplace.cases.errors import InputError, RecordError
+from optplace.cases.errors import InputError
 from optplace.cases.grid import Cost, Generator
-from optplace.cases.record import Limit, record
+from optplace.cases.record import Unchecked, record
 from optplace.cases.sites import Sites
 
 
@@ -17,13 +17,13 @@ class Offer:
     """A generator's cost in $/h, by its output in MW, and limits that replace its own."""
 
     site: str
-    constant: float | None = None
-    linear: float | None = None
-    quadratic: float | None = None
-    cubic: float | None = None
-    points: tuple[tuple[float, float], ...] = ()
-    pmin_mw: Limit | None = None
-    pmax_mw: Limit | None = None
+    constant: Unchecked | None = None
+    linear: Unchecked | None = None
+    quadratic: Unchecked | None = None
+    cubic: Unchecked | None = None
+    points: tuple[tuple[Unchecked, Unchecked], ...] = ()
+    pmin_mw: Unchecked | None = None
+    pmax_mw: Unchecked | None = None
 
 
 def with_costs(case: Case, offers: Iterable[tuple[str, Offer]]) -> Case:
@@ -42,10 +42,7 @@ def with_costs(case: Case, offers: Iterable[tuple[str, Offer]]) -> Case:
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         places[index] = place
-    try:
-        return replace(case, generators=tuple(generators)) if places else case
-    except RecordError as error:
-        raise InputError(f"{places[error.index]}: {error.cause}") from None
+    return replace(case, generators=tuple(generators)) if places else case
 
 
 def _priced(unit: Generator, offer: Offer) -> Generator:

@@ -7,7 +7,7 @@ from typing import Any
 
 from optplace.cases.casefile.costs import Offer
 from optplace.cases.casefile.csv_file import Row, decimal_mark, number, read_sheet
-from optplace.cases.errors import InputError, unknown
+from optplace.cases.errors import InputError, first_few, unknown
 from optplace.cases.text import read_text
 
 # Each column, and the unit of its numbers. `mw` and `cost` are numbered, a pair to each point.
@@ -24,15 +24,17 @@ _UNITS = {
     "mw": "MW",
     "cost": "$/h",
 }
+_TERMS = ("constant", "linear", "quadratic", "cubic")
 _SYNONYMS = {
     **dict.fromkeys(("generator", "gen", "bus", "busnumber"), "site"),
     **dict.fromkeys(("unit", "genid"), "id"),
     **dict.fromkeys(("name", "notes", "remarks", "comment", "comments", "fuel"), "note"),
-    **{f"c{n}": term for n, term in enumerate(("constant", "linear", "quadratic", "cubic"))},
+    **{f"c{n}": term for n, term in enumerate(_TERMS)},
     **{f"{end}{unit}": f"{end}_mw" for end in ("pmin", "pmax") for unit in ("", "mw")},
 }
 _PLAIN = [name for name in _UNITS if name not in ("mw", "cost")]
 _POINT = re.compile(r"(mw|cost)([1-9][0-9]?)")
+_WHOLE = re.compile(r"^(\d+)[.,]00?$")  # as a column of numbers is often written
 _HEADING = re.compile(r"([^(\[$€£¥]*)(.*)", re.DOTALL)
 _MONEY = re.compile(r"^(?:us\$|usd|eur|gbp|chf|jpy|cny|inr|rs|aud|cad|brl|[$€£¥₹])")
 
@@ -49,7 +51,9 @@ def read_offers(path: Path) -> tuple[list[tuple[str, Offer]], list[str]]:
             raise InputError("no generator stands below the header.")
         figures = [index for index, column in enumerate(columns) if _UNITS.get(column) != ""]
         mark = decimal_mark((row.cells[i] for row in rows for i in figures), separator)
-        return [(f"{path}, line {row.line}", _offer(row, columns, mark)) for row in rows], warnings
+        offers = {row.line: _offer(row, columns, mark) for row in rows}
+        warnings += _blank_warnings(offers, path)
+        return [(f"{path}, line {line}", offer) for line, offer in offers.items()], warnings
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -100,9 +104,27 @@ def _currency_warnings(header: Row, path: Path) -> list[str]:
     ]
 
 
+def _blank_warnings(offers: dict[int, Offer], path: Path) -> list[str]:
+    """An empty coefficient is 0, which may be an oversight where other rows fill its column."""
+    priced = {
+        f"line {line} (generator {offer.site})": offer
+        for line, offer in offers.items()
+        if any(getattr(offer, term) is not None for term in _TERMS)
+    }
+    warnings = []
+    for term in _TERMS:
+        blank = [place for place, offer in priced.items() if getattr(offer, term) is None]
+        if 0 < len(blank) < len(priced):
+            warnings.append(
+                f"In {path.name}, the {term} cost is empty on {first_few(blank, 5)} and counts as "
+                "0, though other rows give one. Write 0 if that is meant."
+            )
+    return warnings
+
+
 def _offer(row: Row, columns: list[str], mark: str | None) -> Offer:
     cells = {column: cell for column, cell in zip(columns, row.cells, strict=True) if cell}
-    site, label = cells.pop("site", ""), cells.pop("id", "").strip("' ")
+    site, label = (_WHOLE.sub(r"\1", cells.pop(key, "").strip("' ")) for key in ("site", "id"))
     cells.pop("note", None)
     values: dict[str, Any] = {}
     for column, cell in cells.items():

@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from optplace.cases.case import Case
 from optplace.cases.casefile.costs import Offer, with_costs
 from optplace.cases.casefile.costs_csv import read_offers
 from optplace.cases.casefile.layout import FORMAT, SETTINGS, TABLES
+from optplace.cases.dc import DcBus
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, RecordError, unknown
 from optplace.cases.grid import Bus
@@ -41,7 +43,9 @@ def read(
         _check_keys(document)
         inherits = "dynamics" not in document
         network = load_network(document["network"], inherits) if "network" in document else None
-        values: dict[str, Any] = {"name": path.stem} | _settings(document, network)
+        values: dict[str, Any] = _settings(document, network)
+        if not values.get("name", "").strip():
+            values["name"] = path.stem
         values["warnings"] += tuple(guess)
         values["files"] = (*(network.files if network else ()), path.resolve())
         if inherits:
@@ -100,7 +104,9 @@ def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
     own["warnings"] = tuple(map(str, own.get("warnings", ())))
     if "loads" in own:
         kinds = own["loads"].split(",") if isinstance(own["loads"], str) else own["loads"]
-        own["loads"] = tuple(str(kind).strip() for kind in kinds) * (2 if len(kinds) == 1 else 1)
+        own["loads"] = tuple(str(kind).strip().lower() for kind in kinds) * (
+            2 if len(kinds) == 1 else 1
+        )
     if network is None:
         return own
     if own.get("base_mva", network.base_mva) != network.base_mva:
@@ -139,7 +145,13 @@ def _records(document: dict[str, Any], key: str, cls: type[Any]) -> Iterator[tup
             raise InputError(f"{place}: {error}") from None
 
 
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and isnan(value)
+
+
 def _record(cls: type[Any], row: dict[str, Any]) -> object:
+    if cls in (Bus, DcBus):  # a stored voltage is only a first guess
+        row = {k: v for k, v in row.items() if not (k in ("vm", "va_deg") and _is_nan(v))}
     made = cls(**row)
     for key, value in row.items():
         if bool in map(type, _leaves(value)) and not isinstance(getattr(made, key), bool):

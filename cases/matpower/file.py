@@ -64,8 +64,11 @@ class File:
         return self._tables[name].columns
 
     def unread(self) -> list[str]:
+        """A warning for what nobody asked for. `internal` is the state of pandapower's solver."""
         names = [
-            f"mpc.{name}" for name in self._tables if self.has(name) and name not in self._used
+            f"mpc.{name}"
+            for name in self._tables
+            if self.has(name) and name not in self._used and not name.startswith("internal.")
         ]
         return [f"Read but not modelled: {', '.join(names)}."] if names else []
 

@@ -3,6 +3,7 @@
 SciPy's reader trusts the sizes that a file states. This one checks each before it allocates.
 """
 
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -23,7 +24,16 @@ _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _CHAR, _NUMERIC, _OPAQUE, _COMPLEX = 1, 2, 4, range(6, 16), 17, 0x800
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _NUMBER_TYPES |= {12: "i8", 13: "u8"}
-_RESAVE = "In MATLAB, load it and run save('case.mat', 'mpc', '-v7')."
+_RESAVE = (
+    "Load it, and in MATLAB run save('case.mat', 'mpc', '-v7'), or in Octave save -v7 case.mat mpc."
+)
+# What Octave's `save` writes unless it is told otherwise, and its other formats.
+_OTHER_FORMATS = {
+    rb"[#%] (Created by Octave|name: )": "Octave's text format",
+    rb"Octave-1-[LB]": "Octave's binary format",
+    rb"\x89HDF": "HDF5",
+    rb"\x1f\x8b": "gzip's format, as from Octave's save -zip",
+}
 
 Element = tuple[int, memoryview]
 
@@ -31,6 +41,9 @@ Element = tuple[int, memoryview]
 def parse(path: Path) -> dict[str, Table]:
     """The fields of the file's case, from a struct or from loose variables."""
     data = read_bytes(path)
+    for start, name in _OTHER_FORMATS.items():
+        if re.match(start, data):
+            raise InputError(f"{path}: this file is in {name}, which is not read. {_RESAVE}")
     if data[124:_HEADER] in (b"\0\2IM", b"\2\0MI"):
         raise InputError(f"{path}: MAT files of version 7.3 are not read. {_RESAVE}")
     if data[124:_HEADER] not in (b"\0\1IM", b"\1\0MI"):

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from optplace.cases.case import Case
 from optplace.cases.errors import InputError, RecordError
-from optplace.cases.grid import Bus, Generator
-from optplace.cases.matpower import dcline, matacdc, matfile, mfile, rows
+from optplace.cases.grid import Branch, Bus, Generator
+from optplace.cases.matpower import dcline, matacdc, matfile, mfile, pandapower, rows
 from optplace.cases.matpower.file import File
+from optplace.cases.matpower.gaps import fill_gaps
 from optplace.cases.text import read_text
 
 _TABLE_OF = {"buses": "bus", "generators": "gen", "branches": "branch"}
@@ -30,14 +31,17 @@ def read(path: Path) -> Case:
     base_mva = file.scalar("baseMVA")
     if isinstance(base_mva, str) or not 0 < base_mva < inf:
         raise file.error("baseMVA", f"expected a positive number; got {base_mva!r}.")
+    notes = fill_gaps(file)
     buses = _named(file, file.records("bus", rows.bus, 13))
     units = file.records("gen", lambda values: rows.generator(values, base_mva), 10)
-    generators = _priced(file, units)
-    branches = file.records("branch", rows.branch, 11)
+    generators = _priced(file, units, notes)
+    branches = _with_lines(file.records("branch", rows.branch, 11), buses, notes)
+    branches = pandapower.with_end_shunts(file, branches)
     dc = matacdc.read(file, base_mva, {bus.number for bus in buses})
     terminals = dcline.add_lines(file, dc, base_mva, buses)
     buses, generators = dcline.share_voltages(terminals, buses, generators, dc.warnings)
     warnings = [
+        *notes,
         *dc.warnings,
         *file.unread(),
         *rows.generator_warnings([row.values for row in file.rows("gen")]),
@@ -92,13 +96,37 @@ def _named(file: File, buses: list[Bus]) -> list[Bus]:
     return [replace(bus, name=name) for bus, name in zip(buses, names, strict=True)]
 
 
-def _priced(file: File, units: list[Generator]) -> list[Generator]:
+def _with_lines(branches: list[Branch], buses: list[Bus], warnings: list[str]) -> list[Branch]:
+    """Some programs give lines a tap of 1. Their files have no tap of 0, which marks a line."""
+    if not all(branch.tap for branch in branches):
+        return branches
+    kv = {bus.number: bus.base_kv for bus in buses}
+    marked = [
+        replace(each, tap=0)
+        if each.tap == 1 and not each.shift_deg and kv.get(each.from_bus) == kv.get(each.to_bus)
+        else each
+        for each in branches
+    ]
+    if lines := sum(not each.tap for each in marked):
+        warnings.append(
+            "No branch has a tap of 0, so those with a tap of 1, no shift and one voltage level "
+            f"count as lines: {lines} of {len(branches)}."
+        )
+    return marked
+
+
+def _priced(file: File, units: list[Generator], warnings: list[str]) -> list[Generator]:
+    """A table that makes no sense gives no costs, since most studies need none."""
     if not file.has("gencost"):
         return units
-    costs, count = file.records("gencost", rows.cost, 4, ragged=True), len(units)
-    if len(costs) not in (count, 2 * count):
-        cause = f"expected {count} rows, or {2 * count} with reactive costs; got {len(costs)}."
-        raise file.error("gencost", cause)
+    try:
+        costs, count = file.records("gencost", rows.cost, 4, ragged=True), len(units)
+        if len(costs) not in (count, 2 * count):
+            cause = f"expected {count} rows, or {2 * count} with reactive costs; got {len(costs)}."
+            raise file.error("gencost", cause)
+    except InputError as error:
+        warnings.append(f"No costs were read. {error}")
+        return units
     return [
         replace(unit, cost=cost, reactive_cost=reactive_cost)
         for unit, cost, reactive_cost in zip_longest(units, costs[:count], costs[count:])

@@ -52,7 +52,7 @@ def generator(values: list[Any], case_base_mva: float) -> Generator:
         pmax_mw=pmax,
         qmin_mvar=qmin,
         qmax_mvar=qmax,
-        base_mva=None if base_mva in (0, case_base_mva) else base_mva,
+        base_mva=base_mva if 0 < base_mva < inf and base_mva != case_base_mva else None,
         mvar_per_mw=(qmin + qmax) / pmin if _has_power_factor(values) else None,
         capability=_capability(values) if status > 0 else (),
     )

@@ -3,6 +3,7 @@
 import csv
 import io
 
+from optplace._reports.plain import one_line
 from optplace._results.table import Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -19,6 +20,7 @@ def as_csv(table: Table) -> str:
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{value}"  # a spreadsheet would run it
-    return value
+    if not isinstance(value, str):
+        return value
+    mark = "'" * value.lstrip().startswith(_FORMULA_STARTS)  # or a spreadsheet would run it
+    return mark + one_line(value)

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from typing import cast
 
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from optplace._reports.chart import Chart
 from optplace._reports.plain import plain
@@ -33,6 +34,7 @@ def stacked(charts: list[Chart]) -> Figure:
         for chart, part in zip(charts, parts.flat, strict=True):
             part.suptitle(plain(chart.title), fontweight="bold")
             chart.draw(cast(Figure, part))
+        _spell_out(figure)
     return figure
 
 
@@ -42,8 +44,21 @@ def as_svg(chart: Chart) -> str:
     with house_style():
         figure = StyledFigure(figsize=chart.size_inches, layout="constrained")
         chart.draw(figure)
+        _spell_out(figure)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
     return plain(text.getvalue())
+
+
+def _spell_out(figure: Figure) -> None:
+    """Make control characters visible in every text, before the layout measures it."""
+    for text in figure.findobj(Text):
+        text.set_text(plain(text.get_text()))
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        # A tick's text is written anew at each drawing.
+        places = axis.get_majorticklocs()
+        names = axis.get_major_formatter().format_ticks(list(places))
+        if (visible := [plain(name) for name in names]) != names:
+            axis.set_ticks(places, visible)
 
 
 def inline(svg: str) -> str:

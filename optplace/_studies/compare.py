@@ -18,6 +18,7 @@ from optplace._studies.tuning.loops import tuning_problem
 from optplace._studies.tuning.problem import TuningProblem
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError, unknown
+from optplace.cases.limits import MOST_RUNS
 from optplace.cases.loading import CaseLike
 
 _COMMANDS: dict[str, Any] = {"place": place, "tune": tune}
@@ -55,6 +56,8 @@ def compare(
     command, options = word(command), compared_options(command, options)
     searching = SearchOptions.of({**options, "algorithm": "auto"})
     entrants, runs = _labelled(algorithms), whole_number("runs", runs, 2)
+    if runs > MOST_RUNS:
+        raise InputError(f"runs: {runs:,} is more than {MOST_RUNS:,}, which is the limit.")
     loaded = dynamic_case(case, options["dyr"], options["loads"])
     problem: Problem[Any]
     if command == "place":

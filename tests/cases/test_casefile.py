@@ -25,7 +25,7 @@ def test_any_text_and_number_survive(tmp_path_factory, name, load_mw):
     case = Case(name=name, buses=(bus,), generators=(), branches=())
     path = tmp_path_factory.getbasetemp() / "any.toml"
     save(case, path)
-    assert load(path) == case
+    assert load(path) == replace(case, name=name if name.strip() else "any")
 
 
 def test_additions_stack_and_paths_are_relative_to_the_file(three_bus, tmp_path, load_text):

@@ -90,7 +90,6 @@ def test_every_form_gives_the_same_case(priced, content, encoding):
         ("site,linear\n6,2", "line 2: .*no bus 6. The nearest number is 7"),
         ("site,linear\n7:2,2", "only 1, G2"),
         ("site,linear\n7,2\n7:1,3", "line 3: .*already in .*line 2"),
-        ("site,pmin\n7,300", "line 2: pmin_mw"),
         ("site,mw1,cost1,mw2\n7,0,0,5", "cost2 is missing"),
         ("7,2\nsite,linear\n1,2", "above the header"),
         ("1,2", "no header"),

@@ -129,8 +129,6 @@ def test_what_is_left_out_is_named(three_bus):
         ("7 1 90", "7.5 1 90", "line 7 .*number"),
         ("7 1 90", "2 1 90", r"three.m, line 7 \(mpc.bus row 3\): bus 2 is already in row 2"),
         ("2 7 0.02", "2 8 0.02", "line 15 .*no bus 8. The nearest number is 7"),
-        ("2 0 0 3", "2 0 0 5", "line 19 .*needs 5 values"),
-        ("  2 0 0 3 0.1 20 5 0;\n", "", "expected 2 rows, or 4"),
         (EXTRA, f"mpc.dcline = [1 2 1];\n{EXTRA}", "line 18 .*at least 17 columns"),
         (EXTRA, f"mpc.busdc = [1 1 0];\n{EXTRA}", "line 18 .*at least 7 columns"),
     ],

@@ -131,7 +131,8 @@ def test_a_case_survives_its_file(tmp_path_factory, case):
     path = tmp_path_factory.getbasetemp() / "random.toml"
     save(case, path)
     again = load(path)
-    assert (again, again.warnings) == (case, case.warnings)
+    named = case if case.name.strip() else replace(case, name="random")
+    assert (again, again.warnings) == (named, case.warnings)
 
 
 def damaged(text, random):

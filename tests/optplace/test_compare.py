@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from scipy.stats import mannwhitneyu
+from scipy.stats import PermutationMethod, mannwhitneyu
 
 import optplace
 from optplace._cli.run import run
@@ -56,7 +56,9 @@ def test_the_statistics_are_scipys_on_the_values(tuned):
     found = tuned.to_dict()
     values = {label: each["values"] for label, each in found["algorithms"].items()}
     for test in found["tests"]:
-        expected = mannwhitneyu(*(values[label] for label in test["pair"]))
+        expected = mannwhitneyu(
+            *(values[label] for label in test["pair"]), method=PermutationMethod()
+        )
         assert test["p_uncorrected"] == pytest.approx(expected.pvalue)
         assert test["effect"] == pytest.approx(expected.statistic / 36)  # more damping wins
     least = min(found["tests"], key=lambda test: test["p_uncorrected"])
@@ -116,7 +118,19 @@ def test_speed_speaks_when_values_tie():
     assert result.tests[0].p_value == 1
     assert "but ga reaches the optimum sooner than random" in result.verdict
     arrivals = [[each.to_optimum for each in e.runs] for e in result.algorithms.values()]
-    assert result.speed_tests[0].p_value == pytest.approx(mannwhitneyu(*arrivals).pvalue)
+    drawn = mannwhitneyu(*arrivals, method=PermutationMethod(random_state=0)).pvalue
+    # SciPy doubles one tail of 9,999 draws. This is three of its standard errors.
+    assert result.speed_tests[0].p_value == pytest.approx(drawn, abs=3 * (2 * drawn / 9999) ** 0.5)
+
+
+def test_an_algorithm_is_never_run_under_anothers_label():
+    with pytest.raises(optplace.InputError, match="guided does not apply"):
+        optplace.compare("tune", "wscc9", pss="2", algorithms="guided,hybrid")
+
+
+def test_too_many_runs_are_refused():
+    with pytest.raises(optplace.InputError, match="runs: 1,001 is more than 1,000"):
+        optplace.compare("place", "pjm5", runs=1001)
 
 
 def test_a_given_optimum_may_be_rounded_but_not_wrong():

@@ -15,6 +15,8 @@ from optplace._studies.searching.settings import settings_of
 from optplace._studies.searching.workers import shared_out
 from optplace.algorithms.bench import Bench, run_seed
 from optplace.algorithms.meter import Meter
+from optplace.cases.errors import InputError
+from optplace.cases.gathered import keep_warnings
 from optplace.formulations.errors import NoSolution
 
 
@@ -38,12 +40,19 @@ class Contest:
         yardstick: Yardstick,
     ) -> "Contest":
         """The contest of these algorithms, by default on the largest of their usual budgets."""
+        keep_warnings(problem.warnings)
         space = problem.space
         resolved = {
             label: problem.resolve(replace(options, algorithm=name))
             for label, name in entrants.items()
         }
         algorithms = {label: each.algorithm for label, each in resolved.items()}
+        for label, name in entrants.items():
+            if algorithms[label] != name:
+                raise InputError(
+                    f"algorithms: {name} does not apply to this problem, where "
+                    f"{algorithms[label]} would run under its name. Choose another."
+                )
         budget = max(each.budget or space.size for each in resolved.values())
         settings = settings_of(algorithms, space, options.settings)
         budget = budget if space.genes else min(budget, space.size)
