@@ -72,6 +72,13 @@ def small_evaluation():
 
 def wecc_evaluation():
     """Two stabilisers, whose gains ANDES is given after its set-up."""
+    from andes_models import undivided
+
+    with undivided():
+        return _wecc_evaluation()
+
+
+def _wecc_evaluation():
     import andes_peer
 
     with TemporaryDirectory() as folder:
@@ -120,17 +127,19 @@ def wecc_machines(case):
 def fault(name, bus, reactance):
     """From the files to the end of the run, on both sides, each with its default step."""
     import andes_peer
-    from andes_models import imitating
+    from andes_models import imitating, undivided
 
     with TemporaryDirectory() as folder:
         run = andes_peer.Fault(*andes_peer.files(name, folder), bus, 10, reactance)
         ours, peer = cpu_times(run.by_optplace, run.by_andes, 5)
         converged = run.by_andes(step_s=1 / 240)
-        apart = andes_peer.speed_gap(converged, run.by_optplace())
+        with undivided():
+            apart = andes_peer.speed_gap(converged, run.by_optplace())
         with imitating():
             gap = andes_peer.speed_gap(converged, run.by_optplace())
     assert gap < 0.01, gap
-    note = f"speeds agree within {gap:.2%} of the swing with ANDES's models, {apart:.1%} with ours"
+    note = f"speeds agree within {gap:.2%} of the swing with ANDES's models, "
+    note += f"{apart:.1%} with our controls"
     work = f"A 10 s fault through {reactance:g} pu, {name}_full"
     return Row(work, "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note)
 

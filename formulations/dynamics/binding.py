@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 
 from optplace.cases import Case, InputError
 from optplace.cases.dynamics import Model
-from optplace.cases.errors import unknown
+from optplace.cases.errors import first_few, unknown
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.exciters import EXCITERS
 from optplace.formulations.dynamics.governors import GOVERNORS
+from optplace.formulations.dynamics.limit_pairs import swapped_pairs
 from optplace.formulations.dynamics.machines import MACHINES
 from optplace.formulations.dynamics.model import UnitModel
+from optplace.formulations.dynamics.notes import MOST_NAMED, Notes
 from optplace.formulations.dynamics.stabilisers import STABILISERS
 
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
 _BY_LOWER_NAME = {name.lower(): kind for name, kind in MODELS.items()}
+_SITES_NAMED = 3
 
 
 class Bound(NamedTuple):
@@ -42,7 +45,7 @@ def bind(case: Case, skip_unknown: bool) -> tuple[dict[int, dict[str, Bound]], l
     sites = Sites(case)
     units: dict[int, dict[str, Bound]] = defaultdict(dict)
     strangers: dict[str, list[str]] = defaultdict(list)
-    absent = []
+    absent, notes = [], Notes()
     for record in case.models:
         role = role_of(record)
         row = sites.find_generator(record.site)
@@ -55,16 +58,19 @@ def bind(case: Case, skip_unknown: bool) -> tuple[dict[int, dict[str, Bound]], l
         elif other := units[row].get(role):
             raise InputError(f"{where(record)}: its generator has a {role}, {other.record.name}.")
         else:
-            units[row][role] = Bound(_model(record), record)
+            units[row][role] = Bound(_model(record, notes), record)
     warnings = [_unknown_models(strangers, skip_unknown)] if strangers else []
     if absent:
-        warnings.append(f"Left out, as there is no such generator: {', '.join(absent)}.")
-    return units, warnings
+        warnings.append(
+            f"Left out, as there is no such generator: {first_few(absent, MOST_NAMED)}."
+        )
+    return units, warnings + notes.sentences()
 
 
 def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
     listing = "; ".join(
-        f"{name} ({len(sites)}, at {', '.join(sites)})" for name, sites in strangers.items()
+        f"{name} ({len(sites)}, at {first_few(sites, _SITES_NAMED)})"
+        for name, sites in strangers.items()
     )
     effect = (
         "a missing exciter holds the field voltage, a missing governor the mechanical power, and "
@@ -78,7 +84,7 @@ def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
     )
 
 
-def _model(record: Model) -> UnitModel:
+def _model(record: Model, notes: Notes) -> UnitModel:
     kind: Any = _BY_LOWER_NAME[record.name.lower()]
     names = [field.name for field in fields(kind)]
     required = [field.name for field in fields(kind) if field.default is MISSING]
@@ -96,6 +102,14 @@ def _model(record: Model) -> UnitModel:
             value = given.get(field.name, 0.0)
             if field.type is float and (isinstance(value, str) or math.isnan(value)):
                 raise InputError(f"{field.name}: expected a number; got {value!r}.")
+        for low, high in swapped_pairs(given, kind.special_zeros):
+            notes.add(
+                f"{record.name} {low}",
+                where(record),
+                f"has {low} = {given[low]:g} above {high} = {given[high]:g}; the limits are "
+                "swapped back.",
+            )
+            given[low], given[high] = given[high], given[low]
         model: UnitModel = kind(**given)
     except InputError as error:
         raise InputError(f"{where(record)}: {error}") from None

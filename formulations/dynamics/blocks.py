@@ -37,7 +37,9 @@ class Blocks(Filters):
         """time_s * state' = rate, without windup. With no time constant, 0 = rate."""
         if time_s < 0:
             raise InputError(f"{state.name()} has a negative time constant, {time_s:g} s.")
-        if limits:
+        if limits and self.dae.frozen(state.name(), *limits):
+            rate, time_s = self.value(state) - state, 0.0
+        elif limits:
             low, high = self.dae.limits(state.name(), state, *limits)
             stiffness = time_s / _LIMIT_APPROACH_S or 1.0
             rate = clamp(rate, stiffness * (low - state), stiffness * (high - state))
@@ -92,7 +94,9 @@ class Blocks(Filters):
         return self.clip(f"{name}_output", state + proportional * error, limits)
 
     def clip(self, name: str, signal: Signal, limits: Limits) -> Signal:
-        """The signal within limits."""
+        """The signal within limits; its starting value if they leave no room."""
+        if self.dae.frozen(self.name(name), *limits):
+            return self.value(signal)
         return clamp(signal, *self.dae.limits(self.name(name), signal, *limits))
 
 

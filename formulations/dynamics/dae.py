@@ -1,6 +1,7 @@
 """Collects variables and equations into x' = f(x, y, p), 0 = g(x, y, p)."""
 
-from collections.abc import KeysView, Sequence
+from collections.abc import Iterator, KeysView, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
+from optplace.formulations.dynamics.idle_variables import idle_variables
+from optplace.formulations.dynamics.notes import Notes
 from optplace.formulations.dynamics.scalar import new_symbol
 from optplace.formulations.network import Floats
 
@@ -17,6 +20,9 @@ Signal = Any
 
 # A start keeps this far inside its limits, so that linearisation never sits on a corner.
 _CLEARANCE = 1e-6
+# Limits that are closer than this leave no room: the clearance would be much of it.
+_LEAST_ROOM = 1e-5
+_ONE_WAY = "It can move only one way, but the modes take it as free both ways."
 
 
 class Vector(NamedTuple):
@@ -63,6 +69,8 @@ class Builder:
     def __init__(self, growing: bool = False) -> None:
         self._growing = growing
         self.warnings: list[str] = []
+        self.notes = Notes()  # the warnings that concern one record each
+        self._frozen = 0
         self._symbols: dict[int, _Symbol] = {}
         self._parameters: dict[str, _Symbol] = {}
         self._differential: list[tuple[_Symbol, Signal]] = []
@@ -121,14 +129,58 @@ class Builder:
         """A quantity's limits, moved out with a warning if it starts beyond one."""
         start, least, most = map(self.value, (quantity, low, high))
         if not least - _CLEARANCE <= start <= most + _CLEARANCE:
-            self.warnings.append(
-                f"{name} starts at {start:.4g}, beyond its limits of {least:.4g} and {most:.4g}; "
-                "the limit is moved there."
+            self.notes.add(
+                "beyond",
+                name,
+                f"starts at {start:.4g}, beyond its limits of {least:.4g} and {most:.4g}; "
+                f"the limit is moved there. {_ONE_WAY}",
             )
+        elif min(start - least, most - start) <= _CLEARANCE:
+            self.note_one_way(name)
         low -= max(0.0, least - start + _CLEARANCE)
         high += max(0.0, start - most + _CLEARANCE)
         self._margins[name] = casadi.fmin(quantity - low, high - quantity)
         return low, high
+
+    def note_one_way(self, name: str) -> None:
+        """Warn that a quantity starts on a limit."""
+        self.notes.add("on a limit", name, f"starts on a limit. {_ONE_WAY}")
+
+    def frozen(self, name: str, low: Signal, high: Signal) -> bool:
+        """Whether limits leave a quantity no room. If so, the caller must hold it at its start.
+
+        The clearance would otherwise let it act in the linear model, though not in time.
+        """
+        least, most = self.value(low), self.value(high)
+        if most - least > _LEAST_ROOM:
+            return False
+        self.freeze(name, f"its limits, {least:z.4g} and {most:z.4g}, leave it no room")
+        return True
+
+    def freeze(self, name: str, reason: str) -> None:
+        """Record that a quantity is held at its start."""
+        self._frozen += 1
+        self._margins[name] = 0.0
+        self.notes.add("frozen", name, f"is frozen at its starting value: {reason}.")
+
+    @contextmanager
+    def pruning(self, outputs: Sequence[Signal]) -> Iterator[None]:
+        """If a block declared within is frozen, hold still the variables that it cuts off.
+
+        Their roots, such as an idle integrator's zero, would otherwise pass for the grid's.
+        """
+        frozen, lists = self._frozen, (self._differential, self._algebraic)
+        marks = [len(rows) for rows in lists]
+        yield
+        if self._frozen == frozen:
+            return
+        new = [rows[mark:] for rows, mark in zip(lists, marks, strict=True)]
+        idle = idle_variables([(s.symbol, side) for rows in new for s, side in rows], outputs)
+        for rows, mark, added in zip(lists, marks, new, strict=True):
+            rows[mark:] = [row for row in added if row[0].symbol.element_hash() not in idle]
+        for key in idle:
+            symbol = self._symbols[key]
+            self._algebraic.append((symbol, symbol.start - symbol.symbol))
 
     def finish(self, signals: dict[str, Signal]) -> Dae:
         """The equations so far, with these outputs."""

@@ -16,6 +16,7 @@ from optplace.formulations.dynamics.stabilisers.ieeest import Ieeest
 
 _TEXTBOOK = [name for name in MODELS if name.islower()]
 _BUS_CODES = {"frequency": 2, "voltage": 5}
+_ACCELERATING_POWER = 4
 _NO_LIMIT = 1e10  # DYR has no word for infinity
 _WIDTH = 78
 
@@ -71,6 +72,12 @@ def _add_controllers(case: Case, sites: Sites, units: dict[int, dict[str, Bound]
             left.append(f"{controller.input}={controller.signal}")
             continue
         roles["stabiliser"] = Bound(model, Model(name="IEEEST", site=site))
+        if model.ics == _ACCELERATING_POWER:
+            warnings.append(
+                f"In the DYR file, IEEEST at {site} has ICS = 4 and T5 = 0, since its machine's D "
+                "is not 0. That needs a program which takes the washout's numerator as 1 when "
+                "T5 is 0; in one that does not, such as ANDES, the stabiliser does nothing."
+            )
         exciter, record = roles["exciter"]
         if isinstance(exciter, Esst1a) and exciter.vos != 1:
             roles["exciter"] = Bound(replace(exciter, vos=1), record)
@@ -91,10 +98,11 @@ def _ieeest(controller: Controller, sites: Sites, site: str, machine: Any) -> Ie
     bus, gain, washout_gain_s = 0, controller.gain, controller.washout
     if quantity in _BUS_CODES:  # by number: bus 0 would be the terminal behind a step-up
         code, bus = _BUS_CODES[quantity], int(place)
-    elif (quantity, place) == ("speed", site):
-        code = 1
+    elif place == site and (quantity == "speed" or (quantity == "accelerating" and not machine.d)):
+        code = 1  # without damping, the integral of accelerating power over 2H is the speed
     elif (quantity, place) == ("accelerating", site):  # the integral cancels the washout's zero
-        code, gain, washout_gain_s = 4, gain * controller.washout / (2 * machine.h), 0.0
+        code, washout_gain_s = _ACCELERATING_POWER, 0.0
+        gain *= controller.washout / (2 * machine.h)
     else:
         return None
     return Ieeest(

@@ -15,6 +15,7 @@ class UnitModel(ABC):
     """Equations that attach to a generator."""
 
     role: ClassVar[str]
+    special_zeros: ClassVar[tuple[str, ...]] = ()  # limits where 0 means "none" or "compute it"
 
     @abstractmethod
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:

@@ -67,7 +67,7 @@ class System:
     @property
     def warnings(self) -> list[str]:
         """What was left out or changed."""
-        return self.builder.warnings
+        return self.builder.warnings + self.builder.notes.sentences()
 
     @property
     def islands(self) -> list[list[Unit]]:

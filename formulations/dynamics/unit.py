@@ -71,16 +71,22 @@ class Unit:
         self.power = self.vd * self.id + self.vq * self.iq
         self.torque = self.power + ra * (self.id**2 + self.iq**2)
 
-    def swing(self, inertia_s: float, damping: float) -> None:
-        """The rotor's motion under the mechanical power `pm`, for an inertia constant H."""
+    def swing(self, inertia_s: float, damping: float, *, by_speed: bool = False) -> None:
+        """The rotor's motion under the mechanical power `pm`, for an inertia constant H.
+
+        Power counts as torque, unless it is divided `by_speed`.
+        """
         blocks, dae = self.blocks, self.grid.dae
-        self.inertia_s = inertia_s
+        self.inertia_s, self.divides_by_speed = inertia_s, by_speed
         self.speed = blocks.variable("speed", 0.0)
         self.pm = blocks.variable("pm", blocks.value(self.torque))
         self.schedule = dae.growth(f"schedule@{self.name}", blocks.value(self.pm))  # Pm at rest
-        self.accelerating_power = self.pm + dae.parameter(f"torque@{self.name}") - self.torque
+        to_torque = 1 / (1 + self.speed) if by_speed else 1.0
+        driving = self.pm * to_torque + dae.parameter(f"torque@{self.name}")
+        self.accelerating_power = driving - self.torque
         blocks.integrate(self.angle, self.grid.omega_base * self.speed, 1.0)
-        blocks.integrate(self.speed, self.accelerating_power - damping * self.speed, 2 * inertia_s)
+        braking = damping * self.speed * to_torque
+        blocks.integrate(self.speed, self.accelerating_power - braking, 2 * inertia_s)
         # The integral of accelerating power over 2H needs no state: it follows from those two.
         turned = (self.angle - blocks.value(self.angle)) / self.grid.omega_base
         self.accelerating = self.speed + damping / (2 * inertia_s) * turned

@@ -3,11 +3,13 @@
 import numpy as np
 
 from optplace.cases import InputError
+from optplace.cases.errors import first_few
 from optplace.formulations.dynamics.binding import Bound, where
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.loads import add_load
+from optplace.formulations.dynamics.notes import MOST_NAMED
 from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
@@ -28,8 +30,8 @@ def add_units(grid: Grid, output: Power, models: dict[int, dict[str, Bound]]) ->
             bare.append(name)
     if bare:
         grid.dae.warnings.append(
-            f"The generator at {', '.join(bare)} has no machine model, and is taken as a negative "
-            "load of constant impedance."
+            f"The generator at {first_few(bare, MOST_NAMED)} has no machine model, and is taken "
+            "as a negative load of constant impedance."
         )
     return units
 
@@ -52,6 +54,18 @@ def _reactive_outputs(network: Network, solved: Floats) -> Floats:
 
 def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
     _declare(unit, models.pop("machine"))
+    with unit.grid.dae.pruning([each for each in (unit.efd, unit.pm) if each is not None]):
+        _declare_controls(unit, models)
+    for bound in models.values():
+        unit.grid.dae.notes.add(
+            "unused",
+            where(bound.record),
+            "is left out: its generator has nothing for it to act on.",
+        )
+
+
+def _declare_controls(unit: Unit, models: dict[str, Bound]) -> None:
+    """Those that are used are taken out of `models`."""
     if unit.efd is not None and "exciter" in models and "stabiliser" in models:
         unit.stabilising = _declare(unit, models.pop("stabiliser"))
     for role, variable in (("exciter", unit.efd), ("governor", unit.pm)):
@@ -59,10 +73,6 @@ def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
             held = unit.schedule if role == "governor" else unit.blocks.value(variable)
             output = _declare(unit, models.pop(role)) if role in models else held
             unit.grid.dae.equate(variable, output - variable)
-    unit.grid.dae.warnings += [
-        f"{where(bound.record)} is left out: its generator has nothing for it to act on."
-        for bound in models.values()
-    ]
 
 
 def _declare(unit: Unit, bound: Bound) -> Signal:

@@ -1,6 +1,7 @@
 """A fault on the nonlinear model, as a trial of what the linear one predicts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
 from optplace.formulations.errors import NoSolution
-from optplace.formulations.modal.modes import SLOWEST_SWING_HZ
+from optplace.formulations.modal.modes import SLOWEST_SWING_HZ, Mode, decays
 from optplace.formulations.modal.pairing import rotor_parts
 from optplace.formulations.modal.plant import Plant
 
@@ -22,6 +23,10 @@ _TIME_CONSTANTS = 3
 _SHORTEST_S, _LONGEST_S = 6, 20
 _FAR_SLOWER = 1 / 3  # of the predicted rate
 _DIED_AWAY = 0.05  # of the first swings
+_BARELY_FALLS = 0.1  # e-folds between a run's first and last thirds
+
+DECAYING, SUSTAINED, GROWING = "decaying swings", "sustained swings", "growing swings"
+HIDDEN = "no sign of the mode that does not decay"
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,12 @@ class Run:
     failure: str = ""
     decay_per_s: float | None = None
     outcome: str = "failed"
+    modes_decay: bool = True  # in the linear model of the same case
+
+
+def _swings(modes: Sequence[Mode]) -> list[Mode]:
+    moving = [mode for mode in modes if mode.shape]
+    return [mode for mode in moving if mode.frequency_hz >= SLOWEST_SWING_HZ] or moving
 
 
 class Trial:
@@ -41,8 +52,7 @@ class Trial:
     """
 
     def __init__(self, plant: Plant, bus: str | None) -> None:
-        moving = [mode for mode in plant.modes if mode.shape]
-        swings = [mode for mode in moving if mode.frequency_hz >= SLOWEST_SWING_HZ] or moving
+        swings = _swings(plant.modes)
         self.mode = next((m for m in swings if m.kind != "control"), swings[0] if swings else None)
         units = plant.system.units
         parts = rotor_parts(self.mode) if self.mode else dict.fromkeys(units, 0.0)
@@ -61,8 +71,8 @@ class Trial:
         self._skip_unknown = plant.skip_unknown
         self._speeds = [[f"speed@{u.name}" for u in island] for island in plant.system.islands]
 
-    def run(self, case: Case) -> Run:
-        """The fault on a case with the plant's machines."""
+    def run(self, case: Case, modes: Sequence[Mode]) -> Run:
+        """The fault on a case with the plant's machines, whose `modes` help to read it."""
         try:
             response = respond(
                 case, self.disturbance, until_s=self.until_s, skip_unknown=self._skip_unknown
@@ -72,8 +82,20 @@ class Trial:
         if response.breakdown:
             return Run(response, outcome=response.breakdown)
         decay = self._decay_per_s(response)
-        growing = not response.stable or (decay is not None and decay <= 0)
-        return Run(response, "", decay, "growing swings" if growing else "decaying swings")
+        stable = all(decays(mode.eigenvalue) for mode in modes)
+        if not response.stable or (decay is not None and decay <= 0 and not stable):
+            outcome = GROWING
+        elif decay is not None and self._lasts(decay, modes):
+            outcome = SUSTAINED
+        else:
+            outcome = DECAYING if stable else HIDDEN
+        return Run(response, "", decay, outcome, stable)
+
+    def _lasts(self, decay_per_s: float, modes: Sequence[Mode]) -> bool:
+        """Whether swings are left that will not soon go. Faster modes make them shrink at first."""
+        slowest = min((-mode.eigenvalue.real for mode in _swings(modes)), default=math.inf)
+        left = math.exp(-decay_per_s * self._between_thirds_s)
+        return left >= 1 or (left > _DIED_AWAY and slowest * self._between_thirds_s < _BARELY_FALLS)
 
     def is_slow(self, run: Run) -> bool:
         """Whether swings remain at the end, and decay far more slowly than the plant's slowest."""

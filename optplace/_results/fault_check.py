@@ -8,7 +8,7 @@ from optplace._results.simulate import limit_rows
 from optplace._results.table import Column, Table
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.simulation.response import Response
-from optplace.formulations.modal.trial import Run, Trial
+from optplace.formulations.modal.trial import DECAYING, GROWING, SUSTAINED, Run, Trial
 from optplace.formulations.network import Floats
 
 
@@ -31,8 +31,12 @@ class FaultCheck:
             return f"synchronism is lost at {loss.time_s:g} s"
         if collapse := run.response.collapse:
             return f"the voltage collapses at bus {collapse.bus}"
-        if run.outcome == "growing swings":
+        if run.outcome == GROWING:
             return "the swings grow"
+        if not run.modes_decay:
+            return f"it shows {_seen(run)}"
+        if run.decay_per_s is not None and run.decay_per_s <= 0:
+            return "the swings do not decay"
         if trial.is_slow(run):
             return (
                 f"the swings decay at {run.decay_per_s:.2g} 1/s, where the modes predict at least "
@@ -53,10 +57,10 @@ class FaultCheck:
 
     def sentence(self) -> str:
         """The verdict."""
-        verdict = "shows decaying swings" if self.after.decay_per_s else "shows no swings"
+        verdict = f"shows {self.after.outcome}" if self.after.decay_per_s else "shows no swings"
         if self.doubt:
             verdict = f"does not bear the design out: {self.doubt}"
-        before = "the run fails" if self.before.failure else f"it shows {self.before.outcome}"
+        before = "the run fails" if self.before.failure else f"it shows {_seen(self.before)}"
         return (
             f"A simulation of {self._event}, with the limits active, {verdict}. "
             f"Without the design {before}."
@@ -107,11 +111,20 @@ def speeds_of(response: Response) -> dict[str, Floats]:
     return {name: values for name, values in response.signals.items() if name.startswith("speed@")}
 
 
+def _seen(run: Run) -> str:
+    """The outcome, with what the modes say where that differs."""
+    if run.outcome == SUSTAINED and not run.modes_decay:
+        return f"{SUSTAINED}, and a mode does not decay"
+    if run.outcome == GROWING and run.modes_decay:
+        return f"{GROWING}, though small ones decay"
+    return run.outcome
+
+
 def _summary(run: Run) -> dict[str, Any]:
     response = run.response
     return {
         "outcome": run.outcome,
-        "stable": response and run.outcome == "decaying swings",
+        "stable": response and run.modes_decay and run.outcome in (DECAYING, SUSTAINED),
         "decay_per_s": run.decay_per_s,
         "separation_deg": response and response.separation.degrees,
         "limits_reached": response and len(response.limits),

@@ -90,6 +90,10 @@ class RankResult(Result):
                 f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per pu.",
                 "This is the slope at a setting of zero; `place` finds what a whole device gains.",
             ]
+        if not best.value:
+            return [
+                f"{name}: of {counted(len(self.ranking), noun)}, none reaches {describe(mode)}."
+            ]
         return [f"{lead} leads by {self.index} for {describe(mode)}."]
 
     def _tables(self) -> list[Table]:

@@ -36,6 +36,7 @@ class SimulateResult(Result):
 
     _runs: PerScenario[Response]
     _disturbance: Disturbance
+    _starts_unstable: bool  # by the modes, though the first run does not show it
 
     @property
     def time(self) -> Floats:
@@ -64,8 +65,10 @@ class SimulateResult(Result):
     def _answer(self) -> list[str]:
         runs, run = self._runs, self._runs.first
         verdict = f"stable up to {run.time[-1]:g} s" if run.stable else "unstable"
+        if self._starts_unstable:
+            verdict = f"no instability shows up to {run.time[-1]:g} s, but a mode does not decay"
         answer = [f"{runs.title(run.case)}, {_events(self._disturbance)}: {verdict}."]
-        answer += _findings(run)
+        answer += _findings(run, self._starts_unstable)
         if len(runs.solved) > 1:
             unstable = sum(not each.stable for each in runs.solved)
             answer.append(f"Unstable in {unstable} of {len(runs.solved)} solved scenarios.")
@@ -147,7 +150,7 @@ def _events(what: Disturbance) -> str:
     return f"with {listed(events)}" if events else "undisturbed"
 
 
-def _findings(run: Response) -> list[str]:
+def _findings(run: Response, starts_unstable: bool) -> list[str]:
     findings, widest = [], run.separation
     if run.loss:
         who = "machine" + "s" * (len(run.loss.machines) > 1)
@@ -159,7 +162,8 @@ def _findings(run: Response) -> list[str]:
         bus, voltage = run.collapse
         findings.append(f"The voltage collapses: bus {bus} ends at {voltage:.3f} pu.")
     else:
-        findings.append(f"{_SWINGS[run.trend.swings]}.")
+        masked = starts_unstable and run.trend.swings == "settling"
+        findings.append(f"{'The swings shrink so far' if masked else _SWINGS[run.trend.swings]}.")
         if growth := run.trend.growth:
             findings[-1] += f" In the final third, their overall size changes by {growth - 1:+.0%}."
         if abs(run.final_speed) > _NOTABLE_SPEED:

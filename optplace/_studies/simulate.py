@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from optplace._options import Names, Numbers, names, number
+from optplace._results.mode_rows import describe
 from optplace._results.simulate import SimulateResult
 from optplace._results.wording import listed
 from optplace._studies.inputs.dynamic_case import File, dynamic_case
@@ -15,10 +16,14 @@ from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.modes import Mode, decays
+from optplace.formulations.modal.plant import Plant
 
 _FAULT_LASTS_S = 0.1
 _MOST_INSTANTS = 1_000_000
 _LONGEST_RUN_S = 10_000
+_MOST_STATES_FOR_MODES = 400  # above this, the modes would cost more than the run
 
 
 @study
@@ -93,15 +98,36 @@ def simulate(
 
     runs = for_each(scenarios_of(case, scale, outage), solve)
     warnings = runs.warnings()
-    for scenario, run in zip(runs.scenarios, runs.answers, strict=True):
+    unseen = [run and _unseen_mode(run, bool(skip_unknown)) for run in runs.answers]
+    for scenario, run, mode in zip(runs.scenarios, runs.answers, unseen, strict=True):
+        if mode:
+            lead = "The" if len(runs.scenarios) == 1 else f"In {scenario.name}: the"
+            warnings.append(
+                f"{lead} run shows no clear growth, but the grid as it starts is not stable: "
+                f"`modes` finds {describe(mode)}."
+            )
         if lost := [name for name in [*disturbance.steps, *wanted] if scenario.cuts(case, name)]:
             warnings.append(f"In {scenario.name}: left out with the line: {listed(lost)}.")
         for note in run.warnings if run else []:
             everywhere = all(note in other.warnings for other in runs.solved)
             warnings.append(note if everywhere else f"In {scenario.name}: {note}")
     return SimulateResult(
-        warnings=list(dict.fromkeys(warnings)), _runs=runs, _disturbance=disturbance
+        warnings=list(dict.fromkeys(warnings)),
+        _runs=runs,
+        _disturbance=disturbance,
+        _starts_unstable=bool(unseen[[run is None for run in runs.answers].index(False)]),
     )
+
+
+def _unseen_mode(run: Response, skip_unknown: bool) -> Mode | None:
+    """A mode that does not decay at the start of a run that looks stable."""
+    if not run.stable or run.states > _MOST_STATES_FOR_MODES:
+        return None
+    try:
+        modes = Plant(run.case, skip_unknown).modes
+    except NoSolution:  # no linear model
+        return None
+    return next((mode for mode in modes if not decays(mode.eigenvalue)), None)
 
 
 def _steps(given: Names | Mapping[str, float]) -> dict[str, float]:

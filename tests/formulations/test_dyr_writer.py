@@ -48,6 +48,23 @@ def test_the_file_gives_the_same_roots(two_area, tmp_path, signal, vos):
     assert ["VOS = 1" in each for each in warnings] == [True] * (vos == 2)
 
 
+@pytest.mark.parametrize(("damping", "code"), [(0, 1), (2, 4)])
+def test_accelerating_is_written_as_speed_where_the_two_are_equal(tmp_path, damping, code):
+    case = optplace.load("two-area")
+    models = [
+        replace(m, parameters=m.parameters | {"d": damping}) if m.name.startswith("GEN") else m
+        for m in case.models
+    ]
+    case = replace(case, models=tuple(models))
+    tuned = replace(case, controllers=(controller("vref@1", "accelerating@1"),))
+    text, warnings = dyr_text(tuned)
+    (record,) = (m for m in dyr.read(saved(text, tmp_path)) if m.name == "IEEEST")
+    assert record.values[0] == code
+    assert any("does nothing" in each for each in warnings) == (code == 4)
+    roots = Plant(with_dynamics(case, tmp_path / "tuned.dyr")).roots
+    assert np.abs(roots[:, None] - Plant(tuned).roots).min(axis=0).max() < 1e-6
+
+
 def test_models_are_kept_even_if_unknown(two_area, tmp_path):
     stranger = Model(name="MAXEX2", site="2:G1", values=(1e-7, "a b", -3.0))
     case = replace(two_area, models=(*two_area.models, stranger))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import optplace
-from andes_models import imitating
+from andes_models import imitating, undivided
 
 andes_peer = pytest.importorskip("andes_peer")
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:::andes")]
@@ -24,7 +24,8 @@ def differences(name, folder):
 
 @pytest.mark.parametrize(("name", "tolerance"), [("kundur", 1e-3), ("npcc", 1e-3), ("wecc", 1e-2)])
 def test_modes_agree(name, tolerance, tmp_path):
-    _, relative = differences(name, tmp_path)
+    with undivided():
+        _, relative = differences(name, tmp_path)
     assert relative < tolerance
 
 

@@ -73,16 +73,14 @@ def test_unreduced_roots_are_the_reduced_ones_and_fast_stable_ones():
 
 def swings_grow(case, until):
     """Whether the voltage moves more at the end of a run than after the step that starts it."""
-    run = optplace.simulate(
-        case, step={"vref@2": 1e-4}, until=until, time_step=0.05, signals="voltage@2"
-    )
+    run = optplace.simulate(case, step={"vref@2": 1e-4}, start=0, until=until, signals="voltage@2")
     first, *_, last = np.array_split(run.signals["voltage@2"], 4)
     return run.time[-1] < until - 1 or np.ptp(last) > np.ptp(first)
 
 
-def check_either_side(case, until, **options):
+def check_either_side(case, until, offset=0.02, **options):
     first = bifurcate(case, lowest_voltage=0.8, **options).points[0]
-    for factor, stable in ((0.98, True), (1.02, False)):
+    for factor, stable in ((1 - offset, True), (1 + offset, False)):
         saved = bifurcate(case, lowest_voltage=0.8, save_at=factor * first.scale, **options).case
         assert optplace.modes(saved).stable == stable
         assert swings_grow(saved, until) != stable
@@ -94,7 +92,8 @@ def test_wscc9_is_stable_just_below_its_first_point_and_not_past_it():
 
 @pytest.mark.slow
 def test_so_is_two_area_with_stabilisers(shared_data):
-    check_either_side("two-area", 300, dyr=shared_data / "two-area" / "pss-retuned.dyr")
+    # Its first point is a 10 Hz Hopf; 2 % past that, the voltages collapse from rounding alone.
+    check_either_side("two-area", 3, 0.002, dyr=shared_data / "two-area" / "pss-retuned.dyr")
 
 
 def test_only_the_chosen_loads_grow_and_generation_keeps_in_step(tmp_path):

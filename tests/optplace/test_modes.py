@@ -9,6 +9,7 @@ import pytest
 import scipy.signal
 
 import optplace
+from andes_models import undivided
 from optplace.cases import Controller, Model
 
 BOOK = [
@@ -91,16 +92,26 @@ def test_smib():
 
 
 def test_two_area_has_the_task_forces_modes():
-    assert_among(roots("two-area"), [0.022 + 3.82j, -0.639 + 7.08j, -0.639 + 7.28j], 0.04)
+    with undivided():
+        assert_among(roots("two-area"), [0.022 + 3.82j, -0.639 + 7.08j, -0.639 + 7.28j], 0.02)
     first = optplace.modes("two-area").modes[0]
     assert first.kind == "inter-area"
     assert [bus for bus in (1, 2, 3, 4) if first.shape[f"speed@{bus}"].real > 0] == [3, 4]
 
 
 def test_ne39_has_the_modes_of_andes():
-    found = [(mode.frequency_hz, mode.damping) for mode in optplace.modes("ne39").modes[:3]]
+    with undivided():
+        found = [(mode.frequency_hz, mode.damping) for mode in optplace.modes("ne39").modes[:3]]
     expected = [(0.622, -0.0204), (0.957, -0.0103), (0.996, 0.0249)]
     assert np.array(found) == pytest.approx(np.array(expected), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"), [("two-area", [0.0013]), ("ne39", [-0.0129, -0.0009, 0.0323])]
+)
+def test_the_division_by_speed_gives_the_separate_dampings(case, expected):
+    found = [mode.damping for mode in optplace.modes(case).modes[: len(expected)]]
+    assert found == pytest.approx(expected, abs=1e-4)
 
 
 def test_nets68_has_four_inter_area_modes():
@@ -211,7 +222,7 @@ def test_undamped_classical_machines_are_marginal():
 
 
 def test_a_band_hides_modes_but_not_instability():
-    result = optplace.modes("two-area", band="1:2")
+    result = optplace.modes("ne39", band="1:2")
     assert all(1 <= mode.frequency_hz <= 2 and mode.damping > 0 for mode in result.modes)
     assert not result.stable
 

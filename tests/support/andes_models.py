@@ -8,6 +8,13 @@ from optplace.formulations.dynamics import binding
 from optplace.formulations.dynamics.exciters.commutator import Esdc2a, Exdc2
 from optplace.formulations.dynamics.exciters.static import Esst3a
 from optplace.formulations.dynamics.governors.steam import Ieeeg1
+from optplace.formulations.dynamics.machines.subtransient import Genrou
+
+
+class GenrouUndivided(Genrou):
+    """Mechanical power counts as torque."""
+
+    divides_by_speed = False
 
 
 class Exdc2BySpeed(Exdc2):
@@ -53,9 +60,15 @@ class Ieeeg1OnCaseBase(Ieeeg1):
         return Ieeeg1(**asdict(self) | rates).declare(blocks, unit)
 
 
+def undivided():
+    """A context in which only the rotor's equation is ANDES's."""
+    return patch.dict(binding._BY_LOWER_NAME, genrou=GenrouUndivided)
+
+
 def imitating(*, jacobian=False):
     """A context in which optplace has ANDES's equations, or those of its Jacobian."""
     models = {
+        "genrou": GenrouUndivided,
         "exdc2": Exdc2BySpeed,
         "esdc2a": Esdc2aAsWritten,
         "esst3a": Esst3aHeldSource if jacobian else Esst3aOnCaseBase,

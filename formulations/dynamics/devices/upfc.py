@@ -58,8 +58,10 @@ def _add_ideal(at: Placed, record: Upfc, start: UpfcSettings) -> None:
 def _within_rating(at: Placed, record: Upfc, orders: UpfcSettings) -> UpfcSettings:
     """The series voltage is shortened to its circle, and keeps its direction."""
     blocks = at.blocks("upfc")
+    shunt = blocks.clip("shunt", orders.shunt, (-record.shunt_max_pu, record.shunt_max_pu))
+    if blocks.dae.frozen(blocks.name("series"), 0.0, record.series_max_pu):
+        return UpfcSettings(blocks.value(orders.in_phase), blocks.value(orders.quadrature), shunt)
     size = Phasor(orders.in_phase, orders.quadrature).magnitude
     _, most = blocks.dae.limits(blocks.name("series"), size, -math.inf, record.series_max_pu)
     share = most / casadi.fmax(size, most)
-    shunt = blocks.clip("shunt", orders.shunt, (-record.shunt_max_pu, record.shunt_max_pu))
     return UpfcSettings(share * orders.in_phase, share * orders.quadrature, shunt)

@@ -32,6 +32,7 @@ class Commutator(Exciter):
     se2: float
 
     bus_fed: ClassVar[bool] = False  # whether the regulator's limits scale with terminal voltage
+    special_zeros = ("vrmax",)
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the field voltage."""
@@ -68,7 +69,7 @@ class Commutator(Exciter):
 
 def _note_switch(blocks: Blocks, switch: float) -> None:
     if switch:
-        blocks.dae.warnings.append(f"{blocks.name('switch')} is {switch:g}, and is taken as 0.")
+        blocks.dae.notes.add("switch", blocks.name("switch"), f"is {switch:g}, and is taken as 0.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,9 +22,8 @@ def sensed_error(
 def compensator(blocks: Blocks, name: str, signal: Signal, lead_s: float, lag_s: float) -> Signal:
     """A lead-lag stage, which is bypassed if it has no lag."""
     if lead_s and not lag_s:
-        blocks.dae.warnings.append(
-            f"{blocks.name(name)} has a lead of {lead_s:g} s and no lag; the stage is bypassed."
-        )
+        bypassed = f"has a lead of {lead_s:g} s and no lag; the stage is bypassed."
+        blocks.dae.notes.add("no lag", blocks.name(name), bypassed)
         return signal
     return blocks.lead_lag(name, signal, lead_s, lag_s)
 

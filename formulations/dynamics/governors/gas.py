@@ -5,11 +5,7 @@ from math import inf
 
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import (
-    require_ascending,
-    require_non_negative,
-    require_positive,
-)
+from optplace.formulations.dynamics.figures import require_non_negative, require_positive
 from optplace.formulations.dynamics.model import Governor
 from optplace.formulations.dynamics.unit import Unit
 
@@ -31,7 +27,6 @@ class Gast(Governor):
     def __post_init__(self) -> None:
         require_positive(self, "r")
         require_non_negative(self, "t1", "t2", "t3", "kt")
-        require_ascending(self, "vmin", "vmax")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the mechanical power."""

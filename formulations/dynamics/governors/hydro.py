@@ -7,11 +7,7 @@ import casadi
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import (
-    require_ascending,
-    require_non_negative,
-    require_positive,
-)
+from optplace.formulations.dynamics.figures import require_non_negative, require_positive
 from optplace.formulations.dynamics.model import Governor
 from optplace.formulations.dynamics.unit import Unit
 
@@ -37,14 +33,13 @@ class Hygov(Governor):
     qnl: float  # flow at no load
 
     def __post_init__(self) -> None:
-        require_positive(self, "r_temporary", "velm", "at")
-        require_non_negative(self, "r", "tr", "tf", "tg", "tw")
-        require_ascending(self, "gmin", "gmax")
+        require_positive(self, "r_temporary", "at")
+        require_non_negative(self, "r", "tr", "tf", "tg", "velm", "tw")
         if not (self.r or self.tr):
             raise InputError("r and tr cannot both be 0.")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
-        """Return the water's power as a torque, which is what the rotor's equation balances."""
+        """Return the water's power; as a torque if the machine does not make it one."""
         order = unit.schedule / self.at + self.qnl
         gate = blocks.lag("gate", self._desired_gate(blocks, unit, order), self.tg)
         opening = casadi.fmax(gate, _LEAST_OPENING)
@@ -53,7 +48,7 @@ class Hygov(Governor):
         blocks.integrate(flow, 1 - head, self.tw)
         leak = blocks.value(flow - order)
         power = self.at * head * (flow - leak - self.qnl) - self.dturb * gate * unit.speed
-        return power / (1 + unit.speed)
+        return power if unit.divides_by_speed else power / (1 + unit.speed)
 
     def _desired_gate(self, blocks: Blocks, unit: Unit, order: Signal) -> Signal:
         """(1 + s tr) / (r_temporary s tr) of the filtered error, limited in rate and travel."""
@@ -66,7 +61,13 @@ class Hygov(Governor):
             rate = blocks.clip("gate_rate", rate, (-self.velm, self.velm))
             blocks.integrate(desired, rate, 1.0, travel)
             return desired
-        blocks.dae.warnings.append(f"HYGOV at {unit.name} has tr or tf = 0, so no rate limit.")
+        if not self.velm:
+            blocks.dae.freeze(blocks.name("gate_rate"), "its rate limit is 0")
+            blocks.follow(desired, start, 0.0)
+            return desired
+        blocks.dae.notes.add(
+            "gate rate", f"HYGOV at {unit.name}", "has tr or tf = 0, so no rate limit."
+        )
         if self.tr:
             gains = 1 / self.r_temporary, 1 / (self.r_temporary * self.tr)
             blocks.follow(desired, blocks.pi("reset", error, gains, start, travel), 0.0)

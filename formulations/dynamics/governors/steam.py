@@ -5,11 +5,7 @@ from dataclasses import dataclass
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import (
-    require_ascending,
-    require_non_negative,
-    require_positive,
-)
+from optplace.formulations.dynamics.figures import require_non_negative, require_positive
 from optplace.formulations.dynamics.model import Governor
 from optplace.formulations.dynamics.unit import Unit
 
@@ -29,7 +25,6 @@ class Tgov1(Governor):
     def __post_init__(self) -> None:
         require_positive(self, "r")
         require_non_negative(self, "t1", "t3")
-        require_ascending(self, "vmin", "vmax")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the mechanical power."""
@@ -69,17 +64,14 @@ class Ieeeg1(Governor):
         if self.jbus:
             raise InputError(f"a cross-compound unit (jbus {self.jbus:g}) is not modelled.")
         require_non_negative(self, "t1", "t3", "t4", "t5", "t6", "t7")
-        require_ascending(self, "uc", "uo")
-        require_ascending(self, "pmin", "pmax")
         if self.k1 + self.k3 + self.k5 + self.k7 <= 0:
             raise InputError("k1 + k3 + k5 + k7 must be positive.")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the mechanical power."""
         if self.k2 or self.k4 or self.k6 or self.k8:
-            blocks.dae.warnings.append(
-                f"IEEEG1 at {unit.name} has no second machine, so k2, k4, k6 and k8 are not used."
-            )
+            unused = "has no second machine, so k2, k4, k6 and k8 are not used."
+            blocks.dae.notes.add("second shaft", f"IEEEG1 at {unit.name}", unused)
         shares = self.k1, self.k3, self.k5, self.k7
         flow = self._valve(blocks, unit, unit.schedule / sum(shares))
         power = 0.0
@@ -92,8 +84,12 @@ class Ieeeg1(Governor):
     def _valve(self, blocks: Blocks, unit: Unit, order: Signal) -> Signal:
         demand = order - self.k * blocks.lead_lag("relay", unit.speed, self.t2, self.t1)
         travel = self.pmin, self.pmax
+        if blocks.dae.frozen(blocks.name("valve_rate"), self.uc, self.uo):
+            return blocks.value(order)
         if not self.t3:
-            blocks.dae.warnings.append(f"IEEEG1 at {unit.name} has t3 = 0, so no rate limits.")
+            blocks.dae.notes.add(
+                "valve rate", f"IEEEG1 at {unit.name}", "has t3 = 0, so no rate limits."
+            )
             return blocks.clip("valve", demand, travel)
         valve = blocks.variable("valve", blocks.value(order))
         rate = blocks.clip("valve_rate", (demand - valve) / self.t3, (self.uc, self.uo))

@@ -2,7 +2,7 @@
 
 import cmath
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
@@ -42,6 +42,8 @@ class _Subtransient(Machine):
     s10: float
     s12: float
 
+    divides_by_speed: ClassVar[bool] = True  # as PSS/E turns mechanical power into torque
+
     def __post_init__(self) -> None:
         require_positive(self, "h", "xd2")
         require_non_negative(self, "td01", "td02", "tq02", "xl")
@@ -61,7 +63,7 @@ class _Subtransient(Machine):
         d_axis = self._axis(blocks, ("eq1", "psi_kd"), unit.id, start.imag, reactances, self.td02)
         ed2 = self._q_axis(blocks, unit, start.real, d_axis.subtransient)
         unit.stator(ed2, d_axis.subtransient, self.xd2, self.xd2, ra)
-        unit.swing(self.h, self.d)
+        unit.swing(self.h, self.d, by_speed=self.divides_by_speed)
         unit.excite(d_axis.transient, d_axis.current + self._d_excess(d_axis, ed2), self.td01)
 
     def _axis(

@@ -13,6 +13,7 @@ class Response:
     """Trajectories and what they show. An event's instant stands twice: before, then after."""
 
     case: Case  # with the idle devices that the steps need
+    states: int
     time: Floats
     signals: dict[str, Floats]
     separation: Separation

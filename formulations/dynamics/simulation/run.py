@@ -120,6 +120,7 @@ class _Run:
         shown = self._shown(time)
         return Response(
             case=plant.case,
+            states=len(self._x),
             time=time[shown],
             signals=dict(zip(plant.dae.signals, readings.signals[:, shown], strict=True)),
             separation=self._rotors.widest,

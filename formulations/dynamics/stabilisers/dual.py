@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import require_ascending, require_non_negative
+from optplace.formulations.dynamics.figures import require_non_negative
 from optplace.formulations.dynamics.model import Stabiliser
 from optplace.formulations.dynamics.stabilisers.cascade import cascade, lead_lag, washout
 from optplace.formulations.dynamics.stabilisers.terminals import cut_out, measured
@@ -44,7 +44,6 @@ class Pss2a(Stabiliser):
 
     def __post_init__(self) -> None:
         require_non_negative(self, "tw1", "tw2", "tw3", "tw4", "t2", "t4", "t6", "t7", "t9")
-        require_ascending(self, "vstmin", "vstmax")
         if any(count not in range(_MOST_RAMP_LAGS + 1) for count in (self.m, self.n)):
             raise InputError(
                 f"m and n are whole numbers from 0 to {_MOST_RAMP_LAGS}; "
@@ -105,9 +104,10 @@ class St2cut(Stabiliser):
     vcu: float  # cut out when the terminal voltage has risen by this; 0 for never
     vcl: float  # or fallen by this, negative
 
+    special_zeros = ("vcu", "vcl")
+
     def __post_init__(self) -> None:
         require_non_negative(self, "t1", "t2", "t4", "t6", "t8", "t10")
-        require_ascending(self, "lsmin", "lsmax")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the stabilising signal."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import require_ascending, require_non_negative
+from optplace.formulations.dynamics.figures import require_non_negative
 from optplace.formulations.dynamics.model import Stabiliser
 from optplace.formulations.dynamics.stabilisers.cascade import Stage, cascade, lead_lag, washout
 from optplace.formulations.dynamics.stabilisers.terminals import cut_out, measured
@@ -35,9 +35,10 @@ class Ieeest(Stabiliser):
     vcu: float  # cut out above this terminal voltage; 0 for never
     vcl: float  # and below this
 
+    special_zeros = ("vcu", "vcl")
+
     def __post_init__(self) -> None:
         require_non_negative(self, "a1", "a2", "a3", "a4", "t2", "t4", "t6")
-        require_ascending(self, "lsmin", "lsmax")
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the stabilising signal."""

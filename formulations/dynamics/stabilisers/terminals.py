@@ -39,15 +39,21 @@ def measured(blocks: Blocks, name: str, unit: Unit, code: float, bus: float) -> 
 
 def cut_out(blocks: Blocks, unit: Unit, output: Signal, cuts: Limits, origin: float) -> Signal:
     """The output while the terminal voltage, less origin, is between the cuts. 0 is no cut."""
+    if all(cuts) and blocks.dae.frozen(blocks.name("cut_out"), *cuts):
+        return 0.0
     for cut, inward in zip(cuts, (1, -1), strict=True):
         if cut:
             inside = inward * (unit.vm - origin - cut)
             passed = clamp(1 + inside / _CUT_OUT_WIDTH, 0.0, 1.0)
             if blocks.value(passed) < 1:
-                blocks.dae.warnings.append(
-                    f"{blocks.name('output')} starts cut out: the voltage, "
-                    f"{blocks.value(unit.vm):.4g}, is beyond its limit of {origin + cut:.4g}."
+                blocks.dae.notes.add(
+                    "cut out",
+                    blocks.name("output"),
+                    f"starts cut out: the voltage, {blocks.value(unit.vm):.4g}, is beyond its "
+                    f"limit of {origin + cut:.4g}.",
                 )
+            elif blocks.value(inside) < _CUT_OUT_WIDTH:
+                blocks.dae.note_one_way(blocks.name("cut_out"))
             output = output * passed
     return output
 

@@ -43,9 +43,10 @@ def assess(
     )
     trial = Trial(plant, fault)
     runs: list[Run] = []
-    for case in (scenario.apply(before), plant.case):
+    old = next(effect.before for effect in effects if effect and effect.scenario == scenario)
+    for case, modes in ((scenario.apply(before), old), (plant.case, plant.modes)):
         report_progress("Simulating a fault", len(runs), 2)
-        runs.append(trial.run(case))
+        runs.append(trial.run(case, modes))
     return Assessment(new, PerScenario(scenarios, effects), FaultCheck(scenario, trial, *runs))
 
 

@@ -1,0 +1,28 @@
+"""Warnings that any of a grid's thousands of records may give."""
+
+from optplace.cases.errors import first_few
+
+MOST_NAMED = 4
+
+
+class Notes:
+    """A few warnings of one cause are each given whole; more become one, with their count."""
+
+    def __init__(self) -> None:
+        self._by_cause: dict[str, dict[str, str]] = {}
+
+    def add(self, cause: str, subject: str, predicate: str) -> None:
+        """A sentence about one subject. `cause` is not shown, and only groups the sentences."""
+        self._by_cause.setdefault(cause, {}).setdefault(subject, f"{subject} {predicate}")
+
+    def sentences(self) -> list[str]:
+        """The warnings."""
+        sentences: list[str] = []
+        for group in self._by_cause.values():
+            if len(group) <= MOST_NAMED:
+                sentences += group.values()
+            else:
+                first, *others = group
+                likewise = first_few(others, MOST_NAMED)
+                sentences.append(f"{group[first]} Likewise {likewise}: {len(group)} in all.")
+        return sentences
