@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_listeners: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("listeners", default=())
+_listeners: ContextVar[tuple[Callable[[str], object], ...]] = ContextVar("listeners", default=())
 
 
 def keep_warnings(warnings: Iterable[str]) -> None:
@@ -15,7 +15,7 @@ def keep_warnings(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def listening(listener: Callable[[str], None]) -> Iterator[None]:
+def listening(listener: Callable[[str], object]) -> Iterator[None]:
     """Tell `listener` of each warning that is kept inside."""
     token = _listeners.set((*_listeners.get(), listener))
     try:

@@ -13,6 +13,7 @@ from .executor import Executor, Lost, Reply, Worker
 from .pace import Pace
 
 ATTEMPTS = 3  # at an evaluation, and at starting a worker
+ABANDONED = "abandoned"  # the detail of an outcome that cost so many workers
 _START_LIMIT_S = 120.0
 _POLL_S = 0.5
 
@@ -41,6 +42,7 @@ class Pool:
         self._workers: dict[Hashable, Worker | None] = {}  # of the seats that are tended
         self._unusable: dict[Hashable, str] = {}
         self._closed, self._polled = False, -inf
+        self._starved = False  # whether a thread ran out of memory, perhaps with a chunk in hand
         self.has_started = False  # whether any worker has
         self._poll()
 
@@ -72,6 +74,8 @@ class Pool:
             with self._change:
                 if index in batch.replies:
                     return batch.replies.pop(index)
+                if self._starved:
+                    raise MemoryError
                 if self._seats and all(seat in self._unusable for seat in self._seats):
                     raise NoWorkers(f"No worker starts: {self._unusable[next(iter(self._seats))]}")
                 if self._seats or not (job := self._take(batch)):
@@ -100,6 +104,9 @@ class Pool:
                 worker.start(_START_LIMIT_S)
                 self.has_started, false_starts = True, 0
                 self._feed(seat, worker)
+            except MemoryError:
+                self._starved = True
+                return
             except Exception as error:  # a thread that died of it would leave the search waiting
                 if (false_starts := false_starts + 1) == ATTEMPTS:
                     with self._change:
@@ -159,5 +166,5 @@ class Pool:
                 if losses < ATTEMPTS:
                     batch.retries.append((index, losses))
                 else:
-                    batch.replies[index] = Reply([Outcome(None)], 0.0)
+                    batch.replies[index] = Reply([Outcome(None, detail=ABANDONED)], 0.0)
             self._change.notify_all()

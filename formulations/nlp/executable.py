@@ -14,6 +14,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 from pyomo.repn.plugins.nl_writer import NLWriter
 
+from optplace._memory import OutOfMemory, names_exhaustion
 from optplace.cases import InputError
 from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
 
@@ -124,9 +125,13 @@ class Executable(Solver):
                 check=False,
             )
         except OSError as error:
-            raise InputError(f"{self._program} does not start: {error}. {_HOW_TO_GET_IT}") from None
+            raise InputError(
+                f"{self._program} does not start: {error}. {_HOW_TO_GET_IT}"
+            ) from error
         if self._verbose:
             sys.stdout.write(run.stdout)
+        if names_exhaustion(run.stdout):
+            raise OutOfMemory
         if not problem.with_suffix(".sol").exists():
             raise InputError(f"{self._program} {_why_no_solution(run.stdout, run.returncode)}")
         return run.stdout

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_constant
 
+from optplace._memory import MB, OutOfMemory, claim_blas_buffers, require_room
 from optplace.formulations.network import Floats, Ints
 from optplace.formulations.nlp.rows import Rows
 from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
@@ -27,6 +28,9 @@ _WARM = _COLD | {
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
 }
+# Ipopt has other words for it when its linear solver, or a function, runs out of memory.
+_SURE_FAILURES = ("Infeasible_Problem_Detected", "Maximum_Iterations_Exceeded")
+_BYTES_PER_NONZERO = 1000  # of the derivatives; more than their factors take
 
 
 class _Numbers:
@@ -51,6 +55,9 @@ class InProcess(Solver):
 
     def __init__(self, model: pyo.ConcreteModel, verbose: bool = False) -> None:
         super().__init__(model, verbose)
+        if not casadi.has_nlpsol("ipopt"):  # loads it, with its BLAS
+            require_room(128 * MB)
+        claim_blas_buffers()
         lower, bodies, upper = zip(*(row.to_bounded_expression() for row in self.rows), strict=True)
         splitter = Splitter(self.variable_index)
         objective_terms, row_terms = splitter.split([model.objective.expr]), splitter.split(bodies)
@@ -69,6 +76,7 @@ class InProcess(Solver):
         self._gradient, self._jacobian = casadi.densify(objective.jacobian().T), rows.jacobian()
         self._bodies = casadi.Function("bodies", [x, p], [rows.values()])
         self._hessian = casadi.Function("hessian", [x, p, scale, multipliers], [hessian])
+        self._nonzeros = self._jacobian.nnz() + hessian.nnz()
         self._ipopts: dict[tuple[bool, int], casadi.Function] = {}
 
     def solve(self, near: Solution | None = None) -> Solution:
@@ -90,6 +98,10 @@ class InProcess(Solver):
         if (key := (near is not None, len(rows))) not in self._ipopts:
             self._ipopts[key] = self._ipopt(_WARM if near else _COLD, rows.tolist())
         found, statistics = self._ipopts[key](**inputs), self._ipopts[key].stats()
+        if statistics["return_status"] == "Insufficient_Memory":
+            raise OutOfMemory
+        if not statistics["success"] and statistics["return_status"] not in _SURE_FAILURES:
+            require_room(16 * MB + _BYTES_PER_NONZERO * self._nonzeros)
         if statistics["return_status"] == "NonIpopt_Exception_Thrown":
             raise KeyboardInterrupt  # CasADi turns Ctrl-C into this status
         multipliers = np.zeros(len(self.rows))

@@ -5,9 +5,15 @@ import sys
 
 from optplace._cli.run import run
 from optplace._cli.streams import reserve_standard_output
+from optplace._memory import is_limited
 
 
 def main() -> int:
     """Run this process's command and return its exit status."""
     gc.set_threshold(100_000)  # imports make many objects and little garbage
-    return run(sys.argv[1:], reserve_standard_output())
+    words, out = sys.argv[1:], reserve_standard_output()
+    if is_limited():
+        from optplace._cli.guard import run_guarded
+
+        return run_guarded(words, out)
+    return run(words, out)

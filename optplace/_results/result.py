@@ -6,12 +6,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from optplace._results.table import Table
-
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from optplace._results.study_record import Study
+    from optplace._results.table import Table
     from optplace.cases import Case
 
 _FORMAT = 1
@@ -87,5 +86,5 @@ class Result(ABC):
         """The answer in a few sentences."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]:
+    def _tables(self) -> "list[Table]":
         """The evidence."""

@@ -7,18 +7,18 @@ from optplace._options import path_to
 from optplace._reports.study_file import INPUT, STUDY
 from optplace._results.result import Result
 from optplace._results.study_record import digest_of
-from optplace._studies.running.study import Call, Folder
+from optplace._studies.running.study import Call, Folder, explained
 from optplace._studies.running.study_reader import read_study
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
-from optplace.cases.gathered import gathering, keep_warnings
+from optplace.cases.gathered import keep_warnings
 from optplace.cases.loading import load, with_dynamics
 
 # Any other solver is a program's path, and a study file may have come from anyone.
 _NAMED_SOLVERS = ("casadi", "idaes", "ipopt")
 
 
-@gathering()
+@explained()
 def run(
     study: str | os.PathLike[str],
     *,
@@ -87,7 +87,5 @@ def _changes(study: Path, origin: dict[str, str], digest: str) -> list[str]:
     except InputError:
         pass  # it could be read when the study was saved
     names = " or ".join(origin[key] for key in files)
-    return [
-        f"{names} has changed since this study was saved, or is now read differently. "
-        f"This run used the copy in {INPUT}."
-    ]
+    changed = f"{names} has changed since this study was saved, or is now read differently."
+    return [f"{changed} This run used the copy in {INPUT}."]

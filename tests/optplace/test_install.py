@@ -50,12 +50,15 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-def run_installed(target, *words):
+def seeing(target):
     # -S hides the editable install, so only the target can supply optplace.
     libraries = [str(target), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(libraries)}
+    return os.environ | {"PYTHONPATH": os.pathsep.join(libraries)}
+
+
+def run_installed(target, *words):
     script = target / "bin" / "optplace"
-    return call(sys.executable, "-S", script, *words, env=environment, cwd=target.parent)
+    return call(sys.executable, "-S", script, *words, env=seeing(target), cwd=target.parent)
 
 
 @pytest.mark.parametrize(("package", "by_path"), [(wheel, False), (git_url, True)])
@@ -73,3 +76,15 @@ def test_an_installed_copy_places_two_upfcs(source, tmp_path, package, by_path):
 
     answer = run_installed(target, "place", case, "--count", "2", "--quiet")
     assert all(fact in answer for fact in ("6630.28 $/h", "2-1", "3-1")), answer
+
+
+def test_python_that_starts_in_the_clone_finds_the_whole_package(source, tmp_path):
+    target = tmp_path / "installed"
+    call(*PIP, "install", "--no-deps", "--no-compile", "--target", target, source)
+    environment = seeing(target)
+    program = "import optplace.cases as cases; print(cases.__file__)"
+    found = call(sys.executable, "-S", "-c", program, env=environment, cwd=source)
+    assert Path(found.strip()).samefile(source / "cases" / "__init__.py")
+    words = ["place", "pjm5", "--device", "tcsc", "--algorithm", "exhaustive", "--workers", "2"]
+    answer = call(sys.executable, "-S", "-m", "optplace", *words, env=environment, cwd=source)
+    assert "15002.81 $/h" in answer

@@ -3,22 +3,34 @@
 import inspect
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import wraps
+from itertools import chain
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 
+from optplace._memory import (
+    MB,
+    OutOfMemory,
+    claim_blas_buffers,
+    frugal,
+    is_exhaustion,
+    require_room,
+)
 from optplace._options import path_to, word
 from optplace._reports.folder import opened
 from optplace._results.result import Result
 from optplace._results.study_record import Study, plain
 from optplace._studies.inputs.dynamic_case import dynamic_case
 from optplace._studies.running.journal import Journal, keeping
+from optplace._studies.running.revision import first_revision_holds
 from optplace._studies.running.watch import Interrupted
 from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES
+from optplace.cases.errors import InputError
 from optplace.cases.gathered import gathering, keep_warnings
 from optplace.formulations.errors import NoSolution
 
@@ -28,6 +40,8 @@ _R = TypeVar("_R", bound=Result)
 Folder = str | os.PathLike[str] | None
 
 _NOT_OPTIONS = ("command", "case", "out", "overwrite")
+# A sparse solver that runs out of memory reports a singular matrix.
+_ROOM_TO_TRUST_FAILURE = 16 * MB
 
 
 def study(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -35,10 +49,30 @@ def study(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @wraps(function)
     def run(*arguments: _P.args, **options: _P.kwargs) -> _R:
-        with gathering():
+        with explained():
             return cast(_R, Call(function, *arguments, **options).perform())
 
     return run
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Have a failure carry the warnings so far, and name memory if that is what it lacked."""
+    with gathering(), frugal(), _naming_memory():
+        yield
+
+
+@contextmanager
+def _naming_memory(journal: Journal | None = None) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not is_exhaustion(error, quotes_user=isinstance(error, InputError | NoSolution)):
+            raise
+        message = str(error if isinstance(error, OutOfMemory) else OutOfMemory())
+        if journal and journal.path.exists():
+            message += " The finished evaluations are kept, and the same command resumes."
+        raise OutOfMemory(message) from error
 
 
 class Call:
@@ -73,11 +107,13 @@ class Call:
                 return self._result(record, warnings)
         with opened(out, record, self._given.get("overwrite", False)) as folder:
             folder.check(self._gives_a_case())
-            journal = Journal(folder.root, record.identity, folder.begin)
+            journal = Journal(
+                folder.root, record.identity, folder.begin, first_revision_holds(record)
+            )
             try:
                 try:
-                    with keeping(journal):
-                        result = self._result(record, warnings)
+                    with keeping(journal), _naming_memory(journal):
+                        result = self._result(record, warnings, journal.warnings)
                 except Interrupted as interruption:
                     if journal.grew or not folder.has_result:  # else the saved one got further
                         interruption.result.save(folder)
@@ -85,7 +121,8 @@ class Call:
                 except NoSolution:
                     folder.give_up()
                     raise
-                result.save(folder)
+                with _naming_memory(journal):
+                    result.save(folder)
             except WriteError as error:
                 if not journal.path.exists():
                     raise
@@ -96,13 +133,20 @@ class Call:
             journal.shrink()
             return result
 
-    def _result(self, record: Study, warnings: Sequence[str]) -> Result:
+    def _result(self, record: Study, *notes: Sequence[str]) -> Result:
+        """`notes` go before the result's own warnings, and may grow while the study runs."""
+
         def label(result: Result) -> Result:
-            result._study, result.warnings = record, [*warnings, *result.warnings]
+            result._study, result.warnings = record, [*chain(*notes), *result.warnings]
+            keep_warnings(result.warnings)  # saving or printing may still fail
             return result
 
+        claim_blas_buffers()
         try:
             return label(self._function(*self._bound.args, **self._bound.kwargs))
+        except NoSolution:
+            require_room(_ROOM_TO_TRUST_FAILURE)
+            raise
         except Interrupted as interruption:
             label(interruption.result)
             raise

@@ -1,15 +1,19 @@
 """Shares a search's evaluations out among processes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from optplace._memory import OutOfMemory, claim_blas_buffers, is_limited
 from optplace._options import word
 from optplace.algorithms.parallel.machine import one_thread, usable_cores
+from optplace.algorithms.parallel.pool import ABANDONED
 from optplace.algorithms.parallel.processes import Processes
 from optplace.algorithms.parallel.sharing import Shared, SharedIfWorthIt
-from optplace.algorithms.problem import Evaluator
+from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 from optplace.cases import InputError
 
 if TYPE_CHECKING:
@@ -39,6 +43,37 @@ def shared_out(
     evaluate: Evaluator, workers: int | None, scheduler: str | None, most: int | None
 ) -> Iterator[Evaluator]:
     """An evaluator with the outcomes of `evaluate`, for a search of at most `most` evaluations."""
+    if scheduler or not is_limited():
+        with _spread(evaluate, workers, scheduler, most) as spread:
+            yield spread
+    else:
+        with _spread(_Claiming(evaluate), workers, None, most) as spread:
+            yield partial(_none_abandoned, spread)
+
+
+@dataclass(frozen=True)
+class _Claiming:
+    """An evaluator whose BLAS cannot hang in a worker, which inherits the limit on memory."""
+
+    evaluate: Evaluator
+
+    def __call__(self, batch: Sequence[Candidate]) -> Iterable[Outcome]:
+        claim_blas_buffers()
+        return self.evaluate(batch)
+
+
+def _none_abandoned(evaluate: Evaluator, batch: Sequence[Candidate]) -> Iterator[Outcome]:
+    """Under a limit, workers that die are no fault of their candidate's, which must not fail."""
+    for outcome in evaluate(batch):
+        if outcome.detail is ABANDONED:
+            raise OutOfMemory
+        yield outcome
+
+
+@contextmanager
+def _spread(
+    evaluate: Evaluator, workers: int | None, scheduler: str | None, most: int | None
+) -> Iterator[Evaluator]:
     with one_thread(), ExitStack() as stack:
         cores = usable_cores()
         if scheduler:
