@@ -6,6 +6,8 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from optplace._memory import claim_blas_buffers, frugal
+
 if TYPE_CHECKING:
     from optplace._studies.bifurcate import bifurcate
     from optplace._studies.catalog import list_cases
@@ -83,6 +85,9 @@ def __getattr__(name: str) -> Any:
         return import_module(f"optplace.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'optplace' has no attribute {name!r}")
+    if _HOMES[name].startswith("_studies"):
+        with frugal():
+            claim_blas_buffers()
     return getattr(import_module(f"optplace.{_HOMES[name]}"), name)
 
 

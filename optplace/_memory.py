@@ -11,6 +11,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from math import inf
 from pathlib import Path
 
@@ -85,8 +86,10 @@ def claim_blas_buffers() -> None:
     """Under a limit, have each OpenBLAS take the buffer that it keeps, or raise if it cannot."""
     if not is_limited():
         return
-    import scipy.linalg  # noqa: F401 (loads NumPy's BLAS and SciPy's)
-
+    for module in ("numpy", "scipy.linalg"):  # each has a BLAS that takes a buffer as it loads
+        if module not in sys.modules:
+            require_room(100 * MB)
+            import_module(module)
     mapped = re.findall(r"/.*openblas[^/\n]*$", _proc("maps"), re.MULTILINE)
     for path in sorted(set(mapped) - _claimed):
         require_room((36 if "scipy_openblas" in path else 132) * MB)

@@ -41,7 +41,7 @@ def test_a_study_runs_again_in_its_folder(folders, name):
     stored = json.loads((folders / name / "result.json").read_text("utf-8"))
     today = optplace.run(folders / name).to_dict()
     assert stored.keys() <= today.keys()
-    assert today.get("losses_mw") == pytest.approx(stored.get("losses_mw"), rel=1e-5)
+    assert today.get("losses_mw", 0) == pytest.approx(stored.get("losses_mw", 0), rel=1e-5)
     assert not [warning for warning in today["warnings"] if "changed" in warning]
 
 
