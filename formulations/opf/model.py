@@ -50,12 +50,11 @@ def build(network: Network, settings: Settings, room: Room, elastic: bool) -> Gr
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
     require_opf_limits(network.case)
     model = GridModel(network)
-    dispatch = {True: "fixed-dispatch", False: "free"}.get(settings.dispatch, settings.dispatch)
     add_voltages(model)
     add_generation(model)
-    if dispatch != "free":
+    if settings.dispatch != "free":
         hold_power(model)
-    if dispatch == "fixed-dispatch":
+    if settings.dispatch == "fixed-dispatch":
         hold_voltages(model)
     else:
         couple_outputs(model)
@@ -64,7 +63,7 @@ def build(network: Network, settings: Settings, room: Room, elastic: bool) -> Gr
     add_branches(model)
     limit_angles(model)
     add_dc_grids(model)
-    hold_converters(model, dispatch == "fixed-dispatch")
+    hold_converters(model, settings.dispatch == "fixed-dispatch")
     settings.objective.apply(model)
     if elastic:
         allow_shortfall(model)
