@@ -98,8 +98,9 @@ class Growth:
         """In each island that needs one, the machine at the reference bus, else the largest."""
         network = self.system.grid.network
 
-        def rank(unit: Unit) -> tuple[bool, float]:
-            return network.index[unit.record.bus] in network.references, unit.to_case_base
+        def rank(unit: Unit) -> tuple[bool, bool, float]:
+            movable = casadi.depends_on(stack([self.dae.f, self.dae.g]), unit.schedule)
+            return movable, network.index[unit.record.bus] in network.references, unit.to_case_base
 
         return [
             max(units, key=rank)

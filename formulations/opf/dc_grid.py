@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from optplace.cases.dc import Converter
 from optplace.formulations.network import column
 from optplace.formulations.opf.converter import Station, add_lcc_lines
@@ -20,12 +22,12 @@ def add_dc_grids(model: GridModel) -> None:
     network, dc = model.network, model.network.dc
     model.dc = part = Part(model)
     add_lcc_lines(part)
-    model.dc_vm = bounded(*network.dc_vm_range.T, column(dc.buses, "vm"))
+    model.dc_vm = bounded(network.dc_vm_range, column(dc.buses, "vm"))
     flow = network.flow if isinstance(network, HeldNetwork) else None
     records = [_with_room(record) for record in dc.converters] if flow else dc.converters
     model.converter_p, model.converter_q = (
-        bounded(network.per_unit(records, least), network.per_unit(records, most), start)
-        for (least, most), start in zip(
+        bounded(np.column_stack([network.per_unit(records, key) for key in keys]), start)
+        for keys, start in zip(
             (("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar")),
             flow.converter_supply if flow else (0.0, 0.0),
             strict=True,

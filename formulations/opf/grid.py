@@ -34,8 +34,9 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.loading.fix()
 
 
-def bounded(lower: Floats, upper: Floats, start: Floats | float) -> pyo.Var:
-    """A vector of variables."""
+def bounded(ranges: Floats, start: Floats | float) -> pyo.Var:
+    """A vector of variables, each within its (least, most)."""
+    lower, upper = ranges.T
     bounds = list(zip(lower.tolist(), upper.tolist(), strict=True))
     values = np.clip(start, lower, upper).tolist()
     return pyo.Var(
@@ -50,10 +51,10 @@ def add_voltages(model: GridModel) -> None:
     vm, va = np.ones(buses), network.no_load_angles
     if isinstance(network, HeldNetwork):
         vm, va = network.flow.vm[:buses], network.flow.va[:buses]
-    model.vm = bounded(*network.vm_range.T, vm)
+    model.vm = bounded(network.vm_range, vm)
     freedom = np.full(buses, np.inf)
     freedom[network.references] = 0.0
-    model.va = bounded(va - freedom, va + freedom, va)
+    model.va = bounded(np.column_stack([va - freedom, va + freedom]), va)
 
 
 def add_generation(model: GridModel) -> None:
@@ -62,8 +63,8 @@ def add_generation(model: GridModel) -> None:
     start = Power(*(network.per_unit(network.generators, key) for key in ("p_mw", "q_mvar")))
     if isinstance(network, HeldNetwork):
         start = network.flow.generation
-    model.pg = p = bounded(*network.p_range.T, start.p)
-    model.qg = q = bounded(*network.q_range.T, start.q)
+    model.pg = p = bounded(network.p_range, start.p)
+    model.qg = q = bounded(network.q_range, start.q)
     for unit, bus in enumerate(network.generator_bus.tolist()):
         model.drawn[bus].append(Power(-p[unit], -q[unit]))
 
@@ -103,9 +104,7 @@ def add_demand(model: GridModel) -> None:
     """Loads and shunts."""
     network = model.network
     shunts = np.column_stack([network.shunt_g, network.shunt_b]).tolist()
-    loaded = (
-        network.load_parts.any(axis=(0, 1)) | network.unscaled_parts.any(axis=(0, 1))
-    ).tolist()
+    loaded = np.any([network.load_parts, network.unscaled_parts], axis=(0, 1, 2))
     for bus, (g, b) in enumerate(shunts):
         if loaded[bus]:
             model.drawn[bus].append(load_of(model, bus))
