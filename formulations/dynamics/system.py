@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optplace.cases import Case, InputError
+from optplace.cases.gathered import keep_warnings
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import damping_output
@@ -19,6 +20,7 @@ from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.signals import measure
 from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.dynamics.units import add_units
+from optplace.formulations.flow.held import with_lcc_lines_as_load
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
@@ -33,7 +35,8 @@ class Extras:
 
     probes: Sequence[Name] = ()  # inputs of devices that the case lacks; for linearisation only
     openable: Sequence[int] = ()  # rows of branches, which get the switch `closed@ROW`
-    growing: bool = False  # adds the parameters `load@BUS`, `output@UNIT` and `schedule@UNIT`
+    # Adds the parameters `load@BUS`, `reactive-load@BUS`, `output@UNIT` and `schedule@UNIT`.
+    growing: bool = False
 
 
 class System:
@@ -44,12 +47,14 @@ class System:
     ) -> None:
         extras = extras or Extras()
         models, warnings = bind(case, skip_unknown)
+        keep_warnings(warnings)
         if not any("machine" in roles for roles in models.values()):
             raise InputError(
                 f"{case.name} has no machine models. Give a DYR file with --dyr, or add "
                 "models to a case file."
             )
         case = with_idle_devices(case, [controller.input for controller in case.controllers])
+        case = with_lcc_lines_as_load(case)
         self.network = given = Network(case)
         flow = SolvedFlow(given, tolerance=_FLOW_TOLERANCE)
         self.point = point = flow.point()
@@ -63,6 +68,7 @@ class System:
         self._add_loads()
         add_devices(grid, given, point, extras.probes)
         self._add_controllers()
+        keep_warnings(self.warnings)
 
     @property
     def warnings(self) -> list[str]:
@@ -105,8 +111,9 @@ class System:
         loads = np.column_stack(network.load_at(self.point.vm)).tolist()
         for node, (p, q) in zip(self.grid.nodes, loads, strict=True):
             if p or q:
-                factor = self.builder.growth(f"load@{node.name}", 1.0)
-                self.loads[node] = add_load(node, Power(factor * p, factor * q), kinds)
+                active = self.builder.growth(f"load@{node.name}", 1.0)
+                reactive = self.builder.growth(f"reactive-load@{node.name}", 1.0)
+                self.loads[node] = add_load(node, Power(active * p, reactive * q), kinds)
 
     def _add_controllers(self) -> None:
         for number, record in enumerate(self.network.case.controllers, start=1):
