@@ -13,7 +13,7 @@ from .problem import Rank
 NOISE = 1e-7  # of a solver, relative to a value
 SIGNIFICANCE = 0.05
 _MOST_COUNTED = 120  # values in two samples, up to which every permutation is counted
-_DRAWS = 19_999
+_DRAWS, _BATCH = 20_000, 1_000
 
 
 class RankTest(NamedTuple):
@@ -82,8 +82,11 @@ def _permutation_p(own: Sequence[float], other: Sequence[float]) -> float:
         ways = _ways_by_sum(ranks[group], count)
         far = abs(np.arange(len(ways)) - mean) >= distance
         return min(float(ways[far].sum() / ways.sum()), 1.0)
-    dealt = np.random.default_rng(0).multivariate_hypergeometric(sizes, count, _DRAWS)
-    return float(np.count_nonzero(abs(dealt @ ranks - mean) >= distance) + 1) / (_DRAWS + 1)
+    deal = np.random.default_rng(0).multivariate_hypergeometric
+    sums = np.concatenate(
+        [deal(sizes, count, _BATCH, method="count") @ ranks for _ in range(_DRAWS // _BATCH)]
+    )
+    return float(np.count_nonzero(abs(sums - mean) >= distance) + 1) / (_DRAWS + 1)
 
 
 def _ways_by_sum(ranks: NDArray[np.intp], count: int) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ import optplace
 from optplace.cases import InputError, load
 
 RAW = """\
-0, 100.0, 33, 0, 1, 50.0
+0, 100.0, 33, 0, 0, 50.0
 Title
 
 1,'A',230,3
