@@ -7,6 +7,7 @@ from optplace.cases.devices import B2b, Hvdc, Svc, Tcsc, Upfc
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.errors import InputError
 from optplace.cases.grid import Branch, Bus, Cost, Generator
+from optplace.cases.lcc import LccLine, LccTerminal
 from optplace.cases.loading import load
 
 __all__ = [
@@ -22,6 +23,8 @@ __all__ = [
     "Generator",
     "Hvdc",
     "InputError",
+    "LccLine",
+    "LccTerminal",
     "Model",
     "Svc",
     "Tcsc",

@@ -45,7 +45,7 @@ class DcNetwork:
 
 def lcc_name(line: LccLine) -> str:
     """A line-commutated line, in a message."""
-    return f"the DC line {line.name or f'{line.rectifier.bus}-{line.inverter.bus}'}"
+    return f"the DC line from bus {line.rectifier.bus} to bus {line.inverter.bus}"
 
 
 def _running_lcc_lines(case: Case, ac_index: Mapping[int, int]) -> list[LccLine]:

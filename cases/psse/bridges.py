@@ -16,6 +16,8 @@ def lcc_lines(raw: RawFile) -> Iterator[tuple[Row, LccLine]]:
             continue
         if row["XCAP1"] or row["XCAP2"]:
             raise row.fault("capacitor-commutated converters (XCAP) are not modelled.")
+        if min(row["NB1"], row["NB2"]) < 1:
+            raw.note("Converters without bridges (NB 0) are given one, on DC lines", row["NAME"])
         if row["DELTI"] or row["VCMOD"]:
             what = "DC lines keep their order when their voltage falls, without VCMOD and DELTI"
             raw.note(what, row["NAME"])
@@ -34,8 +36,6 @@ def lcc_lines(raw: RawFile) -> Iterator[tuple[Row, LccLine]]:
 
 
 def _terminal(raw: RawFile, row: Row, n: int) -> LccTerminal:
-    if row[f"NB{n}"] < 1:
-        raw.note("Converters without bridges (NB 0) are given one, on DC lines", row["NAME"])
     tap, low, high = row.positive(f"TAP{n}"), max(row[f"ANMN{n}"], 0), row[f"ANMX{n}"]
     return row.make(
         LccTerminal,

@@ -1,8 +1,10 @@
 """Records that contradict an earlier one."""
 
-from itertools import chain
+from collections import defaultdict
+from itertools import chain, count, filterfalse
 
 from optplace.cases.psse.rawfile import RawFile
+from optplace.cases.psse.rows import Row
 
 
 def note_repeats(raw: RawFile) -> None:
@@ -19,14 +21,25 @@ def note_repeats(raw: RawFile) -> None:
 
 
 def _circuits(raw: RawFile) -> None:
-    seen: dict[tuple[object, ...], int] = {}
+    """A repeat gets the lowest free number as its ID, since a site must name one branch."""
+    between: dict[frozenset[int], list[Row]] = defaultdict(list)
     for row in chain(*(raw.rows[section] for section in ("branch", "switch", "transformer"))):
-        ends = [abs(row[field]) for field in "IJK" if row.get(field)]
-        if (first := seen.setdefault((*sorted(ends), row["CKT"].upper()), row.line)) != row.line:
-            raw.note(
-                "Circuits that share their buses and their ID are all kept, in parallel",
-                f"{'-'.join(map(str, ends))}:{row['CKT']} (lines {first} and {row.line})",
-            )
+        between[frozenset(_ends(row))].append(row)
+    for rows in between.values():
+        taken = {row["CKT"].upper() for row in rows}
+        free = filterfalse(taken.__contains__, map(str, count(1)))
+        seen: dict[str, int] = {}
+        for row in rows:
+            if (first := seen.setdefault(row["CKT"].upper(), row.line)) != row.line:
+                name, row["CKT"] = f"{'-'.join(map(str, _ends(row)))}:{row['CKT']}", next(free)
+                raw.note(
+                    "Circuits that share their buses and their ID are all kept, in parallel",
+                    f"{name} (lines {first} and {row.line}; the later is now {row['CKT']})",
+                )
+
+
+def _ends(row: Row) -> list[int]:
+    return [abs(row[field]) for field in "IJK" if row.get(field)]
 
 
 def _voltage_orders(raw: RawFile) -> None:

@@ -34,8 +34,9 @@ def lcc_state(line: LccLine, vm: Any, m: Any) -> tuple[TerminalState, TerminalSt
     ceilings = _ceilings(line, vm)
     ka: Quantity = line.current_ka
     if line.p_mw:
-        currents = (_current_ka(line, ceiling, m) for ceiling in ceilings)
-        ka = reduce(partial(_larger, abs(line.p_mw) / line.voltage_kv, m), currents)
+        scheduled = _current_ka(line, ceilings[0], math)
+        currents = (_current_ka(line, ceiling, m) for ceiling in ceilings[1:])
+        ka = reduce(partial(_larger, scheduled, m), currents, scheduled)
         kv = abs(line.p_mw) / ka - _ohm_to_order(line) * ka
     else:
         kv = -reduce(partial(_larger, line.voltage_kv, m), (o * ka - v for v, o in ceilings))

@@ -10,36 +10,13 @@ from optplace.cases import InputError, load, save
 from optplace.cases.scenarios import scale_loads
 from optplace.formulations.flow import solve_flow
 from optplace.formulations.network import Network, column
+from support.raw_text import BASE, text
 
-SECTIONS = ["bus", "load", "shunt", "generator", "branch", "transformer", "area", "dc", "vsc"]
-SECTIONS += [
-    "table",
-    "mtdc",
-    "multi",
-    "zone",
-    "transfer",
-    "owner",
-    "facts",
-    "switched",
-    "gne",
-    "induction",
-]
-BASE = {
-    "bus": "1,'O'HARE, A/B',230,3\n2,'B',115,1",
-    "load": "2,'1',1,,,50,20",
-    "generator": "1,'G1',50,0,,,1.02,0,250,0.002,0.21",
-    "branch": "1,-2,'A ',0.01,0.1,0,120",
-}
 THREE_BUSES = BASE["bus"] + "\n3,'C',20,1"
 TWO_PLANTS = {
     "bus": BASE["bus"] + "\n3,'',20,2\n4,'',20,2",
     "branch": BASE["branch"] + "\n3,2,,0,0.1\n4,2,,0,0.2",
 }
-
-
-def text(**sections):
-    rows = ((BASE | sections).get(name, "") for name in SECTIONS)
-    return "0, 100.0, 33, 0, 1, 50.0 / note\nTitle\n\n" + "\n0 / end\n".join(rows) + "\n0\nQ\n"
 
 
 @pytest.fixture
@@ -143,24 +120,6 @@ def test_losses_are_the_lines_own_under_voltage_dependent_load(raw):
         assert keys["losses_mw"] == pytest.approx(line["p_from_mw"] + line["p_to_mw"], abs=1e-5)
 
 
-def test_a_line_commutated_line_gives_the_powers_of_a_solved_case(raw):
-    """The IEEE 300-bus system's line; the figures balance its solved buses 119 and 120."""
-    ends = "1,4,20,15,0,6.8,115,0.7478,0.99365\n2,4,18,20,0,6.8,115,0.7478,0.935"
-    case = raw(
-        bus="1,,115,3,,,,1.04350\n2,,115,1,,,,0.99819", load="", dc=f"'1',1,6.2,-100,460\n{ends}"
-    )
-    drawn = [complex(bus.load_mw, bus.load_mvar) for bus in case.buses]
-    assert drawn == pytest.approx([100.3 + 34.4j, -100 + 40.2j], abs=0.1)
-    assert "fixed injections" in case.warnings[0]
-
-
-@pytest.mark.parametrize("order", ["1,10,102.5", "1,10,-100", "2,10,500"])
-def test_every_control_mode_gives_the_same_dc_current(raw, order):
-    ends = "1,1,15,15,0,0,230\n2,1,20,20,0,0,115"
-    first, second = raw(load="", dc=f"'L',{order},202,0,4\n{ends}").buses
-    assert (first.load_mw, second.load_mw) == pytest.approx((102.5, -100))
-
-
 def test_a_vsc_line_delivers_its_order_and_pays_its_losses(raw):
     ends = "1,1,2,200,1,1000\n2,2,1,39,1.01,600,2"
     case = raw(branch="1,2,,0,0.1", vsc=f"'V',1,{(200 - 40 / 0.2002) / 0.2002}\n{ends}")
@@ -243,9 +202,9 @@ def test_what_is_not_modelled_is_named(raw, sections, warning):
     ("content", "message"),
     [
         ("", "empty"),
-        (text().replace(" 33,", " 36,"), "line 1: this RAW file is version 36"),
+        (text().replace(" 33,", " 37,"), "line 1: this RAW file is version 37"),
         (text().replace(" 33,", " 0,"), "states no version"),
-        (text().replace("0, 100", "1, 100"), "changes to a case"),
+        (text(generator="").replace("0, 100", "1, 100"), "changes to a case"),
         (text().partition("1,-2")[0], "cut short in its branch data"),
         (text(load="9,'1'"), "line 7: I: there is no bus 9"),
         (text(load="2,'1',1,,,5O"), "line 7: PL of the load: expected a number; got '5O'"),

@@ -9,7 +9,7 @@ from optplace.cases import InputError, load
 from optplace.formulations.flow import solve_flow
 from optplace.formulations.network import Network, column
 
-VERSIONS = range(29, 36)
+VERSIONS = range(29, 37)
 
 
 def grid(v):
@@ -25,20 +25,24 @@ def grid(v):
     table = [(0.7 + n / 20, 1 + n / 10) for n in range(9)]
     points = [f"{t:.2f},{f:.1f}{since(34, ',0.0')}" for t, f in table]
     winding = f"1.05,0,5,{rates},0,0,{since(35, '0,')}1.1,0.9,1.1,0.9,33,7,0,0"
+    names = "\nSWDRATNAM,1,'RATE1',0,'MVA','SET 1'"
+    switch_rates = since(36, "'SET'", rates)
     sections = [
-        since(34, "GENERAL,THRSHZ=0.0001\nRATING,1,'RATE1','SET 1'", None),
+        since(34, "GENERAL,THRSHZ=0.0001\nRATING,1,'RATE1','SET 1'" + since(36, names), None),
         "\n".join(
             f"{n},'A/B, {n}',230.0,{kind},{since(31, '1,1,1', shunt + ',1,1')},1.0,0.0"
             + since(31, "", ",1")
             for n, kind, shunt in buses
         ),
-        "4,'1',1,1,1," + since(34, "58,23,3,2,5,-1,1,1,0,8,3,1", "50,20,3,2,5,-1,1"),
+        "4,'1',1,1,1," + "50,20,3,2,5,-1,1" + since(34, ",1,0,8,3,0"),
         since(31, "2,'1',1,1.0,7.0", None),
+        since(36, "'DROOP',0,2,0,-50,50,0.99,1.01,0.95,1.05", None),
         f"1,'1',50,0,99,-99,1.02,0,{since(35, '0,')}250,0,0.2,0,0,1,1,100,80,0"
         + since(35, ",0,1,1", ",1,1"),
+        since(36, f"'SET','BREAKERS',{rates}", None),
         f"1,-2,'1',0.01,0.1,0.02,{since(34, 'LINE,')}{rates},0,0.01,0,0.02,1"
         + since(34, "", f"\n3,4,'1',0,0.0001,0,{rates},0,0,0,0,1"),
-        since(34, f"3,4,'1',0.0001,{rates},1,1,1,2,'BREAKER'", None),
+        since(34, f"3,4,'1',0.0001,{switch_rates},1,1,1,2,'BREAKER'", None),
         f"2,3,0,'1',1,1,1,0,0,2,'T',1\n0,0.1,100\n{winding}\n1,0",
         *[""] * 3,
         since(31, None, switched),
@@ -47,8 +51,10 @@ def grid(v):
         since(31, switched, None),
         since(32, "", None),
         since(33, "", None),
+        since(36, "'HOMES','A LOAD TYPE'", None),
+        *[since(36, "", None)] * 2,
     ]
-    header = since(31, f"0,100.0,{v},0,1,60.0", f"0,100.0 / PSS/E-{v}.1")
+    header = since(31, f"0,100.0,{v},0,0,60.0", f"0,100.0 / PSS/E-{v}.1")
     body = "".join(f"{rows}\n0 / end\n" for rows in sections if rows is not None)
     return f"{header}\nTitle\n\n{body}Q\n"
 
@@ -91,7 +97,7 @@ def test_node_numbers_come_last_in_34_and_inside_in_35(load_text):
     inside = with_dc_line(35, *map(",9,".join, BRIDGES))
     case = load_text(early, "grid.raw")
     assert late.count(",9\n") == 4
-    assert case.buses[0].load_mw == pytest.approx(100)
+    assert case.lcc_lines[0].p_mw == 100
     assert load_text(late, "grid.raw") == load_text(inside, "grid.raw") == case
 
 
