@@ -12,6 +12,8 @@ from optplace.cases.case import Case
 from optplace.cases.casefile.layout import FORMAT, SETTINGS, TABLES
 from optplace.cases.errors import InputError
 
+_CONTROLS = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
 
 def dumps(case: Case) -> str:
     """The whole case as TOML, without the values that equal their defaults."""
@@ -55,5 +57,5 @@ def _toml(value: Any) -> str:
         return f"{{ {', '.join(pairs)} }}"
     if is_dataclass(value):
         return f"{{ {', '.join(_pairs(value))} }}"
-    # JSON spells text, integers and booleans as TOML does, but leaves DEL unescaped.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    # JSON spells text, integers and booleans as TOML does, but leaves some controls unescaped.
+    return _CONTROLS.sub(lambda c: f"\\u{ord(c[0]):04x}", json.dumps(value, ensure_ascii=False))

@@ -10,7 +10,7 @@ from optplace.cases import InputError, load, save
 from optplace.cases.scenarios import scale_loads
 from optplace.formulations.flow import solve_flow
 from optplace.formulations.network import Network, column
-from support.raw_text import BASE, text
+from raw_text import BASE, text
 
 THREE_BUSES = BASE["bus"] + "\n3,'C',20,1"
 TWO_PLANTS = {
