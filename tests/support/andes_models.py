@@ -1,5 +1,6 @@
 """Our models, changed to differ from the standard ones as ANDES 2.0's do."""
 
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import asdict
 from unittest.mock import patch
@@ -8,13 +9,7 @@ from optplace.formulations.dynamics import binding
 from optplace.formulations.dynamics.exciters.commutator import Esdc2a, Exdc2
 from optplace.formulations.dynamics.exciters.static import Esst3a
 from optplace.formulations.dynamics.governors.steam import Ieeeg1
-from optplace.formulations.dynamics.machines.subtransient import Genrou
-
-
-class GenrouUndivided(Genrou):
-    """Mechanical power counts as torque."""
-
-    divides_by_speed = False
+from optplace.formulations.dynamics.machines.subtransient import _Subtransient
 
 
 class Exdc2BySpeed(Exdc2):
@@ -61,17 +56,18 @@ class Ieeeg1OnCaseBase(Ieeeg1):
 
 
 def undivided():
-    """A context in which only the rotor's equation is ANDES's."""
-    return patch.dict(binding._BY_LOWER_NAME, genrou=GenrouUndivided)
+    """A context in which mechanical power counts as torque, as it does in ANDES."""
+    return patch.object(_Subtransient, "divides_by_speed", False)
 
 
+@contextmanager
 def imitating(*, jacobian=False):
     """A context in which optplace has ANDES's equations, or those of its Jacobian."""
     models = {
-        "genrou": GenrouUndivided,
         "exdc2": Exdc2BySpeed,
         "esdc2a": Esdc2aAsWritten,
         "esst3a": Esst3aHeldSource if jacobian else Esst3aOnCaseBase,
         "ieeeg1": Ieeeg1OnCaseBase,
     }
-    return patch.dict(binding._BY_LOWER_NAME, models)
+    with undivided(), patch.dict(binding._BY_LOWER_NAME, models):
+        yield
