@@ -23,6 +23,7 @@ class SiteArrays:
         self.branch = np.array([branch for branch, _ in ends], dtype=np.intp)
         self.at_from_end = np.array([at_from_end for _, at_from_end in ends], dtype=bool)
         self.line = network.line_from(self.branch, self.at_from_end)
+        self.rating_is_current = network.rating_is_current[self.branch]
 
 
 @dataclass(frozen=True)

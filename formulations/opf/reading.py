@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from optplace.formulations.network import Floats, column
+from optplace.formulations.network import Floats
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.marginals import Marginals
@@ -28,7 +28,7 @@ def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marg
         rating[branch, ends] = solver.multipliers(solution, slot.rating_rows)
     rating /= np.where(network.rating > 0, network.rating, np.inf)[:, None] ** 2
     bound = solver.bound_multipliers(solution, model.vm.values())
-    limit = np.where(bound > 0, column(network.buses, "vmax"), column(network.buses, "vmin"))
+    limit = np.where(bound > 0, network.vm_range[:, 1], network.vm_range[:, 0])
     balances = model.p_balance, model.q_balance
     return Marginals(
         vm,

@@ -56,7 +56,7 @@ def test_each_step_takes_the_least_bound_and_the_last_is_optimal(count, seed, mo
 
 
 @pytest.mark.parametrize(("site_count", "count"), [(350, 5), (4000, 3), (60, 30)])
-def test_a_linear_problem_takes_one_solve(site_count, count):
+def test_a_linear_problem_takes_one_solve_and_two_trials(site_count, count):
     worth = np.random.default_rng(0).normal(size=site_count)
 
     def outcome(sites):
@@ -65,7 +65,7 @@ def test_a_linear_problem_takes_one_solve(site_count, count):
     space = Space(tuple(site // 2 for site in range(site_count)), count)
     found, _ = guided(space, outcome, outcome(()))
     best = np.sort(worth.reshape(-1, 2).max(axis=1))[-count:].sum()
-    assert (found.stop, found.history) == ("bound", [pytest.approx(-best)])
+    assert (found.stop, found.history) == ("bound", [pytest.approx(-best)] * 3)
 
 
 @pytest.mark.parametrize("baseline", [None, Outcome(None)])
@@ -79,16 +79,48 @@ def test_without_a_baseline_the_first_solved_placement_gives_the_cut(baseline):
 def test_fewer_unsolved_parts_restart_the_cuts():
     def outcome(sites):
         if sites == (0,):
-            return Outcome(50.0, 0, np.array([0.0, 0.0, 0.0, 9.0]))
+            return Outcome(50.0, 0, np.array([0.0, 2.0, 1.0, 9.0, 0.0]))
         if sites == (3,):
-            return Outcome(41.0, 0, np.zeros(4))
-        return Outcome(100.0, 1, np.array([5.0, 2.0, 1.0, 0.0]))
+            return Outcome(41.0, 0, np.array([0.0, 1.0, 0.5, 0.0, 0.0]))
+        return Outcome(100.0, 1, np.array([5.0, 2.0, 1.0, 0.0, 3.0]))
 
-    found, seen = guided(Space((0, 1, 2, 3), 1), outcome, outcome(()))
-    assert (seen, found.stop, found.below_bound) == ([(0,), (3,)], "bound", 0)
+    found, seen = guided(Space(tuple(range(5)), 1), outcome, outcome(()))
+    assert (seen[:2], found.history[-1], found.below_bound) == ([(0,), (3,)], 41.0, 0)
 
 
-def test_a_value_below_its_bound_is_counted():
+def singles(promised, gains, cuts=None):
+    """A search for one site from a baseline of 100. `cuts` has the worths that some sites give."""
+
+    def outcome(sites):
+        return Outcome(100.0 - gains[sites[0]], worth=(cuts or {}).get(sites[0]))
+
+    space = Space(tuple(range(len(gains))), 1)
+    return guided(space, outcome, Outcome(100.0, worth=np.array(promised, float)))
+
+
+def test_a_value_below_its_bound_is_counted_and_widens_the_search():
+    # Site 0 shows an error of 1, so sites that promise over 11 - 3 are still worth a solve.
+    promised = [10, 9.8, 9.6, 9.4, 9.2, 9, 3, 2, 1, 0]
+    found, seen = singles(promised, [11, 9, 9, 9, 9, 11.1, 3, 2, 1, 0])
+    assert (found.ranking[0][0].sites, found.below_bound, found.stop) == ((5,), 2, "bound")
+    assert (9,) not in seen
+
+
+def test_a_trial_finds_out_a_bound_that_no_promising_placement_tests():
+    found, _ = singles([10, 9, 8, 7, 6, 5, -50, -50, -50], [10, 9, 9.9, 7, 6, 12, -50, -50, -50])
+    assert found.ranking[0][0].sites == (5,)
+
+
+def test_a_cut_that_lies_above_an_earlier_value_rules_nothing_out():
+    # Site 0's cut puts the baseline at 110, and every other site too.
+    cuts = {0: np.array([15.0, 0, 0, 0, 0, 0])}
+    found, _ = singles([20, 19, 18, 17, 16, 15], [5, -10, -10, -10, -10, 12], cuts)
+    assert found.ranking[0][0].sites == (5,)
+
+
+def test_a_budget_that_ends_a_widened_search_is_named():
     baseline = Outcome(10.0, worth=np.array([2.0, 1.0]))
-    found, _ = guided(Space((0, 1), 1), lambda sites: Outcome(5.0), baseline)
-    assert (found.evaluations, found.below_bound) == (1, 1)
+    found = search(
+        "guided", Space((0, 1), 1), lambda _: [Outcome(5.0)], budget=1, baseline=baseline
+    )
+    assert (found.stop, found.below_bound) == ("budget", 1)

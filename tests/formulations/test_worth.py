@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import optplace
@@ -9,7 +11,9 @@ from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 
 
-@pytest.mark.parametrize("objective", ["cost", "loadability"])
+@pytest.mark.parametrize(
+    ("objective", "currents"), [("cost", False), ("loadability", False), ("congestion", True)]
+)
 @pytest.mark.parametrize(
     "record",
     [
@@ -20,8 +24,10 @@ from optplace.formulations.opf.problem import Opf
         Hvdc(site="", rating_mva=0.2, loss_percent=(0.3, 0.3, 0.4)),
     ],
 )
-def test_worth_is_what_a_small_device_gains(objective, record):
-    network = Network(optplace.load("ieee30"))
+def test_worth_is_what_a_small_device_gains(objective, currents, record):
+    case = optplace.load("ieee30")
+    branches = [replace(branch, rating_is_current=currents) for branch in case.branches]
+    network = Network(replace(case, branches=branches))
     sites = tuple(DEVICE_MODELS[record.kind].candidates(network.sites)[:8])
     aim = OBJECTIVES[objective]
     problem = Opf(network, Settings(aim), Room(record, sites, 1))

@@ -50,7 +50,7 @@ class TcscModel(DeviceModel[Tcsc]):
 
         def lagrangian(boost: Any) -> Any:
             flows = line_flows(compensated(sites.line, _boost(boost)), near, far, np)
-            return marginals.cost_of_line(sites, *flows, *flows)
+            return marginals.cost_of_line(sites, (near, far), flows, flows)
 
         # The tangent is taken in the admittance, in which flows are linear. One in the reactance
         # would promise a third of what -0.7 gives, and the Lagrangian's own curve at these

@@ -45,7 +45,7 @@ class UpfcModel(DeviceModel[Upfc]):
             slot.require(series_squared / series_max**2 <= 1)
             self._terminal_limit = slot.require((near.vmin, terminal.magnitude, near.vmax))
         into_near, into_far = line_flows(slot.line, terminal, far.voltage, pyo)
-        slot.carry(into_near, into_far, near.voltage.angle)
+        slot.carry(into_near, into_far, near.voltage.angle, terminal.magnitude)
         near.draw(bus_draw(near.voltage, self._settings, into_near))
         far.draw(into_far)
         for load in converter_loads(near.voltage, self._settings, into_near):
@@ -107,7 +107,7 @@ def _lagrangian_slopes(
         terminal = terminal_voltage(near, settings, np)
         into_near, into_far = line_flows(sites.line, terminal, far_terminal, np)
         draws = bus_draw(near, settings, into_near), bus_draw(far, far_settings, into_far)
-        line = marginals.cost_of_line(sites, into_near, into_far, *draws)
+        line = marginals.cost_of_line(sites, (terminal, far_terminal), (into_near, into_far), draws)
         return line + terminal_limit * terminal.magnitude
 
     return partials(lagrangian, list(own))
