@@ -123,7 +123,7 @@ def test_fields_are_in_record_order(name):
 def test_starts_at_rest_and_has_its_transfer_function(name, zeros):
     bench = Bench(name, **WITH_ZEROS[zeros])
     assert np.abs(bench.at_start(bench.residuals)).max() < 1e-8
-    assert not bench.builder.warnings
+    assert not bench.builder.notes.sentences()
     tr = 0.0 if name == "SEXS" else (FIGURES | WITH_ZEROS[zeros])["tr"]
     for s in (0.1j, 2j, 30j):
         gain = closed_form(name, s, **WITH_ZEROS[zeros])
@@ -210,11 +210,11 @@ def test_rectifier_in_each_mode(load, share):
 def test_lead_without_lag_is_bypassed_with_a_warning():
     bench = Bench("EXST1", tb=0.0)
     assert bench.response(2j)[0] == pytest.approx(closed_form("EXST1", 2j, tb=0.0, tc=0.0))
-    assert "bypassed" in bench.builder.warnings[0]
+    assert "bypassed" in bench.builder.notes.sentences()[0]
 
 
 def test_regulator_beyond_its_limit_is_named():
-    assert "exciter.vr@1 starts at" in Bench("IEEEX1", vrmax=1.0).builder.warnings[0]
+    assert "exciter.vr@1 starts at" in Bench("IEEEX1", vrmax=1.0).builder.notes.sentences()[0]
 
 
 @pytest.mark.parametrize(
