@@ -46,7 +46,7 @@ def add_lcc_lines(part: Part) -> None:
     model, network = part.model, part.model.network
     for line, buses in zip(network.dc.lcc_lines, network.dc.lcc_buses, strict=True):
         vm = [model.vm[bus] for bus in buses]
-        for bus, end in zip(buses, lcc_state(line, vm, pyo), strict=True):
+        for bus, end in zip(buses, lcc_state(line, vm, pyo, part.define), strict=True):
             model.drawn[bus].append(Power(*(mva / network.base_mva for mva in end.mva)))
         for room in lcc_headroom(line, vm)[1:]:
             part.require(room >= 0)

@@ -1,6 +1,7 @@
 """A line-commutated DC line at given AC voltages. `m` has `sin`, `cos`, `atan` and `sqrt`."""
 
 import math
+from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -29,17 +30,24 @@ class _Ceiling(NamedTuple):
     ohm: float
 
 
-def lcc_state(line: LccLine, vm: Any, m: Any) -> tuple[TerminalState, TerminalState]:
-    """The rectifier and the inverter, given the voltages of their two buses."""
+def lcc_state(
+    line: LccLine, vm: Any, m: Any, define: Callable[[Quantity], Quantity] = lambda value: value
+) -> tuple[TerminalState, TerminalState]:
+    """The rectifier and the inverter, given the voltages of their two buses.
+
+    `define` may turn a quantity that recurs into a variable, which keeps expressions small.
+    """
     ceilings = _ceilings(line, vm)
     ka: Quantity = line.current_ka
     if line.p_mw:
         scheduled = _current_ka(line, ceilings[0], math)
         currents = (_current_ka(line, ceiling, m) for ceiling in ceilings[1:])
-        ka = reduce(partial(_larger, scheduled, m), currents, scheduled)
+        highest = reduce(partial(_larger, scheduled, m), currents, scheduled)
+        ka = scheduled * define(highest / scheduled)
         kv = abs(line.p_mw) / ka - _ohm_to_order(line) * ka
     else:
-        kv = -reduce(partial(_larger, line.voltage_kv, m), (o * ka - v for v, o in ceilings))
+        lowest = -reduce(partial(_larger, line.voltage_kv, m), (o * ka - v for v, o in ceilings))
+        kv = line.voltage_kv * define(lowest / line.voltage_kv)
     return (
         _terminal(line.rectifier, 1, vm[0], ka, kv + line.r_ohm * ka, m),
         _terminal(line.inverter, -1, vm[1], ka, kv, m),
