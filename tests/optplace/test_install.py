@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pytest
@@ -52,7 +51,7 @@ def git_url(source):
 
 def seeing(target):
     # -S hides the editable install, so only the target can supply optplace.
-    libraries = [str(target), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
+    libraries = [str(target), *(path for path in sys.path if path.endswith("-packages"))]
     return os.environ | {"PYTHONPATH": os.pathsep.join(libraries)}
 
 
