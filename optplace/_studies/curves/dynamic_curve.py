@@ -85,7 +85,8 @@ class DynamicCurve:
         except ValueError:
             raise NoSolution(
                 f"{self._case.name}: no single equilibrium was found at scale {scale:g}. Two "
-                "integrators that hold one quantity, or a governor that is frozen or has no droop, can do that."
+                "integrators that hold one quantity can do that, or a governor that is frozen or "
+                "has no droop."
             ) from None
 
     def _free(self, a: Floats) -> FreeMotions:
