@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from optplace.cases.errors import first_few
 from optplace.formulations.dc_network import lcc_name
 from optplace.formulations.flow.converter import FormingConverter
 from optplace.formulations.flow.element import ON_LIMIT
@@ -12,6 +13,7 @@ from optplace.formulations.graph import components
 from optplace.formulations.network import column
 
 _NOTICEABLE = 1e-4  # pu
+_MOST_SPELT_OUT, _MOST_NAMED = 4, 10
 _ROUNDING = 1e-8  # a mismatch that only the arithmetic's precision can leave
 
 
@@ -79,7 +81,16 @@ def concessions(equations: Equations, attempt: Attempt) -> list[str]:
     """A warning for each order that the solution does not meet."""
     network, x, controls = equations.network, attempt.x, attempt.controls
     base, notes = network.base_mva, []
-    for device in controls.regulators:
+    regulators = controls.regulators
+    spent = [remote for remote in equations.remotes if remote.at_limit(x)]
+    if len(spent) > _MOST_SPELT_OUT:
+        regulators = [device for device in regulators if device not in spent]
+        buses = first_few([str(network.buses[each.bus].number) for each in spent], _MOST_NAMED)
+        notes.append(
+            f"the plants that hold {len(spent)} remote buses are at their reactive power limits, "
+            f"and give up the voltage at bus {buses}."
+        )
+    for device in regulators:
         vm = x[equations.vm][device.bus]
         if limit := device.at_limit(x):
             lost = (

@@ -196,3 +196,14 @@ def test_shmx_limits_a_current(raw):
         keys = result.to_dict()
         assert keys["buses"][1]["vm"] == pytest.approx(vm, abs=1e-5)
         assert keys["converters"][0]["q_mvar"] == pytest.approx(20 * vm, abs=1e-3)
+
+
+def test_many_spent_remote_controls_share_one_warning(raw):
+    plants = range(10, 15)
+    case = raw(
+        bus=BASE["bus"] + "".join(f"\n{n},,20,2\n{n + 10},,20" for n in plants),
+        generator="1" + "".join(f"\n{n},,0,0,1,-1,1.08,{n + 10}" for n in plants),
+        branch="1,2,,0,0.1" + "".join(f"\n{n},{n + 10},,0,0.1\n{n + 10},1,,0,0.1" for n in plants),
+    )
+    (warning,) = optplace.flow(case).warnings
+    assert "give up the voltage at bus 20, 21, 22, 23, 24." in warning
