@@ -1,6 +1,7 @@
 """Line-commutated DC lines as loads, for studies that have no model of their controls."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,12 +20,13 @@ def with_lcc_lines_as_load(case: Case) -> Case:
     for line, ends in zip(network.dc.lcc_lines, network.dc.lcc_buses, strict=True):
         for index, end in zip(ends, lcc_state(line, point.vm[list(ends)], np), strict=True):
             bus, (mw, mvar) = buses[network.bus_rows[index]], end.mva
-            fixed = bus.unscaled_load or (0.0,) * len(LOAD_FIELDS)
+            fixed: Any = bus.unscaled_load or (0.0,) * len(LOAD_FIELDS)
+            fixed = (fixed[0] + mw, fixed[1] + mvar, *fixed[2:])
             buses[network.bus_rows[index]] = replace(
                 bus,
                 load_mw=bus.load_mw + mw,
                 load_mvar=bus.load_mvar + mvar,
-                unscaled_load=(fixed[0] + mw, fixed[1] + mvar, *fixed[2:]),
+                unscaled_load=fixed,
             )
     at = ", ".join(str(end.bus) for line in network.dc.lcc_lines for end in line.terminals)
     note = (
