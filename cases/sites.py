@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING
 
 from optplace.cases.devices import Device, Place
@@ -176,18 +177,27 @@ class Sites:
         circuits: dict[frozenset[int], dict[int, str]] = defaultdict(dict)
         for index, branch in enumerate(self._case.branches):
             _label(circuits[frozenset((branch.from_bus, branch.to_bus))], index, branch.circuit)
-        return dict(circuits)
+        return {pair: _distinct(labels) for pair, labels in circuits.items()}
 
     @cached_property
     def _units(self) -> dict[int, dict[int, str]]:
         units: dict[int, dict[int, str]] = defaultdict(dict)
         for index, generator in enumerate(self._case.generators):
             _label(units[generator.bus], index, generator.id)
-        return dict(units)
+        return {bus: _distinct(labels) for bus, labels in units.items()}
 
 
 def _label(labels: dict[int, str], index: int, own: str | None) -> None:
     labels[index] = own.upper() if own else str(len(labels) + 1)
+
+
+def _distinct(labels: dict[int, str]) -> dict[int, str]:
+    """A repeated label gives way to the lowest free number, or its name would mean the first."""
+    if len(taken := set(labels.values())) == len(labels):
+        return labels
+    first = {label: index for index, label in reversed(labels.items())}
+    free = (label for label in map(str, count(1)) if label not in taken)
+    return {i: label if first[label] == i else next(free) for i, label in labels.items()}
 
 
 def _default(labels: dict[int, str]) -> int:

@@ -4,6 +4,7 @@ from math import inf, nan
 import pytest
 
 from optplace.cases import Cost, InputError, Upfc
+from optplace.cases.sites import Sites
 from optplace.cases.validation import require_costs, require_opf_limits
 
 
@@ -60,3 +61,17 @@ def test_a_branch_out_of_service_needs_no_impedance(three_bus):
 def test_a_device_needs_a_line_of_its_own(three_bus, sites, message):
     with pytest.raises(InputError, match=message):
         replace(three_bus(), devices=[Upfc(site=site) for site in sites])
+
+
+def test_repeated_labels_still_give_each_record_a_name(three_bus):
+    case = three_bus()
+    sites = Sites(
+        replace(
+            case,
+            branches=[replace(case.branches[0], circuit=label) for label in "112"],
+            generators=[replace(case.generators[0], id=label) for label in "aA"],
+        )
+    )
+    assert [site.name for site in sites.lines()] == ["1-2", "1-2:3", "1-2:2"]
+    assert [sites.line_end(site.name).branch for site in sites.lines()] == [0, 1, 2]
+    assert [sites.generator(sites.generator_name(index)) for index in (0, 1)] == [0, 1]
