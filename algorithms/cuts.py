@@ -22,6 +22,10 @@ class Cuts:
     when a margin grows.
     """
 
+    _sites: Indices
+    _bounds: Floats
+    _floor: float
+
     def __init__(self, space: Space) -> None:
         self._space = space
         self._constants: Floats = np.empty(0)
@@ -69,8 +73,8 @@ class Cuts:
             self._bounds[row] = inf
 
     def _drop_shortlist(self) -> None:
-        self._sites: Indices = np.empty((0, self._space.count), dtype=np.intp)
-        self._bounds: Floats = np.empty(0)
+        self._sites = np.empty((0, self._space.count), dtype=np.intp)
+        self._bounds = np.empty(0)
         self._floor = -inf
 
     def _draw_up(self, target: float, tried: int) -> None:
