@@ -110,7 +110,7 @@ class Executable(Solver):
             paths = (environment.get(name), str(self._program.parent))
             environment[name] = os.pathsep.join(filter(None, paths))
         # The command line takes only some of the options.
-        options = "".join(f"{name} {value}\n" for name, value in _OPTIONS.items())
+        options = "".join(f"{name} {value}\n" for name, value in (_OPTIONS | self.options).items())
         problem.with_name("ipopt.opt").write_text(options)
         try:
             run = subprocess.run(

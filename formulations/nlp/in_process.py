@@ -129,7 +129,7 @@ class InProcess(Solver):
             "grad_f": casadi.Function("grad_f", [x, p], [casadi.MX(1, 1), self._gradient]),
             "jac_g": casadi.Function("jac_g", [x, p], jacobian),
             "hess_lag": casadi.Function("hess_lag", [x, p, scale, multipliers], [hessian]),
-            "ipopt": strategy | {"print_level": 5 if self._verbose else 0},
+            "ipopt": strategy | self.options | {"print_level": 5 if self._verbose else 0},
             "print_time": False,
             "show_eval_warnings": self._verbose,
             "calc_lam_p": False,

@@ -20,6 +20,14 @@ IPOPT_OPTIONS = {
     # Values are put back within their bounds, and a stiff branch makes a mismatch of that step.
     "bound_relax_factor": 1e-10,
 }
+# For a start that is feasible but close to many limits. Ipopt would push it well inside them, and
+# may then never find its way back.
+STAY_AT_START: dict[str, Any] = {
+    f"{start}{kind}bound_{measure}": 1e-8
+    for start in ("", "warm_start_")
+    for kind in ("", "slack_")
+    for measure in ("push", "frac")
+} | {"mu_init": 1e-6, "bound_mult_init_method": "mu-based", "warm_start_mult_bound_push": 1e-6}
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,7 @@ class Solver(ABC):
         self.rows = list(model.component_data_objects(pyo.Constraint, active=True))
         self.variable_index = {id(variable): i for i, variable in enumerate(self.variables)}
         self.slack_rows: list[int] = []
+        self.options: dict[str, Any] = {}  # of Ipopt, set before the first solve
         self._row_index = {id(row): index for index, row in enumerate(self.rows)}
 
     @abstractmethod

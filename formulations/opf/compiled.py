@@ -8,8 +8,9 @@ from pyomo.common.gc_manager import PauseGC
 from optplace.cases.sites import Site
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
-from optplace.formulations.nlp.solver import Solution, Solver
+from optplace.formulations.nlp.solver import STAY_AT_START, Solution, Solver
 from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.opf.model import Room, Settings, build
 from optplace.formulations.opf.reading import far_from_binding
 
@@ -24,6 +25,8 @@ class Compiled:
         with PauseGC():  # the collector would walk the growing expressions again and again
             self.model = build(network, settings, room, elastic)
             self.solver = _make_solver(self.model, settings)
+        if isinstance(network, HeldNetwork) and settings.dispatch == "fixed-dispatch":
+            self.solver.options = STAY_AT_START
         self._flat = self.solver.values()
 
     @cached_property
