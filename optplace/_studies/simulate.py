@@ -98,7 +98,7 @@ def simulate(
 
     runs = for_each(scenarios_of(case, scale, outage), solve)
     warnings = runs.warnings()
-    unseen = [run and _unseen_mode(run, bool(skip_unknown)) for run in runs.answers]
+    unseen = [_unseen_mode(run, bool(skip_unknown)) for run in runs.answers]
     for scenario, run, mode in zip(runs.scenarios, runs.answers, unseen, strict=True):
         if mode:
             lead = "The" if len(runs.scenarios) == 1 else f"In {scenario.name}: the"
@@ -119,9 +119,9 @@ def simulate(
     )
 
 
-def _unseen_mode(run: Response, skip_unknown: bool) -> Mode | None:
+def _unseen_mode(run: Response | None, skip_unknown: bool) -> Mode | None:
     """A mode that does not decay at the start of a run that looks stable."""
-    if not run.stable or run.states > _MOST_STATES_FOR_MODES:
+    if run is None or not run.stable or run.states > _MOST_STATES_FOR_MODES:
         return None
     try:
         modes = Plant(run.case, skip_unknown).modes
