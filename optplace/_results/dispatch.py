@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from optplace._results.devices import device_keys
 from optplace._results.point import point_keys, point_tables
+from optplace._results.reversal import reversal_warnings
 from optplace._results.scenarios import PerScenario
 from optplace._results.table import Column, Table
 from optplace._results.verdict import Verdict
@@ -126,6 +127,10 @@ class Dispatch:
         generation = self.measure.show(economics["generation_cost"])
         price = f"${economics['investment_usd']:,.0f}"
         return [f"Generation costs {generation}. The investment is {price}{repaid}."]
+
+    def warnings(self) -> list[str]:
+        """Of the scenarios without a solution, and of the solutions."""
+        return self.points.warnings(lambda at: reversal_warnings(at.network, at.optimum.point))
 
     def title(self) -> str:
         """The case's name, with the scenario if there is but one."""

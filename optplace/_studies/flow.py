@@ -2,6 +2,7 @@
 
 from optplace._options import Names, Scales, number
 from optplace._results.flow import Flow, FlowResult
+from optplace._results.reversal import reversal_warnings
 from optplace._studies.inputs.scenarios import in_each, scenarios_of
 from optplace._studies.running.study import Folder, study
 from optplace.cases import Case, load
@@ -40,7 +41,10 @@ def flow(
         return Flow(network, solve_flow(network, q_limits=bool(q_limits), tolerance=tolerance))
 
     flows = in_each(case, scenarios_of(case, scale, outage), solve)
-    warnings = [*case.warnings, *flows.warnings()]
+    warnings = [
+        *case.warnings,
+        *flows.warnings(lambda each: reversal_warnings(each.network, each.point)),
+    ]
     for scenario, solved in zip(flows.scenarios, flows.answers, strict=True):
         where = f"In {scenario.name}: " if len(flows.scenarios) > 1 else ""
         warnings += [where + note for note in solved.point.warnings] if solved else []

@@ -83,6 +83,6 @@ def opf(
         verdict = judge.without_losers(verdict)
     dispatch = judge.dispatch(verdict)
     unbuilt = [site.name for site in sites if site not in verdict.sites]
-    warnings += dispatch.points.warnings()
+    warnings += dispatch.warnings()
     warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
     return OpfResult(warnings=warnings, _dispatch=dispatch)

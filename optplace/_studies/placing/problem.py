@@ -78,7 +78,7 @@ class PlacementProblem:
         judge = self.evaluate
         ranking = [judge.dispatch(verdict) for verdict in self._ranking(search)]
         return PlaceResult(
-            warnings=[*self.warnings, *ranking[0].points.warnings()],
+            warnings=[*self.warnings, *ranking[0].warnings()],
             **options.record(search, self.shown),
             baseline=judge.baseline.value,
             placements=self.space.size,
