@@ -44,7 +44,7 @@ def test_files_hold_the_whole_result(tmp_path):
     assert load(folder / "case.toml") == result.case
     with (folder / "values.csv").open(encoding="utf-8", newline="") as file:
         cells = [row["value"] for row in csv.DictReader(file)]
-    assert cells == [repr(-1 / 3), "", *values[2:4], "'=1+1", "' @x"]
+    assert cells == [repr(-1 / 3), "", "2-1", r'Zürich, "a"\nb', "'=1+1", "' @x"]
 
 
 def test_saving_again_replaces_our_own_files(tmp_path):
