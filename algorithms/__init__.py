@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .continuation import Equations, trace
+    from optplace.algorithms.continuation import Equations, trace
 
 __all__ = ["Equations", "trace"]
 
@@ -12,6 +12,6 @@ def __getattr__(name: str) -> Any:
     # On first use, so that a search imports no CasADi.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from . import continuation
+    from optplace.algorithms import continuation
 
     return getattr(continuation, name)

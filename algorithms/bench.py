@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .ledger import BATCH, Search, checked
-from .meter import Meter
-from .problem import Candidate, Evaluator, Outcome, Space
-from .search import search
+from optplace.algorithms.evaluations import BATCH, Search, checked
+from optplace.algorithms.meter import Meter
+from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Space
+from optplace.algorithms.search import search
 
 _Answer = tuple[Outcome, float | None]  # with the seconds that it took, if they were measured
 
@@ -46,7 +46,7 @@ class Bench:
         self._evaluate = evaluate
         self._meter = meter
         self._known: dict[Candidate, _Answer] = {}
-        # Only guided search reads `worth`, which is large, and which a journal omits of a batch.
+        # Only guided search reads the estimates, which are large; a journal omits a batch's.
         self._with_worth: dict[Candidate, _Answer] = {}
 
     def run(self, algorithm: str, **options: Any) -> tuple[Search, Bill]:
@@ -113,4 +113,4 @@ def _without_detail(outcome: Outcome) -> Outcome:
 
 
 def _without_worth(answer: _Answer) -> _Answer:
-    return replace(answer[0], worth=None), answer[1]
+    return replace(answer[0], estimated_benefit=None), answer[1]

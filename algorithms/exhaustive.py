@@ -3,11 +3,11 @@
 from itertools import islice
 from random import Random
 
-from .ledger import BATCH, Ledger, Stop
-from .problem import Outcome
+from optplace.algorithms.evaluations import BATCH, Evaluations, Stop
+from optplace.algorithms.problem import Outcome
 
 
-def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
+def run(ledger: Evaluations, rng: Random, baseline: Outcome | None) -> Stop:
     """Go through the space in its own order."""
     placements = iter(ledger.space)
     while ledger.remaining:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from math import isclose
 from random import Random
 
-from .ledger import Ledger
-from .problem import Candidate, Rank, Space
-from .sampling import Device, repair
+from optplace.algorithms.evaluations import Evaluations
+from optplace.algorithms.problem import Candidate, Rank, Space
+from optplace.algorithms.sampling import Device, repair
 
 PROPOSED_SHARE = 0.25  # of a starting population
 REMEMBERED = 4096  # candidates: a repeat is a copy of a living one, so older ones can go
@@ -28,7 +28,7 @@ def usual_population(space: Space) -> int:
 class GenePool:
     """Makes valid, untried candidates and has them evaluated, in bounded memory."""
 
-    def __init__(self, ledger: Ledger, rng: Random) -> None:
+    def __init__(self, ledger: Evaluations, rng: Random) -> None:
         self._ledger = ledger
         self.space = space = ledger.space
         self._rng = rng

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from time import perf_counter
 
-from .problem import Candidate, Evaluator, Outcome
+from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 
 
 class Meter:

@@ -60,7 +60,7 @@ class Space:
                 yield Candidate(tuple(sorted(sites)))
 
 
-class Slopes(NamedTuple):
+class Gradients(NamedTuple):
     """The value as the largest of smooth pieces, and limits that must not fall below zero.
 
     Each array has a row for each piece or limit: its size, then its derivative by every gene.
@@ -76,11 +76,13 @@ class Outcome:
 
     value: float | None  # None: the evaluation failed
     unsolved: int = 0
-    worth: NDArray[np.float64] | None = field(default=None, compare=False)  # by site, first order
+    estimated_benefit: NDArray[np.float64] | None = field(
+        default=None, compare=False
+    )  # by site, first order
     detail: Any = field(default=None, compare=False)  # the evaluator's own
     violation: float = 0.0  # of the limits
     shown: float | None = None  # stands for the value in a search's history
-    slopes: Slopes | None = field(default=None, compare=False)
+    slopes: Gradients | None = field(default=None, compare=False)
 
     @property
     def rank(self) -> Rank:

@@ -2,13 +2,13 @@
 
 from random import Random
 
-from .gene_pool import GenePool
-from .ledger import BATCH, Ledger, Stop
-from .problem import Outcome
-from .sampling import Sampler
+from optplace.algorithms.evaluations import BATCH, Evaluations, Stop
+from optplace.algorithms.gene_pool import GenePool
+from optplace.algorithms.problem import Outcome
+from optplace.algorithms.sampling import Sampler
 
 
-def run(ledger: Ledger, rng: Random, baseline: Outcome | None) -> Stop:
+def run(ledger: Evaluations, rng: Random, baseline: Outcome | None) -> Stop:
     """Start as the GA and the PSO do, and learn nothing from the outcomes."""
     if ledger.space.genes:
         pool = GenePool(ledger, rng)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from random import Random
 
-from .ledger import Ledger
-from .problem import Candidate, Space
+from optplace.algorithms.evaluations import Evaluations
+from optplace.algorithms.problem import Candidate, Space
 
 Device = tuple[int, Sequence[float]]  # a site and its genes
 
@@ -28,7 +28,7 @@ def repair(space: Space, offered: Iterable[Device], rng: Random) -> list[Device]
 class Sampler:
     """Hands out each placement at most once. The caller submits all that it is handed."""
 
-    def __init__(self, ledger: Ledger, rng: Random) -> None:
+    def __init__(self, ledger: Evaluations, rng: Random) -> None:
         self._space = ledger.space
         self._rng = rng
         self._tried = ledger.ranks

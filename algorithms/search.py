@@ -5,9 +5,13 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from . import exhaustive, ga, guided, hybrid, pso, random_search
-from .ledger import Ledger, Search, Stop
-from .problem import Evaluator, Outcome, Space
+from optplace.algorithms import exhaustive, random_search
+from optplace.algorithms.evaluations import Evaluations, Search, Stop
+from optplace.algorithms.ga import sites as ga
+from optplace.algorithms.guided import search as guided
+from optplace.algorithms.hybrid import search as hybrid
+from optplace.algorithms.problem import Evaluator, Outcome, Space
+from optplace.algorithms.pso import sites as pso
 
 __all__ = ["ALGORITHMS", "Search", "search"]
 
@@ -45,7 +49,7 @@ def search(
         raise ValueError(f"a placement needs at least one site, not {space.count}")
     if budget is not None and budget < 0:
         raise ValueError(f"the budget cannot be negative: {budget}")
-    ledger = Ledger(space, evaluate, budget, progress)
+    ledger = Evaluations(space, evaluate, budget, progress)
     if not ledger.remaining:
         return ledger.close(ledger.spent_reason)
     try:

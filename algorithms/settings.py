@@ -4,9 +4,12 @@ from dataclasses import asdict
 from math import inf
 from typing import Any, NamedTuple
 
-from . import ga, ga_genes, pso, pso_genes
-from .gene_pool import usual_population
-from .problem import Space
+from optplace.algorithms.ga import genes as ga_genes
+from optplace.algorithms.ga import sites as ga
+from optplace.algorithms.gene_pool import usual_population
+from optplace.algorithms.problem import Space
+from optplace.algorithms.pso import genes as pso_genes
+from optplace.algorithms.pso import sites as pso
 
 
 class Range(NamedTuple):
@@ -43,9 +46,9 @@ RANGES = {
 
 # For sites alone, and for sites with genes.
 _DEFAULTS: dict[str, tuple[Any, Any]] = {
-    "ga": (ga.Settings(), ga_genes.Settings()),
-    "pso": (pso.Settings(), pso_genes.Settings()),
-    "pso-ring": (pso.Settings(), pso_genes.Settings()),
+    "ga": (ga.Settings(), ga_genes.GaSettings()),
+    "pso": (pso.Settings(), pso_genes.PsoSettings()),
+    "pso-ring": (pso.Settings(), pso_genes.PsoSettings()),
 }
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .problem import Rank
+from optplace.algorithms.problem import Rank
 
 NOISE = 1e-7  # of a solver, relative to a value
 SIGNIFICANCE = 0.05

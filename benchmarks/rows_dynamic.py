@@ -14,10 +14,10 @@ import numpy as np
 from row import Row, in_turns
 
 import optplace
-from optplace._studies.inputs.dynamic_case import dynamic_case
-from optplace._studies.tuning.loops import tuning_problem
-from optplace._studies.tuning.replacing import with_controllers
-from optplace._studies.tuning.steering import AGREEMENT
+from optplace._studies.shared.inputs.dynamic_case import dynamic_case
+from optplace._studies.tune.loops import tuning_problem
+from optplace._studies.tune.reduced_search import AGREEMENT
+from optplace._studies.tune.replacing import with_controllers
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate
 from optplace.formulations.dynamics.dyr_writer import dyr_text

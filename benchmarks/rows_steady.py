@@ -16,12 +16,12 @@ from row import Row, best_time, in_turns, run_command  # isort: skip
 import pypower_peer  # isort: skip
 
 import optplace
-from optplace.algorithms import guided
-from optplace.algorithms.ledger import Ledger
+from optplace.algorithms.evaluations import Evaluations
+from optplace.algorithms.guided import search as guided
 from optplace.cases import Branch, Bus, Case, Generator, Upfc
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
-from optplace.formulations.opf.model import Room, Settings
+from optplace.formulations.opf.model import CandidateDevices, OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 
@@ -69,7 +69,9 @@ def placement_from_start_to_exit() -> Row:
 def moving_a_upfc(name: str) -> Row:
     network = Network(optplace.load(name))
     sites = tuple(network.sites.line_ends())
-    problem = Opf(network, Settings(OBJECTIVES["cost"]), Room(Upfc(site=""), sites, 1))
+    problem = Opf(
+        network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(Upfc(site=""), sites, 1)
+    )
     peer_s = peer_seconds(name, problem.solve().value)
     sample = sites[:: len(sites) // 30]
     ours_s = statistics.fmean(best_time(partial(problem.solve, [site]), 2) for site in sample)
@@ -114,7 +116,7 @@ def choosing_placements(name: str) -> Row:
         mock.patch.dict(
             "optplace.algorithms.search.ALGORITHMS", guided=timed(guided.run, "search")
         ),
-        mock.patch.object(Ledger, "submit_one", timed(Ledger.submit_one, "evaluation")),
+        mock.patch.object(Evaluations, "submit_one", timed(Evaluations.submit_one, "evaluation")),
         mock.patch.object(InProcess, "solve", timed(InProcess.solve, "ipopt")),
     ):
         result = optplace.place(name, count=3, workers=1)

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 from optplace._memory import claim_blas_buffers, frugal
 
 if TYPE_CHECKING:
-    from optplace._studies.bifurcate import bifurcate
+    from optplace._studies.bifurcate.study import bifurcate
     from optplace._studies.catalog import list_cases
-    from optplace._studies.compare import compare
-    from optplace._studies.flow import flow
-    from optplace._studies.infeed import infeed
-    from optplace._studies.modes import modes
-    from optplace._studies.opf import opf
-    from optplace._studies.place import place
-    from optplace._studies.rank import rank
-    from optplace._studies.run import run
-    from optplace._studies.simulate import simulate
-    from optplace._studies.tune import tune
+    from optplace._studies.compare.study import compare
+    from optplace._studies.flow.study import flow
+    from optplace._studies.infeed.study import infeed
+    from optplace._studies.modes.study import modes
+    from optplace._studies.opf.study import opf
+    from optplace._studies.place.study import place
+    from optplace._studies.rank.study import rank
+    from optplace._studies.run.study import run
+    from optplace._studies.simulate.study import simulate
+    from optplace._studies.tune.study import tune
     from optplace.cases import InputError, load
     from optplace.formulations.errors import NoSolution
 
@@ -46,19 +46,19 @@ __all__ = [
 _HOMES = {
     "InputError": "cases",
     "NoSolution": "formulations.errors",
-    "bifurcate": "_studies.bifurcate",
-    "compare": "_studies.compare",
-    "flow": "_studies.flow",
-    "infeed": "_studies.infeed",
+    "bifurcate": "_studies.bifurcate.study",
+    "compare": "_studies.compare.study",
+    "flow": "_studies.flow.study",
+    "infeed": "_studies.infeed.study",
     "list_cases": "_studies.catalog",
     "load": "cases",
-    "modes": "_studies.modes",
-    "opf": "_studies.opf",
-    "place": "_studies.place",
-    "rank": "_studies.rank",
-    "run": "_studies.run",
-    "simulate": "_studies.simulate",
-    "tune": "_studies.tune",
+    "modes": "_studies.modes.study",
+    "opf": "_studies.opf.study",
+    "place": "_studies.place.study",
+    "rank": "_studies.rank.study",
+    "run": "_studies.run.study",
+    "simulate": "_studies.simulate.study",
+    "tune": "_studies.tune.study",
 }
 
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .equations import Equations, Equilibrium
-from .events import Event, Stretch
-from .path import Lost, Path, Station
+from optplace.algorithms.continuation.equations import Equations, Equilibrium
+from optplace.algorithms.continuation.events import Event, Stretch
+from optplace.algorithms.continuation.path import Lost, Path, Station
 
 BIFURCATIONS = ("hopf", "saddle-node", "singularity-induced")
 

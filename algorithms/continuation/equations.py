@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array, vstack
 from scipy.sparse.linalg import splu
 
-from .path import Solve, Vector
+from optplace.algorithms.continuation.path import Solve, Vector
 
 Roots = NDArray[np.complex128]
 

@@ -8,8 +8,8 @@ from functools import cache, partial
 import numpy as np
 from scipy.optimize import brentq
 
-from .equations import Equations, Equilibrium
-from .path import Lost, Path, Station
+from optplace.algorithms.continuation.equations import Equations, Equilibrium
+from optplace.algorithms.continuation.path import Lost, Path, Station
 
 _BESIDE = 1e-5  # of a step: how far from a singularity the other roots can be trusted
 _ON_THE_AXIS = 1e-5

@@ -12,9 +12,9 @@ from typing import Any
 from distributed import Client
 from distributed.comm import get_address_host_port
 
-from ..problem import Candidate
-from .executor import Lost, Reply
-from .processes import Process
+from optplace.algorithms.parallel.executor import Lost, Reply
+from optplace.algorithms.parallel.processes import Process
+from optplace.algorithms.problem import Candidate
 
 CONNECT_S = 10.0
 _POLL_S = 1.0

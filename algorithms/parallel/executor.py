@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple, Protocol
 
-from ..problem import Candidate, Outcome
+from optplace.algorithms.problem import Candidate, Outcome
 
 
 class Lost(Exception):

@@ -8,9 +8,9 @@ from math import inf
 from threading import Condition, Thread
 from time import monotonic
 
-from ..problem import Candidate, Evaluator, Outcome
-from .executor import Executor, Lost, Reply, Worker
-from .pace import Pace
+from optplace.algorithms.parallel.executor import Executor, Lost, Reply, Worker
+from optplace.algorithms.parallel.pace import Pace
+from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 
 ATTEMPTS = 3  # at an evaluation, and at starting a worker
 ABANDONED = "abandoned"  # the detail of an outcome that cost so many workers

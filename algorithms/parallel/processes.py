@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from threading import TIMEOUT_MAX, Lock, Timer
 from typing import Any
 
-from ..problem import Candidate
-from . import serving
-from .executor import Lost, Reply
-from .machine import ONE_THREAD
+from optplace.algorithms.parallel import serving
+from optplace.algorithms.parallel.executor import Lost, Reply
+from optplace.algorithms.parallel.machine import ONE_THREAD
+from optplace.algorithms.problem import Candidate
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serving.__name__} import serve; serve()"
 

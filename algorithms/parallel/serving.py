@@ -12,8 +12,8 @@ from threading import Thread
 from time import perf_counter
 from typing import IO, Any
 
-from ..problem import Candidate, Evaluator
-from .executor import Reply
+from optplace.algorithms.parallel.executor import Reply
+from optplace.algorithms.problem import Candidate, Evaluator
 
 _PR_SET_PDEATHSIG = 1
 _IDLE_S = 600.0  # a Dask worker may be slow to drop the process of a client that was killed

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..meter import Meter
-from ..problem import Candidate, Evaluator, Outcome
-from .executor import Executor
-from .pace import Pace
-from .pool import NoWorkers, Pool
-from .processes import Processes
+from optplace.algorithms.meter import Meter
+from optplace.algorithms.parallel.executor import Executor
+from optplace.algorithms.parallel.pace import Pace
+from optplace.algorithms.parallel.pool import NoWorkers, Pool
+from optplace.algorithms.parallel.processes import Processes
+from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 
 START_S = 2.0  # of an interpreter and its imports
 _BUILD_EVALUATIONS = 10  # about what building a model costs

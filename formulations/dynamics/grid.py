@@ -13,7 +13,7 @@ import numpy as np
 from optplace.formulations.dynamics.dae import Builder, Signal, stack
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
 from optplace.formulations.dynamics.scalar import entries
-from optplace.formulations.dynamics.span import Span
+from optplace.formulations.dynamics.span import BranchPhasors
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -148,5 +148,5 @@ class Grid:
         near, far = (
             Phasor(stack([v.re for v in at]), stack([v.im for v in at])) for at in voltages
         )
-        currents = Span(near, far, Line(*map(casadi.DM, self.network.lines))).currents()
+        currents = BranchPhasors(near, far, Line(*map(casadi.DM, self.network.lines))).currents()
         return [list(map(Phasor, entries(each.re), entries(each.im))) for each in currents]

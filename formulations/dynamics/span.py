@@ -9,7 +9,7 @@ from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.physics.branch import Line, admittances
 
 
-class Span(NamedTuple):
+class BranchPhasors(NamedTuple):
     """A branch as seen from one end, or columns of them."""
 
     near: Phasor

@@ -5,27 +5,27 @@ import scipy.linalg
 
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, Mode
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats, Ints
 
 
-def controllability(plant: Plant, mode: Mode) -> Floats:
+def controllability(plant: LinearPlant, mode: Mode) -> Floats:
     """|w b| for each input. An eigenvector's scale is arbitrary, so the largest is made 1."""
     return _by_largest(np.abs(mode.left @ _through_lags(plant, mode)))
 
 
-def observability(plant: Plant, mode: Mode) -> Floats:
+def observability(plant: LinearPlant, mode: Mode) -> Floats:
     """|c v| for each output, with the largest made 1."""
     return _by_largest(np.abs(plant.c @ mode.right))
 
 
-def residues(plant: Plant, mode: Mode, inputs: Ints, outputs: Ints) -> Complexes:
+def residues(plant: LinearPlant, mode: Mode, inputs: Ints, outputs: Ints) -> Complexes:
     """The residue of each pair of an input and an output, given by their indices."""
     reach = mode.left @ _through_lags(plant, mode) / (mode.left @ mode.right)
     return np.asarray(reach[inputs] * (plant.c @ mode.right)[outputs])
 
 
-def singular_values(plant: Plant, mode: Mode) -> Floats:
+def singular_values(plant: LinearPlant, mode: Mode) -> Floats:
     """The least singular value of [root I - A, b] for each input, from one decomposition."""
     a = plant.linear.a
     left, values, _ = scipy.linalg.svd(mode.eigenvalue * np.eye(len(a)) - a)
@@ -42,7 +42,7 @@ def singular_values(plant: Plant, mode: Mode) -> Floats:
     return np.asarray(np.sqrt(low))
 
 
-def _through_lags(plant: Plant, mode: Mode) -> Complexes:
+def _through_lags(plant: LinearPlant, mode: Mode) -> Complexes:
     return np.asarray(Phasors(mode.eigenvalue).lag("device", plant.b, plant.lags_s))
 
 

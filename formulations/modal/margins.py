@@ -18,7 +18,7 @@ from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.modal.free_motion import FreeMotions
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, decays
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats
 
 _WIDEST_FACTOR = 1e6  # a crossing further off is the rounding of a washout's zero
@@ -45,7 +45,7 @@ def tightest(margins: Sequence[Margins]) -> Margins:
     return Margins(max(down, default=None), min(up, default=None), min(delay, default=None))
 
 
-def margins_of(plant: Plant, loops: Sequence[Controller]) -> list[Margins]:
+def margins_of(plant: LinearPlant, loops: Sequence[Controller]) -> list[Margins]:
     """For controllers of the plant's case, in the order of its inputs and outputs.
 
     An unstable plant has no margins.
@@ -71,7 +71,7 @@ def margins_of(plant: Plant, loops: Sequence[Controller]) -> list[Margins]:
 class _SignalRates:
     """From each input to the rate of its own signal, in which no free motion shows."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: LinearPlant) -> None:
         a = plant.linear.a
         free = FreeMotions.of(a, plant.rotors)
         self._a, self._b, self._c = (

@@ -9,7 +9,7 @@ from optplace.formulations.dynamics.controller import washed_out
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear_filters import Rows
 from optplace.formulations.modal.modes import Complexes
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats
 
 _SEEN = 1e-6  # a drift shows through a washout only in an angle, and then in full
@@ -26,7 +26,7 @@ class OpenLoop(NamedTuple):
 
 
 def open_loop(
-    plant: Plant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
+    plant: LinearPlant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
 ) -> OpenLoop:
     """Device lags and washouts join the plant, and the free motions leave it."""
     a, b, c, d, kept = _with_filters(plant, list(inputs), list(outputs), washout_s)
@@ -39,7 +39,7 @@ def open_loop(
 
 
 def _with_filters(
-    plant: Plant, inputs: list[int], outputs: list[int], washout_s: float
+    plant: LinearPlant, inputs: list[int], outputs: list[int], washout_s: float
 ) -> tuple[Floats, Floats, Floats, Floats, np.ndarray]:
     """A, B, C, D from the controllers' outputs to the washouts', and which old states are kept."""
     a, b, c = plant.linear.a, plant.b[:, inputs], plant.c[outputs]

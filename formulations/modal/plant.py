@@ -16,7 +16,7 @@ from optplace.formulations.modal.modes import Complexes, Mode, modes_of
 from optplace.formulations.network import Floats
 
 
-class Plant:
+class LinearPlant:
     """An input of a device that the case lacks is that of an idle one, taken after its lag.
 
     An idle device leaves the operating point alone, so one linearisation serves every site.

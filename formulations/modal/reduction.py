@@ -15,7 +15,7 @@ from optplace.formulations.dynamics.controller import washed_out
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.modal.open_loop import OpenLoop
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats
 
 _POINTS: Complexes = np.asarray(1j * np.logspace(-2, 3, 60), complex)
@@ -73,7 +73,11 @@ class _Terms(NamedTuple):
 
 
 def reduced(
-    plant: Plant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float, detail: Detail
+    plant: LinearPlant,
+    inputs: Sequence[int],
+    outputs: Sequence[int],
+    washout_s: float,
+    detail: Detail,
 ) -> tuple[OpenLoop, Complexes]:
     """What stands for `open_loop`, and its fitted poles, which are not the plant's own."""
     inputs, outputs = list(inputs), list(outputs)
@@ -100,7 +104,7 @@ def reduced(
     return OpenLoop(*terms.real(), direct, held), fitted.poles
 
 
-def _weak_terms(plant: Plant, inputs: list[int], outputs: list[int], below: float) -> _Terms:
+def _weak_terms(plant: LinearPlant, inputs: list[int], outputs: list[int], below: float) -> _Terms:
     weak = damping_ratio(plant.roots) < below
     weak[0] = True
     modes = plant.modes[: weak.sum()]

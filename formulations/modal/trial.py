@@ -13,7 +13,7 @@ from optplace.formulations.dynamics.simulation.run import respond
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import SLOWEST_SWING_HZ, Mode, decays
 from optplace.formulations.modal.pairing import rotor_parts
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 
 _START_S, _CLEAR_S = 0.5, 0.55
 # On the base of the machine's output. About that of its bus, so the voltage roughly halves.
@@ -51,7 +51,7 @@ class Trial:
     The run lasts three time constants of the slowest swing, within 6 to 20 s.
     """
 
-    def __init__(self, plant: Plant, bus: str | None) -> None:
+    def __init__(self, plant: LinearPlant, bus: str | None) -> None:
         swings = _swings(plant.modes)
         self.mode = next((m for m in swings if m.kind != "control"), swings[0] if swings else None)
         units = plant.system.units

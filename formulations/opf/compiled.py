@@ -11,7 +11,7 @@ from optplace.formulations.nlp.in_process import InProcess
 from optplace.formulations.nlp.solver import STAY_AT_START, Solution, Solver
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.held import HeldNetwork
-from optplace.formulations.opf.model import Room, Settings, build
+from optplace.formulations.opf.model import CandidateDevices, OpfSettings, build
 from optplace.formulations.opf.reading import far_from_binding
 
 # The live sites of new devices, each with its size in Mvar if that is held.
@@ -21,7 +21,9 @@ Placement = Mapping[Site, float | None]
 class Compiled:
     """Built once. A placement changes parameters only."""
 
-    def __init__(self, network: Network, settings: Settings, room: Room, elastic: bool) -> None:
+    def __init__(
+        self, network: Network, settings: OpfSettings, room: CandidateDevices, elastic: bool
+    ) -> None:
         with PauseGC():  # the collector would walk the growing expressions again and again
             self.model = build(network, settings, room, elastic)
             self.solver = _make_solver(self.model, settings)
@@ -60,7 +62,7 @@ class Compiled:
                 device.resize(placement[site])
 
 
-def _make_solver(model: GridModel, settings: Settings) -> Solver:
+def _make_solver(model: GridModel, settings: OpfSettings) -> Solver:
     if settings.solver == "casadi":
         return InProcess(model, settings.verbose)
     from optplace.formulations.nlp.executable import Executable, find_executable

@@ -23,11 +23,11 @@ from optplace.formulations.opf.holding import hold_converters, hold_power, hold_
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import Price
 from optplace.formulations.opf.shortfall import allow_shortfall
-from optplace.formulations.opf.slot import Slot
+from optplace.formulations.opf.slot import MovableDevice
 
 
 @dataclass(frozen=True)
-class Settings:
+class OpfSettings:
     """How an OPF is stated and solved."""
 
     objective: Objective
@@ -37,8 +37,8 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Room:
-    """Room for `count` new devices with the ratings of `record`, at any of `sites`."""
+class CandidateDevices:
+    """CandidateDevices for `count` new devices with the ratings of `record`, at any of `sites`."""
 
     record: Device
     sites: tuple[Site, ...]
@@ -46,7 +46,9 @@ class Room:
     price: Price | None = None
 
 
-def build(network: Network, settings: Settings, room: Room, elastic: bool) -> GridModel:
+def build(
+    network: Network, settings: OpfSettings, room: CandidateDevices, elastic: bool
+) -> GridModel:
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
     require_opf_limits(network.case)
     model = GridModel(network)
@@ -71,16 +73,16 @@ def build(network: Network, settings: Settings, room: Room, elastic: bool) -> Gr
     return model
 
 
-def add_devices(model: GridModel, room: Room) -> None:
+def add_devices(model: GridModel, room: CandidateDevices) -> None:
     """The case's own devices in `model.fixed`, and empty slots for new ones in `model.movable`."""
     network = model.network
     model.fixed, model.movable = [], []
     for record in network.devices:
         site = network.sites.of(record)
-        model.fixed.append(DEVICE_MODELS[record.kind](Slot(model, [site]), record))
+        model.fixed.append(DEVICE_MODELS[record.kind](MovableDevice(model, [site]), record))
         model.fixed[-1].slot.move(site)
     if sites := list(filter(network.holds, room.sites)):
         kind = DEVICE_MODELS[room.record.kind]
         model.movable = [
-            kind(Slot(model, sites), room.record, room.price) for _ in range(room.count)
+            kind(MovableDevice(model, sites), room.record, room.price) for _ in range(room.count)
         ]

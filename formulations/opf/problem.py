@@ -11,9 +11,9 @@ from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.opf.compiled import Compiled, Placement
-from optplace.formulations.opf.marginals import Marginals
-from optplace.formulations.opf.model import Room, Settings
-from optplace.formulations.opf.reading import read_marginals, read_point, read_prices
+from optplace.formulations.opf.duals import Duals
+from optplace.formulations.opf.model import CandidateDevices, OpfSettings
+from optplace.formulations.opf.reading import read_duals, read_point, read_prices
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.point import OperatingPoint
 from optplace.formulations.sensitivity import SiteArrays
@@ -26,14 +26,14 @@ class Optimum:
     value: float
     point: OperatingPoint
     price: Floats  # the value's derivative by each bus's load in MW
-    worth: Floats | None  # by site of the room, to the minimised objective
+    estimated_benefit: Floats | None  # by site of the room, to the minimised objective
     sizes_mvar: dict[Site, float]  # of the new devices, if they have a price
 
 
 class Opf:
     """Every placement starts from the solution without new devices, whatever came before it."""
 
-    def __init__(self, network: Network, settings: Settings, room: Room) -> None:
+    def __init__(self, network: Network, settings: OpfSettings, room: CandidateDevices) -> None:
         self._network, self._settings, self._room = network, settings, room
         self._strict = Compiled(network, settings, room, elastic=False)
         self._live = np.array([network.holds(site) for site in room.sites], bool)
@@ -51,14 +51,14 @@ class Opf:
             return None
         model, solver, objective = self._strict.model, self._strict.solver, self._settings.objective
         solver.load(solution.x)
-        marginals = read_marginals(model, solver, solution)
+        duals = read_duals(model, solver, solution)
         point = read_point(model, solution.iterations)
-        price = objective.sign * read_prices(model, marginals) * point.load_factor
+        price = objective.sign * read_prices(model, duals) * point.load_factor
         return Optimum(
             objective.sign * solution.objective,
             point,
             price / self._network.base_mva + objective.per_load_mw,
-            self._worth(marginals),
+            self._worth(duals),
             {d.slot.site: d.size_mvar for d in model.movable if d.slot.site and d.price},
         )
 
@@ -96,10 +96,10 @@ class Opf:
         least = self._elastic.run(placement, baseline if baseline.solved else None)
         return least.solved and least.objective > 100 * NEGLIGIBLE_PU
 
-    def _worth(self, marginals: Marginals) -> Floats | None:
+    def _worth(self, duals: Duals) -> Floats | None:
         worth, devices = np.zeros(len(self._live)), self._strict.model.movable
         if devices:
-            live = type(devices[0]).worth(devices, self._sites, marginals)
+            live = type(devices[0]).estimated_benefit(devices, self._sites, duals)
             if live is None:
                 return None
             worth[self._live] = live

@@ -7,9 +7,9 @@ import pyomo.core as pyo
 
 from optplace.formulations.network import Floats
 from optplace.formulations.nlp.solver import Solution, Solver
+from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.grid import GridModel
-from optplace.formulations.opf.marginals import Marginals
-from optplace.formulations.opf.slot import Slot
+from optplace.formulations.opf.slot import MovableDevice
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import OperatingPoint
 
@@ -18,7 +18,7 @@ _AT_LIMIT_PU = 1e-5
 _MOVED_PU, _LITTLE, _TURNED_RADIANS = 0.2, 0.75, 0.2
 
 
-def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marginals:
+def read_duals(model: GridModel, solver: Solver, solution: Solution) -> Duals:
     """The multipliers of the solution that the model's variables hold."""
     network, vm = model.network, values_of(model.vm)
     rating = np.zeros((len(network.branches), 2))
@@ -30,7 +30,7 @@ def read_marginals(model: GridModel, solver: Solver, solution: Solution) -> Marg
     bound = solver.bound_multipliers(solution, model.vm.values())
     limit = np.where(bound > 0, network.vm_range[:, 1], network.vm_range[:, 0])
     balances = model.p_balance, model.q_balance
-    return Marginals(
+    return Duals(
         vm,
         values_of(model.va),
         Power(*(solver.multipliers(solution, rows.values()) for rows in balances)),
@@ -63,10 +63,10 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
     )
 
 
-def read_prices(model: GridModel, marginals: Marginals) -> Floats:
+def read_prices(model: GridModel, duals: Duals) -> Floats:
     """The multiplier of each bus's active power, in the order of an operating point's voltages."""
     split = [slot.line_side_balance for slot, _, _ in _replaced_lines(model) if slot.line_side]
-    return np.append(marginals.price.p, [marginals.multiplier(row) for row in split])
+    return np.append(duals.price.p, [duals.multiplier(row) for row in split])
 
 
 def far_from_binding(model: GridModel) -> list[Any]:
@@ -85,7 +85,7 @@ def _placed(model: GridModel) -> list[Any]:
     return [device for device in model.fixed + model.movable if device.slot.site]
 
 
-def _replaced_lines(model: GridModel) -> list[tuple[Slot, int, list[int]]]:
+def _replaced_lines(model: GridModel) -> list[tuple[MovableDevice, int, list[int]]]:
     """Each slot in a line, its branch, and the branch's ends at its near and far port."""
     return [
         (device.slot, branch, [0, 1] if at_from_end else [1, 0])

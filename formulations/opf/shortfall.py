@@ -6,7 +6,7 @@ import pyomo.core as pyo
 from optplace.cases.errors import first_few
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.grid import GridModel
-from optplace.formulations.opf.reading import read_marginals, values_of
+from optplace.formulations.opf.reading import read_duals, values_of
 from optplace.formulations.physics.branch import Power
 
 NEGLIGIBLE_PU = 1e-6
@@ -73,7 +73,7 @@ def _binding_limits(
     branches = [sites.end_of(row).name for row in network.branch_rows]
     buses = [f"bus {bus.number}" for bus in network.buses]
     units = [f"generator {sites.generator_name(row)}" for row in network.generator_rows]
-    branch_prices = read_marginals(model, solver, solution).rating.sum(axis=1) * network.rating**2
+    branch_prices = read_duals(model, solver, solution).rating.sum(axis=1) * network.rating**2
     angles = solver.multipliers(solution, model.angle_limit.values())
     limits = [
         [

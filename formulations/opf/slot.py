@@ -22,10 +22,10 @@ _NO_LINE = Line(r=0.0, x=1.0)
 _ANY = 1e20  # no bound, to Ipopt; unlike infinity, it can be multiplied by zero
 
 
-class Port:
+class Terminal:
     """Where a slot meets one of several buses."""
 
-    def __init__(self, slot: "Slot", buses: set[int]) -> None:
+    def __init__(self, slot: "MovableDevice", buses: set[int]) -> None:
         self._slot = slot
         self.bus: int | None = None
         self._at = {bus: slot.parameter(0.0) for bus in sorted(buses)}
@@ -51,16 +51,18 @@ class Port:
             self.vmin.value, self.vmax.value = max(vmin, 0.0), min(vmax, 1e3)
 
 
-class Slot(Part):
-    """Room for one device at any of `sites`. At a line's end it stands in for the line."""
+class MovableDevice(Part):
+    """One device at any of `sites`. At a line's end it stands in for the line."""
 
     def __init__(self, model: GridModel, sites: Sequence[Site]) -> None:
         super().__init__(model)
         self.site: Site | None = None
         self.placed = self.parameter(0.0)
         network = model.network
-        self.near = Port(self, {network.index[site.bus] for site in sites})
-        self.far = Port(self, {network.index[s.far_bus] for s in sites if s.far_bus is not None})
+        self.near = Terminal(self, {network.index[site.bus] for site in sites})
+        self.far = Terminal(
+            self, {network.index[s.far_bus] for s in sites if s.far_bus is not None}
+        )
         for site in sites:
             if site.branch is not None:
                 model.plain[network.line_at(site)[0]] = 1.0

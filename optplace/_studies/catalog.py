@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from optplace._results.result import Result
-from optplace._results.table import Column, Table
+from optplace._report.result import Result
+from optplace._report.table import Column, Table
 from optplace.cases import Case, load
 from optplace.cases.catalog import BUILTIN_NAMES
 

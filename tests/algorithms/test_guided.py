@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from optplace.algorithms import cuts, shortlist
+from optplace.algorithms.guided import cuts, shortlist
 from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.search import search
 
@@ -15,7 +15,9 @@ def convex(site_count, seed):
 
     def outcome(sites):
         left = np.exp(-relief[:, list(sites)].sum(axis=1))
-        return Outcome(left.sum() + price[list(sites)].sum(), worth=left @ relief - price)
+        return Outcome(
+            left.sum() + price[list(sites)].sum(), estimated_benefit=left @ relief - price
+        )
 
     return outcome
 
@@ -47,7 +49,10 @@ def test_each_step_takes_the_least_bound_and_the_last_is_optimal(count, seed, mo
     for solved, following in zip([(), *seen], seen, strict=False):
         cut = outcome(solved)
         if cut.value is not None:
-            gains = cut.worth[np.array(every)].sum(axis=1) - cut.worth[list(solved)].sum()
+            gains = (
+                cut.estimated_benefit[np.array(every)].sum(axis=1)
+                - cut.estimated_benefit[list(solved)].sum()
+            )
             bounds = np.maximum(bounds, cut.value - gains)
         assert bounds[every.index(following)] == pytest.approx(bounds.min(), abs=1e-12)
         bounds[every.index(following)] = np.inf
@@ -60,7 +65,7 @@ def test_a_linear_problem_takes_one_solve_and_two_trials(site_count, count):
     worth = np.random.default_rng(0).normal(size=site_count)
 
     def outcome(sites):
-        return Outcome(-worth[list(sites)].sum(), worth=worth)
+        return Outcome(-worth[list(sites)].sum(), estimated_benefit=worth)
 
     space = Space(tuple(site // 2 for site in range(site_count)), count)
     found, _ = guided(space, outcome, outcome(()))
@@ -92,10 +97,10 @@ def singles(promised, gains, cuts=None):
     """A search for one site from a baseline of 100. `cuts` has the worths that some sites give."""
 
     def outcome(sites):
-        return Outcome(100.0 - gains[sites[0]], worth=(cuts or {}).get(sites[0]))
+        return Outcome(100.0 - gains[sites[0]], estimated_benefit=(cuts or {}).get(sites[0]))
 
     space = Space(tuple(range(len(gains))), 1)
-    return guided(space, outcome, Outcome(100.0, worth=np.array(promised, float)))
+    return guided(space, outcome, Outcome(100.0, estimated_benefit=np.array(promised, float)))
 
 
 def test_a_value_below_its_bound_is_counted_and_widens_the_search():
@@ -119,7 +124,7 @@ def test_a_cut_that_lies_above_an_earlier_value_rules_nothing_out():
 
 
 def test_a_budget_that_ends_a_widened_search_is_named():
-    baseline = Outcome(10.0, worth=np.array([2.0, 1.0]))
+    baseline = Outcome(10.0, estimated_benefit=np.array([2.0, 1.0]))
     found = search(
         "guided", Space((0, 1), 1), lambda _: [Outcome(5.0)], budget=1, baseline=baseline
     )

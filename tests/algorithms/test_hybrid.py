@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from optplace.algorithms.problem import Candidate, Outcome, Slopes, Space
+from optplace.algorithms.problem import Candidate, Gradients, Outcome, Space
 from optplace.algorithms.search import search
 
 CORNERS = np.array([[0.1, 0.1], [0.9, 0.1], [0.5, 0.9]])
@@ -13,7 +13,7 @@ def farthest_corner(batch, highest=1.0):
         offsets = np.array(candidate.genes[0]) - CORNERS
         pieces = np.column_stack([candidate.sites[0] + (offsets**2).sum(axis=1), 2 * offsets])
         slack = highest - candidate.genes[0][1]
-        slopes = Slopes(pieces, np.array([[slack - 1e-9, 0, -1]]))
+        slopes = Gradients(pieces, np.array([[slack - 1e-9, 0, -1]]))
         yield Outcome(pieces[:, 0].max(), violation=max(-slack, 0), slopes=slopes)
 
 

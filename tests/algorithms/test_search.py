@@ -7,7 +7,7 @@ from math import comb, nan
 import numpy as np
 import pytest
 
-from optplace.algorithms.ledger import Ledger
+from optplace.algorithms.evaluations import Evaluations
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
 
@@ -141,11 +141,13 @@ def test_heuristics_beat_chance(algorithm):
 
 def test_a_repeat_costs_nothing_and_worth_is_dropped():
     seen = []
-    ledger = Ledger(Space(GROUPS, 1), recording(seen, lambda _: Outcome(1.0, worth=np.ones(9))), 5)
+    ledger = Evaluations(
+        Space(GROUPS, 1), recording(seen, lambda _: Outcome(1.0, estimated_benefit=np.ones(9))), 5
+    )
     ledger.submit([Candidate((0,)), Candidate((0,))])
     ledger.submit([Candidate((0,)), Candidate((1,))])
     assert (seen, ledger.remaining) == ([(0,), (1,)], 3)
-    assert [outcome.worth for _, outcome in ledger.ranking] == [None, None]
+    assert [outcome.estimated_benefit for _, outcome in ledger.ranking] == [None, None]
 
 
 def test_an_unknown_name_lists_the_known():

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optplace
-from optplace._studies.running.study_reader import read_study
+from optplace._studies.run.reader import read_study
 from optplace.cases import InputError, load, save
 from optplace.cases.loading import with_dynamics
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import optplace
-from optplace._studies.running.journal_line import decode
-from optplace._studies.running.study_reader import read_study
+from optplace._studies.run.reader import read_study
+from optplace._studies.shared.running.journal_line import decode
 from optplace.cases import load
 
 STORED = Path(__file__).parent / "stored"

@@ -8,15 +8,15 @@ from pathlib import Path
 import pytest
 
 import optplace
-from optplace._studies.running import journal
-from optplace._studies.running.journal_line import decode, encode
+from optplace._studies.shared.running import journal
+from optplace._studies.shared.running.journal_line import decode, encode
 
 FOLDERS = Path(__file__).parent / "stored" / "folders"
 
 
 @pytest.fixture
 def folders(tmp_path, monkeypatch):
-    monkeypatch.setattr("optplace._reports.page.report_files", lambda _: {"report.html": ""})
+    monkeypatch.setattr("optplace._report.page.report_files", lambda _: {"report.html": ""})
     return shutil.copytree(FOLDERS, tmp_path / "folders")
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.tuning.goal import Goal
-from optplace._studies.tuning.ranges import Coding, Loop, Ranges, at_bound
-from optplace._studies.tuning.tuner import Tuner
+from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.ranges import Coding, Loop, Ranges, at_bound
+from optplace._studies.tune.tuner import Tuner
 from optplace.algorithms.problem import Candidate
 from optplace.cases.scenarios import Scenario
 

@@ -10,7 +10,7 @@ from optplace.cases.dynamics import Controller, Model
 from optplace.cases.loading import with_dynamics
 from optplace.cases.psse import dyr
 from optplace.formulations.dynamics.dyr_writer import dyr_text
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 
 
 def controller(name, signal, gain=17 / 3):
@@ -41,8 +41,8 @@ def test_the_file_gives_the_same_roots(two_area, tmp_path, signal, vos):
     ]
     case = replace(two_area, models=tuple(models), controllers=(controller("vref@1", signal),))
     text, warnings = dyr_text(case)
-    roots = Plant(with_dynamics(two_area, saved(text, tmp_path))).roots
-    expected = Plant(case).roots
+    roots = LinearPlant(with_dynamics(two_area, saved(text, tmp_path))).roots
+    expected = LinearPlant(case).roots
     assert len(roots) == len(expected)
     assert np.abs(roots[:, None] - expected).min(axis=0).max() < 1e-6
     assert ["VOS = 1" in each for each in warnings] == [True] * (vos == 2)
@@ -61,8 +61,8 @@ def test_accelerating_is_written_as_speed_where_the_two_are_equal(tmp_path, damp
     (record,) = (m for m in dyr.read(saved(text, tmp_path)) if m.name == "IEEEST")
     assert record.values[0] == code
     assert any("does nothing" in each for each in warnings) == (code == 4)
-    roots = Plant(with_dynamics(case, tmp_path / "tuned.dyr")).roots
-    assert np.abs(roots[:, None] - Plant(tuned).roots).min(axis=0).max() < 1e-6
+    roots = LinearPlant(with_dynamics(case, tmp_path / "tuned.dyr")).roots
+    assert np.abs(roots[:, None] - LinearPlant(tuned).roots).min(axis=0).max() < 1e-6
 
 
 def test_models_are_kept_even_if_unknown(two_area, tmp_path):

@@ -9,7 +9,7 @@ import optplace
 from optplace.cases.dynamics import Controller
 from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.modal.margins import Margins, margins_of, tightest
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 
 
 def pss(site, gain):
@@ -30,7 +30,7 @@ def plant_of(name, loops, opened=None):
     inputs, signals = [c.input for c in loops], [c.signal for c in loops]
     closed = tuple(c for c in loops if c is not opened)
     case = with_idle_devices(replace(optplace.load(name), controllers=closed), inputs)
-    return Plant(case, False, inputs, signals)
+    return LinearPlant(case, False, inputs, signals)
 
 
 def is_stable_with(name, loops, index, factor):

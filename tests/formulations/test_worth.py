@@ -6,7 +6,7 @@ import optplace
 from optplace.cases import Hvdc, Svc, Tcsc, Upfc
 from optplace.formulations.network import Network
 from optplace.formulations.opf.devices import DEVICE_MODELS
-from optplace.formulations.opf.model import Room, Settings
+from optplace.formulations.opf.model import CandidateDevices, OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 
@@ -30,7 +30,7 @@ def test_worth_is_what_a_small_device_gains(objective, currents, record):
     network = Network(replace(case, branches=branches))
     sites = tuple(DEVICE_MODELS[record.kind].candidates(network.sites)[:8])
     aim = OBJECTIVES[objective]
-    problem = Opf(network, Settings(aim), Room(record, sites, 1))
+    problem = Opf(network, OpfSettings(aim), CandidateDevices(record, sites, 1))
     baseline = problem.solve()
     gains = [aim.sign * (baseline.value - problem.solve([site]).value) for site in sites]
-    assert baseline.worth == pytest.approx(gains, abs=0.03 * max(gains))
+    assert baseline.estimated_benefit == pytest.approx(gains, abs=0.03 * max(gains))

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.inputs.scenarios import scenarios_of
-from optplace._studies.tuning.assess import assess
-from optplace._studies.tuning.replacing import with_controllers
+from optplace._studies.shared.inputs.scenarios import scenarios_of
+from optplace._studies.tune.assess import assess
+from optplace._studies.tune.replacing import with_controllers
 from optplace.cases.dynamics import Controller
 from optplace.formulations.modal import trial
 from optplace.formulations.modal.pairing import paired
-from optplace.formulations.modal.plant import Plant
+from optplace.formulations.modal.plant import LinearPlant
 
 
 def pss(site, gain, **others):
@@ -86,9 +86,9 @@ def test_pairs_agree_with_the_root_locus():
 
     def modes(gain):
         loop = Controller(input="torque@3", signal="angle@3", gain=gain, washout=1)
-        return Plant(replace(case, controllers=(loop,))).modes
+        return LinearPlant(replace(case, controllers=(loop,))).modes
 
-    before = Plant(case).modes
+    before = LinearPlant(case).modes
     traced = [mode.eigenvalue for mode in before if mode.kind != "control"]
     for gain in np.linspace(0, -0.03, 11)[1:]:
         after = modes(gain)

@@ -18,10 +18,10 @@ import optplace
 from optplace._cli.commands import COMMANDS, PRINTING, flag
 from optplace._cli.parse import parse
 from optplace._cli.run import run
-from optplace._reports.terminal import as_text
-from optplace._results.result import Result
-from optplace._results.table import Column, Table
-from optplace._studies.running.watch import Interrupted, report_progress
+from optplace._report.result import Result
+from optplace._report.table import Column, Table
+from optplace._report.terminal import as_text
+from optplace._studies.shared.running.watch import Interrupted, report_progress
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX terminals and pipes")
 

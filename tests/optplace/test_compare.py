@@ -9,11 +9,11 @@ from scipy.stats import PermutationMethod, mannwhitneyu
 
 import optplace
 from optplace._cli.run import run
-from optplace._reports.charts.compare import charts
-from optplace._studies.comparing.contest import Contest
-from optplace._studies.comparing.yardstick import Yardstick
-from optplace._studies.running.watch import Interrupted
-from optplace._studies.searching.search import SearchOptions
+from optplace._studies.compare.charts import charts
+from optplace._studies.compare.comparison import Comparison
+from optplace._studies.compare.success import SuccessCriterion
+from optplace._studies.shared.running.watch import Interrupted
+from optplace._studies.shared.searching.search import SearchOptions
 from optplace.algorithms.problem import Outcome, Space
 from studying import ctrl_c_at
 
@@ -40,9 +40,9 @@ class Toy:
 
 def contest(entrants, count, budget, runs, seed=0, optimum=None, evaluate=additive):
     problem = Toy(Space(tuple(range(20)), count), evaluate)
-    yardstick = Yardstick.of(problem, {"target": None, "objective": "cost"}, optimum, None)
+    yardstick = SuccessCriterion.of(problem, {"target": None, "objective": "cost"}, optimum, None)
     options = SearchOptions("auto", budget, seed, workers=1)
-    return Contest.of(problem, entrants, options, yardstick).hold("place", "toy", runs)
+    return Comparison.of(problem, entrants, options, yardstick).hold("place", "toy", runs)
 
 
 @pytest.fixture(scope="module")

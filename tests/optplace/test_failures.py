@@ -13,9 +13,9 @@ import pytest
 import optplace
 from mishaps import BATCH, Squares
 from optplace._cli.run import run
-from optplace._studies.placing.judge import Judge
-from optplace._studies.running.journal import JOURNAL
-from optplace._studies.searching import workers
+from optplace._studies.opf.evaluator import PlacementEvaluator
+from optplace._studies.shared.running.journal import JOURNAL
+from optplace._studies.shared.searching import workers
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 RING = Path(__file__).parents[1] / "cases" / "stored" / "folders" / "ring.m"
@@ -51,7 +51,7 @@ def test_any_exception_has_the_warnings(monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(Judge, "verdict", fail)
+    monkeypatch.setattr(PlacementEvaluator, "verdict", fail)
     with pytest.raises(error) as failure:
         optplace.opf(replace(optplace.load("pjm5"), warnings=("Mind this.",)))
     assert failure.value.warnings == ["Mind this."]
@@ -70,7 +70,7 @@ def test_any_exception_has_the_warnings(monkeypatch, error):
 def test_a_search_that_runs_out_of_memory_resumes(
     grid, tmp_path, monkeypatch, without_figures, error
 ):
-    verdict, tried = Judge.verdict, []
+    verdict, tried = PlacementEvaluator.verdict, []
 
     def starving(judge, sites):
         tried.extend(sites)
@@ -80,7 +80,7 @@ def test_a_search_that_runs_out_of_memory_resumes(
 
     options = {"device": "svc", "algorithm": "exhaustive", "workers": 1}
     with monkeypatch.context() as short:
-        short.setattr(Judge, "verdict", starving)
+        short.setattr(PlacementEvaluator, "verdict", starving)
         with pytest.raises(MemoryError, match=r"Out of memory.*resumes") as failure:
             optplace.place(grid, **options, out=tmp_path / "study")
     assert "mpc.reserves" in failure.value.warnings[0]
@@ -122,7 +122,7 @@ def test_under_a_limit_a_study_answers_or_names_memory(megabytes):
 @pytest.mark.slow
 def test_a_library_that_dies_under_a_limit_is_reported(grid):
     program = (
-        "import os, sys, optplace._studies.flow as flow, optplace._cli as cli;"
+        "import os, sys, optplace._studies.flow.study as flow, optplace._cli as cli;"
         "flow.solve_flow = lambda *_, **__: os._exit(1); sys.exit(cli.main())"
     )
     done = limited(8000, "-c", program, "flow", grid)

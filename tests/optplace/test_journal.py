@@ -6,7 +6,7 @@ import pytest
 
 import optplace
 from optplace import InputError
-from optplace._studies.running.journal import JOURNAL, Journal
+from optplace._studies.shared.running.journal import JOURNAL, Journal
 from optplace.algorithms.problem import Candidate, Outcome
 from studying import ctrl_c_at
 
@@ -16,7 +16,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 # Says when it has made so many evaluations, and waits there to be killed.
 PAUSING = """
 import sys, optplace
-from optplace._studies.running.watch import watching
+from optplace._studies.shared.running.watch import watching
 def pause(task, done, most):
     if task.startswith("Searching") and done == {done}:
         print(flush=True)

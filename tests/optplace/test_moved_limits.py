@@ -6,7 +6,7 @@ import pytest
 
 import optplace
 from edits import changed
-from optplace._results.wording import listed
+from optplace._report.wording import listed
 from small_grids import IDLE_NEIGHBOUR, in_words, written
 
 

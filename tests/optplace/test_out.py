@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from optplace._results.result import Result
-from optplace._results.table import Column, Table
+from optplace._report.result import Result
+from optplace._report.table import Column, Table
 from optplace.cases import Case, InputError, Svc, load
 from studying import contents
 

@@ -9,12 +9,12 @@ import pytest
 
 import optplace
 from edits import with_load_times
-from optplace._studies.running.watch import Interrupted
+from optplace._studies.shared.running.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.search import search
 from optplace.cases import Upfc
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import Room, Settings
+from optplace.formulations.opf.model import CandidateDevices, OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 from studying import ctrl_c_at
@@ -64,7 +64,9 @@ def test_exhaustive_search_finds_the_reference(case, objective, before, count, a
 def test_each_heuristic_reaches_the_best_pair_for_most_seeds():
     network = Network(optplace.load("ieee30"))
     sites = tuple(network.sites.line_ends())
-    problem = Opf(network, Settings(OBJECTIVES["cost"]), Room(Upfc(site=""), sites, 2))
+    problem = Opf(
+        network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(Upfc(site=""), sites, 2)
+    )
     solve = cache(lambda pair: Outcome(problem.solve([sites[i] for i in pair.sites]).value))
     space = Space(tuple(site.branch for site in sites), 2)
     for algorithm in ("ga", "pso"):

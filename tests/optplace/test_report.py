@@ -12,12 +12,12 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import optplace
-from optplace._reports.chart import Chart
-from optplace._reports.csv_table import as_csv
-from optplace._reports.diagram import Diagram, Edge, Node
-from optplace._reports.figures import as_svg, charts_of, inline, stacked
-from optplace._reports.page import notebook_html, plot, report_files
-from optplace._studies.running.watch import Interrupted
+from optplace._report.chart import Chart
+from optplace._report.csv_table import as_csv
+from optplace._report.figures import as_svg, charts_of, inline, stacked
+from optplace._report.page import notebook_html, plot, report_files
+from optplace._studies.shared.point.diagram import Diagram, Edge, Node
+from optplace._studies.shared.running.watch import Interrupted
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from studying import ctrl_c_at
 

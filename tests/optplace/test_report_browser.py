@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import optplace
-from optplace._reports.page import notebook_html, report_files
+from optplace._report.page import notebook_html, report_files
 
 pytestmark = pytest.mark.slow
 

@@ -8,9 +8,9 @@ import pytest
 
 import optplace
 from optplace import InputError
-from optplace._reports.folder import opened
-from optplace._reports.shown_options import shown_options
-from optplace._results.study_record import digest_of
+from optplace._report.folder import opened
+from optplace._report.shown_options import shown_options
+from optplace._report.study_record import digest_of
 from optplace.cases import load
 from optplace.cases.casefile import save
 from optplace.cases.catalog import BUILTIN_NAMES

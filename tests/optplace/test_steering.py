@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.tuning import steering
-from optplace._studies.tuning.goal import Goal
-from optplace._studies.tuning.ranges import Loop, Ranges
-from optplace._studies.tuning.tuner import Tuner
+from optplace._studies.tune import reduced_search as steering
+from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.ranges import Loop, Ranges
+from optplace._studies.tune.tuner import Tuner
 from optplace.algorithms.problem import Candidate
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.modal.modes import damping_ratio
@@ -54,7 +54,7 @@ def test_modes_that_are_held_still_stay_among_the_roots(monkeypatch):
 def test_a_misleading_plant_is_refined_or_named(details, monkeypatch):
     monkeypatch.setattr(steering, "_MOST_UNREDUCED_STATES", 0)
     monkeypatch.setattr(steering, "DETAILS", details)
-    monkeypatch.setattr("optplace._studies.tuning.tuner._WORTH_REDUCING", np.inf)
+    monkeypatch.setattr("optplace._studies.tune.tuner._WORTH_REDUCING", np.inf)
     result, refined = optplace.tune("wscc9", **STUDY), len(details) > 1
     assert any("reduced plant" in text for text in result.warnings) != refined
     assert (abs(result.history[-1] - result.best.value) < steering.AGREEMENT) == refined
@@ -66,5 +66,5 @@ def test_a_misleading_plant_is_refined_or_named(details, monkeypatch):
 def test_a_comparison_is_not_steered(monkeypatch):
     options = {"pss": "38", "runs": 2, "budget": 10, "workers": 1}
     monkeypatch.setattr(steering, "_MOST_UNREDUCED_STATES", 0)
-    monkeypatch.setattr("optplace._studies.tuning.tuner.reduced", lambda *_: pytest.fail("reduced"))
+    monkeypatch.setattr("optplace._studies.tune.tuner.reduced", lambda *_: pytest.fail("reduced"))
     assert set(optplace.compare("tune", "ne39", **options).algorithms) == {"ga", "pso"}

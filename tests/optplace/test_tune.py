@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.tuning.goal import Goal
+from optplace._studies.tune.goal import Goal
 from optplace.cases import Controller
 
 slow = pytest.mark.slow

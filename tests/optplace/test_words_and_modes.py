@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import optplace
-from optplace._studies.inputs.scenarios import scenarios_of
-from optplace._studies.tuning.assess import assess
+from optplace._studies.shared.inputs.scenarios import scenarios_of
+from optplace._studies.tune.assess import assess
 from optplace.cases import Controller
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import optplace
 from mishaps import BATCH, SQUARES, Squares
-from optplace._studies.searching.workers import shared_out, worker_options
+from optplace._studies.shared.searching.workers import shared_out, worker_options
 from optplace.algorithms.parallel import pace
 
 STUDIES = {
@@ -97,7 +97,7 @@ def test_ctrl_c_gives_the_best_so_far_and_no_traceback():
     pytest.importorskip("psutil")
     script = """
 import os, signal, psutil, optplace
-from optplace._studies.running.watch import Interrupted, watching
+from optplace._studies.shared.running.watch import Interrupted, watching
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     with watching(lambda task, done, most: done == 5 and os.killpg(0, signal.SIGINT)):

@@ -6,7 +6,7 @@ import casadi
 
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
-from optplace.formulations.dynamics.span import Span
+from optplace.formulations.dynamics.span import BranchPhasors
 from optplace.formulations.physics.branch import (
     Power,
     Voltage,
@@ -16,7 +16,7 @@ from optplace.formulations.physics.branch import (
 from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
 
 
-class Effect(NamedTuple):
+class Injection(NamedTuple):
     """A series device's additions to the currents and active powers that enter its line."""
 
     near_current: Phasor
@@ -26,10 +26,12 @@ class Effect(NamedTuple):
     shunt_current: Phasor  # drawn from the device's bus, besides the line's current
 
 
-def difference(plain: Span, changed: Span, shunt_current: Phasor = NOTHING) -> Effect:
+def difference(
+    plain: BranchPhasors, changed: BranchPhasors, shunt_current: Phasor = NOTHING
+) -> Injection:
     """The effect of a device that changes a line, or the voltage at its terminal."""
     before, after = plain.currents(), changed.currents()
-    return Effect(
+    return Injection(
         after[0] - before[0],
         after[1] - before[1],
         power_of(changed.near, after[0]).p - power_of(plain.near, before[0]).p,
@@ -38,14 +40,14 @@ def difference(plain: Span, changed: Span, shunt_current: Phasor = NOTHING) -> E
     )
 
 
-def behind_upfc(span: Span, settings: UpfcSettings) -> Span:
+def behind_upfc(span: BranchPhasors, settings: UpfcSettings) -> BranchPhasors:
     """The line from a UPFC's terminal on. Below the floor, the source fades with the bus."""
     terminal = terminal_voltage(Voltage(span.floored_vm, 0.0), settings, casadi)
     ratio = Phasor.polar(terminal.magnitude / span.floored_vm, terminal.angle)
     return span._replace(near=span.near * ratio)
 
 
-def upfc_effect(span: Span, settings: UpfcSettings) -> Effect:
+def upfc_effect(span: BranchPhasors, settings: UpfcSettings) -> Injection:
     """The ideal UPFC."""
     beyond = behind_upfc(span, settings)
     current = beyond.currents()[0]
@@ -55,7 +57,7 @@ def upfc_effect(span: Span, settings: UpfcSettings) -> Effect:
     return difference(span, beyond, current_of(span.near, span.floored_vm, shunt))
 
 
-def tcsc_effect(span: Span, compensation: Signal) -> Effect:
+def tcsc_effect(span: BranchPhasors, compensation: Signal) -> Injection:
     """The TCSC, which is passive and so needs no fading."""
     return difference(span, span._replace(line=compensated(span.line, compensation)))
 

@@ -3,10 +3,10 @@
 from optplace.cases.sites import Site
 from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import Effect
+from optplace.formulations.dynamics.devices.effects import Injection
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.phasor import NOTHING
-from optplace.formulations.dynamics.span import Span
+from optplace.formulations.dynamics.span import BranchPhasors
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line
 
@@ -31,12 +31,14 @@ class Placed:
         """An input, which is zero at rest."""
         return self.grid.dae.parameter(f"{quantity}@{self.site.name}")
 
-    def span(self) -> Span:
+    def span(self) -> BranchPhasors:
         """The line of a series device."""
         node = self.node
-        return Span(node.voltage, self.far.voltage, self.line, self.closed, node.floored_vm)
+        return BranchPhasors(
+            node.voltage, self.far.voltage, self.line, self.closed, node.floored_vm
+        )
 
-    def add(self, effect: Effect) -> None:
+    def add(self, effect: Injection) -> None:
         """Draw a series device's currents, and record them for the line's signals."""
         self.node.draw(effect.near_current + effect.shunt_current)
         self.far.draw(effect.far_current)

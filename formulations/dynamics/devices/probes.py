@@ -13,7 +13,7 @@ from optplace.cases import InputError
 from optplace.cases.devices import DEVICES
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.effects import (
-    Effect,
+    Injection,
     svc_current,
     tcsc_effect,
     upfc_effect,
@@ -22,12 +22,12 @@ from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.names import INPUTS, Name
 from optplace.formulations.dynamics.phasor import Phasor, current_of
-from optplace.formulations.dynamics.span import Span
+from optplace.formulations.dynamics.span import BranchPhasors
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
 
-_SERIES: dict[str, Callable[[Span, Signal], Effect]] = {
+_SERIES: dict[str, Callable[[BranchPhasors, Signal], Injection]] = {
     "in-phase": lambda span, size: upfc_effect(span, UpfcSettings(size, 0.0, 0.0)),
     "quadrature": lambda span, size: upfc_effect(span, UpfcSettings(0.0, size, 0.0)),
     "shunt": lambda span, size: upfc_effect(span, UpfcSettings(0.0, 0.0, size)),
@@ -61,7 +61,9 @@ def _add_series(at: Placed, quantity: str) -> None:
     near, far = at.node.start, at.far.start
     slopes = _slopes(quantity)([near.real, near.imag, far.real, far.imag, *at.line])
     parts = (slopes * at.input(quantity)).nonzeros()
-    at.add(Effect(Phasor(*parts[:2]), Phasor(*parts[2:4]), parts[4], parts[5], Phasor(*parts[6:])))
+    at.add(
+        Injection(Phasor(*parts[:2]), Phasor(*parts[2:4]), parts[4], parts[5], Phasor(*parts[6:]))
+    )
 
 
 @cache
@@ -70,7 +72,7 @@ def _slopes(quantity: str) -> casadi.Function:
     figures, size = casadi.SX.sym("figures", 4 + len(Line._fields)), casadi.SX.sym("size")
     parts = figures.nonzeros()
     near = Phasor(*parts[:2])
-    span = Span(near, Phasor(*parts[2:4]), Line(*parts[4:]), floored_vm=near.magnitude)
+    span = BranchPhasors(near, Phasor(*parts[2:4]), Line(*parts[4:]), floored_vm=near.magnitude)
     flat = [
         part
         for field in _SERIES[quantity](span, size)

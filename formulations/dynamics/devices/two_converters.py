@@ -12,7 +12,7 @@ from optplace.formulations.dynamics.devices.effects import (
 )
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.phasor import Phasor, power_of
-from optplace.formulations.dynamics.span import Span
+from optplace.formulations.dynamics.span import BranchPhasors
 from optplace.formulations.physics.upfc import UpfcSettings
 
 
@@ -65,7 +65,7 @@ def _shunt_turn(at: Placed, record: TwoConverters, vdc: Signal) -> Signal:
     return at.blocks("upfc").pi("vdc_integral", vdc - record.vdc, gains, 0.0, (-inf, inf))
 
 
-def _behind_reactance(span: Span, source: Phasor, x: float) -> Span:
+def _behind_reactance(span: BranchPhasors, source: Phasor, x: float) -> BranchPhasors:
     """The line from its terminal on, after a source and a reactance in series."""
     driven, reactance = span._replace(near=span.near + source), Phasor(0.0, x)
     divisor = Phasor(1.0, 0.0) + span.rows()[0][0] * reactance

@@ -32,7 +32,7 @@ class Readings(NamedTuple):
     margins: Floats
 
 
-class Plant:
+class SimulatedSystem:
     """Without `signals`, it records every machine's speed and angle."""
 
     def __init__(

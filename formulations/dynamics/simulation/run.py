@@ -12,7 +12,7 @@ from optplace.formulations.dynamics.simulation.algebraic import Algebraic
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
 from optplace.formulations.dynamics.simulation.impasse import Impasse
 from optplace.formulations.dynamics.simulation.integrator import MOST_STEPS, Integrator
-from optplace.formulations.dynamics.simulation.plant import Plant, Readings
+from optplace.formulations.dynamics.simulation.plant import Readings, SimulatedSystem
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.synchronism import Rotors
 from optplace.formulations.errors import NoSolution
@@ -35,7 +35,7 @@ def respond(
     skip_unknown: bool = False,
 ) -> Response:
     """The response from rest, sampled at each event and each multiple of `step_s`."""
-    run = _Run(Plant(case, disturbance, signals, skip_unknown), step_s, low_voltage)
+    run = _Run(SimulatedSystem(case, disturbance, signals, skip_unknown), step_s, low_voltage)
     for index, stage in enumerate(disturbance.stages(until_s)):
         if (index and not run.enter(stage)) or not run.cross(stage):
             break
@@ -45,7 +45,7 @@ def respond(
 class _Run:
     """The state of a simulation, and its record so far."""
 
-    def __init__(self, plant: Plant, step_s: float, low_voltage: float) -> None:
+    def __init__(self, plant: SimulatedSystem, step_s: float, low_voltage: float) -> None:
         self._plant, self._low_voltage, self._shown_step_s = plant, low_voltage, step_s
         self._step_s = step_s / math.ceil(step_s / _LONGEST_STEP_S - _SAME_S)
         self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae)

@@ -10,9 +10,9 @@ import pyomo.core as pyo
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.network import Floats
-from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.price import Price, largest_size_mvar
-from optplace.formulations.opf.slot import Slot
+from optplace.formulations.opf.slot import MovableDevice
 from optplace.formulations.point import DeviceState
 from optplace.formulations.sensitivity import SiteArrays
 
@@ -24,7 +24,7 @@ SIZE_FLOOR = 1e-4
 _HOPED_SHARE_OF_SIZE = 0.5
 
 
-class Lever(NamedTuple):
+class ControlBenefit(NamedTuple):
     """By site: what one of a device's settings gains at full stretch, and the size that takes."""
 
     gain: Floats
@@ -34,7 +34,7 @@ class Lever(NamedTuple):
 class DeviceModel(ABC, Generic[RecordT]):
     """A device's variables and equations in a slot. With a price, its size is a variable too."""
 
-    def __init__(self, slot: Slot, record: RecordT, price: Price | None = None) -> None:
+    def __init__(self, slot: MovableDevice, record: RecordT, price: Price | None = None) -> None:
         self.slot, self.record, self.price = slot, record, price
         self.base_mva = slot.model.network.base_mva
         self.size: Any = None
@@ -63,20 +63,20 @@ class DeviceModel(ABC, Generic[RecordT]):
 
     @classmethod
     def _levers(
-        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
-    ) -> list[Lever] | None:
+        cls, devices: Sequence[Self], sites: SiteArrays, duals: Duals
+    ) -> list[ControlBenefit] | None:
         """None if an idle device changes the flows, so that multipliers do not tell its worth."""
         return None
 
     @classmethod
-    def worth(
-        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
+    def estimated_benefit(
+        cls, devices: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> Floats | None:
         """The most that the Lagrangian can fall, to first order, with a device at each site.
 
         `devices` are the movable ones, placed or not.
         """
-        levers, first = cls._levers(devices, sites, marginals), devices[0]
+        levers, first = cls._levers(devices, sites, duals), devices[0]
         if levers is None:
             return None
         gains, sizes = np.array(levers).transpose(1, 0, 2)

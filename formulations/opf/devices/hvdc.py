@@ -9,9 +9,9 @@ import pyomo.core as pyo
 from optplace.cases.devices import Hvdc
 from optplace.cases.sites import Sites
 from optplace.formulations.network import Floats
-from optplace.formulations.opf.devices.device import Lever
+from optplace.formulations.opf.devices.device import ControlBenefit
 from optplace.formulations.opf.devices.link import LinkModel
-from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.price import largest_size_mvar
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import converter_draw
@@ -35,36 +35,36 @@ class HvdcModel(LinkModel[Hvdc]):
 
     @classmethod
     def _levers(
-        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
-    ) -> list[Lever]:
+        cls, devices: Sequence[Self], sites: SiteArrays, duals: Duals
+    ) -> list[ControlBenefit]:
         first = devices[0]
         rating = largest_size_mvar(first.record) / first.base_mva
-        spread = np.abs(marginals.price.p[sites.near] - marginals.price.p[sites.far])
-        at_bus = first._station_gains(rating, marginals)
+        spread = np.abs(duals.price.p[sites.near] - duals.price.p[sites.far])
+        at_bus = first._station_gains(rating, duals)
         gains = rating * _P_SHARES[:, None] * spread + at_bus[:, sites.near] + at_bus[:, sites.far]
-        lever = Lever(gains.max(axis=0), np.full(len(spread), rating))
+        lever = ControlBenefit(gains.max(axis=0), np.full(len(spread), rating))
         for device in devices:
             if site := device.slot.site:
-                lever.gain[sites.position[site]] = device._gain_as_set(marginals)
+                lever.gain[sites.position[site]] = device._gain_as_set(duals)
                 if device.price:
                     lever.size[sites.position[site]] = pyo.value(device.size)
         return [lever]
 
-    def _station_gains(self, rating: float, marginals: Marginals) -> Floats:
+    def _station_gains(self, rating: float, duals: Duals) -> Floats:
         """[P, bus]: the most that a station's Q earns, less its losses, beside that much P."""
         p = rating * _P_SHARES[:, None, None]
         supplied = Power(p, np.sqrt(np.maximum(rating**2 - p**2, 0)) * _Q_SHARES[:, None])
-        losses = converter_draw(self._converter, marginals.vm, supplied) - p
-        return np.asarray((marginals.price.q * supplied.q - marginals.price.p * losses).max(axis=1))
+        losses = converter_draw(self._converter, duals.vm, supplied) - p
+        return np.asarray((duals.price.q * supplied.q - duals.price.p * losses).max(axis=1))
 
-    def _gain_as_set(self, marginals: Marginals) -> float:
+    def _gain_as_set(self, duals: Duals) -> float:
         """What the Lagrangian would lose without this link, whose limits involve bus voltages."""
         gain = 0.0
         for port, station in zip((self.slot.near, self.slot.far), self._stations, strict=True):
             assert port.bus is not None
-            gain += marginals.cost_of(port.bus, Power(*map(pyo.value, station.supplied)))
-            rise = pyo.value(station.source.voltage_squared) - marginals.vm[port.bus] ** 2
-            gain -= marginals.multiplier(station.voltage_limit) * rise
+            gain += duals.cost_of(port.bus, Power(*map(pyo.value, station.supplied)))
+            rise = pyo.value(station.source.voltage_squared) - duals.vm[port.bus] ** 2
+            gain -= duals.multiplier(station.voltage_limit) * rise
             current_squared = pyo.value(station.source.current_squared)
-            gain -= marginals.multiplier(station.current_limit) * current_squared
+            gain -= duals.multiplier(station.current_limit) * current_squared
         return gain

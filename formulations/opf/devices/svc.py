@@ -9,8 +9,8 @@ import pyomo.core as pyo
 
 from optplace.cases.devices import Svc
 from optplace.cases.sites import Site, Sites
-from optplace.formulations.opf.devices.device import DeviceModel, Lever
-from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.devices.device import ControlBenefit, DeviceModel
+from optplace.formulations.opf.duals import Duals
 from optplace.formulations.physics.branch import shunt_draw
 from optplace.formulations.point import DeviceState
 from optplace.formulations.sensitivity import SiteArrays
@@ -37,9 +37,9 @@ class SvcModel(DeviceModel[Svc]):
 
     @classmethod
     def _levers(
-        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
-    ) -> list[Lever]:
-        record, supplies = devices[0].record, marginals.price.q[sites.near] > 0
+        cls, devices: Sequence[Self], sites: SiteArrays, duals: Duals
+    ) -> list[ControlBenefit]:
+        record, supplies = devices[0].record, duals.price.q[sites.near] > 0
         best = np.where(supplies, record.susceptance_max_pu, record.susceptance_min_pu)
-        drawn = shunt_draw(0.0, best, marginals.vm[sites.near])
-        return [Lever(-marginals.cost_of(sites.near, drawn), np.abs(drawn.q))]
+        drawn = shunt_draw(0.0, best, duals.vm[sites.near])
+        return [ControlBenefit(-duals.cost_of(sites.near, drawn), np.abs(drawn.q))]

@@ -10,8 +10,8 @@ import pyomo.core as pyo
 from optplace.cases.devices import Tcsc
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.derivative import partials
-from optplace.formulations.opf.devices.device import DeviceModel, Lever
-from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.devices.device import ControlBenefit, DeviceModel
+from optplace.formulations.opf.duals import Duals
 from optplace.formulations.physics.branch import compensated, line_flows, series_current_squared
 from optplace.formulations.point import DeviceState
 from optplace.formulations.sensitivity import SiteArrays
@@ -44,13 +44,13 @@ class TcscModel(DeviceModel[Tcsc]):
 
     @classmethod
     def _levers(
-        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
-    ) -> list[Lever]:
-        near, far = marginals.voltages(sites)
+        cls, devices: Sequence[Self], sites: SiteArrays, duals: Duals
+    ) -> list[ControlBenefit]:
+        near, far = duals.voltages(sites)
 
         def lagrangian(boost: Any) -> Any:
             flows = line_flows(compensated(sites.line, _boost(boost)), near, far, np)
-            return marginals.cost_of_line(sites, (near, far), flows, flows)
+            return duals.cost_of_line(sites, (near, far), flows, flows)
 
         # The tangent is taken in the admittance, in which flows are linear. One in the reactance
         # would promise a third of what -0.7 gives, and the Lagrangian's own curve at these
@@ -63,7 +63,7 @@ class TcscModel(DeviceModel[Tcsc]):
         record = devices[0].record
         best = _boost(np.where(slope < 0, record.compensation_min, record.compensation_max))
         current_squared = series_current_squared(sites.line, near, far, np)
-        return [Lever(-slope * best, np.abs(best * sites.line.x) * current_squared)]
+        return [ControlBenefit(-slope * best, np.abs(best * sites.line.x) * current_squared)]
 
 
 def _boost(compensation: Any) -> Any:

@@ -11,8 +11,8 @@ from optplace.cases.devices import Upfc
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.derivative import partials
 from optplace.formulations.network import Floats
-from optplace.formulations.opf.devices.device import DeviceModel, Lever
-from optplace.formulations.opf.marginals import Marginals
+from optplace.formulations.opf.devices.device import ControlBenefit, DeviceModel
+from optplace.formulations.opf.duals import Duals
 from optplace.formulations.physics.branch import line_flows
 from optplace.formulations.physics.upfc import (
     UpfcSettings,
@@ -61,11 +61,11 @@ class UpfcModel(DeviceModel[Upfc]):
 
     @classmethod
     def _levers(
-        cls, devices: Sequence[Self], sites: SiteArrays, marginals: Marginals
-    ) -> list[Lever]:
+        cls, devices: Sequence[Self], sites: SiteArrays, duals: Duals
+    ) -> list[ControlBenefit]:
         own, opposite = np.zeros((2, 3, len(sites.near)))
         sharers = np.minimum(np.bincount(sites.near)[sites.near], len(devices))
-        movable_limit = marginals.voltage_limit[sites.near] / sharers
+        movable_limit = duals.voltage_limit[sites.near] / sharers
         terminal_limit = np.zeros(len(sites.near))
         for device in devices:
             if site := device.slot.site:
@@ -74,31 +74,31 @@ class UpfcModel(DeviceModel[Upfc]):
                 facing = (sites.branch == sites.branch[here]) & (sites.near != sites.near[here])
                 opposite[:, facing] = own[:, [here]]
                 movable_limit[here] = 0.0
-                terminal_limit[here] = marginals.multiplier(device._terminal_limit)
-        slope = UpfcSettings(*_lagrangian_slopes(sites, marginals, own, opposite, terminal_limit))
+                terminal_limit[here] = duals.multiplier(device._terminal_limit)
+        slope = UpfcSettings(*_lagrangian_slopes(sites, duals, own, opposite, terminal_limit))
         # An idle UPFC's terminal is at its bus's limit too, so any share of that limit's
         # multiplier may count as the terminal's. The share that promises least bounds best.
         in_phase = slope.in_phase + np.clip(
             -slope.in_phase, np.minimum(movable_limit, 0), np.maximum(movable_limit, 0)
         )
         series_max, shunt_max = devices[0].record.series_max_pu, devices[0].record.shunt_max_pu
-        near, far = marginals.voltages(sites)
+        near, far = duals.voltages(sites)
         terminal = terminal_voltage(near, UpfcSettings(*own), np)
         current = np.hypot(*line_flows(sites.line, terminal, far, np)[0]) / terminal.magnitude
         return [
-            Lever(series_max * np.hypot(in_phase, slope.quadrature), series_max * current),
-            Lever(shunt_max * np.abs(slope.shunt), shunt_max * near.magnitude),
+            ControlBenefit(series_max * np.hypot(in_phase, slope.quadrature), series_max * current),
+            ControlBenefit(shunt_max * np.abs(slope.shunt), shunt_max * near.magnitude),
         ]
 
 
 def _lagrangian_slopes(
-    sites: SiteArrays, marginals: Marginals, own: Floats, opposite: Floats, terminal_limit: Any
+    sites: SiteArrays, duals: Duals, own: Floats, opposite: Floats, terminal_limit: Any
 ) -> list[Floats]:
     """The Lagrangian's derivatives by each site's three settings.
 
     `own` holds the settings now, and `opposite` those of a UPFC at the line's other end.
     """
-    near, far = marginals.voltages(sites)
+    near, far = duals.voltages(sites)
     far_settings = UpfcSettings(*opposite)
     far_terminal = terminal_voltage(far, far_settings, np)
 
@@ -107,7 +107,7 @@ def _lagrangian_slopes(
         terminal = terminal_voltage(near, settings, np)
         into_near, into_far = line_flows(sites.line, terminal, far_terminal, np)
         draws = bus_draw(near, settings, into_near), bus_draw(far, far_settings, into_far)
-        line = marginals.cost_of_line(sites, (terminal, far_terminal), (into_near, into_far), draws)
+        line = duals.cost_of_line(sites, (terminal, far_terminal), (into_near, into_far), draws)
         return line + terminal_limit * terminal.magnitude
 
     return partials(lagrangian, list(own))

@@ -1,0 +1,111 @@
+"""The particle swarm where sites carry real genes.
+
+A particle holds only its own sites and their genes, so a step costs the same among ten sites or
+ten thousand. Genes fly towards better genes of the same site; sites change by jumps.
+"""
+
+from dataclasses import dataclass
+from random import Random
+from typing import Literal
+
+import numpy as np
+
+from optplace.algorithms.evaluations import Evaluations, Stop
+from optplace.algorithms.gene_pool import GenePool, Patience, devices
+from optplace.algorithms.problem import Candidate
+from optplace.algorithms.pso.swarm import Pulls, Swarm, leaders
+
+
+@dataclass(frozen=True)
+class PsoSettings(Pulls):
+    """How the swarm flies."""
+
+    population: int | None = None  # None: to suit the space
+    neighbourhood: Literal["global", "ring", "widening"] = "widening"  # from a ring to global
+    first_neighbours: int = 1  # on either side in a ring
+    first_inertia: float = 0.73
+    last_inertia: float = 0.5
+    cognitive: float = 1.5
+    social: float = 1.5
+    speed_limit: float = 0.25
+    follow_rate: float = 0.2  # jumps to a site of the leader, per particle and step
+    explore_rate: float = 0.15  # jumps to a new site
+
+
+def run(ledger: Evaluations, rng: Random, settings: PsoSettings) -> Stop:
+    """Fly one swarm after another until the budget is spent."""
+    pool = GenePool(ledger, rng)
+    while ledger.remaining:
+        _fly(ledger, pool, rng, settings)
+    return ledger.spent_reason
+
+
+def _fly(ledger: Evaluations, pool: GenePool, rng: Random, settings: PsoSettings) -> None:
+    """Fly a fresh swarm until it stalls."""
+    patience, budget = Patience(ledger.space), ledger.remaining
+    particles = pool.start(settings.population)
+    bests, best_ranks = list(particles), pool.ranks(particles)
+    shape = (len(particles), ledger.space.count * ledger.space.genes)
+    speeds = (-settings.speed_limit, settings.speed_limit)
+    noise = np.random.default_rng(rng.getrandbits(64))
+    swarm = Swarm(noise.uniform(*speeds, shape), settings)
+    while ledger.remaining and not patience.is_spent(min(best_ranks)):
+        spent = 1 - ledger.remaining / budget
+        order = sorted(range(len(bests)), key=best_ranks.__getitem__)
+        width = {"global": 1.0, "ring": 0.0, "widening": spent}[settings.neighbourhood]
+        reach = settings.first_neighbours + int(width * len(bests) / 2)
+        guides = [bests[each] for each in leaders(np.argsort(order), range(-reach, reach + 1))]
+        if not ledger.space.sites_are_fixed:
+            for index, (best, leader) in enumerate(zip(bests, guides, strict=True)):
+                moved = _jump(particles[index], best, leader, pool, rng, settings)
+                if moved.sites != particles[index].sites:  # speed at other sites means nothing
+                    swarm.velocity[index] = noise.uniform(*speeds, shape[1]) * rng.random() ** 2
+                particles[index] = moved
+        position = swarm.step(
+            np.reshape([each.genes for each in particles], shape),
+            np.reshape(list(map(_aim, particles, bests)), shape),
+            np.reshape(list(map(_aim, particles, guides)), shape),
+            spent,
+            rng,
+        )
+        swarm.velocity[(position < 0) | (position > 1)] *= -0.5  # or it would stick to the wall
+        rows = position.reshape(len(particles), ledger.space.count, -1).tolist()
+        particles = [
+            pool.untried(zip(each.sites, genes, strict=True))
+            for each, genes in zip(particles, rows, strict=True)
+        ]
+        for index, rank in enumerate(pool.ranks(particles)):
+            if rank <= best_ranks[index]:
+                bests[index], best_ranks[index] = particles[index], rank
+
+
+def _aim(particle: Candidate, guide: Candidate) -> tuple[tuple[float, ...], ...]:
+    """The guide's genes at the particle's sites. Where it has none, it does not pull."""
+    if guide.sites == particle.sites:
+        return guide.genes
+    return tuple(map(devices(guide).get, particle.sites, particle.genes))
+
+
+def _jump(
+    particle: Candidate,
+    best: Candidate,
+    leader: Candidate,
+    pool: GenePool,
+    rng: Random,
+    settings: PsoSettings,
+) -> Candidate:
+    """Go back from sites that did not pay, then perhaps swap one for the leader's or a new one."""
+    if particle.sites != best.sites:
+        particle = best
+    lot = rng.random()
+    if lot >= settings.explore_rate + settings.follow_rate:
+        return particle
+    own = list(devices(particle).items())
+    rng.shuffle(own)  # the last makes way
+    if lot < settings.explore_rate:
+        return pool.repaired([pool.newcomer(own[-1][1]), *own])
+    missing = [each for each in devices(leader).items() if each[0] not in particle.sites]
+    if not missing:
+        return particle
+    own.sort(key=lambda each: each[0] not in leader.sites)
+    return pool.repaired([rng.choice(missing), *own])

@@ -1,0 +1,90 @@
+"""What all results share."""
+
+import json
+import os
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from optplace._report.study_record import Study
+    from optplace._report.table import Table
+    from optplace.cases import Case
+
+_FORMAT = 1
+
+
+def head_keys(command: str | None, warnings: list[str]) -> dict[str, Any]:
+    """The keys of every JSON object, an error's too."""
+    return {"format": _FORMAT, "command": command, "warnings": list(warnings)}
+
+
+def as_json(content: dict[str, Any]) -> str:
+    """The text of `--json` and of result.json."""
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Result(ABC):
+    """The answer to a study. It prints as a few sentences and tables."""
+
+    command: ClassVar[str]
+
+    warnings: list[str]
+    _study: "Study | None" = field(init=False, default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` writes."""
+        return head_keys(self.command, self.warnings) | self._keys()
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the files of `--out`. A folder that holds another study needs `overwrite`."""
+        from optplace._report.folder import opened
+
+        with opened(folder, self._study, overwrite) as target:
+            target.save(self)
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """The report's figures, one below another, or the one that is named."""
+        from optplace._report.page import plot
+
+        return plot(self, name)
+
+    @property
+    def case(self) -> "Case | None":
+        """The case with what the study found, ready for any other study."""
+        return None
+
+    def __eq__(self, other: object) -> bool:
+        """Results are equal if their JSON is."""
+        return self.to_dict() == other.to_dict() if isinstance(other, Result) else NotImplemented
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __repr__(self) -> str:
+        from optplace._report.terminal import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from optplace._report.page import notebook_html
+
+        return notebook_html(self)
+
+    def _files(self) -> dict[str, str]:
+        """Further files for `--out`, by name."""
+        return {}
+
+    @abstractmethod
+    def _keys(self) -> dict[str, Any]:
+        """This kind of result's own JSON keys."""
+
+    @abstractmethod
+    def _answer(self) -> list[str]:
+        """The answer in a few sentences."""
+
+    @abstractmethod
+    def _tables(self) -> "list[Table]":
+        """The evidence."""

@@ -1,0 +1,130 @@
+"""Holds the runs of a comparison."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optplace._studies.compare.result import CompareResult
+from optplace._studies.compare.run_scores import Finished, RunScores
+from optplace._studies.compare.runs import Entrant
+from optplace._studies.compare.success import SuccessCriterion
+from optplace._studies.shared.running.journal import journalled
+from optplace._studies.shared.running.watch import Interrupted, report_progress
+from optplace._studies.shared.searching.search import Problem, SearchOptions
+from optplace._studies.shared.searching.settings import settings_of
+from optplace._studies.shared.searching.workers import shared_out
+from optplace.algorithms.bench import Bench, run_seed
+from optplace.algorithms.meter import Meter
+from optplace.cases.errors import InputError
+from optplace.cases.gathered import keep_warnings
+from optplace.formulations.errors import NoSolution
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`algorithms` and `settings` are by label. Every run has the same `budget`."""
+
+    problem: Problem[Any]
+    algorithms: Mapping[str, str]
+    settings: Mapping[str, dict[str, Any]]
+    budget: int
+    options: SearchOptions
+    yardstick: SuccessCriterion
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem[Any],
+        entrants: Mapping[str, str],
+        options: SearchOptions,
+        yardstick: SuccessCriterion,
+    ) -> "Comparison":
+        """The contest of these algorithms, by default on the largest of their usual budgets."""
+        keep_warnings(problem.warnings)
+        space = problem.space
+        resolved = {
+            label: problem.resolve(replace(options, algorithm=name))
+            for label, name in entrants.items()
+        }
+        algorithms = {label: each.algorithm for label, each in resolved.items()}
+        for label, name in entrants.items():
+            if algorithms[label] != name:
+                raise InputError(
+                    f"algorithms: {name} does not apply to this problem, where "
+                    f"{algorithms[label]} would run under its name. Choose another."
+                )
+        budget = max(each.budget or space.size for each in resolved.values())
+        settings = settings_of(algorithms, space, options.settings)
+        budget = budget if space.genes else min(budget, space.size)
+        return cls(problem, algorithms, settings, budget, options, yardstick)
+
+    def hold(self, command: str, case_name: str, runs: int) -> CompareResult:
+        """Run and score. Ctrl-C raises with the runs that have finished."""
+        problem, space, options = self.problem, self.problem.space, self.options
+        nominal = runs * len(self.algorithms) * self.budget
+        most = nominal if space.genes else min(2 * nominal, space.size)
+        finished: list[Finished] = []
+        with shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread:
+            meter = Meter(spread)
+            bench = Bench(space, journalled(meter, problem.evaluate), meter)
+            try:
+                self._run(bench, runs, nominal, finished)
+                interrupted = False
+            except KeyboardInterrupt:
+                if len(finished) < len(self.algorithms):
+                    raise
+                interrupted = True
+        if not interrupted and not any(each.search.gains for each in finished):
+            raise NoSolution(f"{case_name}: none of the {len(finished)} runs found a solution.")
+        standings = RunScores(finished, self.yardstick, bench.optimum)
+        result = self._result(command, case_name, standings, meter)
+        if interrupted:
+            raise Interrupted(replace(result, interrupted=True))
+        return result
+
+    def _run(self, bench: Bench, runs: int, nominal: int, finished: list[Finished]) -> None:
+        """The algorithms take turns, so that an interruption or a busy spell hits all alike."""
+        baseline = self.problem.baseline
+
+        def progress(done: int) -> None:
+            report_progress("Comparing", len(finished) * self.budget + done, nominal)
+
+        for run in range(runs):
+            for entrant, (label, algorithm) in enumerate(self.algorithms.items()):
+                seed = run_seed(self.options.seed, entrant, run)
+                found, bill = bench.run(
+                    algorithm,
+                    budget=self.budget,
+                    seed=seed,
+                    baseline=baseline,
+                    settings=self.settings[label],
+                    progress=progress,
+                )
+                if found.stop == "interrupted":
+                    raise KeyboardInterrupt
+                finished.append(Finished(label, seed, replace(found, history=[], ranking=[]), bill))
+        rest = bench.untried
+        if self.yardstick.optimum is None and not self.problem.space.genes and rest <= nominal:
+            for left in bench.try_the_rest():
+                report_progress("Trying the other placements", rest - left, rest)
+
+    def _result(
+        self, command: str, case_name: str, standings: RunScores, meter: Meter
+    ) -> CompareResult:
+        known = standings.optimum is not None
+        return CompareResult(
+            warnings=[*self.problem.warnings, *standings.warnings()],
+            compared=command,
+            objective=self.yardstick.objective,
+            seed=self.options.seed,
+            budget=self.budget,
+            algorithms={
+                label: Entrant(name, self.settings[label], standings.runs(label, meter), known)
+                for label, name in self.algorithms.items()
+            },
+            optimum=standings.optimum,
+            optimum_source=standings.optimum_source,
+            within=standings.slack,
+            _measure=self.yardstick.measure,
+            _case_name=case_name,
+        )

@@ -1,1 +1,0 @@
-"""The runs of `compare`, and how they are scored."""

@@ -1,1 +1,0 @@
-"""The curves of equilibria that `bifurcate` follows."""

@@ -1,0 +1,43 @@
+"""What an OPF's answer takes for granted, in words."""
+
+from optplace._studies.opf.dispatch import Dispatch
+
+
+def assumption_sentences(dispatch: Dispatch) -> list[str]:
+    """How the generators were treated, and how the outages."""
+    return [*_of_generators(dispatch), *_of_outages(dispatch)]
+
+
+def _of_generators(dispatch: Dispatch) -> list[str]:
+    measure = dispatch.measure
+    if dispatch.mode == "fixed-dispatch" or measure.unit == "$/h":
+        return []
+    moved = (
+        "Every generator was redispatched, whatever that costs."
+        if dispatch.mode == "free"
+        else "The generators keep their P, and their voltages were set anew."
+    )
+    if dispatch.flow_value is None:
+        return [f"{moved} --fixed-dispatch keeps the case's own dispatch."]
+    flow = f"{measure.name} {measure.show(dispatch.flow_value)}{dispatch.scope()}"
+    return [f"{moved} The case's own power flow has {flow}; --fixed-dispatch starts from that."]
+
+
+def _of_outages(dispatch: Dispatch) -> list[str]:
+    points, sentences = dispatch.points, []
+    if not dispatch.has_outages:
+        return []
+    if dispatch.mode != "fixed-dispatch" or points.first.optimum.point.devices:
+        own = {"free": "a dispatch", "fixed-power": "voltages"}.get(dispatch.mode, "settings")
+        sentences.append(
+            f"Each outage had {own} of its own. What is shown and saved is for the "
+            "first solved scenario alone, and may break limits in an outage."
+        )
+    if dispatch.verdict.objective.averaged:
+        how = "The scenarios of one scale" if points.weighted else "Scenarios"
+        payback = ", so no payback is given" * bool(dispatch.price)
+        sentences.append(
+            f"{how} are averaged equally, as if each outage lasted as long as the intact "
+            f"grid{payback}."
+        )
+    return sentences

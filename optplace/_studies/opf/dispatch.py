@@ -1,0 +1,147 @@
+"""A placement with its OPF solutions, as JSON and in words."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from optplace._report.table import Column, Table
+from optplace._report.wording import MEASURES, Measure
+from optplace._studies.opf.solution import PlacementSolution
+from optplace._studies.shared.point.devices import device_keys
+from optplace._studies.shared.point.keys import point_keys, point_tables
+from optplace._studies.shared.point.reversal import reversal_warnings
+from optplace._studies.shared.scenarios import PerScenario
+from optplace.cases import Case
+from optplace.cases.devices import Device
+from optplace.formulations.network import Network
+from optplace.formulations.opf.price import HOURS_A_YEAR, Price
+from optplace.formulations.opf.problem import Optimum
+from optplace.formulations.point import DeviceState, dispatched
+
+
+class Solved(NamedTuple):
+    """One scenario's network and its solution."""
+
+    network: Network
+    optimum: Optimum
+
+    def keys(self) -> dict[str, Any]:
+        """The value and the keys of a power flow, with prices."""
+        point = point_keys(self.network, self.optimum.point, self.optimum.price)
+        return {"value": self.optimum.value} | point
+
+    def tables(self, measure: Measure) -> list[Table]:
+        """The tables of those keys."""
+        in_dollars = measure.unit == "$/h"
+        heading, spec = ("Price ($/MWh)", "z.3f") if in_dollars else ("Price (per MW)", "z.3g")
+        return point_tables(self.keys(), Column("price", heading, spec))
+
+    def case(self) -> Case:
+        """The case whose power flow is this solution."""
+        return dispatched(self.network, self.optimum.point)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Dispatch:
+    """New devices with their settings, and the objective's value with them."""
+
+    verdict: PlacementSolution
+    points: PerScenario[Solved]
+    price: Price | None
+    before: PlacementSolution  # without new devices
+    mode: str  # "free", "fixed-power" or "fixed-dispatch"
+    flow_value: float | None  # in the case's own power flow, where the OPF leaves that behind
+
+    @property
+    def value(self) -> float:
+        """In the objective's own unit, over the scenarios that have a solution."""
+        assert self.verdict.value is not None
+        return self.verdict.value
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        """The new devices, as set in the first scenario that has a solution."""
+        return tuple(state.record for state in self._new_devices(self.points.first))
+
+    @property
+    def measure(self) -> Measure:
+        """How the value reads."""
+        return MEASURES[self.verdict.objective.name]
+
+    @property
+    def has_outages(self) -> bool:
+        """Whether a scenario with an outage has a solution."""
+        return any(self.points.scenarios[index].outage for index in self.verdict.solved_in)
+
+    def gain(self, scenarios: set[int]) -> float | None:
+        """What the new devices gain in these scenarios. None unless all are solved both ways."""
+        old, new = (each.within(scenarios).value for each in (self.before, self.verdict))
+        if old is None or new is None or scenarios - self.compared:
+            return None
+        return self.measure.gain(old, new)
+
+    @property
+    def compared(self) -> set[int]:
+        """The scenarios that have a solution both with the new devices and without."""
+        return self.before.solved_in & self.verdict.solved_in
+
+    def keys(self) -> dict[str, Any]:
+        """The value, the new devices and, if they have a price, whether they pay."""
+        keys = {"value": self.value, "devices": self.device_keys(self.points.first)}
+        if len(self.points.scenarios) > 1:
+            keys["unsolved"] = self.verdict.unsolved
+        return keys | self.economics()
+
+    def device_keys(self, solved: Solved) -> list[dict[str, Any]]:
+        """The new devices in one scenario."""
+        rows = [device_keys(state, solved.network.sites) for state in self._new_devices(solved)]
+        if self.price:
+            for row, size in zip(rows, solved.optimum.sizes_mvar.values(), strict=True):
+                row |= {"size_mvar": size, "investment_usd": self.price.investment_usd(size)}
+        return rows
+
+    def economics(self) -> dict[str, Any]:
+        """The investment, and the years until the saving in generation has repaid it."""
+        if not self.price:
+            return {}
+        sizes = self.points.first.optimum.sizes_mvar.values()
+        investment, hourly = (
+            float(sum(map(price, sizes)))
+            for price in (self.price.investment_usd, self.price.hourly_usd)
+        )
+        # How long an outage lasts is not known, so neither is a year's saving.
+        gain = None if self.has_outages else self.gain(self.compared)
+        yearly = 0 if gain is None else HOURS_A_YEAR * (gain + hourly)
+        return {
+            "generation_cost": self.value - hourly,
+            "investment_usd": investment,
+            "payback_years": investment / yearly if sizes and yearly > 0 else None,
+        }
+
+    def economics_sentences(self) -> list[str]:
+        """The economics in words, if anything is built."""
+        economics = self.economics()
+        if not economics or not self.verdict.sites:
+            return []
+        years = economics["payback_years"]
+        repaid = f", which the saving repays in {years:.1f} years" if years is not None else ""
+        generation = self.measure.show(economics["generation_cost"])
+        price = f"${economics['investment_usd']:,.0f}"
+        return [f"Generation costs {generation}. The investment is {price}{repaid}."]
+
+    def warnings(self) -> list[str]:
+        """Of the scenarios without a solution, and of the solutions."""
+        return self.points.warnings(lambda at: reversal_warnings(at.network, at.optimum.point))
+
+    def title(self) -> str:
+        """The case's name, with the scenario if there is but one."""
+        case = self.points.first.network.case
+        return case.name if self.scope() else self.points.title(case)
+
+    def scope(self) -> str:
+        """Over which scenarios the value was taken, if there are several."""
+        mean = "the weighted mean" if self.points.weighted else "the mean"
+        return self.points.over(mean if self.verdict.objective.averaged else "the worst")
+
+    def _new_devices(self, solved: Solved) -> tuple[DeviceState, ...]:
+        states = solved.optimum.point.devices
+        return states[len(states) - sum(map(solved.network.holds, self.verdict.sites)) :]

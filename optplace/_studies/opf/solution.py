@@ -1,0 +1,80 @@
+"""One placement's OPF solutions in all scenarios, and its value over them."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+import numpy as np
+
+from optplace.cases.sites import Site
+from optplace.formulations.network import Floats
+from optplace.formulations.opf.objectives import Objective
+from optplace.formulations.opf.problem import Optimum
+
+
+@dataclass(frozen=True)
+class PlacementSolution:
+    """`sites` hold the new devices. A scenario without a solution has None, and is left out."""
+
+    sites: tuple[Site, ...]
+    optima: Sequence[Optimum | None]
+    objective: Objective
+    weights: Sequence[float]  # of the scenarios
+
+    @property
+    def solved(self) -> list[Optimum]:
+        """The solutions that exist."""
+        return [optimum for optimum in self.optima if optimum]
+
+    @property
+    def solved_in(self) -> set[int]:
+        """Which scenarios have one."""
+        return {index for index, optimum in enumerate(self.optima) if optimum}
+
+    @property
+    def unsolved(self) -> int:
+        """How many scenarios have none."""
+        return len(self.optima) - len(self.solved)
+
+    @property
+    def value(self) -> float | None:
+        """The weighted mean or the worst, as the objective has it."""
+        if not self.solved:
+            return None
+        optima, weights = zip(*self._deciding, strict=True)
+        return fmean([optimum.value for optimum in optima], weights)
+
+    def within(self, scenarios: Collection[int]) -> "PlacementSolution":
+        """The verdict of these scenarios alone."""
+        optima = [found if i in scenarios else None for i, found in enumerate(self.optima)]
+        return replace(self, optima=optima)
+
+    @property
+    def score(self) -> float | None:
+        """The value as a search minimises it."""
+        return None if self.value is None else self.objective.sign * self.value
+
+    @property
+    def estimated_benefit(self) -> Floats | None:
+        """What a device at each candidate site would take off the score, to first order."""
+        pairs = [
+            (o.estimated_benefit, weight)
+            for o, weight in self._deciding
+            if o.estimated_benefit is not None
+        ]
+        if not pairs:
+            return None
+        worths, weights = zip(*pairs, strict=True)
+        return np.asarray(np.average(worths, axis=0, weights=weights))
+
+    def rank(self) -> tuple[int, float]:
+        """The key that sorts verdicts, best first."""
+        return self.unsolved, self.score or 0.0
+
+    @property
+    def _deciding(self) -> list[tuple[Optimum, float]]:
+        """The solutions that make the value, with their weights."""
+        if self.objective.averaged:
+            return [(o, weight) for o, weight in zip(self.optima, self.weights, strict=True) if o]
+        ordered = sorted(self.solved, key=lambda optimum: self.objective.sign * optimum.value)
+        return [(worst, 1.0) for worst in ordered[-1:]]

@@ -1,0 +1,120 @@
+"""A search for devices' sites by the OPF, from its options to its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optplace._studies.opf.evaluator import PlacementEvaluator
+from optplace._studies.opf.solution import PlacementSolution
+from optplace._studies.place.result import PlaceResult
+from optplace._studies.shared.inputs.ratings import new_device
+from optplace._studies.shared.inputs.sites import (
+    candidate_sites,
+    checked_count,
+    groups_of,
+    why_no_site,
+)
+from optplace._studies.shared.searching.search import SearchOptions
+from optplace.algorithms.evaluations import RANKING_LENGTH, Search
+from optplace.algorithms.problem import Candidate, Outcome, Space
+from optplace.cases import Case, InputError
+from optplace.cases.limits import MOST_PLACEMENTS
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.network import Network
+
+_EVALUATIONS = 500
+
+
+@dataclass(frozen=True)
+class PlacementProblem:
+    """The sites that may be chosen, and their judge."""
+
+    space: Space
+    evaluate: PlacementEvaluator
+
+    @classmethod
+    def of(cls, case: Case, options: Mapping[str, Any]) -> "PlacementProblem":
+        """The problem in the options of `place`."""
+        record = new_device(options)
+        network = Network(case)
+        if not (sites := candidate_sites(network, record, options["candidates"])):
+            raise InputError(why_no_site(network, record, options["candidates"]))
+        groups = groups_of(sites)
+        count = checked_count(options["count"], groups)
+        return cls(Space(groups, count), PlacementEvaluator.of(case, record, sites, count, options))
+
+    @property
+    def baseline(self) -> Outcome:
+        """The outcome without new devices."""
+        return next(self.evaluate([Candidate()]))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the judge."""
+        return self.evaluate.warnings
+
+    def resolve(self, options: SearchOptions) -> SearchOptions:
+        """The options with `auto` and the default budget decided."""
+        if options.algorithm == "exhaustive" and not options.budget:
+            self._refuse_if_endless()
+        algorithm, baseline = options.algorithm, self.baseline
+        # Multipliers say nothing of the placements that would give a scenario a solution.
+        curable = baseline.unsolved > self.evaluate.networks.count(None)
+        if algorithm == "auto":
+            algorithm = "ga" if baseline.estimated_benefit is None or curable else "guided"
+        elif algorithm == "hybrid":
+            raise InputError(
+                "The hybrid search is for gains. Choose guided, exhaustive, ga or pso."
+            )
+        elif algorithm == "guided" and baseline.estimated_benefit is None and not curable:
+            raise InputError(
+                f"Guided search does not apply to a {self.evaluate.room.record.kind}, which "
+                "changes the flows even when idle. Choose exhaustive, ga or pso."
+            )
+        default = None if algorithm == "exhaustive" else max(_EVALUATIONS, len(self.space.groups))
+        return replace(options, algorithm=algorithm, budget=options.budget or default)
+
+    def shown(self, value: float) -> float:
+        """A minimised score as the objective's value."""
+        return self.evaluate.settings.objective.sign * value
+
+    def result(self, options: SearchOptions, search: Search) -> PlaceResult:
+        """The best placements tried."""
+        judge = self.evaluate
+        ranking = [judge.dispatch(verdict) for verdict in self._ranking(search)]
+        return PlaceResult(
+            warnings=[*self.warnings, *ranking[0].warnings()],
+            **options.record(search, self.shown),
+            baseline=judge.baseline.value,
+            placements=self.space.size,
+            below_bound=search.below_bound,
+            _dispatches=ranking,
+            _unchanged=judge.dispatch(judge.baseline),
+            _kind=judge.room.record.kind,
+        )
+
+    def _refuse_if_endless(self) -> None:
+        if self.space.size > MOST_PLACEMENTS:
+            raise InputError(
+                f"An exhaustive search would try {self.space.size:,} placements; the limit is "
+                f"{MOST_PLACEMENTS:,}. Narrow --candidates, give a --budget, or use guided search."
+            )
+
+    def _ranking(self, search: Search) -> list[PlacementSolution]:
+        """The best verdicts. Where devices have a price, building fewer or none is among them."""
+        judge = self.evaluate  # an outcome from a journal has no detail
+        verdicts = [found.detail or next(judge([tried])).detail for tried, found in search.ranking]
+        if judge.room.price:
+            if verdicts and search.stop != "interrupted":
+                verdicts.append(judge.without_losers(verdicts[0]))
+            if judge.baseline.solved:
+                verdicts.append(judge.baseline)
+            distinct = {verdict.sites: verdict for verdict in verdicts}
+            verdicts = sorted(distinct.values(), key=PlacementSolution.rank)[:RANKING_LENGTH]
+        if verdicts:
+            return verdicts
+        cause = "" if judge.baseline.solved else f" Without new devices: {judge.why_unsolved()}"
+        raise NoSolution(
+            f"{judge.case.name}: none of the {search.evaluations} placements tried has an OPF "
+            f"solution.{cause}"
+        )

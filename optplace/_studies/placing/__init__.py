@@ -1,1 +1,0 @@
-"""Devices judged by an OPF, for `opf` and `place`."""

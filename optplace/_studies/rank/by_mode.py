@@ -1,0 +1,61 @@
+"""Ranks inputs and signals by how well they reach one mode."""
+
+import cmath
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from optplace._studies.rank.result import Ranked, Ranking
+from optplace._studies.shared.inputs.loop_sites import LoopSite
+from optplace.cases import Case, InputError
+from optplace.formulations.modal import indices
+from optplace.formulations.modal.modes import Mode
+from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.network import Floats
+
+MODAL_INDICES = ("controllability", "observability", "residue", "singular-value")
+_BY_INPUT: dict[str, Callable[[LinearPlant, Mode], Floats]] = {
+    "controllability": indices.controllability,
+    "singular-value": indices.singular_values,
+}
+
+
+def rank_by_mode(
+    case: Case, index: str, sites: list[LoopSite], near_hz: float | None, skip_unknown: bool
+) -> Ranking:
+    """The index at every site, from one linearisation."""
+    inputs = [name for site in sites for name in site.inputs] * (index != "observability")
+    signals = list(dict.fromkeys(name for site in sites for name in site.signals))
+    plant = LinearPlant(case, skip_unknown, inputs, [] if index in _BY_INPUT else signals)
+    mode = _chosen(plant, near_hz)
+    if index == "residue":
+        entries = _best_residues(plant, mode, sites)
+    elif index == "observability":
+        entries = list(map(Ranked, signals, indices.observability(plant, mode).tolist()))
+    else:
+        entries = list(map(Ranked, inputs, _BY_INPUT[index](plant, mode).tolist()))
+    return Ranking(case, entries, plant.system.warnings, mode)
+
+
+def _chosen(plant: LinearPlant, near_hz: float | None) -> Mode:
+    oscillations = [mode for mode in plant.modes if mode.frequency_hz]
+    if not oscillations:
+        raise InputError(f"{plant.case.name} has no oscillation to rank for.")
+    if near_hz is None:
+        return oscillations[0]
+    # A frequency is typed with two or three digits, so among modes that near, damping decides.
+    return min(oscillations, key=lambda mode: max(abs(mode.frequency_hz - near_hz), 0.02))
+
+
+def _best_residues(plant: LinearPlant, mode: Mode, sites: list[LoopSite]) -> list[Ranked]:
+    """For each input, the residue to whichever of its site's signals has the largest."""
+    pairs = [(name, signal) for site in sites for name in site.inputs for signal in site.signals]
+    columns, rows = np.array([plant.find(*pair) for pair in pairs]).T
+    residues = indices.residues(plant, mode, columns, rows)
+    best: dict[str, Ranked] = {}
+    for (name, signal), residue in zip(pairs, residues.tolist(), strict=True):
+        if name not in best or abs(residue) > best[name].value:
+            angle_deg = math.degrees(cmath.phase(residue))
+            best[name] = Ranked(name, abs(residue), signal=signal, angle_deg=angle_deg)
+    return list(best.values())

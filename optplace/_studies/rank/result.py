@@ -1,0 +1,104 @@
+"""The result of `rank`."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from optplace._report.result import Result
+from optplace._report.table import Column, Table
+from optplace._report.wording import counted
+from optplace._studies.modes.rows import describe, root_keys
+from optplace._studies.shared.scenarios import PerScenario
+from optplace.cases import Case
+from optplace.formulations.modal.modes import Mode
+
+HEADINGS = {
+    "loss": "Loss sensitivity (MW/pu)",
+    "controllability": "Controllability (largest 1)",
+    "observability": "Observability (largest 1)",
+    "residue": "Residue (1/s)",
+    "singular-value": "Least singular value",
+}
+_DETAILS = (
+    Column("derivative", "Derivative (MW/pu)", "+z.4f"),
+    Column("angle_deg", "Angle (deg)", "z.1f"),
+    Column("signal", "Signal"),
+)
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """An input or a signal, and its index."""
+
+    name: str
+    value: float
+    derivative: float | None = None  # of the losses, with its sign
+    signal: str | None = None  # of a residue
+    angle_deg: float | None = None
+
+
+@dataclass
+class Ranking:
+    """One operating point's entries, which it sorts, and the mode that they refer to."""
+
+    case: Case
+    entries: list[Ranked]
+    warnings: list[str]
+    mode: Mode | None = None
+
+    def __post_init__(self) -> None:
+        self.entries.sort(key=lambda entry: -entry.value)
+
+    def keys(self) -> dict[str, Any]:
+        """The ranking, its first entry, and the mode."""
+        rows = [{k: v for k, v in asdict(each).items() if v is not None} for each in self.entries]
+        first = rows[0] if rows else {}
+        keys = {"name": first.get("name"), "value": first.get("value"), "ranking": rows}
+        return keys | ({"mode": root_keys(self.mode)} if self.mode else {})
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class RankResult(Result):
+    """Inputs or signals by an index."""
+
+    command = "rank"
+
+    index: str
+    _rankings: PerScenario[Ranking]
+
+    @property
+    def ranking(self) -> list[Ranked]:
+        """Largest first."""
+        return self._rankings.first.entries
+
+    @property
+    def case(self) -> Case:
+        """The case that was ranked."""
+        return self._rankings.first.case
+
+    def _keys(self) -> dict[str, Any]:
+        first = self._rankings.first.keys()
+        del first["name"], first["value"]
+        return {"index": self.index} | first | self._rankings.keys(Ranking.keys)
+
+    def _answer(self) -> list[str]:
+        best, mode = self.ranking[0], self._rankings.first.mode
+        noun = "signal" if self.index == "observability" else "input"
+        name = self._rankings.title(self.case)
+        lead = f"{name}: of {counted(len(self.ranking), noun)}, {best.name}"
+        if mode is None:
+            return [
+                f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per pu.",
+                "This is the slope at a setting of zero; `place` finds what a whole device gains.",
+            ]
+        if not best.value:
+            return [
+                f"{name}: of {counted(len(self.ranking), noun)}, none reaches {describe(mode)}."
+            ]
+        return [f"{lead} leads by {self.index} for {describe(mode)}."]
+
+    def _tables(self) -> list[Table]:
+        rows = self._rankings.first.keys()["ranking"]
+        name, value = Column("name", "Name"), Column("value", HEADINGS[self.index], "#.4g")
+        columns = [name, value, *(column for column in _DETAILS if column.key in rows[0])]
+        scenarios = self._rankings.tables(Ranking.keys, name, value)
+        return [*scenarios, Table("ranking", "Ranking", columns, rows, 15)]

@@ -1,1 +1,0 @@
-"""The indices by which `rank` orders sites."""

@@ -1,0 +1,113 @@
+"""Reads a study file, and checks it against the function that it names."""
+
+import inspect
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from types import UnionType
+from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
+
+import optplace
+from optplace._options import choice
+from optplace._report.result import Result
+from optplace._report.study_file import FORMAT
+from optplace.cases.errors import InputError, unknown
+from optplace.cases.text import read_text
+from optplace.cases.toml_file import parse_toml
+
+_COMPARED = ("compare place", "compare tune")
+_NOT_STUDIES = ("list_cases", "load", "run")
+_KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text in quotes",
+    tuple: "a list of two numbers",
+    Iterable: "a list of those",
+}
+
+
+class Request(NamedTuple):
+    """What a study file asks for. `origin` tells where its case came from."""
+
+    function: Callable[..., Result]
+    arguments: dict[str, Any]
+    origin: dict[str, str]
+
+
+def read_study(path: Path) -> Request:
+    """The request in a file, with its keys and their types checked."""
+    document = parse_toml(read_text(path).content, path)
+    try:
+        return _request(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _request(document: dict[str, Any]) -> Request:
+    version, origin = document.pop("format", None), document.pop("origin", {})
+    if type(version) is int and version > FORMAT:
+        raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"a study file starts with `format = {FORMAT}`.")
+    if not isinstance(document.get("command"), str):
+        raise InputError('a study file names its command, as in `command = "place"`.')
+    typed = " ".join(document.pop("command").split())
+    name, *compared = choice("command", typed, _commands()).split()
+    function = inspect.unwrap(getattr(optplace, name))
+    hints = _hints(getattr(optplace, compared[0])) if compared else {}
+    hints |= _hints(function)
+    for key, value in document.items():
+        if key in ("out", "overwrite"):
+            raise InputError(f"{key}: does not belong in a study file; give --{key} to `run`.")
+        if key not in hints:
+            raise unknown("key", key, hints)
+        if not _fits(value, hints[key]):
+            raise InputError(f"{key}: expected {_expected(hints[key])}; got {reprlib.repr(value)}.")
+    if "case" in hints and "case" not in document:
+        raise InputError('expected a case, as in `case = "ieee30"`.')
+    if not _fits(origin, dict) or {*origin} - {"case", "dyr", "digest"}:
+        raise InputError("[origin] holds only case, dyr and digest. Options go above it.")
+    arguments = document | ({"command": compared[0]} if compared else {})
+    return Request(function, arguments, {key: str(value) for key, value in origin.items()})
+
+
+def _commands() -> list[str]:
+    functions = [n for n in optplace.__all__ if n.islower() and n not in _NOT_STUDIES]
+    return [command for n in functions for command in (_COMPARED if n == "compare" else [n])]
+
+
+def _hints(function: Callable[..., Result]) -> dict[str, Any]:
+    hints, parameters = get_type_hints(function), inspect.signature(function).parameters
+    named = [name for name, each in parameters.items() if each.kind != each.VAR_KEYWORD]
+    return {name: hints[name] for name in named if name not in ("command", "out", "overwrite")}
+
+
+def _alternatives(hint: Any) -> tuple[Any, ...]:
+    return get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+
+
+def _fits(value: Any, hint: Any) -> bool:
+    if len(alternatives := _alternatives(hint)) > 1:
+        return any(_fits(value, each) for each in alternatives)
+    kind, items = get_origin(hint) or hint, get_args(hint)
+    if kind is Mapping:
+        return isinstance(value, dict) and all(_fits(item, items[1]) for item in value.values())
+    if isinstance(value, list) and items and issubclass(kind, Iterable):
+        return all(_fits(item, items[0]) for item in value)
+    if kind is float and isinstance(value, str):  # the functions take "0.5" too
+        return _is_number(value)
+    return kind is Any or type(value) is kind or (kind is float and type(value) is int)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _expected(hint: Any) -> str:
+    kinds = [get_origin(each) or each for each in _alternatives(hint)]
+    return " or ".join(words for kind, words in _KINDS.items() if kind in kinds) or "a list"

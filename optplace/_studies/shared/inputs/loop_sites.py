@@ -1,0 +1,130 @@
+"""Where a damping controller can stand, which inputs it has there, and what it can measure."""
+
+from dataclasses import dataclass
+
+from optplace._options import Names, choice, names
+from optplace._studies.shared.inputs.sites import candidate_sites, why_no_site
+from optplace.cases import Case, InputError
+from optplace.cases.devices import DEVICES, Device, Upfc
+from optplace.cases.sites import Site
+from optplace.formulations.dynamics.binding import role_of
+from optplace.formulations.dynamics.names import CONVERTER_INPUTS, IDEAL_INPUTS, input_owner
+from optplace.formulations.network import Network
+
+_ON_THE_NETWORK = ("power", "current", "voltage", "frequency")
+# The inputs of each kind of device, and the kinds of local signal, the usual one first.
+LOOP_KINDS = {
+    "pss": (("vref",), ("speed", "accelerating", "frequency")),
+    "upfc": (IDEAL_INPUTS, _ON_THE_NETWORK),
+    "tcsc": (("reactance",), _ON_THE_NETWORK),
+    "svc": (("susceptance",), _ON_THE_NETWORK),
+    "hvdc": (("order",), _ON_THE_NETWORK),
+}
+
+
+@dataclass(frozen=True)
+class LoopSite:
+    """A generator's or a device's site, with the names of its inputs and its local signals."""
+
+    site: Site
+    inputs: list[str]
+    signals: list[str]
+
+
+def loop_sites(
+    network: Network, kind: str, candidates: Names, only_input: str | None, signals: Names
+) -> list[LoopSite]:
+    """The candidates, or else every site: those with such a device, and the free ones.
+
+    `signals` names the kinds of signal wanted; None is all of them.
+    """
+    inputs, quantities = LOOP_KINDS[kind]
+    if signals is not None:
+        quantities = tuple(choice("signal", name, quantities) for name in names(signals))
+    if kind == "pss":
+        offered = dict.fromkeys(excited_sites(network, candidates), inputs)
+    else:
+        offered = _device_sites(network, kind, candidates, everywhere=only_input is not None)
+    if only_input is not None:
+        valid = dict.fromkeys(name for each in offered.values() for name in each)
+        wanted = choice("input", only_input, valid or inputs)
+        offered = {site: (wanted,) for site, each in offered.items() if wanted in each}
+    if not offered:
+        if kind != "pss":
+            raise InputError(why_no_site(network, DEVICES[kind](site=""), candidates))
+        why = "no generator in service has a machine model and an exciter"
+        why = why if candidates is None else "the candidates name none"
+        raise InputError(f"{network.case.name} has no site for a PSS: {why}.")
+    branch_ends = _branch_ends(network)
+    return [
+        LoopSite(
+            site,
+            [f"{name}@{site.name}" for name in each],
+            [f"{name}@{at}" for name in quantities for at in _places(name, site, branch_ends)],
+        )
+        for site, each in offered.items()
+    ]
+
+
+def excited_sites(network: Network, named: Names, role: str = "exciter") -> list[Site]:
+    """The generators named, or else all those in service that have a model in this role."""
+    case, sites = network.case, network.sites
+    rows = [sites.generator(name) for name in names(named)]
+    if named is None:
+        excited = _rows_with(case, network, role) & _rows_with(case, network, "machine")
+        rows = [row for row in network.generator_rows if row in excited]
+    return [
+        Site(sites.generator_name(row), case.generators[row].bus) for row in dict.fromkeys(rows)
+    ]
+
+
+def _rows_with(case: Case, network: Network, role: str) -> set[int]:
+    rows = (network.sites.find_generator(m.site) for m in case.models if role_of(m) == role)
+    return {row for row in rows if row is not None}
+
+
+def _device_sites(
+    network: Network, kind: str, candidates: Names, everywhere: bool
+) -> dict[Site, tuple[str, ...]]:
+    sites, inputs = network.sites, LOOP_KINDS[kind][0]
+    present = {
+        sites.of(device): _inputs_of(device, inputs)
+        for device in network.case.devices
+        if input_owner(device.kind) == kind
+    }
+    idle = DEVICES[kind](site="")
+    if candidates is None:
+        # The converters' own inputs have other units than an ideal UPFC's, so they stand alone.
+        if not everywhere and CONVERTER_INPUTS in present.values():
+            return {site: each for site, each in present.items() if each == CONVERTER_INPUTS}
+        return present | dict.fromkeys(candidate_sites(network, idle, None), inputs)
+    by_name = {site.name: site for site in present}
+    new = candidate_sites(
+        network, idle, [name for name in names(candidates) if name not in by_name]
+    )
+    named = [by_name[name] for name in names(candidates) if name in by_name]
+    return {site: present.get(site, inputs) for site in named + new}
+
+
+def _inputs_of(device: Device, ideal: tuple[str, ...]) -> tuple[str, ...]:
+    return CONVERTER_INPUTS if isinstance(device, Upfc) and device.converters else ideal
+
+
+def _branch_ends(network: Network) -> dict[int, list[str]]:
+    ends: dict[int, list[str]] = {bus.number: [] for bus in network.buses}
+    for row, branch in zip(network.branch_rows, network.branches, strict=True):
+        for bus in (branch.from_bus, branch.to_bus):
+            ends[bus].append(network.sites.end_of(row, bus).name)
+    return ends
+
+
+def _places(quantity: str, site: Site, branch_ends: dict[int, list[str]]) -> list[str]:
+    """Where a quantity can be measured at a site. A link measures at both its ends."""
+    buses = (
+        [site.bus, site.far_bus] if site.branch is None and site.far_bus is not None else [site.bus]
+    )
+    if quantity in ("voltage", "frequency"):
+        return list(map(str, buses))
+    if quantity in ("power", "current") and site.branch is None:
+        return [end for bus in buses for end in branch_ends[bus]]
+    return [site.name]

@@ -1,0 +1,1 @@
+"""An operating point as JSON, tables and charts."""

@@ -1,0 +1,194 @@
+"""What every study function does besides its own work."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import wraps
+from itertools import chain
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
+
+import numpy as np
+
+from optplace._memory import (
+    MB,
+    OutOfMemory,
+    claim_blas_buffers,
+    frugal,
+    is_exhaustion,
+    require_room,
+)
+from optplace._options import path_to, word
+from optplace._report.folder import opened
+from optplace._report.result import Result
+from optplace._report.study_record import Study, plain
+from optplace._studies.shared.inputs.dynamic_case import dynamic_case
+from optplace._studies.shared.running.journal import Journal, keeping
+from optplace._studies.shared.running.revision import first_revision_holds
+from optplace._studies.shared.running.watch import Interrupted
+from optplace.cases.atomic import WriteError
+from optplace.cases.catalog import BUILTIN_NAMES
+from optplace.cases.errors import InputError
+from optplace.cases.gathered import gathering, keep_warnings
+from optplace.formulations.errors import NoSolution
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R", bound=Result)
+
+Folder = str | os.PathLike[str] | None
+
+_NOT_OPTIONS = ("command", "case", "out", "overwrite")
+# A sparse solver that runs out of memory reports a singular matrix.
+_ROOM_TO_TRUST_FAILURE = 16 * MB
+
+
+def study(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Record the options, and keep the journal and the result in the folder `out`."""
+
+    @wraps(function)
+    def run(*arguments: _P.args, **options: _P.kwargs) -> _R:
+        with explained():
+            return cast(_R, Call(function, *arguments, **options).perform())
+
+    return run
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Have a failure carry the warnings so far, and name memory if that is what it lacked."""
+    with gathering(), frugal(), _naming_memory():
+        yield
+
+
+@contextmanager
+def _naming_memory(journal: Journal | None = None) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not is_exhaustion(error, quotes_user=isinstance(error, InputError | NoSolution)):
+            raise
+        message = str(error if isinstance(error, OutOfMemory) else OutOfMemory())
+        if journal and journal.path.exists():
+            message += " The finished evaluations are kept, and the same command resumes."
+        raise OutOfMemory(message) from error
+
+
+class Call:
+    """A study function with its arguments. The case is read once, here."""
+
+    def __init__(self, function: Callable[..., Result], /, *arguments: Any, **options: Any) -> None:
+        signature = inspect.signature(function)
+        options = {name: _native(value) for name, value in options.items()}
+        if isinstance(options.get("solver"), os.PathLike):  # Path("./ipopt") prints as "ipopt"
+            options["solver"] = str(path_to("solver", options["solver"], "a program").absolute())
+        try:
+            self._bound = signature.bind(*arguments, **options)
+        except TypeError as error:
+            raise TypeError(f"{function.__name__}() {error}") from None
+        self._function = function
+        defaults = {n: p.default for n, p in signature.parameters.items() if p.default != p.empty}
+        named = dict(zip(signature.parameters, arguments, strict=False))
+        defaults |= _inherited(named | options)
+        self._given = defaults | named | options
+        self.study = _record(function.__name__, self._given, defaults)
+        if self.study.case:  # it has the DYR file's models already
+            self._bound.arguments["case"] = self.study.case
+            self._bound.arguments.pop("dyr", None)
+            self._bound.arguments.get("options", {}).pop("dyr", None)
+
+    def perform(self, file: Path | None = None, warnings: Sequence[str] = ()) -> Result:
+        """Run the study. `file` is the study file that asks for it, with its `warnings`."""
+        record, out = replace(self.study, file=file), self._given.get("out")
+        keep_warnings(warnings)
+        if out is None:
+            with keeping(None):
+                return self._result(record, warnings)
+        with opened(out, record, self._given.get("overwrite", False)) as folder:
+            folder.check(self._gives_a_case())
+            journal = Journal(
+                folder.root, record.identity, folder.begin, first_revision_holds(record)
+            )
+            try:
+                try:
+                    with keeping(journal), _naming_memory(journal):
+                        result = self._result(record, warnings, journal.warnings)
+                except Interrupted as interruption:
+                    if journal.grew or not folder.has_result:  # else the saved one got further
+                        interruption.result.save(folder)
+                    raise
+                except NoSolution:
+                    folder.give_up()
+                    raise
+                with _naming_memory(journal):
+                    result.save(folder)
+            except WriteError as error:
+                if not journal.path.exists():
+                    raise
+                raise WriteError(
+                    f"{error} The finished evaluations are kept. Once the folder can be written, "
+                    f"resume with the same command, or with `optplace run {folder.root}`."
+                ) from None
+            journal.shrink()
+            return result
+
+    def _result(self, record: Study, *notes: Sequence[str]) -> Result:
+        """`notes` go before the result's own warnings, and may grow while the study runs."""
+
+        def label(result: Result) -> Result:
+            result._study, result.warnings = record, [*chain(*notes), *result.warnings]
+            keep_warnings(result.warnings)  # saving or printing may still fail
+            return result
+
+        claim_blas_buffers()
+        try:
+            return label(self._function(*self._bound.args, **self._bound.kwargs))
+        except NoSolution:
+            require_room(_ROOM_TO_TRUST_FAILURE)
+            raise
+        except Interrupted as interruption:
+            label(interruption.result)
+            raise
+
+    def _gives_a_case(self) -> bool:
+        returned = get_type_hints(self._function)["return"]
+        return any(kind.case is not Result.case for kind in get_args(returned) or [returned])
+
+
+def _native(value: Any) -> Any:
+    """NumPy's values as Python's, and what can be read only once as a list."""
+    return plain(value) if isinstance(value, np.generic | np.ndarray | Iterator) else value
+
+
+def _inherited(given: dict[str, Any]) -> dict[str, Any]:
+    """The defaults of the command that `compare` is given."""
+    if "command" not in given:
+        return {}
+    from optplace._studies.compare.study import compared_options
+
+    return compared_options(given["command"], {})
+
+
+def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
+    name, dyr = given.get("case"), given.get("dyr")
+    case = dynamic_case(given["case"], dyr, loads=None) if "case" in given else None
+    keep_warnings(case.warnings if case else ())
+    is_builtin = isinstance(name, str | os.PathLike) and str(name).lower() in BUILTIN_NAMES
+    paths = {
+        key: path_to(key, value, "a file").resolve()
+        for key, value in {"case": None if is_builtin else name, "dyr": dyr}.items()
+        if isinstance(value, str | os.PathLike)
+    }
+    return Study(
+        f"{command} {word(given['command'])}" if "command" in given else command,
+        {
+            key: bool(value) if isinstance(defaults.get(key), bool) else plain(value)
+            for key, value in given.items()
+            if key not in _NOT_OPTIONS
+        },
+        plain(defaults),
+        case,
+        str(name).lower() if is_builtin and dyr is None else None,
+        {key: path for key, path in paths.items() if path.is_file()},
+    )

@@ -1,0 +1,42 @@
+"""What the results of all searches share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from optplace._report.result import Result
+
+ALGORITHM_NAMES = {
+    "exhaustive": "Exhaustive search",
+    "guided": "Guided search",
+    "hybrid": "The hybrid search",
+    "ga": "The genetic algorithm",
+    "pso": "The particle swarm",
+    "pso-ring": "The particle swarm on a ring",
+    "random": "Random search",
+}
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class SearchResult(Result):
+    """How a search went. `history` is the best value after each evaluation."""
+
+    algorithm: str
+    settings: dict[str, Any]  # the algorithm's own
+    seed: int
+    evaluations: int
+    failed: int
+    stop: str
+    history: list[float | None]
+    baseline: float | None  # the value before; None if that has no solution
+
+    def _keys(self) -> dict[str, Any]:
+        return {
+            "algorithm": self.algorithm,
+            "settings": dict(self.settings),
+            "seed": self.seed,
+            "evaluations": self.evaluations,
+            "failed": self.failed,
+            "stop": self.stop,
+            "history": list(self.history),
+            "baseline": self.baseline,
+        }

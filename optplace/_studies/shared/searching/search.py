@@ -1,0 +1,108 @@
+"""What all searches share: their options, their progress, and how they end."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, TypeVar
+
+from optplace._options import choice, whole_number
+from optplace._studies.shared.running.journal import journalled
+from optplace._studies.shared.running.watch import Interrupted, report_progress
+from optplace._studies.shared.searching.result import SearchResult
+from optplace._studies.shared.searching.settings import given_settings, settings_of
+from optplace._studies.shared.searching.workers import shared_out, worker_options
+from optplace.algorithms.evaluations import Search
+from optplace.algorithms.problem import Evaluator, Outcome, Space
+from optplace.algorithms.search import ALGORITHMS, search
+from optplace.cases.gathered import keep_warnings
+
+_R_co = TypeVar("_R_co", bound=SearchResult, covariant=True)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """A user's choice of algorithm, budget and seed."""
+
+    algorithm: str
+    budget: int | None
+    seed: int
+    workers: int | None = None  # None is as many as help
+    scheduler: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "SearchOptions":
+        """Those in a study's options, checked."""
+        budget = options["budget"]
+        return cls(
+            choice("algorithm", options["algorithm"], ["auto", *ALGORITHMS]),
+            None if budget is None else whole_number("budget", budget, 1),
+            whole_number("seed", options["seed"], 0),
+            *worker_options(options["workers"], options["scheduler"]),
+            given_settings(options),
+        )
+
+    def record(self, found: Search, shown: Callable[[float], float]) -> dict[str, Any]:
+        """The fields that every search's result has, but for its baseline."""
+        return {
+            "algorithm": self.algorithm,
+            "settings": dict(self.settings),
+            "seed": self.seed,
+            "evaluations": found.evaluations,
+            "failed": found.failed,
+            "stop": found.stop,
+            "history": [None if value is None else shown(value) for value in found.history],
+        }
+
+
+class Problem(Protocol[_R_co]):
+    """Something to search: placements by the OPF, or controllers by their damping."""
+
+    @property
+    def space(self) -> Space:
+        """The candidates."""
+
+    @property
+    def evaluate(self) -> Evaluator:
+        """Their judge."""
+
+    @property
+    def baseline(self) -> Outcome:
+        """The outcome without any site."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that hold whatever a search finds."""
+
+    def resolve(self, options: SearchOptions) -> SearchOptions:
+        """The options with `auto` and the default budget decided."""
+
+    def shown(self, value: float) -> float:
+        """An entry of a search's history in the objective's own unit and sense."""
+
+    def result(self, options: SearchOptions, search: Search) -> _R_co:
+        """What users get."""
+
+
+def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
+    """Search, and tell the watcher how far it has come. Ctrl-C raises with the best so far."""
+    keep_warnings(problem.warnings)
+    options, space = problem.resolve(options), problem.space
+    name = options.algorithm
+    options = replace(options, settings=settings_of({name: name}, space, options.settings)[name])
+    most = options.budget if space.genes else min(options.budget or space.size, space.size)
+    if options.algorithm == "guided":  # it stops when it sees no more to gain
+        most = None
+    with shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread:
+        found = search(
+            options.algorithm,
+            space,
+            journalled(spread, problem.evaluate),
+            budget=options.budget,
+            seed=options.seed,
+            settings=options.settings,
+            baseline=problem.baseline,
+            progress=lambda done: report_progress(f"Searching ({options.algorithm})", done, most),
+        )
+    if found.stop != "interrupted":
+        return problem.result(options, found)
+    raise Interrupted(problem.result(options, found)) if found.ranking else KeyboardInterrupt

@@ -1,0 +1,40 @@
+"""The figure of `simulate`."""
+
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from optplace._report.chart import Chart
+from optplace._studies.simulate.result import SimulateResult
+from optplace._studies.simulate.traces import draw_traces
+from optplace.formulations.network import Floats
+
+_LABELS = {
+    "speed": "Speed deviation (pu)",
+    "angle": "Rotor angle (deg)",
+    "efd": "Field voltage (pu)",
+    "accelerating": "Integral of Pa/2H (pu)",
+    "frequency": "Frequency deviation (pu)",
+}
+
+
+def charts(result: SimulateResult) -> list[Chart]:
+    """A panel for each kind of signal."""
+    kinds: dict[str, dict[str, Floats]] = defaultdict(dict)
+    for name, values in result.signals.items():
+        kinds[name.partition("@")[0].strip().lower()][name] = values
+    caption = "The signals that move most are named."
+    if len(angles := kinds.get("angle", {})) > 1:  # their common drift would hide the swings
+        mean = np.mean(list(angles.values()), axis=0)
+        kinds["angle"] = {name: values - mean for name, values in angles.items()}
+        caption += " Rotor angles are measured from their mean."
+
+    def draw(figure: Figure) -> None:
+        panels = figure.subplots(len(kinds), sharex=True, squeeze=False)[:, 0]
+        for axes, (kind, signals) in zip(panels, kinds.items(), strict=True):
+            draw_traces(axes, result.time, signals, _LABELS.get(kind, f"{kind.title()} (pu)"))
+        panels[-1].set_xlabel("Time (s)")
+
+    size = (7.0, 0.6 + 2.2 * len(kinds))
+    return [Chart("response", "Time response", caption, draw, size)] if kinds else []

@@ -1,0 +1,62 @@
+"""The figures of `tune`, and of `place` by damping."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from optplace._report.chart import Chart
+from optplace._studies.modes.spectrum import spectrum
+from optplace._studies.shared.searching.convergence import convergence
+from optplace._studies.simulate.traces import draw_traces
+from optplace._studies.tune.fault_check import FaultCheck, speeds_of
+from optplace._studies.tune.result import DampingPlaceResult, TuneResult
+
+
+def charts(result: TuneResult) -> list[Chart]:
+    """What the design does to the modes and to a fault, and how the search found it."""
+    effects = result._assessment.effects.solved
+    modes = {
+        "before": [mode for effect in effects for mode in effect.before],
+        "after": [mode for effect in effects for mode in effect.after],
+    }
+    return [
+        spectrum(modes, result.band),
+        *_responses(result._assessment.simulation),
+        *([_ranking(result)] if isinstance(result, DampingPlaceResult) else []),
+        convergence(result, "Lowest damping ratio"),
+    ]
+
+
+def _responses(check: FaultCheck) -> list[Chart]:
+    runs = {"Before": check.before.response, "After": check.after.response}
+    responses = {title: response for title, response in runs.items() if response}
+
+    def draw(figure: Figure) -> None:
+        panels = figure.subplots(len(responses), sharex=True, sharey=True, squeeze=False)[:, 0]
+        for axes, (title, response) in zip(panels, responses.items(), strict=True):
+            speeds = speeds_of(response)
+            common = np.mean(list(speeds.values()), axis=0) * (len(speeds) > 1)
+            swings = {name: values - common for name, values in speeds.items()}
+            draw_traces(axes, response.time, swings, "Speed deviation (pu)")
+            axes.set_title(title, loc="left", fontsize="medium")
+        panels[-1].set_xlabel("Time (s)")
+
+    caption = f"{check.sentence()} Several machines' speeds are measured from their mean."
+    return (
+        [Chart("response", "Response to a fault", caption, draw, (7.0, 4.8))] if responses else []
+    )
+
+
+def _ranking(result: TuneResult) -> Chart:
+    designs = result.ranking[::-1]
+    labels = [design.loops.replace(", ", "\n") for design in designs]
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        axes.barh(labels, [design.value for design in designs])
+        axes.axvline(result.baseline or 0, color="0.3", linestyle="--", label="before")
+        axes.set_xlabel("Lowest damping ratio")
+        figure.legend(loc="outside lower center")
+
+    height = 1.2 + len(designs) * (0.1 + 0.16 * len(result.best.controllers))
+    caption = "Runners-up had less tuning than the winner."
+    return Chart("ranking", "The best placements tried", caption, draw, (7.0, height))

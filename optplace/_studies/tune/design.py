@@ -1,0 +1,72 @@
+"""A set of tuned controllers, as users see it."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from optplace._report.table import Column, Table
+from optplace.cases import Case, Controller
+from optplace.cases.devices import DEVICES
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.names import INPUTS
+
+_COLUMNS = (
+    Column("input", "Input"),
+    Column("signal", "Signal"),
+    Column("gain", "Gain", "#.4g"),
+    Column("washout", "Tw (s)", "g"),
+    *(Column(f"t{index}", f"T{index} (s)", ".4f") for index in (1, 2, 3, 4)),
+    Column("at_bound", "At a bound"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Design:
+    """`value` is the lowest damping. `effort` adds up the gains at 1 Hz, each over its largest."""
+
+    value: float
+    controllers: tuple[Controller, ...]
+    effort: float
+    _at_bound: tuple[list[str], ...]
+    _case: Case
+
+    def __repr__(self) -> str:
+        return f"<damping {self.value:.4f} with {self.loops}>"
+
+    @property
+    def loops(self) -> str:
+        """The loops as `--loop` takes them."""
+        return ", ".join(f"{each.input}={each.signal}" for each in self.controllers)
+
+    def _keys(self) -> dict[str, Any]:
+        """The value, the controllers, and the devices or stabilisers that they drive."""
+        controllers = [
+            asdict(controller) | {"at_bound": list(bounds)}
+            for controller, bounds in zip(self.controllers, self._at_bound, strict=True)
+        ]
+        devices = {(row["kind"], row["site"]): row for row in map(self._device, self.controllers)}
+        head = {"value": self.value, "effort": self.effort}
+        return head | {"controllers": controllers, "devices": list(devices.values())}
+
+    def _table(self, name: str, title: str, shown: int = 30) -> Table:
+        """The controllers."""
+        rows = [
+            row | {"at_bound": ", ".join(row["at_bound"])} for row in self._keys()["controllers"]
+        ]
+        return Table(name, title, _COLUMNS, rows, shown)
+
+    def _device(self, controller: Controller) -> dict[str, Any]:
+        sites, (quantity, _, name) = Sites(self._case), controller.input.partition("@")
+        kind = INPUTS[quantity]
+        if kind == "generator":
+            return {
+                "kind": "pss",
+                "site": name,
+                "bus": self._case.generators[sites.generator(name)].bus,
+            }
+        if any(
+            device.kind == "b2b" and sites.of(device).name == name for device in self._case.devices
+        ):
+            kind = "b2b"
+        site = sites.find(DEVICES[kind].place, name)
+        line = {} if site.branch is None else {"branch": site.branch + 1}
+        return {"kind": kind, "site": name, "bus": site.bus} | line

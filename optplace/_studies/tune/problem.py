@@ -1,0 +1,217 @@
+"""A search for damping controllers, from its options to its checked result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optplace._studies.shared.inputs.scenarios import scenarios_of
+from optplace._studies.shared.searching.search import SearchOptions, solve
+from optplace._studies.tune import scoring
+from optplace._studies.tune.assess import assess
+from optplace._studies.tune.design import Design
+from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.ranges import GENES, Loop, Ranges, at_bound
+from optplace._studies.tune.reduced_search import (
+    AGREEMENT,
+    continued,
+    details_for,
+    rechecked,
+    steering,
+)
+from optplace._studies.tune.replacing import with_controllers
+from optplace._studies.tune.result import TuneResult
+from optplace._studies.tune.starts import Starts
+from optplace._studies.tune.tuner import Tuner
+from optplace.algorithms.evaluations import Search
+from optplace.algorithms.problem import Candidate, Outcome, Space
+from optplace.cases import Case, InputError
+from optplace.cases.devices import Device
+from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.dyr_writer import dyr_text
+from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.modes import damping_ratio, frequency_hz
+from optplace.formulations.modal.reduction import Detail
+
+_EVALUATIONS = 3000
+_EVALUATIONS_A_LOOP = 100
+_EVALUATIONS_TO_CHOOSE_A_SITE = 1000
+_POPULATION_FACTOR = 4  # their evaluations need no eigenvectors, and they need more of them
+
+
+@dataclass(frozen=True)
+class TuningProblem:
+    """`count` of the tuner's loops are to be chosen, no two from one group, and tuned."""
+
+    full: Tuner
+    groups: tuple[int, ...]
+    count: int
+    fault: str | None
+    details: tuple[Detail, ...]  # the first steers the search; the others are finer
+    new_device: Device | None = None  # with its ratings, for the sites that have none
+    result_type: type[TuneResult] = TuneResult
+    earlier: Search | None = None  # on a coarser plant; its designs are the starts
+
+    @classmethod
+    def of(cls, case: Case, loops: list[Loop], options: Mapping[str, Any]) -> "TuningProblem":
+        """The problem of tuning all these loops."""
+        scenarios = scenarios_of(case, options["scale"], options["outage"])
+        ranges, goal = Ranges.of(options), Goal.of(options)
+        tuner = Tuner(case, scenarios, loops, ranges, goal, options["skip_unknown"])
+        fault = None if options["fault"] is None else Sites(case).bus(options["fault"]).name
+        if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
+            raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
+        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details_for(tuner))
+
+    def unsteered(self) -> "TuningProblem":
+        """For a caller that reports the search's own values, and so needs the full plants."""
+        return replace(self, details=())
+
+    @cached_property
+    def evaluate(self) -> Tuner:
+        """What the search sees."""
+        return steering(self.full, self.details[0]) if self.details else self.full
+
+    @cached_property
+    def space(self) -> Space:
+        """The loops, each with its genes."""
+        leaders = [design for design, _ in self.earlier.ranking] if self.earlier else []
+        return Space(
+            self.groups, self.count, GENES, (lambda _: leaders) if leaders else self._starts
+        )
+
+    @property
+    def baseline(self) -> Outcome:
+        """Tells a search nothing, since a design without controllers has no genes."""
+        return Outcome(None)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of the models, and of the scenarios without a solution."""
+        return self.full.plants.warnings(lambda plant: plant.system.warnings)
+
+    def resolve(self, options: SearchOptions) -> SearchOptions:
+        """The options with `auto` and the default budget decided."""
+        algorithm = "hybrid" if options.algorithm in ("auto", "guided") else options.algorithm
+        if algorithm == "exhaustive":
+            raise InputError("Gains cannot be searched exhaustively. Choose auto, ga or pso.")
+        budget = _EVALUATIONS + _EVALUATIONS_A_LOOP * self.count
+        if len(self.groups) > self.count:
+            budget += _EVALUATIONS_TO_CHOOSE_A_SITE * self.count
+        budget *= 1 if algorithm == "hybrid" else _POPULATION_FACTOR
+        budget = options.budget or budget
+        if self.details and not self.earlier:  # room for two refinements of a tenth each
+            budget = max(budget * 5 // 6, 1)
+        return replace(options, algorithm=algorithm, budget=budget)
+
+    def shown(self, value: float) -> float:
+        """A search's history is in damping already."""
+        return value
+
+    def result(self, options: SearchOptions, search: Search) -> TuneResult:
+        """The best design. A search that a reduced plant misled goes on with a finer one."""
+        if not search.ranking:
+            raise NoSolution(
+                f"The budget of {options.budget} ran out before a design had all its loops."
+            )
+        if self.earlier:
+            search = continued(self.earlier, search)
+        if not self.details:
+            return self._reported(options, search, [])
+        ranking, error = rechecked(self.full, search.ranking)
+        search = replace(search, ranking=ranking)
+        budget = options.budget if self.earlier else search.evaluations // 10
+        if error > AGREEMENT and self.details[1:] and budget and search.stop != "interrupted":
+            finer = replace(self, details=self.details[1:], earlier=search)
+            return solve(finer, replace(options, budget=budget))
+        warnings = [_misled(error)] if error > AGREEMENT else []
+        return self._reported(options, search, warnings)
+
+    def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
+        """The figures from the whole model, and the checks on the best design."""
+        tuner, goal = self.full, self.full.goal
+        ranking = [self._design(found, outcome.shown) for found, outcome in search.ranking]
+        before, new = tuner.case, ranking[0].controllers
+        after = self._tuned(ranking[0])
+        assessment = assess(before, after, new, tuner.scenarios, tuner.skip_unknown, self.fault)
+        pairs = [
+            (plant.roots, np.array([mode.eigenvalue for mode in effect.after]))
+            if plant and effect
+            else None
+            for plant, effect in zip(tuner.plants.answers, assessment.effects.answers, strict=True)
+        ]
+        saved = tuner.scenarios[tuner.plants.first_index].apply(after)
+        has_stabiliser = any(controller.input.startswith("vref@") for controller in new)
+        dyr, dyr_warnings = dyr_text(saved) if has_stabiliser else (None, [])
+        values = [pair and goal.value(*pair) for pair in pairs]
+        baselines = [pair and goal.value(pair[0], pair[0]) for pair in pairs]
+        ranking[0] = replace(ranking[0], value=min(v for v in values if v is not None))
+        record = options.record(search, self.shown)
+        if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
+            record["stop"] = "target"
+        return self.result_type(
+            warnings=[
+                *self.warnings,
+                *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
+                *assessment.warnings,
+                *warnings,
+            ],
+            **record,
+            baseline=min(value for value in baselines if value is not None),
+            ranking=ranking,
+            textbook=self._textbook(search.ranking[0][0]),
+            target=goal.target,
+            band=goal.band_hz,
+            _placements=self.space.size,
+            _scenarios=list(zip(tuner.scenarios, values, baselines, strict=True)),
+            _assessment=assessment,
+            _case=saved,
+            _dyr=dyr,
+            _dyr_warnings=dyr_warnings,
+        )
+
+    @cached_property
+    def _starts(self) -> Starts:
+        return Starts(self.evaluate, self.groups, self.count)
+
+    def _design(self, candidate: Candidate, damping: float | None) -> Design:
+        assert damping is not None
+        coding, genes = self.evaluate.coding(candidate.sites), np.array(candidate.genes)
+        controllers = coding.controllers(genes)
+        effort = float(scoring.effort(coding.parameters(genes), coding.most_gain).sum())
+        bounds = tuple(at_bound(coding.ranges, controller) for controller in controllers)
+        return Design(damping, controllers, effort, bounds, self.evaluate.case)
+
+    def _textbook(self, best: Candidate) -> Design:
+        designs = self._starts.textbook(best.sites)
+        tried = zip(designs, self.evaluate(designs), strict=True)
+        candidate, outcome = min(tried, key=lambda each: each[1].rank)
+        if self.details:
+            (outcome,) = self.full([candidate])
+        return self._design(candidate, outcome.shown)
+
+    def _tuned(self, design: Design) -> Case:
+        given = self.evaluate.case
+        case = with_controllers(given, design.controllers)
+        if self.new_device is None:
+            return case
+        rated = (
+            d if d in given.devices else replace(self.new_device, site=d.site) for d in case.devices
+        )
+        return replace(case, devices=tuple(rated))
+
+
+def _misled(error: float) -> str:
+    return (
+        f"The reduced plant that steered the search is wrong by {error:.4f} in damping, so better "
+        "designs may exist. The figures shown come from the full plant."
+    )
+
+
+def _sacrifice(root: complex) -> str:
+    return (
+        f"No design was found that spares every mode outside the band: the one at "
+        f"{frequency_hz(root):.3f} Hz falls to a damping of {damping_ratio(root):.4f}."
+    )

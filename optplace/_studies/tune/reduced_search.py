@@ -1,0 +1,49 @@
+"""A large problem is searched on reduced plants, and what is found is checked on the full ones."""
+
+from dataclasses import replace
+
+from optplace._studies.tune.tuner import Tuner
+from optplace.algorithms.evaluations import Search
+from optplace.algorithms.problem import Candidate, Outcome
+from optplace.formulations.modal.reduction import DETAILS, Detail
+
+AGREEMENT = 5e-4  # in damping
+_MOST_UNREDUCED_STATES = 250
+
+Ranking = list[tuple[Candidate, Outcome]]
+
+
+def details_for(full: Tuner) -> tuple[Detail, ...]:
+    """The reductions to try in turn; none for a small plant."""
+    return DETAILS if len(full.plants.first.linear.states) > _MOST_UNREDUCED_STATES else ()
+
+
+def steering(full: Tuner, detail: Detail) -> Tuner:
+    """It aims inside the goal's limits by as much as it may be wrong."""
+    target = full.goal.target and full.goal.target + AGREEMENT
+    return replace(full, detail=detail, goal=replace(full.goal, target=target, spare=AGREEMENT))
+
+
+def rechecked(full: Tuner, ranking: Ranking) -> tuple[Ranking, float]:
+    """The ranking by the full plants, and the most by which its leaders were misjudged."""
+    designs = [candidate._replace(sloped=False) for candidate, _ in ranking]
+    checked = list(zip(designs, full(designs), strict=True))
+    order = sorted(range(len(checked)), key=lambda place: checked[place][1].rank)
+    error = max(_error(ranking[place][1], checked[place][1]) for place in (0, order[0]))
+    return [checked[place] for place in order], error
+
+
+def continued(earlier: Search, later: Search) -> Search:
+    """Two searches as one, with the later's ranking."""
+    return replace(
+        later,
+        evaluations=earlier.evaluations + later.evaluations,
+        failed=earlier.failed + later.failed,
+        history=earlier.history + later.history,
+    )
+
+
+def _error(believed: Outcome, true: Outcome) -> float:
+    assert believed.shown is not None
+    assert true.shown is not None
+    return max(abs(true.shown - believed.shown), true.violation - believed.violation)

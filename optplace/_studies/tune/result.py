@@ -1,0 +1,144 @@
+"""The results of `tune`, and of `place` by damping."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from optplace._report.table import Column, Table
+from optplace._report.wording import counted, listed
+from optplace._studies.shared.point.devices import DEVICE_NAMES
+from optplace._studies.shared.scenarios import scenario_head, scenario_table
+from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult
+from optplace._studies.tune.design import Design
+from optplace.cases import Case
+from optplace.cases.scenarios import Scenario
+
+if TYPE_CHECKING:  # it imports SciPy, which placement by the OPF starts faster without
+    from optplace._studies.tune.assessment import Assessment
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class TuneResult(SearchResult):
+    """The best controllers found, beside those that phase compensation alone gives."""
+
+    command = "tune"
+
+    ranking: list[Design]
+    textbook: Design
+    target: float | None
+    band: tuple[float, float] | None
+    _placements: int
+    _scenarios: list[tuple[Scenario, float | None, float | None]]  # with damping after and before
+    _assessment: "Assessment"
+    _case: Case
+    _dyr: str | None
+    _dyr_warnings: list[str]
+
+    @property
+    def best(self) -> Design:
+        """The first of the ranking."""
+        return self.ranking[0]
+
+    @property
+    def case(self) -> Case:
+        """The case with the best controllers."""
+        return self._case
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the files of `--out`. What the DYR file cannot hold joins the warnings."""
+        self.warnings += [text for text in self._dyr_warnings if text not in self.warnings]
+        super().save(folder, overwrite=overwrite)
+
+    def _files(self) -> dict[str, str]:
+        return {"tuned.dyr": self._dyr} if self._dyr else {}
+
+    def _keys(self) -> dict[str, Any]:
+        own: dict[str, Any] = {
+            "objective": "damping",
+            "band": self.band and list(self.band),
+            "target": self.target,
+            "target_met": self.target and self.best.value >= self.target,
+            "best": self.best._keys(),
+            "textbook": self.textbook._keys(),
+        }
+        if len(self._scenarios) > 1:
+            own["scenarios"] = [
+                row | ({} if row["value"] is None else self._assessment.scenario_keys(index))
+                for index, row in enumerate(self._scenario_rows())
+            ]
+        return super()._keys() | own | self._assessment.keys()
+
+    def _scenario_rows(self) -> list[dict[str, Any]]:
+        return [
+            scenario_head(scenario) | {"value": after, "baseline": before}
+            for scenario, after, before in self._scenarios
+        ]
+
+    def _means(self) -> str:
+        return counted(len(self.best.controllers), "tuned controller")
+
+    def _answer(self) -> list[str]:
+        band = " between {:g} and {:g} Hz".format(*self.band) if self.band else ""
+        solved = sum(after is not None for _, after, _ in self._scenarios)
+        scope = f" in {counted(solved, 'solved scenario')}" if len(self._scenarios) > 1 else ""
+        found = (
+            f"{self._case.name}: the lowest damping{band}{scope} goes from {self.baseline:z.4f} "
+            f"to {self.best.value:z.4f} with {self._means()}."
+        )
+        ending = "was interrupted after" if self.stop == "interrupted" else "used"
+        spent = counted(self.evaluations, "evaluation")
+        effort = (
+            f"{ALGORITHM_NAMES[self.algorithm]} {ending} {spent}; "
+            f"a better design may exist. Phase compensation alone gives {self.textbook.value:z.4f}."
+        )
+        return [found, *self._against_target(), *self._assessment.sentences(), effort]
+
+    def _against_target(self) -> list[str]:
+        if self.target is None:
+            return []
+        if self.best.value < self.target:
+            return [f"The target of {self.target:g} is missed; this is the best design found."]
+        gain = f"{self.best.effort:.3g} of one controller's largest gain in all, at 1 Hz"
+        return [f"That meets the target of {self.target:g}, with {gain}."]
+
+    def _tables(self) -> list[Table]:
+        tables = [self.best._table("controllers", "Controllers")]
+        if len(self._scenarios) > 1:
+            columns = Column("baseline", "Damping before", "z.4f"), Column("value", "After", "z.4f")
+            tables.append(scenario_table(self._scenario_rows(), *columns))
+        textbook = self.textbook._table("textbook", "Phase compensation alone", shown=0)
+        return [*tables, *self._assessment.tables(), textbook]
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class DampingPlaceResult(TuneResult):
+    """The best sites, inputs and signals tried. Runners-up had less tuning than the winner."""
+
+    command = "place"
+
+    @property
+    def placements(self) -> int:
+        """How many choices of sites, inputs and signals exist."""
+        return self._placements
+
+    def _keys(self) -> dict[str, Any]:
+        ranking = [design._keys() for design in self.ranking]
+        return super()._keys() | {"placements": self.placements, "ranking": ranking}
+
+    def _means(self) -> str:
+        devices = self.best._keys()["devices"]
+        what = counted(len(devices), DEVICE_NAMES[devices[0]["kind"]])
+        return f"{what} at {listed([device['site'] for device in devices])}"
+
+    def _tables(self) -> list[Table]:
+        columns = (
+            Column("rank", "Rank", "d"),
+            Column("loops", "Loops"),
+            Column("value", "Damping", "z.4f"),
+        )
+        rows = [
+            {"rank": rank, "loops": design.loops, "value": design.value}
+            for rank, design in enumerate(self.ranking, start=1)
+        ]
+        first, *rest = super()._tables()
+        return [first, Table("ranking", "The best placements tried", columns, rows), *rest]

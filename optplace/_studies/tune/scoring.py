@@ -1,0 +1,84 @@
+"""From closed-loop roots to what a search minimises."""
+
+import math
+
+import numpy as np
+
+from optplace._studies.tune.goal import Goal
+from optplace.algorithms.problem import Gradients, Outcome
+from optplace.formulations.modal.linear_filters import magnitudes, sensitivities
+from optplace.formulations.modal.modes import Complexes, damping_ratio
+from optplace.formulations.network import Floats
+
+# A root that counts from outside the band is held to more, so that leaving gains nothing.
+_ESCAPE_HANDICAP = 0.005
+_CLEARANCE = 1e-6  # the polish aims this far inside a limit, so that it ends on the right side
+_ONE_HERTZ = 2j * math.pi
+
+
+def health(roots: Complexes) -> Floats:
+    """The damping ratio; but a real root that grows goes on falling below -1, to show the way."""
+    return np.asarray(damping_ratio(roots) - np.maximum(roots.real, 0) * (roots.imag == 0))
+
+
+def effort(parameters: Floats, most_gain: Floats) -> Floats:
+    """Each controller's gain at 1 Hz, as a share of the largest gain that it is allowed."""
+    return magnitudes(_ONE_HERTZ, parameters) / most_gain
+
+
+def effort_slopes(parameters: Floats, efforts: Floats) -> Floats:
+    """[1, loop, 5]: the derivatives of the total effort's logarithm by the parameters'."""
+    relative = sensitivities(_ONE_HERTZ, parameters).real
+    return np.asarray((relative * efforts[:, None] / efforts.sum())[None])
+
+
+def outcome(goal: Goal, lowest: float, damping: float, lost: float, spent: float) -> Outcome:
+    """`lowest` is the least health that counts, `lost` the most by which a floor is broken."""
+    if goal.target is None:
+        return Outcome(-lowest, violation=lost, shown=damping)
+    # Sacrificing a mode ranks below any miss of the target.
+    missed = max(goal.target - lowest, 0.0)
+    return Outcome(math.log(spent), int(lost > 0), violation=lost or missed, shown=damping)
+
+
+class Spectrum:
+    """One design's roots in all scenarios, one of each pair, with their floors."""
+
+    def __init__(self, goal: Goal, roots: Complexes, floors: Floats) -> None:
+        self._goal, self._roots = goal, roots
+        self._counts = np.isnan(floors)
+        handicap = np.where(self._counts, _ESCAPE_HANDICAP * ~goal.in_band(roots), floors)
+        self._margin = np.where(self._counts, health(roots), damping_ratio(roots)) - handicap
+
+    def outcome(self, spent: float) -> Outcome:
+        """The design's outcome, without slopes."""
+        counts, margin = self._counts, self._margin
+        damping = float(damping_ratio(self._roots[counts]).min(initial=1.0))
+        lowest, lost = margin[counts].min(initial=1.0), -margin[~counts].min(initial=0.0)
+        return outcome(self._goal, float(lowest), damping, float(lost) + 0.0, spent)
+
+    def health_slopes(self, root_slopes: Complexes) -> Floats:
+        """The derivatives of each root's health, from those of the root itself."""
+        roots = self._roots[:, None, None]
+        turning = roots.imag * (roots.conj() * root_slopes).imag / np.maximum(abs(roots), 1e-9) ** 3
+        return np.asarray(turning - root_slopes.real * ((roots.imag == 0) & (roots.real > 0)))
+
+    def slopes(self, by_genes: Floats, rows: int, spent: Floats) -> Gradients:
+        """The `rows` weakest roots of each kind. `spent` is the row of the effort's logarithm."""
+        table = np.column_stack([self._margin, by_genes])
+        counted = _weakest(table[self._counts], rows)
+        floors = _weakest(table[~self._counts], rows * (self._goal.band_hz is not None))
+        if self._goal.target is None:
+            pieces, limits = -counted, floors
+        else:
+            counted[:, 0] -= self._goal.target
+            pieces, limits = spent[None], np.vstack([counted, floors])
+        limits[:, 0] -= _CLEARANCE
+        return Gradients(pieces, limits)
+
+
+def _weakest(table: Floats, rows: int) -> Floats:
+    """Always so many rows, lowest first; the padding is healthy and never moves."""
+    padding = np.zeros((rows, table.shape[1]))
+    padding[:, 0] = 2.0
+    return np.vstack([table[np.argsort(table[:, 0])], padding])[:rows]

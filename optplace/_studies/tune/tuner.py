@@ -1,0 +1,178 @@
+"""Evaluates sets of loops and their genes on plants that are linearised once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optplace._studies.shared.inputs.scenarios import for_each
+from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.tune import scoring
+from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.ranges import Coding, Loop, Ranges
+from optplace._studies.tune.replacing import without_rivals
+from optplace.algorithms.parallel.machine import one_thread
+from optplace.algorithms.problem import Candidate, Outcome
+from optplace.cases import Case
+from optplace.cases.scenarios import Scenario
+from optplace.formulations.modal.closed_loop import ClosedLoop
+from optplace.formulations.modal.modes import Complexes, damping_ratio
+from optplace.formulations.modal.open_loop import open_loop
+from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.modal.reduction import Detail, reduced
+from optplace.formulations.network import Floats, Ints
+
+_CACHED_SETS = 32
+_WORTH_REDUCING = 0.8  # of the states
+_MATRIX_ENTRIES_AT_ONCE = 2_000_000
+
+
+class _Closure(NamedTuple):
+    """A set of loops in one scenario, of which those that are `active` survive its outage."""
+
+    loop: ClosedLoop
+    active: Ints
+    before: Complexes
+
+
+@dataclass(frozen=True)
+class Tuner:
+    """A candidate's sites are indices into `loops`. With a `detail`, the plants are reduced."""
+
+    case: Case
+    scenarios: list[Scenario]
+    loops: list[Loop]
+    ranges: Ranges
+    goal: Goal
+    skip_unknown: bool
+    detail: Detail | None = None
+    # Shared by tuners that differ in detail: the case as given, and the last without rivals.
+    _plants: dict[tuple[int, ...], PerScenario[LinearPlant]] = field(default_factory=dict)
+    _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(
+        default_factory=dict, init=False
+    )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy linearises its own plants."""
+        given = (self.case, self.scenarios, self.loops, self.ranges, self.goal, self.skip_unknown)
+        return Tuner, (*given, self.detail)
+
+    @property
+    def plants(self) -> PerScenario[LinearPlant]:
+        """The case as given in each scenario, with the input and the signal of every loop."""
+        if () not in self._plants:
+            self._plants[()] = self._prepared(self.case, self.loops)
+        return self._plants[()]
+
+    def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
+        """Evaluate a search's candidates; those on the same sites together."""
+        for (sites, sloped), alike in groupby(batch, lambda each: (each.sites, each.sloped)):
+            coding, closures = self._closed(sites)
+            genes = np.array([candidate.genes for candidate in alike])
+            if sloped:
+                yield from (self._with_slopes(coding, closures, each) for each in genes)
+                continue
+            step = 1 + _MATRIX_ENTRIES_AT_ONCE // len(self.plants.first.linear.states) ** 2 // 16
+            for start in range(0, len(genes), step):
+                yield from self._outcomes(coding, closures, genes[start : start + step])
+
+    def coding(self, sites: Sequence[int]) -> Coding:
+        """The coding of these loops."""
+        return Coding(self.ranges, [self.loops[site] for site in sites])
+
+    def roots(self, candidate: Candidate) -> list[Complexes]:
+        """A candidate's roots in each scenario that has a solution."""
+        coding, closures = self._closed(candidate.sites)
+        parameters = coding.parameters(np.array(candidate.genes))
+        return [each.loop.roots(parameters[each.active]) for each in closures]
+
+    def open_plants(self, sites: Sequence[int]) -> list[LinearPlant]:
+        """The plants that these loops close on: without the controllers that they replace."""
+        loops = [self.loops[site] for site in sites]
+        bare = without_rivals(self.case, [loop.input for loop in loops])
+        plants = given = self.plants
+        if bare is not self.case:
+            prepare = self._prepared if self.detail else self._linearise
+            plants = self._plants.get(tuple(sites)) or prepare(bare, loops)
+            self._plants.clear()
+            self._plants.update({(): given, tuple(sites): plants})
+        return plants.solved
+
+    def _prepared(self, case: Case, loops: list[Loop]) -> PerScenario[LinearPlant]:
+        with one_thread():  # all that is kept for the search is computed as in a worker
+            plants = self._linearise(case, loops)
+            for plant in plants.solved:
+                _ = plant.roots, plant.b, plant.c
+        return plants
+
+    def _linearise(self, case: Case, loops: list[Loop]) -> PerScenario[LinearPlant]:
+        names = [dict.fromkeys(column) for column in zip(*loops, strict=True)]
+
+        def plant(scenario: Scenario) -> LinearPlant:
+            inputs, outputs = ([n for n in each if not scenario.cuts(case, n)] for each in names)
+            return LinearPlant(scenario.apply(case), self.skip_unknown, inputs, outputs)
+
+        return for_each(self.scenarios, plant)
+
+    def _closed(self, sites: tuple[int, ...]) -> tuple[Coding, list[_Closure]]:
+        if sites not in self._sets:
+            if len(self._sets) == _CACHED_SETS:
+                del self._sets[next(iter(self._sets))]
+            coding, closures = self.coding(sites), []
+            for plant, given in zip(self.open_plants(sites), self.plants.solved, strict=True):
+                closures.append(self._closure(plant, coding.loops, given.roots))
+            self._sets[sites] = coding, closures
+        return self._sets[sites]
+
+    def _closure(self, plant: LinearPlant, loops: Sequence[Loop], before: Complexes) -> _Closure:
+        found = [plant.find(*loop) for loop in loops]
+        active = np.flatnonzero([each is not None for each in found])
+        inputs, outputs = np.reshape([each for each in found if each], (-1, 2)).astype(int).T
+        seen, detail = (plant, inputs, outputs, self.ranges.washout_s), self.detail
+        if detail and detail.most_fitted(len(active)) < _WORTH_REDUCING * len(plant.linear.states):
+            with one_thread():
+                small, fitted = reduced(*seen, detail)
+            weak = before[damping_ratio(before) < detail.weak_below]
+            return _Closure(ClosedLoop(small), active, np.concatenate([weak, fitted]))
+        return _Closure(ClosedLoop(open_loop(*seen)), active, before)
+
+    def _outcomes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> list[Outcome]:
+        parameters = coding.parameters(genes)
+        spent = [0.0] * len(genes)
+        if self.goal.target:  # no other goal asks for the effort
+            spent = scoring.effort(parameters, coding.most_gain).sum(axis=1).tolist()
+        roots = [each.loop.roots(parameters[:, each.active]) for each in closures]
+        if self.goal.band_hz is None:  # every root counts, so the whole batch is scored at once
+            lowest = scoring.health(np.concatenate(roots, axis=1)).min(axis=1).tolist()
+            return [
+                scoring.outcome(self.goal, least, max(least, -1.0), 0.0, each)
+                for least, each in zip(lowest, spent, strict=True)
+            ]
+        return [
+            self._spectrum(closures, [each[index] for each in roots]).outcome(total)
+            for index, total in enumerate(spent)
+        ]
+
+    def _with_slopes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> Outcome:
+        parameters, roots, root_slopes = coding.parameters(genes), [], []
+        for closure in closures:
+            found, slopes = closure.loop.roots_and_slopes(parameters[closure.active])
+            roots.append(found)
+            root_slopes.append(np.zeros((int(np.sum(found.imag >= 0)), *genes.shape), complex))
+            root_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
+        spectrum = self._spectrum(closures, roots)
+        efforts = scoring.effort(parameters, coding.most_gain)
+        spent = float(efforts.sum())
+        by_genes = coding.by_genes(genes, spectrum.health_slopes(np.vstack(root_slopes)))
+        cost = coding.by_genes(genes, scoring.effort_slopes(parameters, efforts))
+        local = spectrum.slopes(by_genes, 10 + genes.size, np.append(np.log(spent), cost))
+        return replace(spectrum.outcome(spent), slopes=local)
+
+    def _spectrum(self, closures: list[_Closure], roots: list[Complexes]) -> scoring.Spectrum:
+        upper = [each[each.imag >= 0] for each in roots]
+        floors = [
+            self.goal.floors(c.before, after) for c, after in zip(closures, upper, strict=True)
+        ]
+        return scoring.Spectrum(self.goal, np.concatenate(upper), np.concatenate(floors))

@@ -1,1 +1,0 @@
-"""The search for damping controllers, which `tune` and `place` share."""
