@@ -4,7 +4,11 @@ Reactive power is positive where a device supplies it. `size_mvar` caps a device
 in the OPF. In dynamic studies each setting follows its order through a lag of `lag_s`.
 """
 
-from typing import Annotated, ClassVar, Literal
+# ruff: noqa: RUF012 (`Device` declares them as class variables)
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -12,6 +16,64 @@ from optplace.cases.record import NonNegative, Positive, record
 
 Place = Literal["line", "bus", "pair"]
 Compensation = Annotated[float, Field(gt=-1)]
+
+_SLACK = 1e-6  # an OPF's settings sit on their limits, to the solver's tolerance
+
+
+@record
+class Device:
+    """What every kind of device has, and what a kind declares of itself."""
+
+    kind: ClassVar[str]
+    noun: ClassVar[str]
+    place: ClassVar[Place]
+    columns: ClassVar[tuple[tuple[str, str, str], ...]]  # its settings: key, heading and format
+    ratings: ClassVar[Mapping[str, tuple[str, ...]]]  # each option, and the fields that it sets
+    as_placed: ClassVar[Mapping[str, Any]] = {}  # where a new one differs from the defaults
+    unit_price: ClassVar[tuple[float, float, float] | None] = None  # a S^2 + b S + c, in $/kvar
+    overrides: ClassVar[tuple[tuple[str, str], ...]] = ()  # an order, and the setting it frees
+
+    site: str
+
+    def faults(self) -> Iterator[str]:
+        """What is wrong with the device, wherever it stands."""
+        for order, setting in self.overrides:
+            if getattr(self, order) is not None and getattr(self, setting):
+                yield f"{order} overrides {setting}; give one of them."
+
+    def _outside(self, key: str, low: float, high: float) -> Iterator[str]:
+        if low > high:
+            yield f"the least {key} ({low:g}) is above the greatest ({high:g})."
+        elif not low - _SLACK <= (value := getattr(self, key)) <= high + _SLACK:
+            yield f"{key} ({value}) is outside the device's range, {low:g} to {high:g}."
+
+
+@record
+class Compensator(Device):
+    """A device with one setting, its first column, and one rating: a range or a magnitude."""
+
+    @property
+    def setting(self) -> float:
+        """The setting, whatever its name."""
+        return float(getattr(self, self.columns[0][0]))
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """The least and the greatest setting."""
+        (fields,) = self.ratings.values()
+        *least, most = (getattr(self, field) for field in fields)
+        return least[0] if least else -most, most
+
+    def with_setting(self, setting: float) -> Self:
+        """The device with this setting, and no order that overrides it."""
+        orders = dict.fromkeys(order for order, _ in self.overrides)
+        fields: Any = orders | {self.columns[0][0]: setting}
+        return replace(self, **fields)
+
+    def faults(self) -> Iterator[str]:
+        """Also a setting outside the range."""
+        yield from Device.faults(self)
+        yield from self._outside(self.columns[0][0], *self.range)
 
 
 @record
@@ -47,17 +109,23 @@ class TwoConverters:
 
 
 @record
-class Upfc:
+class Upfc(Device):
     """A unified power flow controller at one end of a line.
 
     In a power flow, `p_mw` and `q_mvar` override the series source, and `voltage` the shunt.
     In time it keeps to those orders only if it has `regulators`.
     """
 
-    kind: ClassVar[str] = "upfc"
-    place: ClassVar[Place] = "line"
+    kind, noun, place = "upfc", "UPFC", "line"
+    columns = (
+        ("series_pu", "Series (pu)", "z.4f"),
+        ("series_deg", "Series (deg)", "z.1f"),
+        ("shunt_pu", "Shunt (pu)", "z.4f"),
+    )
+    ratings = {"series_max": ("series_max_pu",), "shunt_max": ("shunt_max_pu",)}
+    unit_price = (0.0003, -0.2691, 188.22)
+    overrides = (("p_mw", "series_pu"), ("q_mvar", "series_pu"), ("voltage", "shunt_pu"))
 
-    site: str
     p_mw: float | None = None  # into the line's terminal
     q_mvar: float | None = None
     voltage: Positive | None = None  # of the bus
@@ -71,15 +139,22 @@ class Upfc:
     regulators: Regulators | None = None
     converters: TwoConverters | None = None  # in place of the ideal model, in dynamic studies
 
+    def faults(self) -> Iterator[str]:
+        """Also settings beyond the ratings."""
+        yield from Device.faults(self)
+        yield from self._outside("series_pu", 0, self.series_max_pu)
+        yield from self._outside("shunt_pu", -self.shunt_max_pu, self.shunt_max_pu)
+
 
 @record
-class Tcsc:
+class Tcsc(Compensator):
     """A series compensator, which makes its line's reactance x (1 + compensation)."""
 
-    kind: ClassVar[str] = "tcsc"
-    place: ClassVar[Place] = "line"
+    kind, noun, place = "tcsc", "TCSC", "line"
+    columns = (("compensation", "Compensation", "z.4f"),)
+    ratings = {"compensation": ("compensation_min", "compensation_max")}
+    unit_price = (0.0015, -0.7130, 153.75)
 
-    site: str
     compensation: Compensation = 0.0
     compensation_min: Compensation = -0.7
     compensation_max: Compensation = 0.2
@@ -88,13 +163,14 @@ class Tcsc:
 
 
 @record
-class Svc:
+class Svc(Compensator):
     """A static var compensator: a susceptance at a bus."""
 
-    kind: ClassVar[str] = "svc"
-    place: ClassVar[Place] = "bus"
+    kind, noun, place = "svc", "SVC", "bus"
+    columns = (("susceptance_pu", "Susceptance (pu)", "z.4f"),)
+    ratings = {"susceptance": ("susceptance_min_pu", "susceptance_max_pu")}
+    unit_price = (0.0003, -0.3051, 127.38)
 
-    site: str
     susceptance_pu: float = 0.0
     susceptance_min_pu: float = -0.5
     susceptance_max_pu: float = 0.5
@@ -103,10 +179,18 @@ class Svc:
 
 
 @record
-class Link:
+class Link(Device):
     """Two like converters. The one at the site's bus is the `from` end."""
 
-    site: str
+    columns = (
+        ("p_mw", "P (MW)", "z.2f"),
+        ("from_q_mvar", "Q from (Mvar)", "z.2f"),
+        ("to_q_mvar", "Q to (Mvar)", "z.2f"),
+        ("losses_mw", "Losses (MW)", "z.3f"),
+    )
+    ratings = {"rating": ("rating_mva",), "loss_percent": ("loss_percent",)}
+    as_placed = {"rating_mva": 100.0, "loss_percent": (0.3, 0.3, 0.4)}
+
     p_mw: float = 0.0
     from_q_mvar: float = 0.0
     from_voltage: Positive | None = None  # held in place of the reactive power
@@ -119,13 +203,23 @@ class Link:
     source_vmax: Positive = 1.1
     lag_s: NonNegative = 0.02
 
+    def faults(self) -> Iterator[str]:
+        """Also fields that need another."""
+        yield from Device.faults(self)
+        if self.source_vmin > self.source_vmax:
+            yield f"source_vmin ({self.source_vmin}) is above source_vmax ({self.source_vmax})."
+        if any(self.loss_percent) and not self.rating_mva:
+            yield "loss_percent needs rating_mva, of which it is a share."
+        if isinstance(self, Hvdc) and self.resistance_ohm and not self.voltage_kv:
+            yield "resistance_ohm needs voltage_kv, the voltage from pole to pole."
+
 
 @record
 class B2b(Link):
     """A back-to-back link at one end of a line. `p_mw` and `q_mvar` enter the line."""
 
-    kind: ClassVar[str] = "b2b"
-    place: ClassVar[Place] = "line"
+    kind, noun, place = "b2b", "back-to-back link", "line"
+    overrides = (("from_voltage", "from_q_mvar"), ("to_voltage", "q_mvar"))
 
     q_mvar: float = 0.0
 
@@ -134,20 +228,14 @@ class B2b(Link):
 class Hvdc(Link):
     """A link between two buses. `p_mw` is drawn at the first; the second holds the DC voltage."""
 
-    kind: ClassVar[str] = "hvdc"
-    place: ClassVar[Place] = "pair"
+    kind, noun, place = "hvdc", "HVDC link", "pair"
+    overrides = (("from_voltage", "from_q_mvar"), ("to_voltage", "to_q_mvar"))
 
     to_q_mvar: float = 0.0
     voltage_kv: Positive | None = None  # pole to pole
     resistance_ohm: NonNegative = 0.0  # of the whole loop
 
 
-Device = Upfc | Tcsc | Svc | B2b | Hvdc
-DEVICE_NOUNS = {
-    "upfc": "UPFC",
-    "hvdc": "HVDC link",
-    "b2b": "back-to-back link",
-    "tcsc": "TCSC",
-    "svc": "SVC",
-}
+# A case lists its devices in this order, links last.
 DEVICES: dict[str, type[Device]] = {cls.kind: cls for cls in (Upfc, Tcsc, Svc, B2b, Hvdc)}
+DEVICE_NOUNS = {kind: cls.noun for kind, cls in DEVICES.items()}

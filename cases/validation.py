@@ -9,7 +9,6 @@ from math import inf, isfinite, isnan
 from typing import TYPE_CHECKING
 
 from optplace.cases.dc import DcBranch, DcBus
-from optplace.cases.device_checks import device_faults
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.errors import InputError, RecordError, nearest_number, unknown
 from optplace.cases.grid import Branch, Bus, Cost, Generator
@@ -142,7 +141,7 @@ def _devices(case: "Case") -> Faults:
             where = _PLACES[device.place]
             yield index, f"{name} and {taken[site.spot]} put two devices {where}."
         taken[site.spot] = name
-        yield from ((index, cause) for cause in device_faults(device))
+        yield from ((index, cause) for cause in device.faults())
 
 
 def _dc_buses(case: "Case") -> Faults:

@@ -15,7 +15,14 @@ from optplace.cases.sites import Site, Sites
 from optplace.formulations.dc_network import DcNetwork
 from optplace.formulations.errors import CutOff
 from optplace.formulations.graph import components, potentials
-from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows, load_draw
+from optplace.formulations.physics.branch import (
+    Line,
+    Power,
+    Voltage,
+    line_flows,
+    load_draw,
+    seen_from,
+)
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -188,9 +195,8 @@ class Network:
         return branch, self.branches[branch].from_bus == site.bus
 
     def line_from(self, branch: Any, at_from_end: Any) -> Line:
-        """Lines as seen from one of their ends. A line has no tap, so only its shift turns."""
-        line = Line(*(figures[branch] for figures in self.lines))
-        return line._replace(shift=np.where(at_from_end, line.shift, -line.shift))
+        """Lines as seen from one of their ends."""
+        return seen_from(Line(*(parameter[branch] for parameter in self.lines)), at_from_end)
 
     def holds(self, site: Site) -> bool:
         """Whether all of a site's buses, and its branch, are live."""

@@ -72,6 +72,17 @@ def loadings(network: Network, point: OperatingPoint) -> Floats:
     return np.asarray(heavier / np.where(network.rating > 0, network.rating, np.inf))
 
 
+def highest_loading(network: Network, point: OperatingPoint) -> float:
+    """The largest of the `loadings`."""
+    return float(loadings(network, point).max(initial=0.0))
+
+
+def losses_mw(network: Network, point: OperatingPoint) -> float:
+    """Generation less load."""
+    load = network.total_load(point.vm[: len(network.buses)], point.load_factor)
+    return float(point.generation.p.sum() - load) * network.base_mva
+
+
 def with_voltages_and_output(network: Network, point: OperatingPoint) -> Case:
     """The network's case with this point stored in it, and its orders as they were."""
     case, base = network.case, network.base_mva

@@ -6,12 +6,12 @@ from dataclasses import replace
 from optplace.cases import Case
 from optplace.cases.devices import DEVICES
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.names import INPUTS, Name, input_name, input_owner
+from optplace.formulations.dynamics.names import Name, input_name, input_owner, owner_of
 
 
 def with_idle_devices(case: Case, inputs: Sequence[str]) -> Case:
     """The case with an idle device for each of these inputs whose device it lacks."""
-    wanted = {(INPUTS[n.quantity], n.site): None for n in lacking_devices(case, inputs).values()}
+    wanted = {(owner_of(n), n.site): None for n in lacking_devices(case, inputs).values()}
     idle = tuple(DEVICES[kind](site=site) for kind, site in wanted)
     return replace(case, devices=case.devices + idle) if idle else case
 
@@ -24,6 +24,5 @@ def lacking_devices(case: Case, inputs: Sequence[str]) -> dict[str, Name]:
     return {
         text: name
         for text, name in names.items()
-        if INPUTS[name.quantity] != "generator"
-        and (INPUTS[name.quantity], name.site) not in present
+        if owner_of(name) != "generator" and (owner_of(name), name.site) not in present
     }

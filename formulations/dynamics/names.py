@@ -1,24 +1,21 @@
 """Names of inputs and signals, such as `vref@2` and `power@7-8`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import NamedTuple
 
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES
 from optplace.cases.errors import unknown
 from optplace.cases.sites import Sites
+from optplace.cases.text import as_typed
+from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.devices.upfc import Upfc
 
-# A UPFC's inputs: as the ideal device, and as two converters.
-IDEAL_INPUTS = ("quadrature", "in-phase", "shunt")
-CONVERTER_INPUTS = ("m-shunt", "angle-shunt", "m-series", "angle-series")
-# What each input belongs to: a generator, or a kind of device.
-INPUTS = {
-    "vref": "generator",
-    "torque": "generator",
-    **dict.fromkeys(IDEAL_INPUTS + CONVERTER_INPUTS, "upfc"),
-    "reactance": "tcsc",
-    "susceptance": "svc",
-    "order": "hvdc",
+IDEAL_INPUTS, CONVERTER_INPUTS = Upfc.inputs, Upfc.converter_inputs
+INPUTS = {"vref": "generator", "torque": "generator"} | {
+    quantity: kind
+    for kind, model in reversed(DEVICE_MODELS.items())
+    for quantity in (*model.inputs, *getattr(model, "converter_inputs", ()))
 }
 # Where each signal is measured.
 SIGNALS = {
@@ -43,19 +40,35 @@ class Name(NamedTuple):
         return f"{self.quantity}@{self.site}"
 
 
+def input_owners() -> dict[str, list[str]]:
+    """Each input's quantity, and what has one of that name: a generator, or kinds of device."""
+    owners = {"vref": ["generator"], "torque": ["generator"]}
+    for kind, model in DEVICE_MODELS.items():
+        for quantity in (*model.inputs, *getattr(model, "converter_inputs", ())):
+            owners.setdefault(quantity, []).append(kind)
+    return owners
+
+
+def owner_of(name: Name) -> str:
+    """What an input belongs to. Kinds that share a quantity differ in their sites."""
+    first, *others = input_owners()[name.quantity]
+    at_bus = (kind for kind in others if DEVICES[kind].place == "bus" and "-" not in name.site)
+    return next(at_bus, first)
+
+
 def input_owner(kind: str) -> str:
-    """The entry of `INPUTS` that stands for a kind of device. Both kinds of link have an order."""
+    """The owner that stands for a kind of device. Both kinds of link have an order."""
     return "hvdc" if kind == "b2b" else kind
 
 
 def input_name(sites: Sites, text: str) -> Name:
     """An input, with its site checked and in its shortest form."""
-    quantity, site = _split("input", text, INPUTS)
-    if INPUTS[quantity] == "generator":
+    quantity, site = _split("input", text, input_owners())
+    if (owner := owner_of(Name(quantity, as_typed(site)))) == "generator":
         return Name(quantity, sites.generator_name(sites.generator(site)))
     if quantity == "order" and ":" in site:  # only a back-to-back link stands in a circuit
         return Name(quantity, sites.line_end(site).name)
-    return Name(quantity, sites.find(DEVICES[INPUTS[quantity]].place, site).name)
+    return Name(quantity, sites.find(DEVICES[owner].place, site).name)
 
 
 def signal_name(sites: Sites, text: str) -> Name:
@@ -67,7 +80,7 @@ def signal_name(sites: Sites, text: str) -> Name:
     return Name(quantity, find(site).name)
 
 
-def _split(what: str, text: str, valid: Mapping[str, str]) -> tuple[str, str]:
+def _split(what: str, text: str, valid: Collection[str]) -> tuple[str, str]:
     quantity, at, site = text.partition("@")
     quantity = quantity.strip().lower()
     if quantity not in valid:

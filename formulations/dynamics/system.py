@@ -15,7 +15,7 @@ from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.dynamics.loads import add_load
-from optplace.formulations.dynamics.names import INPUTS, Name, input_name, signal_name
+from optplace.formulations.dynamics.names import Name, input_name, owner_of, signal_name
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.signals import measure
 from optplace.formulations.dynamics.unit import Unit
@@ -89,7 +89,7 @@ class System:
         name = input_name(self.network.sites, text)
         if str(name) not in self.builder.parameter_names:
             owner = {"vref": "exciter", "torque": "turning machine"}.get(name.quantity)
-            owner = owner or f"{INPUTS[name.quantity]} with such an input"
+            owner = owner or f"{owner_of(name)} with such an input"
             raise InputError(f"{name}: there is no {owner} in service at {name.site}.")
         return str(name)
 

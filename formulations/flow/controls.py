@@ -28,7 +28,7 @@ class Controls:
         self.regulators: list[Regulator] = [
             *equations.remotes,
             *(c for c in equations.converters if not isinstance(c, FormingConverter)),
-            *equations.upfcs,
+            *equations.devices.values(),
         ]
         self.target = generators.voltage.copy()
         self.target[list(formed)] = list(formed.values())

@@ -43,9 +43,9 @@ class Regulator(Element):
     def bounds(self, *values: Any, margin: float = 0.0) -> tuple[Bound, Bound]:
         """The least and the greatest setting, with each limit widened by `margin`."""
 
-    @abstractmethod
     def obstacle(self, x: Floats) -> str | None:
-        """Why the equipment cannot run at this solution, if it cannot."""
+        """Why the equipment cannot run at this solution, if giving up its order is not enough."""
+        return None
 
     def range_at(self, x: Floats, margin: float = 0.0) -> tuple[float, float]:
         """The values of `bounds` at the unknowns `x`."""

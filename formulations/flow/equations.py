@@ -4,23 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from optplace.cases.devices import Svc, Tcsc, Upfc
 from optplace.formulations.derivative import partials
+from optplace.formulations.devices import by_family
 from optplace.formulations.flow.converter import CableElement
+from optplace.formulations.flow.devices import (
+    ELEMENTS,
+    ShuntElement,
+    UpfcElement,
+    with_series_device,
+)
 from optplace.formulations.flow.element import Element, Regulator
 from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.lcc import lcc_elements
 from optplace.formulations.flow.pattern import Pattern, sparse_order
 from optplace.formulations.flow.remote import RemoteControl, remotely_held
 from optplace.formulations.flow.stations import converter_elements
-from optplace.formulations.flow.upfc import UpfcElement
 from optplace.formulations.network import Floats, Ints, column
 from optplace.formulations.physics.branch import (
     Admittance,
+    Line,
     Power,
     Voltage,
     admittances,
-    compensated,
     end_flow,
     line_flows,
     shunt_draw,
@@ -45,19 +50,18 @@ class Equations:
             network, expansion.converter_names, self.dc_vm.start, self.dc_vm.stop, q_limits
         )
         self.size: int = self.dc_vm.stop + 2 * len(self.converters)
-        self.upfcs: list[UpfcElement] = []
-        self._shunt_b = network.shunt_b.copy()
-        compensation = np.zeros(len(network.branches))
+        self._lines = Line(*map(np.copy, network.lines))
+        self.devices: dict[int, ShuntElement | UpfcElement] = {}  # by their place in the case
         # A case lists its links last, so the devices that remain come first among the names.
-        for device, name in zip(network.case.devices, expansion.device_names, strict=False):
-            site = network.sites.of(device)
-            if isinstance(device, Upfc):
-                self.upfcs.append(UpfcElement(network, device, name, self.size))
-                self.size += len(self.upfcs[-1].start)
-            elif isinstance(device, Tcsc):
-                compensation[network.line_at(site)[0]] = device.compensation
-            elif isinstance(device, Svc):
-                self._shunt_b[network.index[site.bus]] += device.susceptance_pu
+        for row, (device, name) in enumerate(
+            zip(network.case.devices, expansion.device_names, strict=False)
+        ):
+            if element := by_family(ELEMENTS, device.kind):
+                self.devices[row] = element(network, device, name, self.size)
+                self.size += len(self.devices[row].start)
+            else:
+                with_series_device(network, self._lines, device)
+        self.upfcs = [each for each in self.devices.values() if isinstance(each, UpfcElement)]
         self.remotes = [
             RemoteControl(network, bus, q_limits, self.size + offset)
             for offset, bus in enumerate(remotely_held(network).tolist())
@@ -67,12 +71,15 @@ class Equations:
             CableElement(cable, [self.dc_vm.start + bus for bus in ends])
             for cable, *ends in zip(dc.cables, dc.from_bus, dc.to_bus, strict=True)
         ]
-        self._regulators: list[Regulator] = [*self.converters, *self.upfcs, *self.remotes]
+        self._regulators: list[Regulator] = [
+            *self.converters,
+            *self.devices.values(),
+            *self.remotes,
+        ]
         self.lcc_lines = lcc_elements(network)
         self._elements: list[Element] = [*self._regulators, *cables, *self.lcc_lines]
-        self._lines = compensated(network.lines, compensation)
         # Both ends of all plain branches, as one array.
-        plain = np.delete(np.arange(len(compensation)), [upfc.branch for upfc in self.upfcs])
+        plain = np.delete(np.arange(len(network.branches)), [upfc.branch for upfc in self.upfcs])
         ends = network.from_bus[plain], network.to_bus[plain]
         self._here, self._there = np.concatenate(ends), np.concatenate(ends[::-1])
         rows = zip(*admittances(self._lines, np), strict=True)
@@ -123,7 +130,7 @@ class Equations:
         flows = line_flows(self._lines, near, far, np)
         for upfc in self.upfcs:
             sides = flows if upfc.at_from_end else flows[::-1]
-            for side, flow in zip(sides, upfc.flows(*x[upfc.columns])[1:], strict=True):
+            for side, flow in zip(sides, upfc.flows(*x[upfc.columns])[1:3], strict=True):
                 side.p[upfc.branch], side.q[upfc.branch] = flow
         return flows
 
@@ -143,7 +150,10 @@ class Equations:
 
     def _shunt_draws(self, vm: Any) -> Power:
         """Of shunts and loads together."""
-        shunt, load = shunt_draw(self.network.shunt_g, self._shunt_b, vm), self.network.load_at(vm)
+        shunt, load = (
+            shunt_draw(self.network.shunt_g, self.network.shunt_b, vm),
+            self.network.load_at(vm),
+        )
         return Power(shunt.p + load.p, shunt.q + load.q)
 
     def _by_bus(self, at_ends: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from optplace.cases import InputError
-from optplace.cases.devices import DEVICE_NOUNS, Device, Link
+from optplace.cases.devices import Device, Link
 from optplace.cases.links import expand_links
 from optplace.formulations.network import Network
 
@@ -19,7 +19,7 @@ class Expansion:
         self.warnings: list[str] = []
         for device in case.devices:
             site = given.sites.of(device)
-            name = f"the {DEVICE_NOUNS[device.kind]} at {site.name}"
+            name = f"the {device.noun} at {site.name}"
             if not given.holds(site):
                 if device.place == "pair":
                     raise InputError(f"{case.name}: {name} ends at an isolated bus.")

@@ -1,33 +1,34 @@
 """The derivatives of total losses by the settings of devices that are not there yet."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from optplace.cases.sites import Site
 from optplace.formulations.derivative import partials
+from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.devices.base import ShuntDevice
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow.solve import SolvedFlow
-from optplace.formulations.flow.upfc import upfc_flows
 from optplace.formulations.network import Floats
-from optplace.formulations.physics.branch import Power, compensated, line_flows, shunt_draw
-from optplace.formulations.physics.upfc import UpfcSettings
+from optplace.formulations.physics.branch import Power
 from optplace.formulations.sensitivity import BusPrices, SiteArrays
 
 
-class LossInputs(NamedTuple):
-    """A kind of device's inputs, and the generation that it takes as a function of them."""
+def loss_gradients(kind: Any, flow: SolvedFlow, sites: Sequence[Site]) -> list[Floats]:
+    """By each of a kind's `loss_inputs` and by site, the derivative at zero, in per unit."""
+    prices, at = _generation_prices(flow), SiteArrays(flow.equations.network, sites)
 
-    names: tuple[str, ...]
-    generation: Callable[..., Any]
+    def generation(*settings: Any) -> Any:
+        if isinstance(kind, ShuntDevice):
+            return prices.cost_of(at.near, kind.draw(prices.vm[at.near], *settings))
+        flows = kind.flows(at.line, *prices.voltages(at), settings, np)
+        return prices.cost_of_ends(at, flows.drawn, flows.into_far)
 
-    def slopes(self, flow: SolvedFlow, sites: Sequence[Site]) -> list[Floats]:
-        """By input and site, the losses' derivative at a setting of zero, in per unit."""
-        prices, at = _generation_prices(flow), SiteArrays(flow.equations.network, sites)
-        return partials(
-            lambda *settings: self.generation(prices, at, *settings), [0.0] * len(self.names)
-        )
+    return partials(generation, [0.0] * len(kind.loss_inputs))
 
 
 def _generation_prices(flow: SolvedFlow) -> BusPrices:
@@ -44,22 +45,8 @@ def _generation_prices(flow: SolvedFlow) -> BusPrices:
     return BusPrices(flow.x[vm], flow.x[va], Power(weights[va], weights[vm]))
 
 
-def _upfc(prices: BusPrices, sites: SiteArrays, *settings: Any) -> Any:
-    drawn, _, into_far = upfc_flows(sites.line, *prices.voltages(sites), UpfcSettings(*settings))
-    return prices.cost_of_ends(sites, drawn, into_far)
-
-
-def _tcsc(prices: BusPrices, sites: SiteArrays, compensation: Any) -> Any:
-    flows = line_flows(compensated(sites.line, compensation), *prices.voltages(sites), np)
-    return prices.cost_of_ends(sites, *flows)
-
-
-def _svc(prices: BusPrices, sites: SiteArrays, susceptance: Any) -> Any:
-    return prices.cost_of(sites.near, shunt_draw(0.0, susceptance, prices.vm[sites.near]))
-
-
 LOSS_INPUTS = {
-    "upfc": LossInputs(("in-phase", "quadrature", "shunt"), _upfc),
-    "tcsc": LossInputs(("reactance",), _tcsc),
-    "svc": LossInputs(("susceptance",), _svc),
+    kind: SimpleNamespace(names=model.loss_inputs, slopes=partial(loss_gradients, model))
+    for kind, model in DEVICE_MODELS.items()
+    if model.loss_inputs
 }

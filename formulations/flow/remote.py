@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from optplace.formulations.flow.element import ON_LIMIT, Bound, Regulator
-from optplace.formulations.network import Floats, Ints, Network, column
+from optplace.formulations.network import Ints, Network, column
 
 _UNLIMITED = 1e4  # pu; stands in for no limit
 
@@ -59,10 +59,6 @@ class RemoteControl(Regulator):
         """The sums of the plants' limits."""
         cause = "reactive power"
         return Bound(self._totals[0] - margin, cause), Bound(self._totals[-1] + margin, cause)
-
-    def obstacle(self, x: Floats) -> str | None:
-        """None, since giving up the voltage meets every limit."""
-        return None
 
 
 def remotely_held(network: Network) -> Ints:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optplace.cases.devices import B2b, Hvdc, Upfc
+from optplace.cases.devices import B2b, Hvdc
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow import messages
 from optplace.formulations.flow.attempts import best_attempt
@@ -63,11 +63,10 @@ class SolvedFlow:
         )
 
     def _device_states(self, link_supply: list[Power]) -> tuple[DeviceState, ...]:
-        upfcs, ends = iter(self.equations.upfcs), iter(link_supply)
-        states = []
-        for device in self.expansion.devices:
-            if isinstance(device, Upfc):
-                states.append(DeviceState(replace(next(upfcs).solved(self.x), site=device.site)))
+        ends, states = iter(link_supply), []
+        for row, device in enumerate(self.expansion.devices):
+            if element := self.equations.devices.get(row):
+                states.append(DeviceState(replace(element.solved(self.x), site=device.site)))
             elif isinstance(device, B2b | Hvdc):
                 base = self.expansion.network.base_mva
                 states.append(link_state(device, next(ends), next(ends), base))

@@ -8,7 +8,7 @@ import numpy as np
 from optplace.cases import Case
 from optplace.cases.devices import DEVICES
 from optplace.formulations.dynamics.idle import lacking_devices
-from optplace.formulations.dynamics.names import INPUTS
+from optplace.formulations.dynamics.names import owner_of
 from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear import Linearisation
@@ -35,9 +35,9 @@ class LinearPlant:
         self.inputs, self.outputs = [system.input(name) for name in inputs], list(outputs)
         self._columns = {name: index for index, name in enumerate(self.inputs)}
         self._rows = {name: index for index, name in enumerate(self.outputs)}
-        lag_s = {kind: record(site="").lag_s for kind, record in DEVICES.items()}
+        lag_s = {kind: getattr(record(site=""), "lag_s", 0.0) for kind, record in DEVICES.items()}
         self.lags_s = np.array(
-            [lag_s[INPUTS[probes[name].quantity]] if name in probes else 0.0 for name in inputs]
+            [lag_s[owner_of(probes[name])] if name in probes else 0.0 for name in inputs]
         )
         self.linear = Linearisation(system.finish(list(dict.fromkeys(outputs))))
 

@@ -22,10 +22,10 @@ class Compiled:
     """Built once. A placement changes parameters only."""
 
     def __init__(
-        self, network: Network, settings: OpfSettings, room: CandidateDevices, elastic: bool
+        self, network: Network, settings: OpfSettings, candidates: CandidateDevices, elastic: bool
     ) -> None:
         with PauseGC():  # the collector would walk the growing expressions again and again
-            self.model = build(network, settings, room, elastic)
+            self.model = build(network, settings, candidates, elastic)
             self.solver = _make_solver(self.model, settings)
         if isinstance(network, HeldNetwork) and settings.dispatch == "fixed-dispatch":
             self.solver.options = STAY_AT_START
@@ -45,19 +45,19 @@ class Compiled:
         model = self.model
         self.place(placement)
         self.solver.load(near.x if near else self._flat)
-        parts = [device.slot for device in model.movable]
+        parts = list(model.movable)
         if near is None:
-            parts += [model.dc, *(device.slot for device in model.fixed)]
+            parts += [model.dc, *model.fixed]
         for part in parts:
             part.settle()
         return self.solver.solve(near)
 
     def place(self, placement: Placement) -> None:
-        """Move the new devices to these sites, and leave the rest of their slots empty."""
+        """Move the new devices to these sites, and leave the rest without one."""
         for device in self.model.movable:
-            device.slot.empty()
+            device.empty()
         for device, site in zip(self.model.movable, placement, strict=False):
-            device.slot.move(site)
+            device.move(site)
             if device.price:
                 device.resize(placement[site])
 

@@ -25,7 +25,7 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         super().__init__()
         self.network = network
         self.drawn: list[list[Power]] = [[] for _ in network.buses]
-        # For each line that a slot can stand in for: 0 while one does, else 1.
+        # For each line that a device can stand in for: 0 while one does, else 1.
         self.plain = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
         # Objectives that want them free these two.
         self.load_factor = pyo.Var(initialize=1.0, bounds=(0, None))

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site
 from optplace.cases.validation import require_opf_limits
+from optplace.formulations.devices import by_family
+from optplace.formulations.devices.base import SeriesDevice, ShuntDevice
+from optplace.formulations.devices.upfc import Upfc
+from optplace.formulations.devices.vsc import BackToBack, PointToPoint
 from optplace.formulations.network import Network
 from optplace.formulations.opf.dc_grid import add_dc_grids
-from optplace.formulations.opf.devices import DEVICE_MODELS
+from optplace.formulations.opf.devices import OpfDevice, Series, Shunt
 from optplace.formulations.opf.grid import (
     GridModel,
     add_branches,
@@ -20,10 +24,19 @@ from optplace.formulations.opf.grid import (
 )
 from optplace.formulations.opf.held import Dispatch
 from optplace.formulations.opf.holding import hold_converters, hold_power, hold_voltages
+from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import Price
+from optplace.formulations.opf.series_source import SeriesSource
 from optplace.formulations.opf.shortfall import allow_shortfall
-from optplace.formulations.opf.slot import MovableDevice
+
+_FAMILIES: dict[type, type[OpfDevice]] = {
+    ShuntDevice: Shunt,
+    SeriesDevice: Series,
+    Upfc: SeriesSource,
+    BackToBack: BackToBackLink,
+    PointToPoint: PointToPointLink,
+}
 
 
 @dataclass(frozen=True)
@@ -38,7 +51,7 @@ class OpfSettings:
 
 @dataclass(frozen=True)
 class CandidateDevices:
-    """CandidateDevices for `count` new devices with the ratings of `record`, at any of `sites`."""
+    """Up to `count` new devices with the ratings of `record`, at any of `sites`."""
 
     record: Device
     sites: tuple[Site, ...]
@@ -47,7 +60,7 @@ class CandidateDevices:
 
 
 def build(
-    network: Network, settings: OpfSettings, room: CandidateDevices, elastic: bool
+    network: Network, settings: OpfSettings, candidates: CandidateDevices, elastic: bool
 ) -> GridModel:
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
     require_opf_limits(network.case)
@@ -61,7 +74,7 @@ def build(
     else:
         couple_outputs(model)
     add_demand(model)
-    add_devices(model, room)
+    add_devices(model, candidates)
     add_branches(model)
     limit_angles(model)
     add_dc_grids(model)
@@ -73,16 +86,17 @@ def build(
     return model
 
 
-def add_devices(model: GridModel, room: CandidateDevices) -> None:
-    """The case's own devices in `model.fixed`, and empty slots for new ones in `model.movable`."""
+def add_devices(model: GridModel, candidates: CandidateDevices) -> None:
+    """The case's own devices in `model.fixed`, and new ones without a site in `model.movable`."""
     network = model.network
     model.fixed, model.movable = [], []
     for record in network.devices:
         site = network.sites.of(record)
-        model.fixed.append(DEVICE_MODELS[record.kind](MovableDevice(model, [site]), record))
-        model.fixed[-1].slot.move(site)
-    if sites := list(filter(network.holds, room.sites)):
-        kind = DEVICE_MODELS[room.record.kind]
+        model.fixed.append(by_family(_FAMILIES, record.kind)(model, [site], record))
+        model.fixed[-1].move(site)
+    if sites := list(filter(network.holds, candidates.sites)):
+        family = by_family(_FAMILIES, candidates.record.kind)
         model.movable = [
-            kind(MovableDevice(model, sites), room.record, room.price) for _ in range(room.count)
+            family(model, sites, candidates.record, candidates.price)
+            for _ in range(candidates.count)
         ]

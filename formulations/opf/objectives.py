@@ -11,20 +11,33 @@ import pyomo.core as pyo
 from optplace.cases import InputError
 from optplace.cases.grid import Cost
 from optplace.cases.validation import require_costs
+from optplace.formulations.network import Network
 from optplace.formulations.opf.grid import GridModel, load_of
+from optplace.formulations.point import OperatingPoint, highest_loading, losses_mw
 
 _ROUNDING = 1e-3  # of a piecewise cost's range
 
 
 @dataclass(frozen=True)
 class Objective:
-    """`expression` gives the value in its own unit, and `sign` times that is minimised."""
+    """`expression` gives the value in `unit`. `noun` and the format `spec` say how it reads."""
 
     name: str
+    noun: str
     expression: Callable[[GridModel], Any]
-    sign: float = 1.0
+    unit: str = ""
+    spec: str = "z.4f"
+    maximise: bool = False
     averaged: bool = True  # over scenarios; otherwise the worst counts
     per_load_mw: float = 0.0  # how load enters the value, other than through the power balance
+    priced: bool = False  # it counts the new devices' price, so their sizes are variables
+    keeps_ratings: bool = False  # it may exceed the ratings, so they never move out
+    flow_value: Callable[[Network, OperatingPoint], float] | None = None  # in a power flow
+
+    @property
+    def sign(self) -> float:
+        """The value times this is minimised."""
+        return -1.0 if self.maximise else 1.0
 
     def apply(self, model: GridModel) -> None:
         """Give the model this objective."""
@@ -123,10 +136,18 @@ def _losses(model: GridModel) -> Any:
 OBJECTIVES = {
     objective.name: objective
     for objective in (
-        Objective("cost", _generation_cost),
-        Objective("total-cost", _total_cost),
-        Objective("loadability", _load_factor, sign=-1.0, averaged=False),
-        Objective("congestion", _highest_loading, averaged=False),
-        Objective("losses", _losses, per_load_mw=-1.0),
+        Objective("cost", "cost", _generation_cost, "$/h", "z.2f"),
+        Objective("total-cost", "total cost", _total_cost, "$/h", "z.2f", priced=True),
+        Objective("loadability", "load factor", _load_factor, maximise=True, averaged=False),
+        Objective(
+            "congestion",
+            "highest loading",
+            _highest_loading,
+            spec="z.2%",
+            averaged=False,
+            keeps_ratings=True,
+            flow_value=highest_loading,
+        ),
+        Objective("losses", "losses", _losses, "MW", per_load_mw=-1.0, flow_value=losses_mw),
     )
 }

@@ -4,17 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from optplace.cases.devices import Device
+from optplace.cases.devices import DEVICES, Device
 
 HOURS_A_YEAR = 8760
 _LARGEST_SIZE_MVAR = 400.0  # the price curves end here
-
-# (a, b, c) of a S^2 + b S + c, in $/kvar for S in Mvar.
-UNIT_PRICES = {
-    "upfc": (0.0003, -0.2691, 188.22),
-    "svc": (0.0003, -0.3051, 127.38),
-    "tcsc": (0.0015, -0.7130, 153.75),
-}
+UNIT_PRICES = {kind: cls.unit_price for kind, cls in DEVICES.items() if cls.unit_price}
 
 
 def largest_size_mvar(device: Device) -> float:

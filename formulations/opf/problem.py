@@ -26,18 +26,20 @@ class Optimum:
     value: float
     point: OperatingPoint
     price: Floats  # the value's derivative by each bus's load in MW
-    estimated_benefit: Floats | None  # by site of the room, to the minimised objective
+    estimated_benefit: Floats | None  # by candidate site, to the minimised objective
     sizes_mvar: dict[Site, float]  # of the new devices, if they have a price
 
 
 class Opf:
     """Every placement starts from the solution without new devices, whatever came before it."""
 
-    def __init__(self, network: Network, settings: OpfSettings, room: CandidateDevices) -> None:
-        self._network, self._settings, self._room = network, settings, room
-        self._strict = Compiled(network, settings, room, elastic=False)
-        self._live = np.array([network.holds(site) for site in room.sites], bool)
-        self._sites = SiteArrays(network, list(compress(room.sites, self._live)))
+    def __init__(
+        self, network: Network, settings: OpfSettings, candidates: CandidateDevices
+    ) -> None:
+        self._network, self._settings, self._candidates = network, settings, candidates
+        self._strict = Compiled(network, settings, candidates, elastic=False)
+        self._live = np.array([network.holds(site) for site in candidates.sites], bool)
+        self._sites = SiteArrays(network, list(compress(candidates.sites, self._live)))
 
     def solve(
         self, sites: Sequence[Site] = (), sizes_mvar: Mapping[Site, float] | None = None
@@ -58,8 +60,8 @@ class Opf:
             objective.sign * solution.objective,
             point,
             price / self._network.base_mva + objective.per_load_mw,
-            self._worth(duals),
-            {d.slot.site: d.size_mvar for d in model.movable if d.slot.site and d.price},
+            self._estimated_benefit(duals),
+            {d.site: d.size_mvar for d in model.movable if d.site and d.price},
         )
 
     def why_unsolved(self, sites: Sequence[Site] = ()) -> str:
@@ -73,7 +75,7 @@ class Opf:
 
     @cached_property
     def _elastic(self) -> Compiled:
-        return Compiled(self._network, self._settings, self._room, elastic=True)
+        return Compiled(self._network, self._settings, self._candidates, elastic=True)
 
     def _placement(self, sites: Sequence[Site], sizes_mvar: Mapping[Site, float]) -> Placement:
         return {site: sizes_mvar.get(site) for site in sites if self._network.holds(site)}
@@ -96,11 +98,11 @@ class Opf:
         least = self._elastic.run(placement, baseline if baseline.solved else None)
         return least.solved and least.objective > 100 * NEGLIGIBLE_PU
 
-    def _worth(self, duals: Duals) -> Floats | None:
-        worth, devices = np.zeros(len(self._live)), self._strict.model.movable
+    def _estimated_benefit(self, duals: Duals) -> Floats | None:
+        benefit, devices = np.zeros(len(self._live)), self._strict.model.movable
         if devices:
-            live = type(devices[0]).estimated_benefit(devices, self._sites, duals)
+            live = devices[0].estimated_benefit(devices, self._sites, duals)
             if live is None:
                 return None
-            worth[self._live] = live
-        return worth
+            benefit[self._live] = live
+        return benefit

@@ -9,7 +9,7 @@ from optplace.formulations.network import Floats
 from optplace.formulations.nlp.solver import Solution, Solver
 from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.grid import GridModel
-from optplace.formulations.opf.slot import MovableDevice
+from optplace.formulations.opf.movable import MovableDevice
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import OperatingPoint
 
@@ -24,8 +24,8 @@ def read_duals(model: GridModel, solver: Solver, solution: Solution) -> Duals:
     rating = np.zeros((len(network.branches), 2))
     rated = np.array(list(model.rating), dtype=np.intp).reshape(-1, 2)
     rating[*rated.T] = solver.multipliers(solution, model.rating.values())
-    for slot, branch, ends in _replaced_lines(model):
-        rating[branch, ends] = solver.multipliers(solution, slot.rating_rows)
+    for device, branch, ends in _replaced_lines(model):
+        rating[branch, ends] = solver.multipliers(solution, device.rating_rows)
     rating /= np.where(network.rating > 0, network.rating, np.inf)[:, None] ** 2
     bound = solver.bound_multipliers(solution, model.vm.values())
     limit = np.where(bound > 0, network.vm_range[:, 1], network.vm_range[:, 0])
@@ -44,11 +44,11 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
     """The operating point that the model's variables hold."""
     vm, va = values_of(model.vm), values_of(model.va)
     flows = model.network.flows(vm, va)
-    for slot, branch, ends in _replaced_lines(model):
-        for end, flow in zip(ends, slot.flows, strict=True):
+    for device, branch, ends in _replaced_lines(model):
+        for end, flow in zip(ends, device.flows, strict=True):
             flows[end].p[branch], flows[end].q[branch] = map(pyo.value, flow)
-        if slot.line_side:
-            magnitude, angle = map(pyo.value, slot.line_side)
+        if device.line_side:
+            magnitude, angle = map(pyo.value, device.line_side)
             vm, va = np.append(vm, magnitude), np.append(va, angle)
     return OperatingPoint(
         vm,
@@ -57,7 +57,7 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
         *flows,
         values_of(model.dc_vm),
         Power(values_of(model.converter_p), values_of(model.converter_q)),
-        tuple(device.solved(device.slot.site) for device in _placed(model)),
+        tuple(device.solved(device.site) for device in _placed(model)),
         iterations,
         model.load_factor.value,
     )
@@ -65,7 +65,9 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
 
 def read_prices(model: GridModel, duals: Duals) -> Floats:
     """The multiplier of each bus's active power, in the order of an operating point's voltages."""
-    split = [slot.line_side_balance for slot, _, _ in _replaced_lines(model) if slot.line_side]
+    split = [
+        device.line_side_balance for device, _, _ in _replaced_lines(model) if device.line_side
+    ]
     return np.append(duals.price.p, [duals.multiplier(row) for row in split])
 
 
@@ -82,16 +84,16 @@ def far_from_binding(model: GridModel) -> list[Any]:
 
 
 def _placed(model: GridModel) -> list[Any]:
-    return [device for device in model.fixed + model.movable if device.slot.site]
+    return [device for device in model.fixed + model.movable if device.site]
 
 
 def _replaced_lines(model: GridModel) -> list[tuple[MovableDevice, int, list[int]]]:
-    """Each slot in a line, its branch, and the branch's ends at its near and far port."""
+    """Each device in a line, its branch, and the branch's ends at its near and far terminal."""
     return [
-        (device.slot, branch, [0, 1] if at_from_end else [1, 0])
+        (device, branch, [0, 1] if at_from_end else [1, 0])
         for device in _placed(model)
-        if device.slot.site.branch is not None
-        for branch, at_from_end in [model.network.line_at(device.slot.site)]
+        if device.site.branch is not None
+        for branch, at_from_end in [model.network.line_at(device.site)]
     ]
 
 

@@ -79,9 +79,9 @@ def series_current_squared(line: Line, near: Voltage, far: Voltage, m: Any) -> Q
     return (near.magnitude**2 + far.magnitude**2 - across) / (line.r**2 + line.x**2)
 
 
-def compensated(line: Line, compensation: Quantity) -> Line:
-    """A line with a TCSC."""
-    return line._replace(x=line.x * (1 + compensation))
+def seen_from(line: Line, at_from_end: Any) -> Line:
+    """A line as seen from one of its ends, or back. It has no tap, so only its shift turns."""
+    return line._replace(shift=line.shift * (2 * at_from_end - 1))
 
 
 def load_draw(parts: Any, vm: Quantity) -> Power:

@@ -3,7 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from optplace.formulations.dynamics.devices.compensators import add_svc, add_tcsc
+from optplace.formulations.devices import by_family
+from optplace.formulations.devices.base import SeriesDevice, ShuntDevice
+from optplace.formulations.devices.upfc import Upfc
+from optplace.formulations.devices.vsc import Link
+from optplace.formulations.dynamics.devices.compensators import add_series, add_shunt
 from optplace.formulations.dynamics.devices.link import add_dc_grids, add_link
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.devices.probes import add_probes
@@ -14,12 +18,11 @@ from optplace.formulations.network import Network
 from optplace.formulations.point import OperatingPoint
 
 # Each takes the place, the case's record and the power flow's DeviceState.
-_MODELS: dict[str, Callable[[Placed, Any, Any], None]] = {
-    "upfc": add_upfc,
-    "tcsc": add_tcsc,
-    "svc": add_svc,
-    "b2b": add_link,
-    "hvdc": add_link,
+_FAMILIES: dict[type, Callable[[Placed, Any, Any], None]] = {
+    ShuntDevice: add_shunt,
+    SeriesDevice: add_series,
+    Upfc: add_upfc,
+    Link: add_link,
 }
 
 
@@ -27,5 +30,6 @@ def add_devices(grid: Grid, given: Network, point: OperatingPoint, probes: Seque
     """The case's devices and converters, and an idle device without a lag for each probe."""
     add_dc_grids(grid, given, point)
     for record, state in zip(given.devices, point.devices, strict=True):
-        _MODELS[record.kind](Placed(grid, given, given.sites.of(record)), record, state)
+        at = Placed(grid, given, given.sites.of(record))
+        by_family(_FAMILIES, record.kind)(at, record, state)
     add_probes(grid, given, probes)

@@ -1,20 +1,28 @@
-"""The TCSC and the SVC."""
+"""The devices that have one setting."""
 
-from optplace.cases.devices import Svc, Tcsc
-from optplace.formulations.dynamics.devices.effects import svc_current, tcsc_effect
+from typing import Any
+
+from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.devices.injections import drawn_by_shunt, series_injection
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.point import DeviceState
 
 
-def add_tcsc(at: Placed, record: Tcsc, _: DeviceState) -> None:
-    """A compensation that follows its order."""
-    limits = record.compensation_min, record.compensation_max
-    compensation = at.setting("tcsc", "reactance", record.compensation, record.lag_s, limits)
-    at.add(tcsc_effect(at.span(), compensation))
+def add_series(at: Placed, record: Any, state: DeviceState) -> None:
+    """Any `SeriesDevice`."""
+    kind: Any = DEVICE_MODELS[record.kind]
+    at.add(series_injection(kind, at.span(), _setting(at, state.record)))
 
 
-def add_svc(at: Placed, record: Svc, _: DeviceState) -> None:
-    """A susceptance that follows its order."""
-    limits = record.susceptance_min_pu, record.susceptance_max_pu
-    susceptance = at.setting("svc", "susceptance", record.susceptance_pu, record.lag_s, limits)
-    at.node.draw(svc_current(at.node.voltage, susceptance))
+def add_shunt(at: Placed, record: Any, state: DeviceState) -> None:
+    """Any `ShuntDevice`."""
+    kind: Any = DEVICE_MODELS[record.kind]
+    at.node.draw(drawn_by_shunt(kind, at.node.voltage, _setting(at, state.record)))
+
+
+def _setting(at: Placed, solved: Any) -> Signal:
+    """It follows its order. A device without an input holds still."""
+    for name in DEVICE_MODELS[solved.kind].inputs:
+        return at.setting(solved.kind, name, solved.setting, solved.lag_s, solved.range)
+    return solved.setting

@@ -3,7 +3,7 @@
 from optplace.cases.sites import Site
 from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import Injection
+from optplace.formulations.dynamics.devices.injections import Injection
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.phasor import NOTHING
 from optplace.formulations.dynamics.span import BranchPhasors

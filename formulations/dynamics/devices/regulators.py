@@ -8,7 +8,7 @@ from scipy.sparse.linalg import spsolve
 
 from optplace.cases.devices import Upfc
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import behind_upfc
+from optplace.formulations.dynamics.devices.injections import behind_source
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.phasor import Phasor, power_of
 from optplace.formulations.network import Floats
@@ -39,7 +39,7 @@ def regulating_loops(at: Placed, record: Upfc, settings: UpfcSettings) -> dict[i
             )
         return {}
     held = ordered if any(ordered) else [True] * 3
-    beyond = behind_upfc(at.span(), settings)
+    beyond = behind_source(at.span(), settings)
     flow = power_of(beyond.near, beyond.currents()[0])
     q_error, p_error, vm_error = (
         dae.value(measured) - measured if holds else 0.0

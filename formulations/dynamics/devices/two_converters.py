@@ -5,10 +5,10 @@ from math import inf
 
 from optplace.cases.devices import TwoConverters
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.devices.effects import (
-    behind_upfc,
+from optplace.formulations.dynamics.devices.injections import (
+    behind_source,
     difference,
-    upfc_effect,
+    source_injection,
 )
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.phasor import Phasor, power_of
@@ -19,9 +19,11 @@ from optplace.formulations.physics.upfc import UpfcSettings
 def add_two_converters(at: Placed, record: TwoConverters, start: UpfcSettings) -> None:
     """Sources that start where they give the flows of the ideal UPFC with these settings."""
     blocks, span, fading = at.blocks(), at.span(), at.node.fading
-    ideal = behind_upfc(span, start)
+    ideal = behind_source(span, start)
     series_start = ideal.near - span.near + ideal.currents()[0] * Phasor(0.0, record.series_x)
-    shunt_start = span.near - upfc_effect(span, start).shunt_current * Phasor(0.0, record.shunt_x)
+    shunt_start = span.near - source_injection(span, start).shunt_current * Phasor(
+        0.0, record.shunt_x
+    )
 
     vdc = blocks.variable("vdc", record.vdc)
     series = _modulation(at, "series", series_start, record.vdc, 0.0) * fading

@@ -6,7 +6,7 @@ import casadi
 
 from optplace.cases import InputError
 from optplace.cases.devices import Upfc
-from optplace.formulations.dynamics.devices.effects import upfc_effect
+from optplace.formulations.dynamics.devices.injections import source_injection
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.devices.regulators import Loop, regulating_loops
 from optplace.formulations.dynamics.devices.two_converters import add_two_converters
@@ -52,7 +52,7 @@ def _add_ideal(at: Placed, record: Upfc, start: UpfcSettings) -> None:
     for setting, order in zip(settings, allowed, strict=True):
         blocks.follow(setting, order, record.lag_s)
     at.grid.upfc_settings[at.site.name] = settings
-    at.add(upfc_effect(at.span(), settings))
+    at.add(source_injection(at.span(), settings))
 
 
 def _within_rating(at: Placed, record: Upfc, orders: UpfcSettings) -> UpfcSettings:

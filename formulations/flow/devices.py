@@ -1,23 +1,55 @@
-"""The UPFC in the power flow."""
+"""FACTS devices in the power flow."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from optplace.cases.devices import Upfc
+from optplace.cases.devices import Device, Upfc
+from optplace.formulations.devices import DEVICE_MODELS, upfc
+from optplace.formulations.devices.base import LineFlows, SeriesDevice, ShuntDevice
 from optplace.formulations.flow.element import ON_LIMIT, Bound, Regulator
 from optplace.formulations.network import Floats, Network
-from optplace.formulations.physics.branch import Line, Power, Voltage, line_flows
-from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
+from optplace.formulations.physics.branch import Line, Voltage, seen_from
+from optplace.formulations.physics.upfc import UpfcSettings
 
 
-def upfc_flows(
-    line: Line, near: Voltage, far: Voltage, settings: UpfcSettings
-) -> tuple[Power, Power, Power]:
-    """The power that the UPFC's bus supplies, and that enters the line at either end."""
-    into_near, into_far = line_flows(line, terminal_voltage(near, settings, np), far, np)
-    return bus_draw(near, settings, into_near), into_near, into_far
+class ShuntElement(Regulator):
+    """Any `ShuntDevice`. Its columns are its bus's voltage and angle, and its setting."""
+
+    def __init__(self, network: Network, record: Any, name: str, column: int) -> None:
+        self.record, self.name = record, name
+        self._kind: Any = DEVICE_MODELS[record.kind]
+        self.bus = network.index[network.sites.of(record).bus]
+        self.order, self.voltage = record.setting, getattr(record, "voltage", None)
+        self.start, self.own_columns = (self.order,), [column]
+        self.columns = [len(network.buses) + self.bus, self.bus, column]
+
+    def residual(self, *values: Any) -> list[Any]:
+        """The Q and the P that it draws, then the error of its setting."""
+        drawn = self._kind.draw(values[0], values[-1])
+        return [drawn.q, drawn.p, self.reactive_error(values[0], *values)]
+
+    def bounds(self, *values: Any, margin: float = 0.0) -> tuple[Bound, Bound]:
+        """Its rating."""
+        (least, most), (cause,) = self.record.range, self.record.ratings
+        return Bound(least - margin, cause), Bound(most + margin, cause)
+
+    def solved(self, x: Floats) -> Device:
+        """The record with the setting found, and no order."""
+        found: Device = self.record.with_setting(
+            x[self.columns[-1]] if self.voltage else self.order
+        )
+        return found
+
+
+def with_series_device(network: Network, lines: Line, record: Any) -> None:
+    """Change the parameters of the branch of any `SeriesDevice`, in place."""
+    kind: Any = DEVICE_MODELS[record.kind]
+    branch, at_from_end = network.line_at(network.sites.of(record))
+    changed = kind.line(network.line_from(branch, at_from_end), record.setting)
+    for column, value in zip(lines, seen_from(changed, at_from_end), strict=True):
+        column[branch] = value
 
 
 class UpfcElement(Regulator):
@@ -27,6 +59,7 @@ class UpfcElement(Regulator):
         site, buses = network.sites.of(record), len(network.buses)
         assert site.far_bus is not None
         self.record, self.name, self._base = record, name, network.base_mva
+        self._kind: Any = DEVICE_MODELS[record.kind]
         self.branch, self.at_from_end = network.line_at(site)
         self._line = network.line_from(self.branch, self.at_from_end)
         self.bus, far = network.index[site.bus], network.index[site.far_bus]
@@ -40,14 +73,15 @@ class UpfcElement(Regulator):
         """Whether the series source follows an order of P or Q."""
         return self.record.p_mw is not None or self.record.q_mvar is not None
 
-    def flows(self, *values: Any) -> tuple[Power, Power, Power]:
-        """`upfc_flows` at the columns' values."""
+    def flows(self, *values: Any) -> LineFlows:
+        """The line's flows at the columns' values."""
         near, far = Voltage(*values[:2]), Voltage(*values[2:4])
-        return upfc_flows(self._line, near, far, UpfcSettings(*values[4:]))
+        flows: LineFlows = self._kind.flows(self._line, near, far, values[4:], np)
+        return flows
 
     def residual(self, *values: Any) -> list[Any]:
         """The draws at both buses, then the errors of the three settings."""
-        drawn, into_near, into_far = self.flows(*values)
+        _, into_near, into_far, drawn = self.flows(*values)
         settings, p_mw, q_mvar = UpfcSettings(*values[4:]), self.record.p_mw, self.record.q_mvar
         in_phase = settings.in_phase - self.start.in_phase
         quadrature = settings.quadrature - self.start.quadrature
@@ -78,3 +112,7 @@ class UpfcElement(Regulator):
         if self.holds_flow:
             return found
         return replace(found, series_pu=given.series_pu, series_deg=given.series_deg)
+
+
+# A series device needs no element: it changes its branch.
+ELEMENTS: dict[type, Any] = {ShuntDevice: ShuntElement, SeriesDevice: None, upfc.Upfc: UpfcElement}

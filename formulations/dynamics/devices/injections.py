@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import casadi
 
+from optplace.formulations.devices.base import SeriesDevice, ShuntDevice
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
 from optplace.formulations.dynamics.span import BranchPhasors
-from optplace.formulations.physics.branch import (
-    Power,
-    Voltage,
-    compensated,
-    shunt_draw,
-)
+from optplace.formulations.physics.branch import Power, Voltage
 from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
+
+_LEAST_SHUNT_PU = 0.2  # below it, a shunt device is an admittance
 
 
 class Injection(NamedTuple):
@@ -40,16 +38,16 @@ def difference(
     )
 
 
-def behind_upfc(span: BranchPhasors, settings: UpfcSettings) -> BranchPhasors:
+def behind_source(span: BranchPhasors, settings: UpfcSettings) -> BranchPhasors:
     """The line from a UPFC's terminal on. Below the floor, the source fades with the bus."""
     terminal = terminal_voltage(Voltage(span.floored_vm, 0.0), settings, casadi)
     ratio = Phasor.polar(terminal.magnitude / span.floored_vm, terminal.angle)
     return span._replace(near=span.near * ratio)
 
 
-def upfc_effect(span: BranchPhasors, settings: UpfcSettings) -> Injection:
+def source_injection(span: BranchPhasors, settings: UpfcSettings) -> Injection:
     """The ideal UPFC."""
-    beyond = behind_upfc(span, settings)
+    beyond = behind_source(span, settings)
     current = beyond.currents()[0]
     drawn = bus_draw(Voltage(span.floored_vm, 0.0), settings, power_of(beyond.near, current))
     passing = power_of(span.near, current)
@@ -57,11 +55,12 @@ def upfc_effect(span: BranchPhasors, settings: UpfcSettings) -> Injection:
     return difference(span, beyond, current_of(span.near, span.floored_vm, shunt))
 
 
-def tcsc_effect(span: BranchPhasors, compensation: Signal) -> Injection:
-    """The TCSC, which is passive and so needs no fading."""
-    return difference(span, span._replace(line=compensated(span.line, compensation)))
+def series_injection(kind: SeriesDevice, span: BranchPhasors, setting: Signal) -> Injection:
+    """Any `SeriesDevice`, which is passive and so needs no fading."""
+    return difference(span, span._replace(line=kind.line(span.line, setting)))
 
 
-def svc_current(voltage: Phasor, susceptance: Signal) -> Phasor:
-    """What an SVC draws."""
-    return current_of(voltage, 1.0, shunt_draw(0.0, susceptance, 1.0))
+def drawn_by_shunt(kind: ShuntDevice, voltage: Phasor, setting: Signal) -> Phasor:
+    """What any `ShuntDevice` draws."""
+    vm = casadi.fmax(voltage.magnitude, _LEAST_SHUNT_PU)
+    return current_of(voltage, vm, kind.draw(vm, setting))

@@ -1,6 +1,6 @@
 """A device that parameters move from site to site.
 
-A slot has its own copies of the voltages at its site, and parameters of 0 or 1 say which buses
+It has its own copies of the voltages at its site, and parameters of 0 or 1 say which buses
 they copy and draw from. So the model grows with the number of devices, and hardly with the
 number of sites.
 """
@@ -12,33 +12,34 @@ from typing import Any
 import numpy as np
 
 from optplace.cases.sites import Site
+from optplace.formulations.devices.base import LineFlows
 from optplace.formulations.network import Floats
 from optplace.formulations.opf.grid import GridModel, within_rating
 from optplace.formulations.opf.part import Part
 from optplace.formulations.physics.branch import Line, Power, Voltage
 
-# What an empty slot sees: a line that carries nothing.
+# What a device without a site sees: a line that carries nothing.
 _NO_LINE = Line(r=0.0, x=1.0)
 _ANY = 1e20  # no bound, to Ipopt; unlike infinity, it can be multiplied by zero
 
 
 class Terminal:
-    """Where a slot meets one of several buses."""
+    """Where a device meets one of several buses."""
 
-    def __init__(self, slot: "MovableDevice", buses: set[int]) -> None:
-        self._slot = slot
+    def __init__(self, device: "MovableDevice", buses: set[int]) -> None:
+        self._device = device
         self.bus: int | None = None
-        self._at = {bus: slot.parameter(0.0) for bus in sorted(buses)}
-        model = slot.model
+        self._at = {bus: device.parameter(0.0) for bus in sorted(buses)}
+        model = device.model
         vm, va = (sum(at * v[bus] for bus, at in self._at.items()) for v in (model.vm, model.va))
-        self.voltage = Voltage(slot.define(vm + (1 - slot.placed)), slot.define(va))
-        self.vmin, self.vmax = slot.parameter(0.0), slot.parameter(2.0)
+        self.voltage = Voltage(device.define(vm + (1 - device.placed)), device.define(va))
+        self.vmin, self.vmax = device.parameter(0.0), device.parameter(2.0)
 
     def draw(self, power: Power) -> None:
         """Take power from the bus."""
-        p, q = map(self._slot.define, power)
+        p, q = map(self._device.define, power)
         for bus, at in self._at.items():
-            self._slot.model.drawn[bus].append(Power(at * p, at * q))
+            self._device.model.drawn[bus].append(Power(at * p, at * q))
 
     def move(self, bus: int | None) -> None:
         """Connect to a bus, or to none."""
@@ -46,7 +47,7 @@ class Terminal:
             self._at[self.bus].value = 0.0
         self.bus, self.vmin.value, self.vmax.value = bus, 0.0, 2.0
         if bus is not None:
-            vmin, vmax = self._slot.model.network.vm_range[bus].tolist()
+            vmin, vmax = self._device.model.network.vm_range[bus].tolist()
             self._at[bus].value = 1.0
             self.vmin.value, self.vmax.value = max(vmin, 0.0), min(vmax, 1e3)
 
@@ -77,16 +78,20 @@ class MovableDevice(Part):
         self._angle_range = self.parameter(-inf), self.parameter(inf)
 
     def setting(self, lower: float = -_ANY, upper: float = _ANY) -> Any:
-        """A new variable, held at zero while the slot is empty."""
+        """A new variable, held at zero while the device has no site."""
         return self.variable(lower * self.placed, upper * self.placed)
 
-    def carry(self, near: Power, far: Power, near_angle: Any, near_vm: Any = None) -> None:
-        """Declare the power into the line's two ends, and keep the line's limits.
+    def connect(self, flows: LineFlows) -> None:
+        """Carry a line's flows, and draw them from its two buses."""
+        self.carry(
+            flows.into_near, flows.into_far, self.near.voltage.angle, flows.terminal.magnitude
+        )
+        self.near.draw(flows.drawn)
+        self.far.draw(flows.into_far)
 
-        `near_vm` is the voltage of the line's own terminal, where that is not a bus's.
-        """
+    def carry(self, near: Power, far: Power, near_angle: Any, near_vm: Any) -> None:
+        """Declare the power into the line's two ends, and keep the line's limits."""
         self.flows = (near, far)
-        near_vm = (self.line_side or self.near.voltage).magnitude if near_vm is None else near_vm
         for flow, vm in zip(self.flows, (near_vm, self.far.voltage.magnitude), strict=True):
             per_rating = self._inverse_rating_squared
             if self.model.network.rating_is_current.any():
@@ -107,7 +112,7 @@ class MovableDevice(Part):
         self._loading_limit.value, self._rating_is_current.value = 1.0, 0.0
 
     def move(self, site: Site) -> None:
-        """Take an empty slot to a site."""
+        """Take a device without a site to one."""
         network = self.model.network
         self.site, self.placed.value = site, 1.0
         self.near.move(network.index[site.bus])

@@ -1,0 +1,97 @@
+"""A device with a voltage source in series, in the OPF."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pyomo.core as pyo
+
+from optplace.cases.sites import Site
+from optplace.formulations.derivative import partials
+from optplace.formulations.network import Floats
+from optplace.formulations.opf.devices import ControlBenefit, OpfDevice
+from optplace.formulations.opf.duals import Duals
+from optplace.formulations.physics.upfc import (
+    UpfcSettings,
+    bus_draw,
+    converter_loads,
+    terminal_voltage,
+)
+from optplace.formulations.point import DeviceState
+from optplace.formulations.sensitivity import SiteArrays
+
+
+class SeriesSource(OpfDevice):
+    """A series source within a disc, and a shunt current within a range."""
+
+    def _declare(self) -> None:
+        near, series_max = self.near, self.record.series_max_pu
+        # The box lies clear of the disc, so that the two never bind together.
+        box = 2 * series_max, 2 * series_max, self.record.shunt_max_pu
+        self._settings = UpfcSettings(*(self.setting(-most, most) for most in box))
+        flows = self.kind.flows(self.line, near.voltage, self.far.voltage, self._settings, pyo)
+        self._terminal_limit = None
+        if series_max:
+            series_squared = self._settings.in_phase**2 + self._settings.quadrature**2
+            self.require(series_squared / series_max**2 <= 1)
+            self._terminal_limit = self.require((near.vmin, flows.terminal.magnitude, near.vmax))
+        self.connect(flows)
+        for load in converter_loads(near.voltage, self._settings, flows.into_near):
+            self._fit(load)
+
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the settings that the variables hold."""
+        found = UpfcSettings(*map(pyo.value, self._settings)).held_by(self.record)
+        series_pu = min(found.series_pu, found.series_max_pu)
+        return DeviceState(
+            replace(found, site=site.name, series_pu=series_pu, size_mvar=self.size_mvar)
+        )
+
+    def _benefits(
+        self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
+    ) -> list[ControlBenefit]:
+        own, opposite = np.zeros((2, 3, len(sites.near)))
+        sharers = np.minimum(np.bincount(sites.near)[sites.near], len(alike))
+        movable_limit = duals.voltage_limit[sites.near] / sharers
+        terminal_limit = np.zeros(len(sites.near))
+        for device in alike:
+            if device.site:
+                here = sites.position[device.site]
+                own[:, here] = list(map(pyo.value, device._settings))
+                facing = (sites.branch == sites.branch[here]) & (sites.near != sites.near[here])
+                opposite[:, facing] = own[:, [here]]
+                movable_limit[here] = 0.0
+                terminal_limit[here] = duals.multiplier(device._terminal_limit)
+        slope = self._gradient(sites, duals, own, opposite, terminal_limit)
+        # An idle device's terminal is at its bus's limit too, so any share of that limit's
+        # multiplier may count as the terminal's. The share that promises least bounds best.
+        in_phase = slope.in_phase + np.clip(
+            -slope.in_phase, np.minimum(movable_limit, 0), np.maximum(movable_limit, 0)
+        )
+        series_max, shunt_max = self.record.series_max_pu, self.record.shunt_max_pu
+        flows = self.kind.flows(sites.line, *duals.voltages(sites), own, np)
+        current = np.hypot(*flows.into_near) / flows.terminal.magnitude
+        return [
+            ControlBenefit(series_max * np.hypot(in_phase, slope.quadrature), series_max * current),
+            ControlBenefit(shunt_max * np.abs(slope.shunt), shunt_max * duals.vm[sites.near]),
+        ]
+
+    def _gradient(
+        self, sites: SiteArrays, duals: Duals, own: Floats, opposite: Floats, terminal_limit: Any
+    ) -> UpfcSettings:
+        """The Lagrangian's derivatives by each site's three settings.
+
+        `own` holds the settings now, and `opposite` those of a device at the line's other end.
+        """
+        near, far = duals.voltages(sites)
+        far_settings = UpfcSettings(*opposite)
+        far_terminal = terminal_voltage(far, far_settings, np)
+
+        def lagrangian(*settings: Any) -> Any:
+            terminal, *flows, drawn = self.kind.flows(sites.line, near, far_terminal, settings, np)
+            draws = drawn, bus_draw(far, far_settings, flows[1])
+            line = duals.cost_of_line(sites, (terminal, far_terminal), flows, draws)
+            return line + terminal_limit * terminal.magnitude
+
+        return UpfcSettings(*partials(lagrangian, list(own)))
