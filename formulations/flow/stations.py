@@ -16,7 +16,7 @@ def converter_elements(
 ) -> list[ConverterElement]:
     """An element for each live converter, with two columns each from `first_column` on."""
     dc, buses = network.dc, len(network.buses)
-    forming = _forming(network)
+    forming = forming_converters(network)
     elements = []
     for index, given in enumerate(_with_dc_control(network, names, forming)):
         lifted = given.voltage and not q_limits  # as for a generator; its ratings still apply
@@ -41,7 +41,7 @@ def _controls_dc(converter: Converter) -> bool:
     return bool(converter.dc_voltage or converter.droop)
 
 
-def _forming(network: Network) -> set[int]:
+def forming_converters(network: Network) -> set[int]:
     """One converter in each island without a generator, if possible one that the DC side spares."""
     dc, powered = network.dc, set(network.island[network.generator_bus].tolist())
     chosen: dict[int, int] = {}

@@ -80,14 +80,11 @@ def couple_outputs(model: GridModel) -> None:
         if unit.mvar_per_mw is not None:
             model.coupling.add(q == unit.mvar_per_mw * p)
         # Where P is held at the flow's, the range of Q has the curve in it already.
-        if unit.capability and (index in network.balancing_units or not _is_held(network)):
+        free = index in network.balancing_units or not isinstance(network, HeldNetwork)
+        if unit.capability and free:
             least, most = network.capability(index, p)
             model.coupling.add(least - q <= 0)
             model.coupling.add(q - most <= 0)
-
-
-def _is_held(network: Network) -> bool:
-    return isinstance(network, HeldNetwork)
 
 
 def load_of(model: GridModel, bus: int) -> Power:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 from typing import Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ Dispatch = Literal["free", "fixed-power", "fixed-dispatch"]
 ROOM = 1e-6
 _NOTICEABLE = 1e-5  # a case that an OPF saved sits on its limits
 _FLOW_TOLERANCE = 1e-10
+_vm, _dc_vm, _p, _q = map(attrgetter, ("vm", "dc_vm", "generation.p", "generation.q"))
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,12 @@ class HeldNetwork(Network):
 
     def __init__(self, network: Network, fixed_voltages: bool, keep_ratings: bool) -> None:
         from optplace.formulations.flow import solve_flow  # a free OPF needs no SciPy
-        from optplace.formulations.flow.stations import _forming
+        from optplace.formulations.flow.stations import forming_converters
 
         require_opf_limits(network.case)
         vars(self).update(vars(network))
         self.flow = flow = solve_flow(network, tolerance=_FLOW_TOLERANCE)
-        self.forming_converters = _forming(network)
+        self.forming_converters = forming_converters(network)
         self.broken_limits = ()
         buses = [f"bus {bus.number}" for bus in self.buses]
         units = [f"generator {self.sites.generator_name(row)}" for row in self.generator_rows]
@@ -113,19 +115,3 @@ def _excess(
     at: OperatingPoint,
 ) -> float:
     return float(sign * (read(at)[index] - limit))
-
-
-def _vm(point: OperatingPoint) -> Floats:
-    return point.vm
-
-
-def _dc_vm(point: OperatingPoint) -> Floats:
-    return point.dc_vm
-
-
-def _p(point: OperatingPoint) -> Floats:
-    return np.asarray(point.generation.p)
-
-
-def _q(point: OperatingPoint) -> Floats:
-    return np.asarray(point.generation.q)
