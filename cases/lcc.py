@@ -1,14 +1,10 @@
 """Two-terminal DC lines with line-commutated converters, in kV, kA and ohm."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from optplace.cases.errors import RecordError
 from optplace.cases.record import NonNegative, Positive, record
-
-if TYPE_CHECKING:
-    from optplace.cases.case import Case
 
 _Angle = Annotated[float, Field(ge=0, le=90)]
 
@@ -53,19 +49,3 @@ class LccLine:
     def terminals(self) -> tuple[LccTerminal, LccTerminal]:
         """The rectifier and the inverter."""
         return self.rectifier, self.inverter
-
-
-def validate_lcc_lines(case: "Case") -> None:
-    """Raise RecordError for the first line that does not fit the case or itself."""
-    numbers = {bus.number for bus in case.buses} if case.lcc_lines else set()
-    for index, line in enumerate(case.lcc_lines):
-        faults = ["give p_mw or current_ka, not both."] if line.p_mw and line.current_ka else []
-        for end in line.terminals:
-            if end.bus not in numbers:
-                faults.append(f"there is no bus {end.bus}.")
-            if end.angle_min_deg > end.angle_max_deg or end.angle_min_deg == 90:
-                faults.append("angle_min_deg must be under 90, and at most angle_max_deg.")
-            if not end.tap_min <= end.tap <= end.tap_max:
-                faults.append(f"tap ({end.tap}) is outside {end.tap_min} to {end.tap_max}.")
-        if faults:
-            raise RecordError("lcc_lines", index, faults[0])

@@ -5,14 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING
 
 from optplace.cases.devices import Device, Place
 from optplace.cases.errors import InputError, nearest_number
+from optplace.cases.tables import Tables
 from optplace.cases.text import as_typed
-
-if TYPE_CHECKING:
-    from optplace.cases.case import Case
 
 _BUS = r"\s*(\d{1,18})(?:\.00?)?\s*"  # programs write 7.0; 7.000 may be seven thousand
 _NAME = re.compile(rf"{_BUS}(?:-{_BUS})?(?::\s*(\S.*?)\s*)?")
@@ -38,7 +35,7 @@ class Site:
 class Sites:
     """A case's sites: finds one by its name, names one by its index, and lists those of a kind."""
 
-    def __init__(self, case: "Case") -> None:
+    def __init__(self, case: Tables) -> None:
         self._case = case
 
     def of(self, device: Device) -> Site:

@@ -6,22 +6,19 @@ Every case passes `validate`. Limits and costs are checked only by the studies t
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from math import inf, isfinite, isnan
-from typing import TYPE_CHECKING
 
 from optplace.cases.dc import DcBranch, DcBus
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.errors import InputError, RecordError, nearest_number, unknown
 from optplace.cases.grid import Branch, Bus, Cost, Generator
 from optplace.cases.sites import Sites
-
-if TYPE_CHECKING:
-    from optplace.cases.case import Case
+from optplace.cases.tables import Tables
 
 Faults = Iterator[tuple[int, str]]  # a record's index, and what is wrong with it
 _PLACES = {"line": "on one line", "bus": "at one bus", "pair": "between one pair of buses"}
 
 
-def validate(case: "Case") -> None:
+def validate(case: Tables) -> None:
     """Raise InputError for the first fault."""
     if not 0 < case.base_mva < inf:
         raise InputError(f"base_mva: expected a positive number; got {case.base_mva}.")
@@ -40,7 +37,7 @@ def validate(case: "Case") -> None:
             raise RecordError(table, index, cause)
 
 
-def require_opf_limits(case: "Case") -> None:
+def require_opf_limits(case: Tables) -> None:
     """Raise InputError for the first limit in service that is crossed or is not a number."""
     live = _live_buses(case)
     for index, bus in enumerate(case.buses):
@@ -57,7 +54,7 @@ def require_opf_limits(case: "Case") -> None:
         _refuse(case, "dc_buses", _range(index, dc_bus, "vmin", "vmax"))
 
 
-def require_reactive_limits(case: "Case") -> None:
+def require_reactive_limits(case: Tables) -> None:
     """The same for the limits that a power flow enforces: those of Q at "pv" buses."""
     holding = {bus.number for bus in case.buses if bus.kind == "pv"}
     for index, unit in _live_generators(case):
@@ -66,25 +63,25 @@ def require_reactive_limits(case: "Case") -> None:
             _refuse(case, "generators", faults, " `flow --no-q-limits` does without them.")
 
 
-def require_costs(case: "Case") -> None:
+def require_costs(case: Tables) -> None:
     """Raise InputError for the first cost in service that is no curve."""
     for index, unit in _live_generators(case):
         _refuse(case, "generators", _cost(index, "cost", unit.cost))
         _refuse(case, "generators", _cost(index, "reactive_cost", unit.reactive_cost))
 
 
-def _live_buses(case: "Case") -> set[int]:
+def _live_buses(case: Tables) -> set[int]:
     return {bus.number for bus in case.buses if bus.kind != "isolated"}
 
 
-def _live_generators(case: "Case") -> Iterator[tuple[int, Generator]]:
+def _live_generators(case: Tables) -> Iterator[tuple[int, Generator]]:
     live = _live_buses(case)
     return (
         (i, unit) for i, unit in enumerate(case.generators) if unit.in_service and unit.bus in live
     )
 
 
-def _refuse(case: "Case", table: str, faults: Faults, advice: str = "") -> None:
+def _refuse(case: Tables, table: str, faults: Faults, advice: str = "") -> None:
     for index, cause in faults:
         if table == "generators":
             name = f"generator {Sites(case).generator_name(index)}"
@@ -95,14 +92,14 @@ def _refuse(case: "Case", table: str, faults: Faults, advice: str = "") -> None:
         raise InputError(f"{case.name}, {name}: {cause}{advice}")
 
 
-def _buses(case: "Case") -> Faults:
+def _buses(case: Tables) -> Faults:
     yield from _repeats(case.buses, "bus")
     for index, bus in enumerate(case.buses):
         if bus.number < 0:
             yield index, f"bus number {bus.number} is negative."
 
 
-def _generators(case: "Case") -> Faults:
+def _generators(case: Tables) -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, unit in enumerate(case.generators):
         yield from _missing(index, "bus", numbers, unit.bus, unit.regulated_bus)
@@ -119,7 +116,7 @@ def _capability(index: int, unit: Generator) -> Faults:
         yield index, "capability: the least Mvar is above the most at both points."
 
 
-def _branches(case: "Case") -> Faults:
+def _branches(case: Tables) -> Faults:
     numbers = {bus.number for bus in case.buses}
     for index, branch in enumerate(case.branches):
         yield from _ends(index, branch, "bus", numbers)
@@ -127,7 +124,7 @@ def _branches(case: "Case") -> Faults:
             yield index, "r and x are both 0. Merge the two buses, or give a small x."
 
 
-def _devices(case: "Case") -> Faults:
+def _devices(case: Tables) -> Faults:
     sites = Sites(case)
     taken: dict[object, str] = {}
     for index, device in enumerate(case.devices):
@@ -144,17 +141,17 @@ def _devices(case: "Case") -> Faults:
         yield from ((index, cause) for cause in device.faults())
 
 
-def _dc_buses(case: "Case") -> Faults:
+def _dc_buses(case: Tables) -> Faults:
     yield from _repeats(case.dc_buses, "DC bus")
 
 
-def _dc_branches(case: "Case") -> Faults:
+def _dc_branches(case: Tables) -> Faults:
     numbers = {bus.number for bus in case.dc_buses}
     for index, branch in enumerate(case.dc_branches):
         yield from _ends(index, branch, "DC bus", numbers)
 
 
-def _converters(case: "Case") -> Faults:
+def _converters(case: Tables) -> Faults:
     numbers = {bus.number for bus in case.buses}
     dc_numbers = {bus.number for bus in case.dc_buses}
     for index, converter in enumerate(case.converters):
@@ -176,6 +173,19 @@ def _converters(case: "Case") -> Faults:
             yield index, "droop needs dc_voltage, at which the converter draws dc_p_mw."
         if converter.dc_p_mw and not converter.droop:
             yield index, "dc_p_mw needs droop. To hold a power, give p_mw."
+
+
+def _lcc_lines(case: Tables) -> Faults:
+    numbers = {bus.number for bus in case.buses}
+    for index, line in enumerate(case.lcc_lines):
+        if line.p_mw and line.current_ka:
+            yield index, "give p_mw or current_ka, not both."
+        for end in line.terminals:
+            yield from _missing(index, "bus", numbers, end.bus)
+            if end.angle_min_deg > end.angle_max_deg or end.angle_min_deg == 90:
+                yield index, "angle_min_deg must be under 90, and at most angle_max_deg."
+            if not end.tap_min <= end.tap <= end.tap_max:
+                yield index, f"tap ({end.tap}) is outside {end.tap_min} to {end.tap_max}."
 
 
 def _range(index: int, record: object, low_key: str, high_key: str) -> Faults:
@@ -230,4 +240,5 @@ _CHECKS = {
     "dc_buses": _dc_buses,
     "dc_branches": _dc_branches,
     "converters": _converters,
+    "lcc_lines": _lcc_lines,
 }
