@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optplace.algorithms.base import Algorithm
 from optplace.algorithms.evaluations import BATCH, Search, checked
 from optplace.algorithms.meter import Meter
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Space
@@ -46,13 +47,13 @@ class Bench:
         self._evaluate = evaluate
         self._meter = meter
         self._known: dict[Candidate, _Answer] = {}
-        # Only guided search reads the estimates, which are large; a journal omits a batch's.
-        self._with_worth: dict[Candidate, _Answer] = {}
+        # Few searches read the estimates, which are large; a journal omits a batch's.
+        self._with_estimates: dict[Candidate, _Answer] = {}
 
-    def run(self, algorithm: str, **options: Any) -> tuple[Search, Bill]:
+    def run(self, algorithm: Algorithm, **options: Any) -> tuple[Search, Bill]:
         """One search, with the options of `search`."""
         bill = Bill()
-        recall = self._remembered_with_worth if algorithm == "guided" else self._remembered
+        recall = self._remembered_with_estimates if algorithm.reads_estimates else self._remembered
 
         def evaluate(batch: Sequence[Candidate]) -> list[Outcome]:
             asked = perf_counter()
@@ -88,29 +89,25 @@ class Bench:
 
     def _remembered(self, batch: Sequence[Candidate]) -> list[_Answer]:
         if new := [each for each in batch if each not in self._known]:
-            self._known.update(zip(new, map(_without_worth, self._fresh(new)), strict=True))
+            self._known.update(zip(new, map(_without_estimates, self._fresh(new)), strict=True))
         return [self._known[each] for each in batch]
 
-    def _remembered_with_worth(self, batch: Sequence[Candidate]) -> list[_Answer]:
+    def _remembered_with_estimates(self, batch: Sequence[Candidate]) -> list[_Answer]:
         for each in batch:
-            if each not in self._with_worth:
-                (self._with_worth[each],) = self._fresh([each])
-                self._known.setdefault(each, _without_worth(self._with_worth[each]))
-        return [self._with_worth[each] for each in batch]
+            if each not in self._with_estimates:
+                (self._with_estimates[each],) = self._fresh([each])
+                self._known.setdefault(each, _without_estimates(self._with_estimates[each]))
+        return [self._with_estimates[each] for each in batch]
 
     def _fresh(self, batch: Sequence[Candidate]) -> list[_Answer]:
         """Each outcome with an equal share of the batch's time, since workers overlap."""
         meter = self._meter
         count, seconds = meter.evaluations, meter.seconds
-        outcomes = [_without_detail(checked(outcome)) for outcome in self._evaluate(batch)]
+        outcomes = [replace(checked(outcome), detail=None) for outcome in self._evaluate(batch)]
         timed = meter.evaluations - count
         cost = (meter.seconds - seconds) / timed if timed else None
         return [(outcome, cost) for outcome in outcomes]
 
 
-def _without_detail(outcome: Outcome) -> Outcome:
-    return outcome if outcome.detail is None else replace(outcome, detail=None)
-
-
-def _without_worth(answer: _Answer) -> _Answer:
+def _without_estimates(answer: _Answer) -> _Answer:
     return replace(answer[0], estimated_benefit=None), answer[1]

@@ -41,8 +41,10 @@ class Evaluations:
         evaluate: Evaluator,
         budget: int | None = None,
         progress: Callable[[int], None] | None = None,
+        baseline: Outcome | None = None,
     ) -> None:
         self.space = space
+        self.baseline = checked(baseline or Outcome(None))  # the outcome with no sites
         if budget is None:
             if space.genes:
                 raise ValueError("a search over real genes needs a budget")
@@ -62,11 +64,6 @@ class Evaluations:
         """The evaluations left, of the budget or of the space."""
         return self.limit - len(self.history)
 
-    @property
-    def spent_reason(self) -> Stop:
-        """Why no evaluation remains."""
-        return "exhausted" if self.limit == self.space.size and not self.space.genes else "budget"
-
     def submit(self, candidates: Iterable[Candidate], *, remember: bool = True) -> None:
         """Evaluate the untried candidates as one batch, as far as the budget goes.
 
@@ -85,16 +82,12 @@ class Evaluations:
         """Evaluate candidates, tried or not, as far as the budget goes."""
         return list(self._outcomes(candidates[: self.remaining], remember=False))
 
-    def close(self, stop: Stop) -> Search:
-        """The result so far."""
+    def close(self, stop: Stop | None = None) -> Search:
+        """The result so far. Without another reason, the budget or the space is spent."""
+        spent = len(self.history)
+        stop = stop or ("budget" if self.space.genes or spent < self.space.size else "exhausted")
         return Search(
-            self.ranking,
-            len(self.history),
-            self.failed,
-            stop,
-            self.history,
-            self.below_bound,
-            self.gains,
+            self.ranking, spent, self.failed, stop, self.history, self.below_bound, self.gains
         )
 
     def _outcomes(self, batch: Sequence[Candidate], remember: bool) -> Iterator[Outcome]:

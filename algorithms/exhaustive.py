@@ -3,13 +3,17 @@
 from itertools import islice
 from random import Random
 
-from optplace.algorithms.evaluations import BATCH, Evaluations, Stop
-from optplace.algorithms.problem import Outcome
+from optplace.algorithms.base import Algorithm
+from optplace.algorithms.evaluations import BATCH, Evaluations
 
 
-def run(ledger: Evaluations, rng: Random, baseline: Outcome | None) -> Stop:
-    """Go through the space in its own order."""
-    placements = iter(ledger.space)
-    while ledger.remaining:
-        ledger.submit(islice(placements, BATCH), remember=False)
-    return ledger.spent_reason
+class Exhaustive(Algorithm):
+    """Goes through the space in its own order."""
+
+    name, title = "exhaustive", "Exhaustive search"
+    on_genes, tries_all = False, True
+
+    def run(self, evaluations: Evaluations, rng: Random) -> None:
+        placements = iter(evaluations.space)
+        while evaluations.remaining:
+            evaluations.submit(islice(placements, BATCH), remember=False)

@@ -28,18 +28,17 @@ def usual_population(space: Space) -> int:
 class GenePool:
     """Makes valid, untried candidates and has them evaluated, in bounded memory."""
 
-    def __init__(self, ledger: Evaluations, rng: Random) -> None:
-        self._ledger = ledger
-        self.space = space = ledger.space
+    def __init__(self, evaluations: Evaluations, rng: Random) -> None:
+        self._evaluations = evaluations
+        self.space = space = evaluations.space
         self._rng = rng
         self._recent: OrderedDict[int, None] = OrderedDict()
         self._corners: set[int] = set()
         self._proposals = space.propose(Candidate()) if space.propose else []
         self._unused = list(self._proposals)
 
-    def start(self, size: int | None) -> list[Candidate]:
+    def start(self, size: int) -> list[Candidate]:
         """A population: proposals that no earlier start used, then random candidates."""
-        size = size or usual_population(self.space)
         proposed: list[Candidate] = []
         wanted = min(int(size * PROPOSED_SHARE), len(self._unused))
         for turn in reversed(range(wanted)):
@@ -79,9 +78,9 @@ class GenePool:
 
     def ranks(self, candidates: Sequence[Candidate]) -> list[Rank]:
         """Evaluate a generation as one batch, as far as the budget goes."""
-        afforded = candidates[: self._ledger.remaining]
+        afforded = candidates[: self._evaluations.remaining]
         batch = sorted(afforded, key=lambda each: each.sites)  # alike sites can share their set-up
-        outcomes = dict(zip(batch, self._ledger.outcomes(batch), strict=True))
+        outcomes = dict(zip(batch, self._evaluations.outcomes(batch), strict=True))
         return [outcomes[each].rank for each in afforded]
 
 

@@ -76,9 +76,7 @@ class Outcome:
 
     value: float | None  # None: the evaluation failed
     unsolved: int = 0
-    estimated_benefit: NDArray[np.float64] | None = field(
-        default=None, compare=False
-    )  # by site, first order
+    estimated_benefit: NDArray[np.float64] | None = field(default=None, compare=False)  # by site
     detail: Any = field(default=None, compare=False)  # the evaluator's own
     violation: float = 0.0  # of the limits
     shown: float | None = None  # stands for the value in a search's history

@@ -2,21 +2,24 @@
 
 from random import Random
 
-from optplace.algorithms.evaluations import BATCH, Evaluations, Stop
-from optplace.algorithms.gene_pool import GenePool
-from optplace.algorithms.problem import Outcome
+from optplace.algorithms.base import Algorithm
+from optplace.algorithms.evaluations import BATCH, Evaluations
+from optplace.algorithms.gene_pool import GenePool, usual_population
 from optplace.algorithms.sampling import Sampler
 
 
-def run(ledger: Evaluations, rng: Random, baseline: Outcome | None) -> Stop:
-    """Start as the GA and the PSO do, and learn nothing from the outcomes."""
-    if ledger.space.genes:
-        pool = GenePool(ledger, rng)
-        pool.ranks(pool.start(None))
-        while ledger.remaining:
-            pool.ranks([pool.untried(()) for _ in range(min(BATCH, ledger.remaining))])
-    else:
-        sampler = Sampler(ledger, rng)
-        while ledger.remaining:
-            ledger.submit([sampler.draw() for _ in range(min(BATCH, ledger.remaining))])
-    return ledger.spent_reason
+class RandomSearch(Algorithm):
+    """Starts as the GA and the PSO do, and learns nothing from the outcomes."""
+
+    name, title = "random", "Random search"
+
+    def run(self, evaluations: Evaluations, rng: Random) -> None:
+        if evaluations.space.genes:
+            pool = GenePool(evaluations, rng)
+            pool.ranks(pool.start(usual_population(pool.space)))
+            while evaluations.remaining:
+                pool.ranks([pool.untried(()) for _ in range(min(BATCH, evaluations.remaining))])
+        else:
+            sampler = Sampler(evaluations, rng)
+            while evaluations.remaining:
+                evaluations.submit(sampler.draw_many(BATCH))

@@ -28,23 +28,23 @@ def repair(space: Space, offered: Iterable[Device], rng: Random) -> list[Device]
 class Sampler:
     """Hands out each placement at most once. The caller submits all that it is handed."""
 
-    def __init__(self, ledger: Evaluations, rng: Random) -> None:
-        self._space = ledger.space
+    def __init__(self, evaluations: Evaluations, rng: Random) -> None:
+        self._space = evaluations.space
         self._rng = rng
-        self._tried = ledger.ranks
+        self._evaluations = evaluations
         self._handed_out: set[Candidate] = set()
-        self._in_order = iter(ledger.space)
+        self._in_order = iter(evaluations.space)
 
-    def draw(self) -> Candidate:
-        """An untried placement at random."""
-        return self.untried_near(())
+    def draw_many(self, count: int) -> list[Candidate]:
+        """Untried placements at random, as far as the budget goes."""
+        return [self.untried_near(()) for _ in range(min(count, self._evaluations.remaining))]
 
     def untried_near(self, sites: Iterable[int]) -> Candidate:
         """These sites, repaired, with as few swapped as it takes to find an untried placement."""
         candidate = start = self._repair(sites)
         count = self._space.count
         kept_counts = (kept for kept in reversed(range(count)) for _ in range(ATTEMPTS))
-        while candidate in self._tried or candidate in self._handed_out:
+        while candidate in self._evaluations.ranks or candidate in self._handed_out:
             kept = next(kept_counts, None)
             if kept is None:  # so little is left that chance does not find it
                 candidate = next(self._in_order)

@@ -1,34 +1,28 @@
 """The searches, behind one interface."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from dataclasses import replace
 from random import Random
 from typing import Any
 
-from optplace.algorithms import exhaustive, random_search
-from optplace.algorithms.evaluations import Evaluations, Search, Stop
-from optplace.algorithms.ga import sites as ga
-from optplace.algorithms.guided import search as guided
-from optplace.algorithms.hybrid import search as hybrid
+from optplace.algorithms.base import Algorithm
+from optplace.algorithms.evaluations import Evaluations, Search
+from optplace.algorithms.exhaustive import Exhaustive
+from optplace.algorithms.ga.sites import Ga
+from optplace.algorithms.guided.search import Guided
+from optplace.algorithms.hybrid.search import Hybrid
 from optplace.algorithms.problem import Evaluator, Outcome, Space
-from optplace.algorithms.pso import sites as pso
+from optplace.algorithms.pso.sites import Pso, RingPso
+from optplace.algorithms.random_search import RandomSearch
 
-__all__ = ["ALGORITHMS", "Search", "search"]
-
-# Each takes a ledger, a generator and the baseline, then its settings as keywords.
-ALGORITHMS: dict[str, Callable[..., Stop]] = {
-    "exhaustive": exhaustive.run,
-    "guided": guided.run,
-    "ga": ga.run,
-    "pso": pso.run,
-    "pso-ring": partial(pso.run, neighbourhood="ring"),
-    "hybrid": hybrid.run,
-    "random": random_search.run,
+ALGORITHMS: dict[str, Algorithm] = {
+    each.name: each
+    for each in (Exhaustive(), Guided(), Ga(), Pso(), RingPso(), Hybrid(), RandomSearch())
 }
 
 
 def search(
-    algorithm: str,
+    algorithm: Algorithm | str,
     space: Space,
     evaluate: Evaluator,
     *,
@@ -43,16 +37,16 @@ def search(
     `baseline` is the outcome with no sites. `progress` is told the number of evaluations so far,
     after each. A KeyboardInterrupt ends the search and keeps what it has found.
     """
-    if algorithm not in ALGORITHMS:
-        raise ValueError(f"unknown algorithm {algorithm!r}: expected {', '.join(ALGORITHMS)}")
+    if isinstance(algorithm, str):
+        algorithm = replace(ALGORITHMS[algorithm].suited_to(space), **settings or {})
     if space.count < 1:
         raise ValueError(f"a placement needs at least one site, not {space.count}")
     if budget is not None and budget < 0:
         raise ValueError(f"the budget cannot be negative: {budget}")
-    ledger = Evaluations(space, evaluate, budget, progress)
-    if not ledger.remaining:
-        return ledger.close(ledger.spent_reason)
+    evaluations = Evaluations(space, evaluate, budget, progress, baseline)
+    if not evaluations.remaining:
+        return evaluations.close()
     try:
-        return ledger.close(ALGORITHMS[algorithm](ledger, Random(seed), baseline, **settings or {}))
+        return evaluations.close(algorithm.suited_to(space).run(evaluations, Random(seed)))
     except KeyboardInterrupt:
-        return ledger.close("interrupted")
+        return evaluations.close("interrupted")

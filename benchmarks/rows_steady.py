@@ -17,7 +17,7 @@ import pypower_peer  # isort: skip
 
 import optplace
 from optplace.algorithms.evaluations import Evaluations
-from optplace.algorithms.guided import search as guided
+from optplace.algorithms.guided.search import Guided
 from optplace.cases import Branch, Bus, Case, Generator, Upfc
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
@@ -113,9 +113,7 @@ def choosing_placements(name: str) -> Row:
         return run
 
     with (
-        mock.patch.dict(
-            "optplace.algorithms.search.ALGORITHMS", guided=timed(guided.run, "search")
-        ),
+        mock.patch.object(Guided, "run", timed(Guided.run, "search")),
         mock.patch.object(Evaluations, "submit_one", timed(Evaluations.submit_one, "evaluation")),
         mock.patch.object(InProcess, "solve", timed(InProcess.solve, "ipopt")),
     ):

@@ -15,7 +15,7 @@ DISTRUST = 3  # a cut's margin over its worst known error: the solved placements
 
 
 class Cuts:
-    """Each cut says that f(S) ≥ constant - Σ worth[S], less a margin once a value has belied it.
+    """Each cut says that f(S) ≥ constant - Σ benefit[S], less a margin once a value has belied it.
 
     Only a shortlist is kept up to date. New cuts never lower a bound, so the placements left off it
     stay at or above `_floor`, and it is drawn up anew only when its own best has passed that, or
@@ -29,7 +29,7 @@ class Cuts:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._constants: Floats = np.empty(0)
-        self._worths: list[Floats] = []
+        self._benefits: list[Floats] = []
         self._errors: Floats = np.empty(0)  # the most that each cut lies above a known value
         self._known: list[tuple[list[int], float]] = []  # sites, and their value plus noise
         self._drop_shortlist()
@@ -41,20 +41,20 @@ class Cuts:
         """Hold every cut, now and later, against this value. False if one so far lies above it."""
         sites, ceiling = list(solved.sites), value + noise_of(value)
         self._known.append((sites, ceiling))
-        errors = self._constants - [worth[sites].sum() for worth in self._worths] - ceiling
+        errors = self._constants - [benefit[sites].sum() for benefit in self._benefits] - ceiling
         if (errors > self._errors).any():
             self._errors = np.maximum(self._errors, errors)
             self._drop_shortlist()
         return not (errors > 0).any()
 
-    def add(self, solved: Candidate, value: float, worth: Floats) -> None:
+    def add(self, solved: Candidate, value: float, benefit: Floats) -> None:
         """Add the cut through a solved placement."""
-        constant = value + float(worth[list(solved.sites)].sum())
-        error = max([0.0, *(constant - worth[sites].sum() - top for sites, top in self._known)])
+        constant = value + float(benefit[list(solved.sites)].sum())
+        error = max([0.0, *(constant - benefit[sites].sum() - top for sites, top in self._known)])
         self._constants = np.append(self._constants, constant)
         self._errors = np.append(self._errors, error)
-        self._worths.append(np.array(worth, dtype=np.float64))
-        bounds = constant - DISTRUST * error - worth[self._sites].sum(axis=1)
+        self._benefits.append(np.array(benefit, dtype=np.float64))
+        bounds = constant - DISTRUST * error - benefit[self._sites].sum(axis=1)
         self._bounds = np.maximum(self._bounds, bounds)
 
     def most_promising(self, target: float, tried: Collection[Candidate]) -> Candidate | None:
@@ -81,5 +81,5 @@ class Cuts:
         length = tried + min(SHORTLIST_PER_CUT * len(self), LONGEST_SHORTLIST)
         constants = self._constants - DISTRUST * self._errors
         self._sites, self._bounds, self._floor = shortlist(
-            self._space, constants, np.array(self._worths), length, target
+            self._space, constants, np.array(self._benefits), length, target
         )

@@ -16,23 +16,23 @@ BLEND_STEPS = 40
 
 
 def shortlist(
-    space: Space, constants: Floats, worths: Floats, length: int, target: float
+    space: Space, constants: Floats, benefits: Floats, length: int, target: float
 ) -> tuple[Indices, Floats, float]:
     """Up to `length` placements bounded under `target`, their bounds, and a floor for the rest."""
-    tree = _Tree(space, constants, worths, length, target)
+    tree = _Tree(space, constants, benefits, length, target)
     tree.descend(np.empty((1, 0), dtype=np.intp))
     return tree.order[tree.placements], tree.bounds, tree.floor
 
 
-def _blend(constants: Floats, worths: Floats, count: int) -> Floats:
+def _blend(constants: Floats, benefits: Floats, count: int) -> Floats:
     """Weights under which the mean of the cuts, itself a cut, is tight (exponentiated gradient)."""
     scores = np.zeros(len(constants))
     total = np.zeros(len(constants))
     for step in range(1, BLEND_STEPS + 1):
         weights = np.exp(scores - scores.max())
         total += step * weights / weights.sum()
-        favourites = np.argsort(-(weights @ worths), kind="stable")[:count]
-        bounds = constants - worths[:, favourites].sum(axis=1)
+        favourites = np.argsort(-(weights @ benefits), kind="stable")[:count]
+        bounds = constants - benefits[:, favourites].sum(axis=1)
         scores += 4 * (bounds - bounds.max()) / ((np.ptp(bounds) or 1.0) * step**0.5)
     return total / float(total.sum())
 
@@ -41,33 +41,33 @@ class _Tree:
     """A node is a row of ascending positions in `order`, where each group's sites are adjacent."""
 
     def __init__(
-        self, space: Space, constants: Floats, worths: Floats, length: int, target: float
+        self, space: Space, constants: Floats, benefits: Floats, length: int, target: float
     ) -> None:
         self.count, self.length, self.floor = space.count, length, target
         self.placements: Indices = np.empty((0, space.count), dtype=np.intp)
         self.bounds: Floats = np.empty(0)
 
         # The blend goes first and the weightiest cuts next, since they prune most.
-        weights = _blend(constants, worths, space.count)
+        weights = _blend(constants, benefits, space.count)
         by_weight = np.argsort(-weights, kind="stable")
         self.constants = np.append(weights @ constants, constants[by_weight])
-        blended = weights @ worths
+        blended = weights @ benefits
 
         _, groups, sizes = np.unique(space.groups, return_inverse=True, return_counts=True)
-        group_worth = np.full(len(sizes), -np.inf)
-        np.maximum.at(group_worth, groups, blended)
-        self.order = np.lexsort((groups, -group_worth[groups]))
+        group_benefit = np.full(len(sizes), -np.inf)
+        np.maximum.at(group_benefit, groups, blended)
+        self.order = np.lexsort((groups, -group_benefit[groups]))
         groups = groups[self.order]
         ends = np.append(np.flatnonzero(np.diff(groups)) + 1, len(groups))
         self.next_group = np.repeat(ends, np.diff(ends, prepend=0))
-        self.worths = np.vstack([blended, worths[by_weight]])[:, self.order]
+        self.benefits = np.vstack([blended, benefits[by_weight]])[:, self.order]
 
         # reach[r][cut, position]: the most that this site and r later ones are worth together.
-        self.reach = [self.worths]
+        self.reach = [self.benefits]
         for _ in range(1, space.count):
             onward = np.full((len(self.constants), len(groups) + 1), -np.inf)
             np.maximum.accumulate(self.reach[-1][:, ::-1], axis=1, out=onward[:, -2::-1])
-            self.reach.append(self.worths + onward[:, self.next_group])
+            self.reach.append(self.benefits + onward[:, self.next_group])
         rank = -min(GOOD_RANK, len(groups))
         self.good_reach = [np.partition(each, rank)[:, rank].copy() for each in self.reach]
 
@@ -78,7 +78,7 @@ class _Tree:
             self._keep(nodes, bounds)
             return
         by_bound = np.argsort(bounds, kind="stable")
-        widest = max(CELLS // max(self.worths.shape), 1)
+        widest = max(CELLS // max(self.benefits.shape), 1)
         start = 0
         while start < len(nodes) and bounds[by_bound[start]] < self.floor:
             rows = by_bound[start : start + min(start + 1, widest)]  # few at first: a quick floor
@@ -88,7 +88,7 @@ class _Tree:
     def _children(self, parents: Indices) -> tuple[Indices, Floats]:
         depth = parents.shape[1]
         reach = self.reach[self.count - depth - 1]
-        left = self.constants[:, None] - self.worths[:, parents].sum(axis=2)
+        left = self.constants[:, None] - self.benefits[:, parents].sum(axis=2)
         first = self.next_group[parents[:, -1]] if depth else np.zeros(1, dtype=np.intp)
 
         # Screen all children by the blend and by the cuts hardest for their own parent to meet.

@@ -1,4 +1,4 @@
-"""Improves a candidate's genes by sequential quadratic programming on the evaluator's slopes."""
+"""Improves a candidate's genes by sequential quadratic programming on the evaluator's gradients."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,23 +20,23 @@ class _Enough(Exception):
     """Ends SLSQP from inside."""
 
 
-def polish(ledger: Evaluations, start: Tried, evaluations: int) -> Tried:
-    """The best that so many evaluations find near a start. One beyond its limits returns first."""
-    descent = _Descent(ledger, start, evaluations)
+def polish(evaluations: Evaluations, start: Tried, budget: int) -> Tried:
+    """The best that this budget finds near a start. One beyond its limits returns first."""
+    descent = _Descent(evaluations, start, budget)
     if start[1].violation:
         descent.minimise(
-            lambda slopes: Gradients(-slopes.limits, slopes.limits[:0]),
+            lambda gradients: Gradients(-gradients.limits, gradients.limits[:0]),
             done=lambda outcome: not outcome.violation,
         )
     if not descent.best[1].violation:
-        descent.minimise(lambda slopes: slopes, done=lambda outcome: False)
+        descent.minimise(lambda gradients: gradients, done=lambda outcome: False)
     return descent.best
 
 
 class _Descent:
-    def __init__(self, ledger: Evaluations, start: Tried, evaluations: int) -> None:
+    def __init__(self, evaluations: Evaluations, start: Tried, budget: int) -> None:
         self.best = start
-        self._ledger, self._left = ledger, evaluations
+        self._evaluations, self._left = evaluations, budget
 
     def minimise(
         self, view: Callable[[Gradients], Gradients], done: Callable[[Outcome], bool]
@@ -47,7 +47,7 @@ class _Descent:
         genes = _STRETCH * np.ravel(self.best[0].genes)
         latest: dict[bytes, Gradients] = {}
 
-        def slopes_at(x: NDArray[np.float64]) -> Gradients:
+        def gradients_at(x: NDArray[np.float64]) -> Gradients:
             if (key := x[:-1].tobytes()) not in latest:
                 outcome = self._evaluate(x[:-1] / _STRETCH)
                 if outcome.slopes is None or done(outcome):
@@ -57,35 +57,35 @@ class _Descent:
             return latest[key]
 
         def slack(x: NDArray[np.float64]) -> NDArray[np.float64]:
-            pieces, limits = slopes_at(x)
+            pieces, limits = gradients_at(x)
             return np.concatenate([x[-1] - pieces[:, 0], limits[:, 0]])
 
-        def slack_slopes(x: NDArray[np.float64]) -> NDArray[np.float64]:
-            pieces, limits = slopes_at(x)
+        def slack_jacobian(x: NDArray[np.float64]) -> NDArray[np.float64]:
+            pieces, limits = gradients_at(x)
             by_level = np.repeat([1.0, 0.0], [len(pieces), len(limits)])
             return np.column_stack([np.vstack([-pieces, limits])[:, 1:] / _STRETCH, by_level])
 
         with suppress(_Enough):
             start = np.append(genes, 0.0)
-            start[-1] = slopes_at(start).pieces[:, 0].max()
+            start[-1] = gradients_at(start).pieces[:, 0].max()
             minimize(  # type: ignore[call-overload]
                 lambda x: (x[-1], np.eye(len(x))[-1]),
                 start,
                 jac=True,
                 method="SLSQP",
                 bounds=[(0, _STRETCH)] * len(genes) + [(-np.inf, np.inf)],
-                constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
+                constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
                 options={"maxiter": max(self._left, 1), "ftol": _TOLERANCE},
             )
 
     def _evaluate(self, genes: NDArray[np.float64]) -> Outcome:
-        if self._left <= 0 or not self._ledger.remaining or not np.isfinite(genes).all():
+        if self._left <= 0 or not self._evaluations.remaining or not np.isfinite(genes).all():
             raise _Enough
         self._left -= 1
         sites = self.best[0].sites
         rows = genes.clip(0, 1).reshape(len(sites), -1).tolist()
         candidate = Candidate(sites, tuple(map(tuple, rows)))
-        (outcome,) = self._ledger.outcomes([candidate._replace(sloped=True)])
+        (outcome,) = self._evaluations.outcomes([candidate._replace(sloped=True)])
         if outcome.rank < self.best[1].rank:
             self.best = candidate, outcome
         return outcome

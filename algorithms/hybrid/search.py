@@ -9,10 +9,11 @@ from random import Random
 
 import numpy as np
 
-from optplace.algorithms.evaluations import Evaluations, Stop
+from optplace.algorithms.base import Algorithm
+from optplace.algorithms.evaluations import Evaluations
 from optplace.algorithms.hybrid.polish import Tried, polish
 from optplace.algorithms.problem import Candidate, Outcome, Space
-from optplace.algorithms.pso import sites as pso
+from optplace.algorithms.pso.sites import Pso
 
 _RACE_SHARE = 0.4  # of the budget; a swarm and restarts take the rest
 _SWARM_SHARE = 0.1
@@ -23,37 +24,42 @@ _SHAKES = (0.03, 0.1, 0.2)
 _MOST_REDRAWN = 3
 
 
-def run(ledger: Evaluations, rng: Random, baseline: Outcome | None) -> Stop:
-    """Spend the budget on a space with genes and proposals."""
-    space, best = ledger.space, (Candidate(), Outcome(None))
-    if not (space.genes and space.propose):
-        raise ValueError("the hybrid search needs a space with genes and proposals")
-    while len(best[0].sites) < space.count:
-        starts = space.propose(best[0])
-        added = len(starts[0].sites) - len(best[0].sites)
-        share = int(_RACE_SHARE * ledger.limit * added / space.count)
-        if not (tried := _race(ledger, starts, max(share, 1))):
-            return ledger.spent_reason
-        best = tried
-    swarmed = _swarm(ledger, rng, best[0], int(_SWARM_SHARE * ledger.limit))
-    _restart(ledger, np.random.default_rng(rng.getrandbits(64)), swarmed)
-    return ledger.spent_reason
+class Hybrid(Algorithm):
+    """Spends the budget on a space with genes and proposals."""
+
+    name, title = "hybrid", "The hybrid search"
+    on_sites, reads_gradients = False, True
+
+    def run(self, evaluations: Evaluations, rng: Random) -> None:
+        space, best = evaluations.space, (Candidate(), Outcome(None))
+        if not (space.genes and space.propose):
+            raise ValueError("the hybrid search needs a space with genes and proposals")
+        while len(best[0].sites) < space.count:
+            starts = space.propose(best[0])
+            added = len(starts[0].sites) - len(best[0].sites)
+            share = int(_RACE_SHARE * evaluations.limit * added / space.count)
+            if not (tried := _race(evaluations, starts, max(share, 1))):
+                return
+            best = tried
+        swarmed = _swarm(evaluations, rng, best[0], int(_SWARM_SHARE * evaluations.limit))
+        _restart(evaluations, np.random.default_rng(rng.getrandbits(64)), swarmed)
 
 
-def _restart(ledger: Evaluations, rng: np.random.Generator, waiting: list[Tried]) -> None:
+def _restart(evaluations: Evaluations, rng: np.random.Generator, waiting: list[Tried]) -> None:
     """Polish one new start after another: briefly, and at length if it beats most before it."""
-    genes, brief = ledger.space.genes * ledger.space.count, []
-    while ledger.remaining and ledger.ranking:
-        start = waiting.pop() if waiting else _better(*_try(ledger, _new_starts(ledger, rng)))
-        tried = polish(ledger, start, _BRIEF_POLISH * genes)
+    genes, brief = evaluations.space.genes * evaluations.space.count, []
+    while evaluations.remaining and evaluations.ranking:
+        starts = [waiting.pop()] if waiting else _try(evaluations, _new_starts(evaluations, rng))
+        start = min(starts, key=lambda each: each[1].rank)
+        tried = polish(evaluations, start, _BRIEF_POLISH * genes)
         brief.append(tried[1].rank)
         if tried[1].rank <= sorted(brief)[len(brief) // 3]:
-            polish(ledger, tried, _LONG_POLISH * genes)
+            polish(evaluations, tried, _LONG_POLISH * genes)
 
 
-def _new_starts(ledger: Evaluations, rng: np.random.Generator) -> list[Candidate]:
+def _new_starts(evaluations: Evaluations, rng: np.random.Generator) -> list[Candidate]:
     """A few variants of the leader, or sometimes of a runner-up: shaken, or partly drawn anew."""
-    leader = ledger.ranking[rng.integers(len(ledger.ranking)) * rng.integers(2)][0]
+    leader = evaluations.ranking[rng.integers(len(evaluations.ranking)) * rng.integers(2)][0]
     genes = np.tile(leader.genes, (_VARIANTS, 1, 1))
     kind = rng.integers(3)
     if kind == 0:
@@ -64,9 +70,9 @@ def _new_starts(ledger: Evaluations, rng: np.random.Generator) -> list[Candidate
     return [Candidate(leader.sites, tuple(map(tuple, each))) for each in genes.tolist()]
 
 
-def _race(ledger: Evaluations, starts: list[Candidate], budget: int) -> Tried | None:
+def _race(evaluations: Evaluations, starts: list[Candidate], budget: int) -> Tried | None:
     """Try the starts, polish the best, drop the worse two thirds, and polish again."""
-    field = _try(ledger, starts[: max(budget // 4, 1)])
+    field = _try(evaluations, starts[: max(budget // 4, 1)])
     if not field:
         return None
     budget -= len(field)
@@ -76,7 +82,9 @@ def _race(ledger: Evaluations, starts: list[Candidate], budget: int) -> Tried | 
         runners *= 3
     field, rounds = _varied(field)[:runners], _rounds(runners)
     for _ in range(rounds):
-        field = _varied(polish(ledger, tried, budget // rounds // len(field)) for tried in field)
+        field = _varied(
+            polish(evaluations, tried, budget // rounds // len(field)) for tried in field
+        )
         field = field[: max(len(field) // 3, 1)]
     return field[0]
 
@@ -95,23 +103,19 @@ def _varied(field: Iterable[Tried]) -> list[Tried]:
     return [tried for _, tried in sorted(ordered, key=lambda each: each[0])]
 
 
-def _swarm(ledger: Evaluations, rng: Random, winner: Candidate, budget: int) -> list[Tried]:
+def _swarm(evaluations: Evaluations, rng: Random, winner: Candidate, budget: int) -> list[Tried]:
     """The best of a swarm from a random start on the winner's sites, which may find a new basin."""
 
     def evaluate(batch: Sequence[Candidate]) -> list[Outcome]:
-        return ledger.outcomes([each._replace(sites=winner.sites) for each in batch])
+        return evaluations.outcomes([each._replace(sites=winner.sites) for each in batch])
 
     count = len(winner.sites)
-    space = Space(tuple(range(count)), count, ledger.space.genes)
-    child = Evaluations(space, evaluate, min(budget, ledger.remaining))
+    space = Space(tuple(range(count)), count, evaluations.space.genes)
+    child = Evaluations(space, evaluate, min(budget, evaluations.remaining))
     if child.remaining:
-        pso.run(child, rng, None)
+        Pso().suited_to(space).run(child, rng)
     return [(found._replace(sites=winner.sites), outcome) for found, outcome in child.ranking]
 
 
-def _try(ledger: Evaluations, candidates: list[Candidate]) -> list[Tried]:
-    return list(zip(candidates, ledger.outcomes(candidates), strict=False))
-
-
-def _better(*field: Tried) -> Tried:
-    return min(field, key=lambda each: each[1].rank)
+def _try(evaluations: Evaluations, candidates: list[Candidate]) -> list[Tried]:
+    return list(zip(candidates, evaluations.outcomes(candidates), strict=False))

@@ -6,58 +6,63 @@ ten thousand. Genes fly towards better genes of the same site; sites change by j
 
 from dataclasses import dataclass
 from random import Random
-from typing import Literal
 
 import numpy as np
 
-from optplace.algorithms.evaluations import Evaluations, Stop
+from optplace.algorithms.base import setting
+from optplace.algorithms.evaluations import Evaluations
 from optplace.algorithms.gene_pool import GenePool, Patience, devices
 from optplace.algorithms.problem import Candidate
-from optplace.algorithms.pso.swarm import Pulls, Swarm, leaders
+from optplace.algorithms.pso.swarm import Swarm, SwarmAlgorithm, leaders
 
 
 @dataclass(frozen=True)
-class PsoSettings(Pulls):
-    """How the swarm flies."""
+class GenePso(SwarmAlgorithm):
+    """Flies one swarm after another until the budget is spent. A widening ring ends as global."""
 
-    population: int | None = None  # None: to suit the space
-    neighbourhood: Literal["global", "ring", "widening"] = "widening"  # from a ring to global
-    first_neighbours: int = 1  # on either side in a ring
-    first_inertia: float = 0.73
-    last_inertia: float = 0.5
-    cognitive: float = 1.5
-    social: float = 1.5
-    speed_limit: float = 0.25
-    follow_rate: float = 0.2  # jumps to a site of the leader, per particle and step
-    explore_rate: float = 0.15  # jumps to a new site
+    population: int = setting(40, 2, 100_000)
+    neighbourhood: str = setting("widening", choices=("global", "ring", "widening"))
+    first_neighbours: int = setting(1, 1, 1000)  # on either side in a ring
+    first_inertia: float = setting(0.73, 0, 2)
+    last_inertia: float = setting(0.5, 0, 2)
+    cognitive: float = setting(1.5, 0, 10)
+    social: float = setting(1.5, 0, 10)
+    speed_limit: float = setting(0.25, 0, 1)
+    follow_rate: float = setting(0.2, 0, 1)  # jumps to a site of the leader, per particle and step
+    explore_rate: float = setting(0.15, 0, 1)  # jumps to a new site
 
-
-def run(ledger: Evaluations, rng: Random, settings: PsoSettings) -> Stop:
-    """Fly one swarm after another until the budget is spent."""
-    pool = GenePool(ledger, rng)
-    while ledger.remaining:
-        _fly(ledger, pool, rng, settings)
-    return ledger.spent_reason
+    def run(self, evaluations: Evaluations, rng: Random) -> None:
+        pool = GenePool(evaluations, rng)
+        while evaluations.remaining:
+            _fly(evaluations, pool, rng, self)
 
 
-def _fly(ledger: Evaluations, pool: GenePool, rng: Random, settings: PsoSettings) -> None:
+@dataclass(frozen=True)
+class GeneRingPso(GenePso):
+    """The same, where the neighbourhood is no setting."""
+
+    name, title = "pso-ring", "The particle swarm on a ring"
+    neighbourhood: str = "ring"
+
+
+def _fly(evaluations: Evaluations, pool: GenePool, rng: Random, pso: GenePso) -> None:
     """Fly a fresh swarm until it stalls."""
-    patience, budget = Patience(ledger.space), ledger.remaining
-    particles = pool.start(settings.population)
+    patience, budget = Patience(evaluations.space), evaluations.remaining
+    particles = pool.start(pso.population)
     bests, best_ranks = list(particles), pool.ranks(particles)
-    shape = (len(particles), ledger.space.count * ledger.space.genes)
-    speeds = (-settings.speed_limit, settings.speed_limit)
+    shape = (len(particles), evaluations.space.count * evaluations.space.genes)
+    speeds = (-pso.speed_limit, pso.speed_limit)
     noise = np.random.default_rng(rng.getrandbits(64))
-    swarm = Swarm(noise.uniform(*speeds, shape), settings)
-    while ledger.remaining and not patience.is_spent(min(best_ranks)):
-        spent = 1 - ledger.remaining / budget
+    swarm = Swarm(noise.uniform(*speeds, shape), pso)
+    while evaluations.remaining and not patience.is_spent(min(best_ranks)):
+        spent = 1 - evaluations.remaining / budget
         order = sorted(range(len(bests)), key=best_ranks.__getitem__)
-        width = {"global": 1.0, "ring": 0.0, "widening": spent}[settings.neighbourhood]
-        reach = settings.first_neighbours + int(width * len(bests) / 2)
+        width = {"global": 1.0, "ring": 0.0, "widening": spent}[pso.neighbourhood]
+        reach = pso.first_neighbours + int(width * len(bests) / 2)
         guides = [bests[each] for each in leaders(np.argsort(order), range(-reach, reach + 1))]
-        if not ledger.space.sites_are_fixed:
+        if not evaluations.space.sites_are_fixed:
             for index, (best, leader) in enumerate(zip(bests, guides, strict=True)):
-                moved = _jump(particles[index], best, leader, pool, rng, settings)
+                moved = _jump(particles[index], best, leader, pool, rng, pso)
                 if moved.sites != particles[index].sites:  # speed at other sites means nothing
                     swarm.velocity[index] = noise.uniform(*speeds, shape[1]) * rng.random() ** 2
                 particles[index] = moved
@@ -69,7 +74,7 @@ def _fly(ledger: Evaluations, pool: GenePool, rng: Random, settings: PsoSettings
             rng,
         )
         swarm.velocity[(position < 0) | (position > 1)] *= -0.5  # or it would stick to the wall
-        rows = position.reshape(len(particles), ledger.space.count, -1).tolist()
+        rows = position.reshape(len(particles), evaluations.space.count, -1).tolist()
         particles = [
             pool.untried(zip(each.sites, genes, strict=True))
             for each, genes in zip(particles, rows, strict=True)
@@ -92,17 +97,17 @@ def _jump(
     leader: Candidate,
     pool: GenePool,
     rng: Random,
-    settings: PsoSettings,
+    pso: GenePso,
 ) -> Candidate:
     """Go back from sites that did not pay, then perhaps swap one for the leader's or a new one."""
     if particle.sites != best.sites:
         particle = best
     lot = rng.random()
-    if lot >= settings.explore_rate + settings.follow_rate:
+    if lot >= pso.explore_rate + pso.follow_rate:
         return particle
     own = list(devices(particle).items())
     rng.shuffle(own)  # the last makes way
-    if lot < settings.explore_rate:
+    if lot < pso.explore_rate:
         return pool.repaired([pool.newcomer(own[-1][1]), *own])
     missing = [each for each in devices(leader).items() if each[0] not in particle.sites]
     if not missing:

@@ -5,13 +5,16 @@ from random import Random
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from optplace.algorithms.base import Algorithm
 from optplace.algorithms.isolation import borrowed_generators, frozen_logging
 
 Floats = NDArray[np.float64]
 
 
-class Pulls:
+class SwarmAlgorithm(Algorithm):
     """The settings that every swarm has."""
+
+    name, title = "pso", "The particle swarm"
 
     first_inertia: float
     last_inertia: float
@@ -23,7 +26,7 @@ class Pulls:
 class Swarm:
     """Keeps the particles' velocities, a row for each."""
 
-    def __init__(self, velocity: Floats, pulls: Pulls) -> None:
+    def __init__(self, velocity: Floats, pulls: SwarmAlgorithm) -> None:
         with frozen_logging():
             from pyswarms import backend
 

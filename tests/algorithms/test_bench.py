@@ -3,6 +3,7 @@ from itertools import product
 from optplace.algorithms.bench import Bench, run_seed
 from optplace.algorithms.meter import Meter
 from optplace.algorithms.problem import Outcome, Space
+from optplace.algorithms.random_search import RandomSearch
 
 SITES = Space(tuple(range(12)), 2)
 
@@ -27,7 +28,7 @@ def test_a_placement_is_solved_once_and_charged_to_every_run(monkeypatch):
     meter = Meter(two_seconds_each)
     table = Bench(SITES, meter, meter)
     for _ in range(2):
-        found, bill = table.run("random", budget=30, seed=1)
+        found, bill = table.run(RandomSearch(), budget=30, seed=1)
         assert (found.evaluations, meter.evaluations, bill.total(meter)) == (30, 30, 60)
     assert table.optimum is None
     list(table.try_the_rest())
@@ -36,5 +37,5 @@ def test_a_placement_is_solved_once_and_charged_to_every_run(monkeypatch):
 
 def test_replayed_evaluations_are_not_called_free():
     meter = Meter(total)
-    _, bill = Bench(SITES, total, meter).run("random", budget=30)
+    _, bill = Bench(SITES, total, meter).run(RandomSearch(), budget=30)
     assert (bill.untimed, bill.total(meter)) == (30, None)

@@ -10,7 +10,7 @@ import pytest
 
 from optplace.algorithms import gene_pool
 from optplace.algorithms.problem import Candidate, Outcome, Space
-from optplace.algorithms.search import search
+from searches import search_named
 
 pytestmark = pytest.mark.parametrize("algorithm", ["ga", "pso"])
 
@@ -25,7 +25,7 @@ def run(algorithm, space, value, budget, seed=0):
         batches.append(list(batch))
         return [Outcome(value(each)) for each in batch]
 
-    found = search(algorithm, space, evaluate, budget=budget, seed=seed)
+    found = search_named(algorithm, space, evaluate, budget=budget, seed=seed)
     return found, [each for batch in batches for each in batch], batches
 
 
@@ -119,7 +119,7 @@ def test_memory_grows_by_little_more_than_the_history(algorithm, monkeypatch):
     def peak_bytes(budget):
         gc.collect()  # empties the free lists, whose reuse tracemalloc does not see
         tracemalloc.start()
-        search(algorithm, FIXED, lambda batch: [Outcome(1.0)] * len(batch), budget=budget)
+        search_named(algorithm, FIXED, lambda batch: [Outcome(1.0)] * len(batch), budget=budget)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak

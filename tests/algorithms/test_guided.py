@@ -5,7 +5,7 @@ import pytest
 
 from optplace.algorithms.guided import cuts, shortlist
 from optplace.algorithms.problem import Outcome, Space
-from optplace.algorithms.search import search
+from searches import search_named
 
 
 def convex(site_count, seed):
@@ -29,7 +29,7 @@ def guided(space, outcome, baseline):
         seen.extend(each.sites for each in batch)
         return [outcome(each.sites) for each in batch]
 
-    return search("guided", space, evaluate, budget=None, baseline=baseline), seen
+    return search_named("guided", space, evaluate, budget=None, baseline=baseline), seen
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -125,7 +125,7 @@ def test_a_cut_that_lies_above_an_earlier_value_rules_nothing_out():
 
 def test_a_budget_that_ends_a_widened_search_is_named():
     baseline = Outcome(10.0, estimated_benefit=np.array([2.0, 1.0]))
-    found = search(
+    found = search_named(
         "guided", Space((0, 1), 1), lambda _: [Outcome(5.0)], budget=1, baseline=baseline
     )
     assert (found.stop, found.below_bound) == ("budget", 1)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from optplace.algorithms.problem import Candidate, Gradients, Outcome, Space
-from optplace.algorithms.search import search
+from searches import search_named
 
 CORNERS = np.array([[0.1, 0.1], [0.9, 0.1], [0.5, 0.9]])
 
@@ -24,7 +24,9 @@ def space():
 
 @pytest.mark.parametrize(("highest", "centre"), [(1.0, (0.5, 0.4)), (0.3, (0.5, 0.3))])
 def test_it_finds_the_best_site_and_the_centre_of_the_smallest_circle(highest, centre):
-    found = search("hybrid", space(), lambda batch: farthest_corner(batch, highest), budget=300)
+    found = search_named(
+        "hybrid", space(), lambda batch: farthest_corner(batch, highest), budget=300
+    )
     best = found.ranking[0][0]
     assert (best.sites, best.genes[0][1]) == ((0,), pytest.approx(centre[1], abs=1e-5))
     assert best.genes[0][0] == pytest.approx(centre[0], abs=1e-2)
@@ -33,5 +35,5 @@ def test_it_finds_the_best_site_and_the_centre_of_the_smallest_circle(highest, c
 
 @pytest.mark.parametrize("budget", [1, 2, 7, 30])
 def test_any_budget_gives_an_answer(budget):
-    found = search("hybrid", space(), farthest_corner, budget=budget)
+    found = search_named("hybrid", space(), farthest_corner, budget=budget)
     assert (found.evaluations, bool(found.ranking)) == (budget, True)

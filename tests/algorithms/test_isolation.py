@@ -15,7 +15,7 @@ random.seed(5), np.random.seed(5)
 python_twin, numpy_twin = random.Random(5), np.random.RandomState(5)
 
 from optplace.algorithms.problem import Outcome, Space
-from optplace.algorithms.search import search
+from optplace.algorithms.search import ALGORITHMS, search
 
 assert not {"deap", "pyswarms"} & set(sys.modules)
 
@@ -28,9 +28,10 @@ def evaluate(batch):
 
 batches = iter([evaluate, evaluate])
 space = Space(tuple(range(30)), 2)
-assert search(sys.argv[1], space, evaluate, budget=100).evaluations == 100
+algorithm = ALGORITHMS[sys.argv[1]]
+assert search(algorithm, space, evaluate, budget=100).evaluations == 100
 try:
-    search(sys.argv[1], space, lambda batch: next(batches, lambda _: 1 / 0)(batch), budget=100)
+    search(algorithm, space, lambda batch: next(batches, lambda _: 1 / 0)(batch), budget=100)
 except ZeroDivisionError:
     draw()
     logging.error("still open")

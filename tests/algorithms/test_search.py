@@ -9,7 +9,8 @@ import pytest
 
 from optplace.algorithms.evaluations import Evaluations
 from optplace.algorithms.problem import Candidate, Outcome, Space
-from optplace.algorithms.search import ALGORITHMS, search
+from optplace.algorithms.search import ALGORITHMS
+from searches import search_named
 
 GROUPS = (7, 0, 0, 3, 7, 2, 2, 2, 5)
 # The hybrid needs genes, and these spaces have sites alone.
@@ -50,7 +51,7 @@ def test_size_of_a_large_space_is_exact():
 @pytest.mark.parametrize("count", [1, 2, 3, 5, 6])
 def test_without_a_budget_each_placement_is_tried_once(algorithm, count):
     seen = []
-    found = search(algorithm, Space(GROUPS, count), recording(seen), budget=None)
+    found = search_named(algorithm, Space(GROUPS, count), recording(seen), budget=None)
     assert sorted(seen) == placements(GROUPS, count)
     assert (found.stop, found.evaluations) == ("exhausted", len(seen))
     best = sorted(seen, key=lambda sites: (rugged(sites), sites))[:10]
@@ -63,7 +64,7 @@ def test_without_a_budget_each_placement_is_tried_once(algorithm, count):
 @pytest.mark.parametrize("budget", [0, 1, 47])
 def test_budget_history_and_progress(algorithm, budget):
     seen, told = [], []
-    found = search(
+    found = search_named(
         algorithm, Space(GROUPS, 3), recording(seen), budget=budget, progress=told.append
     )
     assert (found.stop, found.evaluations, len(seen)) == ("budget", budget, budget)
@@ -75,7 +76,7 @@ def test_budget_history_and_progress(algorithm, budget):
 @pytest.mark.parametrize("value", [None, nan])
 def test_every_evaluation_may_fail(algorithm, value):
     evaluate = recording([], lambda sites: Outcome(value))
-    found = search(algorithm, Space(GROUPS, 3), evaluate, budget=45, baseline=Outcome(value))
+    found = search_named(algorithm, Space(GROUPS, 3), evaluate, budget=45, baseline=Outcome(value))
     assert (found.ranking, found.failed, found.history) == ([], 45, [None] * 45)
 
 
@@ -88,7 +89,7 @@ def test_an_interrupt_keeps_what_was_found(algorithm):
             raise KeyboardInterrupt
         return Outcome(rugged(sites))
 
-    found = search(algorithm, Space(GROUPS, 3), recording(seen, outcome), budget=None)
+    found = search_named(algorithm, Space(GROUPS, 3), recording(seen, outcome), budget=None)
     assert (found.stop, found.evaluations) == ("interrupted", 25)
     assert found.ranking[0][1].value == min(map(rugged, seen))
 
@@ -101,9 +102,9 @@ def test_the_seed_alone_decides_the_sequence(algorithm):
 
     first, again, other = [], [], []
     space = Space(tuple(range(30)), 3)
-    search(algorithm, space, recording(first), budget=90, seed=1)
-    search(algorithm, space, recording(again, noisy), budget=90, seed=1)
-    search(algorithm, space, recording(other), budget=90, seed=2)
+    search_named(algorithm, space, recording(first), budget=90, seed=1)
+    search_named(algorithm, space, recording(again, noisy), budget=90, seed=1)
+    search_named(algorithm, space, recording(other), budget=90, seed=2)
     assert first == again != other
 
 
@@ -116,7 +117,7 @@ def test_the_heuristics_and_their_baseline_start_from_one_population(space):
             seen.extend(batch)
             return [Outcome(1.0)] * len(batch)
 
-        search(algorithm, space, evaluate, budget=20)
+        search_named(algorithm, space, evaluate, budget=20)
         return seen
 
     assert start("ga") == start("pso") == start("pso-ring") == start("random")
@@ -133,7 +134,7 @@ def test_heuristics_beat_chance(algorithm):
         def outcome(sites, worth=worth):
             return Outcome(-np.tanh(worth[list(sites)].sum() / 5))
 
-        found = search(algorithm, space, recording([], outcome), budget=500, seed=seed)
+        found = search_named(algorithm, space, recording([], outcome), budget=500, seed=seed)
         best = np.sort(worth.reshape(34, 2).max(axis=1))[-2:].sum()
         hits += found.history[-1] == pytest.approx(-np.tanh(best / 5))
     assert hits >= 8
@@ -141,15 +142,10 @@ def test_heuristics_beat_chance(algorithm):
 
 def test_a_repeat_costs_nothing_and_worth_is_dropped():
     seen = []
-    ledger = Evaluations(
+    evaluations = Evaluations(
         Space(GROUPS, 1), recording(seen, lambda _: Outcome(1.0, estimated_benefit=np.ones(9))), 5
     )
-    ledger.submit([Candidate((0,)), Candidate((0,))])
-    ledger.submit([Candidate((0,)), Candidate((1,))])
-    assert (seen, ledger.remaining) == ([(0,), (1,)], 3)
-    assert [outcome.estimated_benefit for _, outcome in ledger.ranking] == [None, None]
-
-
-def test_an_unknown_name_lists_the_known():
-    with pytest.raises(ValueError, match="'annealing': expected exhaustive, guided, ga, pso"):
-        search("annealing", Space(GROUPS, 1), recording([]), budget=1)
+    evaluations.submit([Candidate((0,)), Candidate((0,))])
+    evaluations.submit([Candidate((0,)), Candidate((1,))])
+    assert (seen, evaluations.remaining) == ([(0,), (1,)], 3)
+    assert [outcome.estimated_benefit for _, outcome in evaluations.ranking] == [None, None]

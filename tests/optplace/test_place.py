@@ -11,12 +11,12 @@ import optplace
 from edits import with_load_times
 from optplace._studies.shared.running.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
-from optplace.algorithms.search import search
 from optplace.cases import Upfc
 from optplace.formulations.network import Network
 from optplace.formulations.opf.model import CandidateDevices, OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
+from searches import search_named
 from studying import ctrl_c_at
 
 # case, objective, value with none, count, value with that many UPFCs
@@ -71,7 +71,7 @@ def test_each_heuristic_reaches_the_best_pair_for_most_seeds():
     space = Space(tuple(site.branch for site in sites), 2)
     for algorithm in ("ga", "pso"):
         runs = [
-            search(algorithm, space, lambda batch: map(solve, batch), budget=500, seed=seed)
+            search_named(algorithm, space, lambda batch: map(solve, batch), budget=500, seed=seed)
             for seed in range(10)
         ]
         assert sum(run.history[-1] == pytest.approx(6630.2776, rel=1e-6) for run in runs) >= 7

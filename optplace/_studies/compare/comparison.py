@@ -15,6 +15,7 @@ from optplace._studies.shared.searching.settings import settings_of
 from optplace._studies.shared.searching.workers import shared_out
 from optplace.algorithms.bench import Bench, run_seed
 from optplace.algorithms.meter import Meter
+from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError
 from optplace.cases.gathered import keep_warnings
 from optplace.formulations.errors import NoSolution
@@ -29,7 +30,7 @@ class Comparison:
     settings: Mapping[str, dict[str, Any]]
     budget: int
     options: SearchOptions
-    yardstick: SuccessCriterion
+    criterion: SuccessCriterion
 
     @classmethod
     def of(
@@ -37,9 +38,9 @@ class Comparison:
         problem: Problem[Any],
         entrants: Mapping[str, str],
         options: SearchOptions,
-        yardstick: SuccessCriterion,
+        criterion: SuccessCriterion,
     ) -> "Comparison":
-        """The contest of these algorithms, by default on the largest of their usual budgets."""
+        """The comparison of these algorithms, by default on the largest of their usual budgets."""
         keep_warnings(problem.warnings)
         space = problem.space
         resolved = {
@@ -56,7 +57,7 @@ class Comparison:
         budget = max(each.budget or space.size for each in resolved.values())
         settings = settings_of(algorithms, space, options.settings)
         budget = budget if space.genes else min(budget, space.size)
-        return cls(problem, algorithms, settings, budget, options, yardstick)
+        return cls(problem, algorithms, settings, budget, options, criterion)
 
     def hold(self, command: str, case_name: str, runs: int) -> CompareResult:
         """Run and score. Ctrl-C raises with the runs that have finished."""
@@ -76,8 +77,8 @@ class Comparison:
                 interrupted = True
         if not interrupted and not any(each.search.gains for each in finished):
             raise NoSolution(f"{case_name}: none of the {len(finished)} runs found a solution.")
-        standings = RunScores(finished, self.yardstick, bench.optimum)
-        result = self._result(command, case_name, standings, meter)
+        scores = RunScores(finished, self.criterion, bench.optimum)
+        result = self._result(command, case_name, scores, meter)
         if interrupted:
             raise Interrupted(replace(result, interrupted=True))
         return result
@@ -93,38 +94,39 @@ class Comparison:
             for entrant, (label, algorithm) in enumerate(self.algorithms.items()):
                 seed = run_seed(self.options.seed, entrant, run)
                 found, bill = bench.run(
-                    algorithm,
+                    replace(
+                        ALGORITHMS[algorithm].suited_to(self.problem.space), **self.settings[label]
+                    ),
                     budget=self.budget,
                     seed=seed,
                     baseline=baseline,
-                    settings=self.settings[label],
                     progress=progress,
                 )
                 if found.stop == "interrupted":
                     raise KeyboardInterrupt
                 finished.append(Finished(label, seed, replace(found, history=[], ranking=[]), bill))
         rest = bench.untried
-        if self.yardstick.optimum is None and not self.problem.space.genes and rest <= nominal:
+        if self.criterion.optimum is None and not self.problem.space.genes and rest <= nominal:
             for left in bench.try_the_rest():
                 report_progress("Trying the other placements", rest - left, rest)
 
     def _result(
-        self, command: str, case_name: str, standings: RunScores, meter: Meter
+        self, command: str, case_name: str, scores: RunScores, meter: Meter
     ) -> CompareResult:
-        known = standings.optimum is not None
+        known = scores.optimum is not None
         return CompareResult(
-            warnings=[*self.problem.warnings, *standings.warnings()],
+            warnings=[*self.problem.warnings, *scores.warnings()],
             compared=command,
-            objective=self.yardstick.objective,
+            objective=self.criterion.objective,
             seed=self.options.seed,
             budget=self.budget,
             algorithms={
-                label: Entrant(name, self.settings[label], standings.runs(label, meter), known)
+                label: Entrant(name, self.settings[label], scores.runs(label, meter), known)
                 for label, name in self.algorithms.items()
             },
-            optimum=standings.optimum,
-            optimum_source=standings.optimum_source,
-            within=standings.slack,
-            _measure=self.yardstick.measure,
+            optimum=scores.optimum,
+            optimum_source=scores.optimum_source,
+            within=scores.slack,
+            _measure=self.criterion.measure,
             _case_name=case_name,
         )

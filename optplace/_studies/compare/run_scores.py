@@ -30,26 +30,26 @@ class RunScores:
     """`best_of_all` is the best placement's outcome, if every one has been tried."""
 
     def __init__(
-        self, finished: list[Finished], yardstick: SuccessCriterion, best_of_all: Outcome | None
+        self, finished: list[Finished], criterion: SuccessCriterion, best_of_all: Outcome | None
     ) -> None:
-        self._finished, self._stick = finished, yardstick
+        self._finished, self._criterion = finished, criterion
         self._leader = min((each.best for each in finished), key=lambda each: each.rank)
         self._fewest_unsolved = (best_of_all or self._leader).unsolved
-        self.optimum = yardstick.optimum
+        self.optimum = criterion.optimum
         if self.optimum is None and best_of_all:
-            self.optimum = yardstick.value(best_of_all)
-        self.slack = None if self.optimum is None else yardstick.slack(self.optimum)
+            self.optimum = criterion.value(best_of_all)
+        self.slack = None if self.optimum is None else criterion.slack(self.optimum)
 
     @property
     def optimum_source(self) -> str | None:
         """How the optimum is known."""
         if self.optimum is None:
             return None
-        return "enumerated" if self._stick.optimum is None else "given"
+        return "enumerated" if self._criterion.optimum is None else "given"
 
     def runs(self, label: str, meter: Meter) -> list[Run]:
         """One algorithm's runs, each with its place among those of all."""
-        value = self._stick.value
+        value = self._criterion.value
         worst_first = sorted(self._placed, key=lambda each: each[1].best.rank, reverse=True)
         best_in_place = {place: value(each.best) for place, each in worst_first}
         return [
@@ -69,19 +69,19 @@ class RunScores:
 
     def warnings(self) -> list[str]:
         """What a reader of the figures should know."""
-        stick, measure, warnings = self._stick, self._stick.measure, []
-        given, best = stick.optimum, stick.value(self._leader)
+        criterion, measure, warnings = self._criterion, self._criterion.measure, []
+        given, best = criterion.optimum, criterion.value(self._leader)
         if given is not None and best is not None and measure.gain(given, best) > (self.slack or 0):
             warnings.append(
                 f"A run found {measure.show(best)}, which beats the optimum given, {given:g}."
             )
-        valued = [each.best for each in self._finished if stick.value(each.best) is not None]
+        valued = [each.best for each in self._finished if criterion.value(each.best) is not None]
         if broken := sum(bool(each.unsolved or each.violation) for each in valued):
             warnings.append(
                 f"In {broken} of the runs the best leaves a scenario unsolved or breaks a limit. "
                 "That counts before its value."
             )
-        if stick.within is not None and self.optimum is None:
+        if criterion.within is not None and self.optimum is None:
             warnings.append("within has no effect, since the optimum is unknown.")
         if any(each.bill.untimed for each in self._finished):
             warnings.append(
@@ -96,8 +96,8 @@ class RunScores:
         return list(zip(places(ranks), self._finished, strict=True))
 
     def _reaches(self, outcome: Outcome) -> bool:
-        value = self._stick.value(outcome)
+        value = self._criterion.value(outcome)
         if self.optimum is None or self.slack is None or value is None or outcome.violation:
             return False
-        short = self._stick.measure.gain(value, self.optimum)
+        short = self._criterion.measure.gain(value, self.optimum)
         return outcome.unsolved <= self._fewest_unsolved and short <= self.slack

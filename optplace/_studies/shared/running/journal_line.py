@@ -53,12 +53,12 @@ def decode(line: bytes) -> Entry | None:
     try:
         key, value, unsolved, violation, shown, *arrays = json.loads(text)
         whole = arrays != ["omitted"]
-        worth, rows = (arrays[0], arrays[1:]) if whole and arrays else (None, [])
+        benefit, rows = (arrays[0], arrays[1:]) if whole and arrays else (None, [])
         slopes = Gradients(*map(_unpacked, rows)) if rows else None
-        worth = _unpacked(worth) if worth else None
+        benefit = _unpacked(benefit) if benefit else None
     except (ValueError, TypeError):
         return None
-    return Entry(key, Outcome(value, unsolved, worth, None, violation, shown, slopes), whole)
+    return Entry(key, Outcome(value, unsolved, benefit, None, violation, shown, slopes), whole)
 
 
 def _packed(array: NDArray[np.float64]) -> list[Any]:

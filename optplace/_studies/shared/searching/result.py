@@ -4,16 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from optplace._report.result import Result
+from optplace.algorithms.search import ALGORITHMS
 
-ALGORITHM_NAMES = {
-    "exhaustive": "Exhaustive search",
-    "guided": "Guided search",
-    "hybrid": "The hybrid search",
-    "ga": "The genetic algorithm",
-    "pso": "The particle swarm",
-    "pso-ring": "The particle swarm on a ring",
-    "random": "Random search",
-}
+ALGORITHM_NAMES = {name: each.title for name, each in ALGORITHMS.items()}
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

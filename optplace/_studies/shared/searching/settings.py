@@ -1,11 +1,13 @@
 """From `population`, `neighbourhood` and `setting` to each search's checked settings."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from optplace._options import Names, choice, names, number
+from optplace.algorithms.base import Algorithm, Range
 from optplace.algorithms.problem import Space
-from optplace.algorithms.settings import RANGES, default_settings, neighbourhoods
+from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError, unknown
 
 # `NAME=VALUE` texts, or a mapping.
@@ -31,31 +33,47 @@ def given_settings(options: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
-def settings_of(
-    algorithms: Mapping[str, str], space: Space, given: Mapping[str, Any]
-) -> dict[str, dict[str, Any]]:
-    """All the settings of each search, by its label. One that no search takes is refused."""
-    settings = {label: default_settings(name, space) for label, name in algorithms.items()}
+def configured(
+    algorithms: Mapping[str, Algorithm], space: Space, given: Mapping[str, Any]
+) -> dict[str, Algorithm]:
+    """Each search, by its label, with the given settings. One that no search takes is refused."""
+    suited = {label: each.suited_to(space) for label, each in algorithms.items()}
     for key in sorted(given, key=lambda key: "." in key):  # a search's own overrides the shared
         owner, _, name = key.rpartition(".")
-        labels = [choice("algorithm of a setting", owner, settings)] if owner else list(settings)
-        valid = dict.fromkeys(each for label in labels for each in settings[label])
+        labels = [choice("algorithm of a setting", owner, suited)] if owner else list(suited)
+        valid = dict.fromkeys(each for label in labels for each in suited[label].ranges)
         if name not in valid:
-            searches = " or ".join(labels)
-            if valid and name not in (*RANGES, "neighbourhood"):
+            if valid and not _is_a_setting(name):
                 raise unknown("setting", name, valid)
+            searches = " or ".join(labels)
             has = f"The settings are {', '.join(valid)}." if valid else "Choose ga or pso."
             raise InputError(f"{name} is not a setting of {searches} on this problem. {has}")
         for label in labels:
-            if name in settings[label]:
-                settings[label][name] = _checked(name, given[key], space)
-    return settings
+            if allowed := suited[label].ranges.get(name):
+                suited[label] = replace(
+                    suited[label], **{name: _checked(name, given[key], allowed)}
+                )
+    return suited
 
 
-def _checked(name: str, given: Any, space: Space) -> float | str:
-    if name == "neighbourhood":
-        return choice(name, given, neighbourhoods(space))
-    least, most, whole = RANGES[name]
+def settings_of(
+    algorithms: Mapping[str, str], space: Space, given: Mapping[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """All the settings of each search, by its label."""
+    named = {label: ALGORITHMS[name] for label, name in algorithms.items()}
+    return {label: each.settings for label, each in configured(named, space, given).items()}
+
+
+def _is_a_setting(name: str) -> bool:
+    """Of any search, with genes or without."""
+    spaces = [Space((0,), 1, genes) for genes in (0, 1)]
+    return any(name in each.suited_to(on).ranges for each in ALGORITHMS.values() for on in spaces)
+
+
+def _checked(name: str, given: Any, allowed: Range) -> float | str:
+    least, most, whole, choices = allowed
+    if choices:
+        return choice(name, given, choices)
     value = number(name, given, least)
     if value > most or (whole and value % 1):
         kind = "a whole number" if whole else "a number"
