@@ -1,10 +1,8 @@
-"""A result's charts, drawn as matplotlib figures and as SVG."""
+"""Charts, drawn as matplotlib figures and as SVG."""
 
 import io
 import re
 from hashlib import sha256
-from importlib import import_module
-from importlib.util import find_spec
 from typing import cast
 
 from matplotlib.figure import Figure
@@ -12,16 +10,9 @@ from matplotlib.text import Text
 
 from optplace._report.chart import Chart
 from optplace._report.plain import plain
-from optplace._report.result import Result
 from optplace._report.style import StyledFigure, house_style
 
 _TITLE_INCHES = 0.4
-
-
-def charts_of(result: Result) -> list[Chart]:
-    """The charts of a result, if its kind has any."""
-    module = f"{type(result).__module__.rpartition('.')[0]}.charts"
-    return list(import_module(module).charts(result)) if find_spec(module) else []
 
 
 def stacked(charts: list[Chart]) -> Figure:
@@ -30,10 +21,10 @@ def stacked(charts: list[Chart]) -> Figure:
     heights = [chart.size_inches[1] + _TITLE_INCHES for chart in charts]
     with house_style():
         figure = StyledFigure(figsize=(width, sum(heights)), layout="constrained")
-        parts = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)
-        for chart, part in zip(charts, parts.flat, strict=True):
-            part.suptitle(plain(chart.title), fontweight="bold")
-            chart.draw(cast(Figure, part))
+        panels = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)
+        for chart, panel in zip(charts, panels.flat, strict=True):
+            panel.suptitle(plain(chart.title), fontweight="bold")
+            chart.draw(cast(Figure, panel))
         _spell_out(figure)
     return figure
 

@@ -10,9 +10,10 @@ from optplace._options import path_to
 from optplace._report.csv_table import as_csv
 from optplace._report.lock import locked
 from optplace._report.own_files import OwnFiles
-from optplace._report.result import Result, as_json
+from optplace._report.report import Report
 from optplace._report.study_file import INPUT, JOURNAL, STUDY, study_files
 from optplace._report.study_record import Study
+from optplace.cases import Case
 from optplace.cases.atomic import write_atomically
 from optplace.cases.casefile import dumps
 from optplace.cases.errors import InputError
@@ -76,25 +77,24 @@ class StudyFolder:
         if self._holder and not self._is_new and not self.has_result:
             write_atomically(self.root / _HOLDER, json.dumps(self._holder | {"unsolved": True}))
 
-    def save(self, result: Result) -> None:
-        """Write the tables, the report, case.toml and result.json."""
+    def save(self, report: Report, case: Case | None, result_json: str, spent: int | None) -> None:
+        """Write the report's files, case.toml and result.json. `spent` counts evaluations."""
         from optplace._report.page import report_files
 
-        texts = {f"{table.name}.csv": as_csv(table) for table in result._tables()}
-        texts |= result._files() | report_files(result)
-        if result.case is not None:
-            texts[_CASE] = dumps(result.case)
-            self._files.protect(result.case.files)
-        content = result.to_dict()
-        texts[_RESULT] = as_json(content)
+        texts = {f"{table.name}.csv": as_csv(table) for table in report.tables}
+        texts |= {**report.files, **report_files(report)}
+        if case is not None:
+            texts[_CASE] = dumps(case)
+            self._files.protect(case.files)
+        texts[_RESULT] = result_json
         with _usable(self.root):
             for name, text in (self._description | texts).items():
                 self._files.refuse_loss(name, text)
             self.begin()
             self._files.write(texts)
             self._files.remove_all_but({*texts, *self._kept})
-        if self._holder.get("budget") is None and "evaluations" in content:
-            self._hold(content["evaluations"])
+        if self._holder.get("budget") is None and spent is not None:
+            self._hold(spent)
 
     def _hold(self, budget: object) -> None:
         if self._study:

@@ -4,13 +4,16 @@ import json
 import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TextIO
+
+from optplace._report.chart import Chart
+from optplace._report.report import Report
+from optplace._report.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from optplace._report.study_record import Study
-    from optplace._report.table import Table
     from optplace.cases import Case
 
 _FORMAT = 1
@@ -34,6 +37,7 @@ class Result(ABC):
 
     warnings: list[str]
     _study: "Study | None" = field(init=False, default=None)
+    _options: dict[str, str] = field(init=False, default_factory=dict)  # as the page lists them
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
@@ -44,13 +48,22 @@ class Result(ABC):
         from optplace._report.folder import opened
 
         with opened(folder, self._study, overwrite) as target:
-            target.save(self)
+            content = self.to_dict()
+            target.save(
+                self._full_report(), self.case, as_json(content), content.get("evaluations")
+            )
 
     def plot(self, name: str | None = None) -> "Figure":
         """The report's figures, one below another, or the one that is named."""
-        from optplace._report.page import plot
+        from optplace._report.figures import stacked
+        from optplace.cases.errors import InputError
 
-        return plot(self, name)
+        if not (charts := self._charts()):
+            raise InputError(f"The result of {self.command} has no figure.")
+        if not (chosen := [chart for chart in charts if name in (None, chart.name)]):
+            names = ", ".join(chart.name for chart in charts)
+            raise InputError(f"name: this result has no figure {name!r}; expected one of {names}.")
+        return stacked(chosen)
 
     @property
     def case(self) -> "Case | None":
@@ -64,14 +77,30 @@ class Result(ABC):
     __hash__ = None  # type: ignore[assignment]
 
     def __repr__(self) -> str:
-        from optplace._report.terminal import as_text
-
-        return as_text(self)
+        return self._text()
 
     def _repr_html_(self) -> str:
         from optplace._report.page import notebook_html
 
-        return notebook_html(self)
+        return notebook_html(self._report())
+
+    def _text(self, *, tables: bool = True, stream: TextIO | None = None) -> str:
+        from optplace._report.terminal import report_text
+
+        return report_text(self._report(tables=tables), stream)
+
+    def _report(self, *, tables: bool = True) -> Report:
+        return Report(self.command, self._answer(), self.warnings, self._tables() if tables else [])
+
+    def _full_report(self) -> Report:
+        from optplace._report.shown_options import shown_options
+
+        options = self._options or shown_options(self)
+        return self._report()._replace(charts=self._charts(), options=options, files=self._files())
+
+    def _charts(self) -> list[Chart]:
+        """The figures. Their module is imported only here, since it loads matplotlib."""
+        return []
 
     def _files(self) -> dict[str, str]:
         """Further files for `--out`, by name."""
@@ -86,5 +115,5 @@ class Result(ABC):
         """The answer in a few sentences."""
 
     @abstractmethod
-    def _tables(self) -> "list[Table]":
+    def _tables(self) -> list[Table]:
         """The evidence."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-MOST_PARTS = 200  # of a participation or a mode shape, so that a large grid's JSON stays small
+MOST_ENTRIES = 200  # of a participation or a mode shape, so that a large grid's JSON stays small
 
 
 @dataclass(frozen=True)

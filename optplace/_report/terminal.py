@@ -1,8 +1,8 @@
-"""A result as text: the answer, then the tables, then the warnings."""
+"""A report as text: the answer, then the tables, then the warnings."""
 
 import textwrap
 from collections.abc import Sequence
-from typing import TextIO
+from typing import Any, TextIO
 
 from rich import box
 from rich.cells import cell_len
@@ -11,15 +11,20 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from optplace._report.plain import plain
-from optplace._report.result import Result
+from optplace._report.report import Report
 from optplace._report.table import Table
 
 _GAP = 3  # between columns
 _UNLIMITED = 10_000  # files and pipes get whole lines, which can be searched
 
 
-def as_text(result: Result, *, tables: bool = True, stream: TextIO | None = None) -> str:
-    """The result in plain text or, for a `stream` that is a terminal, styled and fitted to it."""
+def as_text(result: Any, **how: Any) -> str:
+    """A result's own text."""
+    return str(result._text(**how))
+
+
+def report_text(report: Report, stream: TextIO | None = None) -> str:
+    """The report in plain text or, for a `stream` that is a terminal, styled and fitted to it."""
     terminal = stream is not None and stream.isatty()
     console = Console(
         file=stream,
@@ -28,10 +33,9 @@ def as_text(result: Result, *, tables: bool = True, stream: TextIO | None = None
         force_jupyter=False,
         color_system="auto" if terminal else None,
     )
-    blocks = [_wrap(result._answer(), console.width)]
-    if tables:
-        blocks += [_table(each, console) for each in result._tables() if each.shown and each.rows]
-    blocks.append(_wrap([f"Warning: {warning}" for warning in result.warnings], console.width))
+    blocks = [_wrap(report.answer, console.width)]
+    blocks += [_table(each, console) for each in report.tables if each.shown and each.rows]
+    blocks.append(_wrap([f"Warning: {warning}" for warning in report.warnings], console.width))
     return "\n\n".join(filter(None, blocks))
 
 
@@ -69,8 +73,8 @@ def _table(table: Table, console: Console) -> str:
         )
     hidden = len(table.rows) - len(rows)
     more = [f"... and {hidden} more; --json gives them all."] if hidden else []
-    parts = [_wrap([table.title], console.width), body, _wrap(more, console.width)]
-    return "\n".join(filter(None, parts))
+    blocks = [_wrap([table.title], console.width), body, _wrap(more, console.width)]
+    return "\n".join(filter(None, blocks))
 
 
 def _fit(columns: Sequence[Sequence[str]], line_width: int) -> list[int] | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from optplace._options import choice, word
+from optplace._report.table import Column
 from optplace.cases.errors import first_few
 
 _MOST_NAMED = 5
@@ -26,6 +27,10 @@ class Measure(NamedTuple):
     def is_percent(self) -> bool:
         """Whether a fraction is shown as a percentage."""
         return self.spec.endswith("%")
+
+    def column(self, key: str = "value") -> Column:
+        """A table's column of such values."""
+        return Column(key, self.heading, self.spec)
 
     def show(self, value: float) -> str:
         """A value with its unit."""

@@ -9,7 +9,6 @@ from scipy.stats import PermutationMethod, mannwhitneyu
 
 import optplace
 from optplace._cli.run import run
-from optplace._studies.compare.charts import charts
 from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.shared.running.watch import Interrupted
@@ -150,7 +149,7 @@ def test_runs_without_a_solution_rank_last_and_are_drawn():
     assert runs[0].value == result.algorithms["ga"].best is not None
     assert runs[-1].value is result.algorithms["ga"].worst is None
     json.dumps(result.to_dict(), allow_nan=False)
-    for chart in charts(result):
+    for chart in result._charts():
         chart.draw(figure := Figure())
         assert figure.axes[0].get_ylabel()
 

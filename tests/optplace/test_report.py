@@ -14,8 +14,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import optplace
 from optplace._report.chart import Chart
 from optplace._report.csv_table import as_csv
-from optplace._report.figures import as_svg, charts_of, inline, stacked
-from optplace._report.page import notebook_html, plot, report_files
+from optplace._report.figures import as_svg, inline, stacked
+from optplace._report.page import report_files
 from optplace._studies.shared.point.diagram import Diagram, Edge, Node
 from optplace._studies.shared.running.watch import Interrupted
 from optplace.cases.dc import Converter, DcBranch, DcBus
@@ -30,7 +30,7 @@ def texts(svg):
 
 
 def labels(result):
-    return {text.get_text() for text in plot(result, "network").axes[0].texts}
+    return {text.get_text() for text in result.plot("network").axes[0].texts}
 
 
 @pytest.fixture(scope="module")
@@ -42,8 +42,8 @@ def placed():
 def test_names_stay_text():
     buses = [replace(bus, name=name) for bus, name in zip(PJM.buses, NAMES, strict=True)]
     result = optplace.flow(replace(PJM, name=" ".join(NAMES), buses=buses))
-    files = report_files(result)
-    for page in (files["report.html"], notebook_html(result)):
+    files = report_files(result._full_report())
+    for page in (files["report.html"], result._repr_html_()):
         assert "<script" not in page
         assert all(f"<td>{name}</td>" in page for name in ["&lt;script&gt;", *NAMES[1:]])
     assert " ".join(NAMES) in texts(files["network.svg"])
@@ -52,11 +52,11 @@ def test_names_stay_text():
     cells = [row["name"] for row in csv.DictReader(io.StringIO(as_csv(table)))]
     assert cells == ["<script>", "'=1+1", *NAMES[2:]]
     assert all(repr(result).count(name) == 2 for name in NAMES)
-    assert plot(result, "voltages")._repr_png_().startswith(b"\x89PNG")
+    assert result.plot("voltages")._repr_png_().startswith(b"\x89PNG")
 
 
 def test_a_control_character_leaves_the_svg_readable():
-    network = charts_of(optplace.flow(replace(PJM, name="a\x01b")))[0]
+    network = optplace.flow(replace(PJM, name="a\x01b"))._charts()[0]
     assert "a\\x01b" in texts(as_svg(network))
 
 
@@ -76,7 +76,7 @@ def test_a_log_axis_has_plain_labels():
 
 
 def test_a_figure_is_the_same_whatever_the_callers_settings(placed):
-    network = charts_of(placed)[0]
+    network = placed._charts()[0]
     svg = as_svg(network)
     with mpl.rc_context({"font.size": 30, "svg.fonttype": "path"}):
         settings = mpl.rcParams.copy()
@@ -85,27 +85,27 @@ def test_a_figure_is_the_same_whatever_the_callers_settings(placed):
 
 
 def test_plot_gives_all_charts_or_the_one_named(placed):
-    assert len(plot(placed).subfigs) == 5
-    assert len(plot(placed, "ranking").subfigs) == 1
+    assert len(placed.plot().subfigs) == 5
+    assert len(placed.plot("ranking").subfigs) == 1
     with pytest.raises(optplace.InputError, match="network, ranking"):
-        plot(placed, "net")
+        placed.plot("net")
     with pytest.raises(optplace.InputError, match="no figure"):
-        plot(optplace.list_cases())
+        optplace.list_cases().plot()
 
 
 def test_before_is_the_opf_without_devices(placed):
-    axes = plot(placed, "voltages").axes[0]
+    axes = placed.plot("voltages").axes[0]
     for line, result in zip(axes.lines, (optplace.opf(PJM), placed), strict=False):
         voltages = [bus["vm"] for bus in result.to_dict()["buses"]]
         assert line.get_ydata() == pytest.approx(voltages, abs=1e-4)
-    bars = plot(placed, "loadings").axes[0].containers[1]
+    bars = placed.plot("loadings").axes[0].containers[1]
     loadings = [branch["loading"] for branch in placed.to_dict()["branches"] if branch["loading"]]
     assert sorted(bars.datavalues) == pytest.approx(100 * np.sort(loadings))
     assert f"UPFC {placed.best.devices[0].site}" in labels(placed)
 
 
 def test_no_labels_collide_on_118_buses():
-    figure = plot(optplace.flow("ieee118"), "network")
+    figure = optplace.flow("ieee118").plot("network")
     FigureCanvasAgg(figure).draw()
     boxes = [text.get_bbox_patch().get_window_extent() for text in figure.axes[0].texts]
     assert len(boxes) == 118
@@ -133,7 +133,7 @@ def test_links_and_dc_grids_are_drawn():
 
 def test_unrated_branches_show_their_flows():
     case = replace(PJM, branches=[replace(branch, rating_mva=0) for branch in PJM.branches])
-    files = report_files(optplace.flow(case, scale=[1, 50]))
+    files = report_files(optplace.flow(case, scale=[1, 50])._full_report())
     assert all("Flow (MVA)" in texts(files[name]) for name in ("network.svg", "loadings.svg"))
     assert "scale 50 (no solution)" in texts(files["scenarios.svg"])
     assert files["report.html"].count("Scenario: base case.") == 3
@@ -159,6 +159,6 @@ def interrupted():
     ids=["interrupted", "no baseline", "nothing built"],
 )
 def test_unusual_endings_have_reports(study, words):
-    files = report_files(study())
+    files = report_files(study()._full_report())
     assert words in files["report.html"]
     assert "Sites" in texts(files["ranking.svg"])

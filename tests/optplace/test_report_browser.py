@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import optplace
-from optplace._report.page import notebook_html, report_files
+from optplace._report.page import report_files
 
 pytestmark = pytest.mark.slow
 
@@ -50,7 +50,7 @@ def test_a_report_opens_offline(page, command, tmp_path):
     study, *compared = command.split()
     cases = [replace(optplace.load(case), name=NAME)] if case else []
     result = getattr(optplace, study)(*compared, *cases, **options)
-    files, path = report_files(result), tmp_path / "report.html"
+    files, path = report_files(result._full_report()), tmp_path / "report.html"
     path.write_text(files["report.html"], "utf-8")
     complaints, requests = [], []
     page.on("console", lambda message: complaints.append(message.text))
@@ -72,7 +72,7 @@ def test_styles_stay_out_of_the_notebook(page):
     styles = """all => all.map(each => ["margin", "padding", "font", "border", "textAlign"].map(
         name => getComputedStyle(each)[name]))"""
     seen = []
-    for output in ("", notebook_html(optplace.flow("pjm5"))):
+    for output in ("", optplace.flow("pjm5")._repr_html_()):
         page.set_content(f"<main>{notebook}</main>{output}")
         seen.append(page.eval_on_selector_all("main *", styles))
     assert seen[0] == seen[1]

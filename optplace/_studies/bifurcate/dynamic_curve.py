@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from optplace._studies.bifurcate.result import BifurcateResult, Bifurcation, Limit, Loading, Step
+from optplace._studies.bifurcate.points import Bifurcation, Limit, Loading, Step
+from optplace._studies.bifurcate.result import BifurcateResult
 from optplace.algorithms.continuation import Curve, Equations, Equilibrium, Event, trace
 from optplace.cases import Case
 from optplace.formulations.dynamics.dae import Signal
@@ -21,7 +22,7 @@ from optplace.formulations.network import Floats
 
 _LEAST_SCALE = 0.05
 _SAME_SCALE = 3e-4  # the corner that a limit makes is located about this closely
-_SAME_ROOT = 1e-4
+_SAME_EIGENVALUE = 1e-4
 
 
 class DynamicCurve:
@@ -116,26 +117,28 @@ class DynamicCurve:
             frequency_hz=event.frequency_hz,
             participation=self._participation(event, a, free),
             eigenvalues=at.roots.tolist(),
-            unreduced_eigenvalues=self._unreduced_roots(at, xi, free),
+            unreduced_eigenvalues=self._unreduced_eigenvalues(at, xi, free),
             limit=next(causes, None),
             **self._loading(at),
         )
 
     def _participation(self, event: Event, a: Floats, free: FreeMotions) -> dict[str, float]:
-        names, root, pivots = self._growth.dae.x.names, event.root, {}
+        names, crossing, pivots = self._growth.dae.x.names, event.root, {}
         if event.kind == "saddle-node":
-            # A root at zero merges with the free motions, so its parts are measured from them.
+            # A zero eigenvalue merges with the free motions, so they are taken out first.
             pivots = {names[index]: 0.0 for index in free.pivots}
             a, names = free.reduce(a), [names[index] for index in free.kept]
             free = FreeMotions.of(a, [])
-        mode = min(  # at a singularity, the root that passes through infinity
+        mode = min(  # at a singularity, the eigenvalue that passes through infinity
             modes_of(a, free, names),
-            key=lambda m: -abs(m.eigenvalue) if root is None else abs(m.eigenvalue - root),
+            key=lambda m: -abs(m.eigenvalue) if crossing is None else abs(m.eigenvalue - crossing),
             default=None,
         )
         return mode.participation | pivots if mode else {}
 
-    def _unreduced_roots(self, at: Equilibrium, xi: float, free: FreeMotions) -> list[complex]:
+    def _unreduced_eigenvalues(
+        self, at: Equilibrium, xi: float, free: FreeMotions
+    ) -> list[complex]:
         matrix = self._unreduced.without(free, self._unreduced.matrix(at.jacobian, at.y, xi))
         return np.sort_complex(np.linalg.eigvals(matrix))[::-1].tolist()  # type: ignore[no-any-return]
 
@@ -174,9 +177,9 @@ class DynamicCurve:
                 f"the curve reaches {most:.6f}."
             )
         case, warnings = snapshot(self._growth, lambda expressions: self._read(at, expressions))
-        roots = LinearPlant(case, self._skip_unknown).roots
-        gaps = [np.abs(at.roots - root).min() / max(abs(root), 1) for root in roots]
-        if max(gaps, default=0) > _SAME_ROOT:
+        eigenvalues = LinearPlant(case, self._skip_unknown).roots
+        gaps = [np.abs(at.roots - each).min() / max(abs(each), 1) for each in eigenvalues]
+        if max(gaps, default=0) > _SAME_EIGENVALUE:
             warnings.append(
                 "The saved case has this equilibrium's flows, but not quite its modes. A case "
                 "starts its controls afresh: off their limits, and with any figure that depends "

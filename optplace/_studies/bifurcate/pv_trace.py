@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from optplace._studies.bifurcate.result import Bifurcation, Limit, Step
+from optplace._studies.bifurcate.points import Bifurcation, Limit, Step
 from optplace.algorithms.continuation.path import Lost, Path, Station
 from optplace.formulations.flow.growth import GrowingFlow
 from optplace.formulations.network import Floats
@@ -137,13 +137,13 @@ class PvTrace:
     def _turn(self, at: Station, limit: str | None = None) -> None:
         """The nose. The buses take part as their voltages move along the curve there."""
         moves, buses = self._flow.voltages(at.tangent) ** 2, self._flow.network.buses
-        parts = {
+        factors = {
             f"voltage@{buses[bus].number}": float(moves[bus] / moves.sum())
             for bus in np.argsort(-moves, kind="stable")
             if moves[bus] > 1e-12
         }
         place = self._place(at.z)
-        self.nose = Bifurcation(kind="saddle-node", participation=parts, limit=limit, **place)
+        self.nose = Bifurcation(kind="saddle-node", participation=factors, limit=limit, **place)
 
     def _record(self, z: Floats) -> None:
         self.curve.append(Step(stable=not self.nose, **self._place(z)))

@@ -1,22 +1,14 @@
 """The result of `bifurcate`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass
 from typing import Any, Literal
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
-from optplace._report.table import MOST_PARTS, Column, Table
-from optplace._report.wording import listed
+from optplace._report.table import Column, Table
+from optplace._studies.bifurcate.points import WHERE, Bifurcation, Limit, Loading, Step
 from optplace.cases import Case
 
-_ROOTS_IN_JSON = 6  # of each step
-_WHERE = (
-    Column("scale", "Scale", ".5f"),
-    Column("load_mw", "Load (MW)", ".2f"),
-    Column("voltage", "Lowest voltage (pu)", ".4f"),
-    Column("bus", "At bus", "d"),
-)
 _ENDS = {
     "floor": "The curve ends at the lowest voltage asked for",
     "range": "The curve ends where the load has fallen well below its start",
@@ -25,78 +17,6 @@ _ENDS = {
     "stuck": "The curve cannot be followed further",
     "device": "The curve ends where a device runs out",
 }
-
-
-@dataclass(frozen=True, kw_only=True)
-class Loading:
-    """A place on the curve. `scale` multiplies the loads that grow; `load_mw` sums all loads."""
-
-    scale: float
-    load_mw: float
-    voltage: float  # the lowest
-    bus: int  # where that is
-
-    def _keys(self) -> dict[str, Any]:
-        """As JSON."""
-        return {column.key: getattr(self, column.key) for column in _WHERE}
-
-    def __str__(self) -> str:
-        return (
-            f"{self.load_mw:.2f} MW (scale {self.scale:.5f}), "
-            f"with {self.voltage:.4f} pu at bus {self.bus}"
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Step(Loading):
-    """One equilibrium. On a power flow's curve, `stable` means before the nose."""
-
-    stable: bool
-    roots: Sequence[complex] = ()  # the rightmost first
-
-    def _keys(self) -> dict[str, Any]:
-        """As JSON, with one of each conjugate pair."""
-        upper = [root for root in self.roots if root.imag >= 0]
-        return vars(self) | {"roots": _root_keys(upper[:_ROOTS_IN_JSON])}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Limit(Loading):
-    """Where a regulator or a generator meets a limit, which `name` gives in a few words."""
-
-    name: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Bifurcation(Loading):
-    """A point at which stability changes."""
-
-    kind: str  # hopf, saddle-node or singularity-induced
-    frequency_hz: float = 0.0
-    participation: Mapping[str, float] = field(default_factory=dict)  # shares of 1, largest first
-    eigenvalues: Sequence[complex] = ()
-    unreduced_eigenvalues: Sequence[complex] = ()
-    limit: str | None = None  # the limit that brings it about, if one does
-
-    def _keys(self) -> dict[str, Any]:
-        """As JSON."""
-        own = {
-            "participation": dict(islice(self.participation.items(), MOST_PARTS)),
-            "eigenvalues": _root_keys(self.eigenvalues),
-            "unreduced_eigenvalues": _root_keys(self.unreduced_eigenvalues),
-        }
-        return {"kind": self.kind} | vars(self) | own
-
-    @property
-    def _title(self) -> str:
-        """Its kind, as it stands in a sentence."""
-        return "Hopf" if self.kind == "hopf" else self.kind
-
-    @property
-    def _who(self) -> str:
-        """The states with the largest parts."""
-        parts = islice(self.participation.items(), 3)
-        return listed([name for rank, (name, part) in enumerate(parts) if part > 0.01 or not rank])
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -145,7 +65,7 @@ class BifurcateResult(Result):
         }
 
     def _answer(self) -> list[str]:
-        answer = self._verdict()
+        answer = self._finding()
         if self.model == "power-flow":
             answer.append("This is the power flow's limit; oscillations may set in earlier.")
         elif self.nose:
@@ -153,7 +73,7 @@ class BifurcateResult(Result):
         end = f"{_ENDS[self.stop]}, at {self.curve[-1]}. {self._stop_cause}"
         return [*answer, end.rstrip()]
 
-    def _verdict(self) -> list[str]:
+    def _finding(self) -> list[str]:
         name, start = self._case.name, self.curve[0]
         if self.unstable_at_start:
             return [f"{name} is already unstable at {start}, so it has no margin."]
@@ -174,19 +94,20 @@ class BifurcateResult(Result):
             answer.append(f"The oscillation is at {first.frequency_hz:.3f} Hz.")
         return answer + [f"The largest parts are those of {first._who}."] * bool(first._who)
 
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.bifurcate.charts import charts
+
+        return charts(self.curve, self.points, self.limits, dynamic=self.model == "dynamic")
+
     def _tables(self) -> list[Table]:
         hertz = [Column("frequency_hz", "Frequency (Hz)", ".3f")] * (self.model == "dynamic")
-        columns = (Column("kind", "Kind"), *_WHERE, *hertz, Column("who", "Who takes part"))
+        columns = (Column("kind", "Kind"), *WHERE, *hertz, Column("who", "Who takes part"))
         points = [vars(point) | {"who": point._who} for point in self.points]
         limits = [vars(limit).copy() for limit in self.limits]
         steps = [step._keys() for step in self.curve]
         tables = [
             Table("points", "Bifurcations", columns, points),
-            Table("limits", "Limits met", (Column("name", "Limit"), *_WHERE), limits, 10),
-            Table("curve", "Curve", (*_WHERE, Column("stable", "Stable")), steps, 0),
+            Table("limits", "Limits met", (Column("name", "Limit"), *WHERE), limits, 10),
+            Table("curve", "Curve", (*WHERE, Column("stable", "Stable")), steps, 0),
         ]
         return [table for table in tables if table.rows]
-
-
-def _root_keys(roots: Sequence[complex]) -> list[dict[str, float]]:
-    return [{"real": float(root.real), "imag": float(root.imag)} for root in roots]

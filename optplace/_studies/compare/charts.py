@@ -1,6 +1,7 @@
 """The figures of a comparison."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from optplace._report.chart import Chart
 from optplace._report.style import legend_above
-from optplace._studies.compare.result import CompareResult
+from optplace._report.wording import Measure
 from optplace._studies.compare.runs import Entrant
 from optplace.algorithms.statistics import quantile
 
@@ -18,41 +19,44 @@ _LINE_STYLES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)), (0, (6, 2)), (0, (1, 1
 _MOST_POINTS = 400
 
 
-def charts(result: CompareResult) -> list[Chart]:
+class Compared(NamedTuple):
+    """Each algorithm's runs, and what they are measured against."""
+
+    algorithms: dict[str, Entrant]
+    budget: int
+    optimum: float | None
+    measure: Measure
+
+
+def charts(compared: Compared) -> list[Chart]:
     """Convergence, the final values and, where the optimum is known, how soon runs reach it."""
-    if all(value is None for each in result.algorithms.values() for value in each.values):
+    if all(value is None for each in compared.algorithms.values() for value in each.values):
         return []
+    band = "The best value so far: the median of the runs, in a band between their quartiles."
+    boxes = (
+        "A dot is a run with a solution. A box spans their quartiles, with a line at the "
+        "median, and its whiskers reach the best and the worst."
+    )
     found = [
-        Chart(
-            "convergence",
-            "Convergence",
-            "The best value so far: the median of the runs, in a band between their quartiles.",
-            partial(_convergence, result),
-        ),
-        Chart(
-            "box-plots",
-            "Final values",
-            "A dot is a run with a solution. A box spans their quartiles, with a line at the "
-            "median, and its whiskers reach the best and the worst.",
-            partial(_boxes, result),
-        ),
+        Chart("convergence", "Convergence", band, partial(_convergence, compared)),
+        Chart("box-plots", "Final values", boxes, partial(_boxes, compared)),
     ]
-    if result.optimum is not None:
+    if compared.optimum is not None:
         caption = "The share of the runs that have reached the optimum."
-        found.append(Chart("success", "Reaching the optimum", caption, partial(_success, result)))
+        found.append(Chart("success", "Reaching the optimum", caption, partial(_success, compared)))
     return found
 
 
-def _convergence(result: CompareResult, figure: Figure) -> None:
+def _convergence(compared: Compared, figure: Figure) -> None:
     axes = figure.add_subplot()
-    spent = np.unique(np.geomspace(1, result.budget, _MOST_POINTS).round())
-    for index, (label, entrant) in enumerate(result.algorithms.items()):
-        better, middle, worse = _quartiles(entrant, spent, result._measure.more_is_better)
+    spent = np.unique(np.geomspace(1, compared.budget, _MOST_POINTS).round())
+    for index, (label, entrant) in enumerate(compared.algorithms.items()):
+        better, middle, worse = _quartiles(entrant, spent, compared.measure.more_is_better)
         colour, style = f"C{index}", _LINE_STYLES[index % len(_LINE_STYLES)]
         axes.fill_between(spent, better, worse, step="post", color=colour, alpha=0.2, linewidth=0)
         axes.step(spent, middle, where="post", color=colour, linestyle=style, label=label)
     axes.set(xlabel="Evaluations", xscale="log")
-    _value_axis(result, axes)
+    _value_axis(compared, axes)
     legend_above(axes)
 
 
@@ -67,9 +71,9 @@ def _quartiles(entrant: Entrant, spent: NDArray[np.float64], rising: bool) -> ND
     return np.array([[quantile(each, q) for each in ordered.T.tolist()] for q in (0.25, 0.5, 0.75)])
 
 
-def _boxes(result: CompareResult, figure: Figure) -> None:
+def _boxes(compared: Compared, figure: Figure) -> None:
     axes, labels = figure.add_subplot(), []
-    for index, (label, entrant) in enumerate(result.algorithms.items()):
+    for index, (label, entrant) in enumerate(compared.algorithms.items()):
         values = [value for value in entrant.values if value is not None]
         missing = len(entrant.runs) - len(values)
         labels.append(f"{label}\n({missing} unsolved)" if missing else label)
@@ -80,28 +84,28 @@ def _boxes(result: CompareResult, figure: Figure) -> None:
             axes.plot(across, values, "o", color=f"C{index}", markersize=4, alpha=0.8, zorder=3)
     axes.set_xticks(range(len(labels)), labels)
     axes.set(xlabel="Algorithm", xlim=(-0.6, len(labels) - 0.4))
-    _value_axis(result, axes)
-    if result.optimum is not None:
+    _value_axis(compared, axes)
+    if compared.optimum is not None:
         legend_above(axes)
 
 
-def _success(result: CompareResult, figure: Figure) -> None:
+def _success(compared: Compared, figure: Figure) -> None:
     axes = figure.add_subplot()
-    for index, (label, entrant) in enumerate(result.algorithms.items()):
+    for index, (label, entrant) in enumerate(compared.algorithms.items()):
         arrivals = entrant._arrivals
         shares = np.append(np.arange(len(arrivals) + 1), len(arrivals)) / len(entrant.runs)
         colour, style = f"C{index}", _LINE_STYLES[index % len(_LINE_STYLES)]
-        spent = [0, *arrivals, result.budget]
+        spent = [0, *arrivals, compared.budget]
         axes.step(spent, shares, where="post", color=colour, linestyle=style, label=label)
     axes.set(xlabel="Evaluations", ylabel="Runs at the optimum (%)", ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
     legend_above(axes)
 
 
-def _value_axis(result: CompareResult, axes: Axes) -> None:
-    measure = result._measure
-    if result.optimum is not None:
-        axes.axhline(result.optimum, color="0.4", linestyle=":", linewidth=1, label="optimum")
+def _value_axis(compared: Compared, axes: Axes) -> None:
+    measure = compared.measure
+    if compared.optimum is not None:
+        axes.axhline(compared.optimum, color="0.4", linestyle=":", linewidth=1, label="optimum")
     if measure.is_percent:
         axes.set_ylabel(f"{measure.heading} (%)")
         axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))

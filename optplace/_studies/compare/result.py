@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, counted, listed
@@ -113,20 +114,25 @@ class CompareResult(Result):
             sentences.append("So few runs can hardly show a difference.")
         return sentences
 
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.compare.charts import Compared, charts
+
+        return charts(Compared(self.algorithms, self.budget, self.optimum, self._measure))
+
     def _tables(self) -> list[Table]:
         spec, label = self._measure.spec, Column("label", "Algorithm")
-        figures = [Column(key, key.title(), spec) for key in ("best", "median", "worst", "spread")]
+        scores = [Column(key, key.title(), spec) for key in ("best", "median", "worst", "spread")]
         if self.optimum is not None:
-            figures.append(Column("success_rate", "Success", ".0%"))
-            figures.append(Column("median_to_optimum", "Evaluations to optimum", ".0f"))
-        figures.append(Column("median_seconds", "Time (s)", ".2f"))
+            scores.append(Column("success_rate", "Success", ".0%"))
+            scores.append(Column("median_to_optimum", "Evaluations to optimum", ".0f"))
+        scores.append(Column("median_seconds", "Time (s)", ".2f"))
         summary = [
-            {"label": name} | {column.key: getattr(each, column.key) for column in figures}
+            {"label": name} | {column.key: getattr(each, column.key) for column in scores}
             for name, each in self.algorithms.items()
         ]
         title = f"{self._measure.heading} over the runs; the spread is between the quartiles"
         tables = [
-            Table("algorithms", title, [label, *figures], summary),
+            Table("algorithms", title, [label, *scores], summary),
             _test_table("tests", "the final values", self.tests),
         ]
         if self.speed_tests:
@@ -136,7 +142,7 @@ class CompareResult(Result):
         columns = [
             label,
             Column("seed", "Seed", "d"),
-            Column("value", self._measure.heading, spec),
+            self._measure.column(),
             Column("place", "Place", "d"),
             Column("evaluations", "Evaluations", "d"),
             Column("to_optimum", "To optimum", "d"),

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
-from optplace._report.table import Column, Table
-from optplace._report.wording import counted, listed
+from optplace._report.table import Table
+from optplace._report.wording import Measure, counted, listed
 from optplace._studies.flow.extremes import EXTREME_COLUMNS, extreme_keys, worst_of
 from optplace._studies.shared.point.keys import losses_mw, point_keys, point_summary, point_tables
 from optplace._studies.shared.scenarios import PerScenario, scenario_table
@@ -14,6 +15,8 @@ from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.formulations.network import Network
 from optplace.formulations.point import OperatingPoint, with_voltages_and_output
+
+_LOSSES = Measure("losses", "MW", "z.4f")
 
 
 class Flow(NamedTuple):
@@ -86,14 +89,22 @@ class FlowResult(Result):
             )
         return answer
 
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.shared.point.charts import point_charts
+        from optplace._studies.shared.scenario_chart import scenario_charts
+
+        flows = self._flows
+        losses = [losses_mw(*flow) if flow else None for flow in flows.answers]
+        of_first = point_charts(flows, point_keys(*flows.first))
+        return of_first + scenario_charts(flows.scenarios, _LOSSES, losses)
+
     def _tables(self) -> list[Table]:
         tables = point_tables(point_keys(*self._flows.first))
         if not (rows := self._flows.keys(_summary).get("scenarios")):
             return tables
         if any(row["outage"] for row in rows):  # a terminal shows only the first rows
             rows.sort(key=_worst_first)
-        losses = Column("value", "Losses (MW)", "z.4f")
-        return [scenario_table(rows, losses, *EXTREME_COLUMNS), *tables]
+        return [scenario_table(rows, _LOSSES.column(), *EXTREME_COLUMNS), *tables]
 
 
 def _summary(flow: Flow) -> dict[str, Any]:

@@ -7,31 +7,40 @@ from matplotlib.figure import Figure
 
 from optplace._report.chart import Chart
 from optplace._report.style import BLACK, BLUE, VERMILION
-from optplace._studies.infeed.result import InfeedResult
 from optplace.formulations.infeed import curves
+from optplace.formulations.infeed.limits import modes_of
+from optplace.formulations.infeed.model import Links, Point
 
 _CRITERIA = {"standard": (BLUE, "--", "s"), "modal": (VERMILION, "-", "o")}
+Limits = dict[str, list[Point | None]]
 
 
-def charts(result: InfeedResult) -> list[Chart]:
+def charts(
+    links: Links,
+    rated: Point,
+    limits: Limits,
+    critical_escr: float | None,
+    response: dict[str, Any] | None,
+) -> list[Chart]:
     """The planes are those of the two links that take most part in the weakest mode."""
-    found = [_power_curves(result)]
-    if len(result._links) > 1:
-        first, second = sorted(np.argsort(-result.participation[0], kind="stable")[:2].tolist())
-        found += [_boundaries(result, (first, second)), _surface(result, (first, second))]
-    return found + ([_response(response)] if (response := result.response) else [])
+    found = [_power_curves(links, rated, limits)]
+    if len(links) > 1:
+        first, second = sorted(np.argsort(-modes_of(rated)[1][0], kind="stable")[:2].tolist())
+        found.append(_boundaries(links, rated, critical_escr, (first, second)))
+        found.append(_surface(links, rated, limits, (first, second)))
+    return found + ([_response(response)] if response else [])
 
 
-def _power_curves(result: InfeedResult) -> Chart:
+def _power_curves(links: Links, rated: Point, limits: Limits) -> Chart:
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        for i in result._each_link:
-            points = curves.power_curve(result._links, result._rated, i)
+        for i in range(len(links)):
+            points = curves.power_curve(links, rated, i)
             currents, powers = [p.currents[i] for p in points], [p.powers[i] for p in points]
             axes.plot(currents, powers, label=f"Link {i + 1}")
         for name, (_, _, marker) in _CRITERIA.items():
-            limits = [(p.currents[i], p.powers[i]) for i, p in enumerate(result._limits[name]) if p]
-            x, y = np.reshape(limits, (-1, 2)).T
+            peaks = [(p.currents[i], p.powers[i]) for i, p in enumerate(limits[name]) if p]
+            x, y = np.reshape(peaks, (-1, 2)).T
             axes.plot(x, y, marker, color=BLACK, fillstyle="none", label=f"{name.title()} limit")
         axes.plot(1, 1, "*", color=BLACK, label="Operating point")
         axes.set(xlabel="Current (pu)", ylabel="Power (pu)", xlim=(0, None), ylim=(0, None))
@@ -41,10 +50,11 @@ def _power_curves(result: InfeedResult) -> Chart:
     return Chart("power-curves", "Maximum power curves", caption, draw)
 
 
-def _boundaries(result: InfeedResult, pair: curves.Pair) -> Chart:
+def _boundaries(
+    links: Links, rated: Point, critical_escr: float | None, pair: curves.Pair
+) -> Chart:
     def draw(figure: Figure) -> None:
-        links, rated = result._links, result._rated
-        strongest = max(3 * (result.critical_escr or 1), 1.25 * links.escr[list(pair)].max())
+        strongest = max(3 * (critical_escr or 1), 1.25 * links.escr[list(pair)].max())
         loaded = curves.current_boundaries(links, rated, pair)
         planes = {
             "currents": ("Current {} (pu)", loaded),
@@ -71,11 +81,11 @@ def _boundaries(result: InfeedResult, pair: curves.Pair) -> Chart:
     return Chart("boundaries", "Stability boundaries", caption, draw, (7.0, 2.9))
 
 
-def _surface(result: InfeedResult, pair: curves.Pair) -> Chart:
+def _surface(links: Links, rated: Point, limits: Limits, pair: curves.Pair) -> Chart:
     def draw(figure: Figure) -> None:
-        peaks = [p.currents[i] for i in pair if (p := result._limits["standard"][i])]
+        peaks = [p.currents[i] for i in pair if (p := limits["standard"][i])]
         most = 1.2 * max([1.0, *peaks])
-        currents, powers = curves.power_surface(result._links, result._rated, pair, most)
+        currents, powers = curves.power_surface(links, rated, pair, most)
         x, y = np.meshgrid(currents, currents, indexing="ij")
         for side, link in enumerate(pair):
             axes: Any = figure.add_subplot(1, 2, side + 1, projection="3d", computed_zorder=False)

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
@@ -27,7 +28,7 @@ _OUTCOMES = {
 
 @dataclass(frozen=True)
 class Criterion:
-    """The verdict at rated current, and each link's limit on its own base; None if it has none."""
+    """Stability at rated current, and each link's limit on its own base; None if it has none."""
 
     stable: bool
     current_limits: list[float | None]
@@ -119,12 +120,12 @@ class InfeedResult(Result):
             "stable" if c.stable else "unstable" for c in (self.modal, self.standard)
         )
         link = int(self.participation[0].argmax())
-        verdict = (
+        stability = (
             f"At rated current, the grid with {counted(len(self._links), 'link')} is {modal} by "
             f"the modal criterion {'and' if modal == standard else 'but'} {standard} by the "
             f"standard one. The least eigenvalue is {self.eigenvalues[0]:z.4f}."
         )
-        answer = [verdict]
+        answer = [stability]
         if point := self._limits["modal"][link]:
             answer.append(
                 f"Link {link + 1} takes the largest part in it, and meets its modal limit at a "
@@ -136,6 +137,11 @@ class InfeedResult(Result):
         if self._response:
             answer.append(_OUTCOMES[self._response.outcome].format(self._response.decided_s))
         return answer
+
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.infeed.charts import charts
+
+        return charts(self._links, self._rated, self._limits, self.critical_escr, self.response)
 
     def _tables(self) -> list[Table]:
         numbers = [i + 1 for i in self._each_link]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
@@ -117,6 +118,12 @@ class ModesResult(Result):
             banded = any(map(self._in_band, solved))
             answer.append(text + f", and the lowest damping is {lowest:z.4f}" * banded + ".")
         return answer
+
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.modes.charts import charts
+
+        modes = [mode for each in self._spectra.solved for mode in each.modes]
+        return charts(modes, self.modes, self._band_hz)
 
     def _tables(self) -> list[Table]:
         columns = (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from optplace._report.table import MOST_PARTS, Column, Table
+from optplace._report.table import MOST_ENTRIES, Column, Table
 from optplace._report.wording import counted, listed
 from optplace.cases.errors import first_few
 from optplace.formulations.modal.modes import Mode, decays
@@ -24,7 +24,7 @@ _COLUMNS = (
 )
 
 
-def root_keys(mode: Mode) -> dict[str, Any]:
+def eigenvalue_keys(mode: Mode) -> dict[str, Any]:
     """A mode's eigenvalue and kind."""
     return {
         "real": mode.eigenvalue.real,
@@ -37,11 +37,11 @@ def root_keys(mode: Mode) -> dict[str, Any]:
 
 def mode_keys(mode: Mode) -> dict[str, Any]:
     """Those, with its participation and shape."""
-    return root_keys(mode) | {
-        "participation": dict(islice(mode.participation.items(), MOST_PARTS)),
+    return eigenvalue_keys(mode) | {
+        "participation": dict(islice(mode.participation.items(), MOST_ENTRIES)),
         "shape": {
             name: {"magnitude": abs(entry), "angle_deg": math.degrees(cmath.phase(entry))}
-            for name, entry in largest_swings(mode)[:MOST_PARTS]
+            for name, entry in largest_swings(mode)[:MOST_ENTRIES]
         },
     }
 
@@ -55,15 +55,15 @@ def mode_table(
     modes: Sequence[Mode], name: str = "modes", title: str = "Modes", shown: int = 12
 ) -> Table:
     """The modes, with who takes part in words."""
-    rows = [root_keys(mode) | {"who": who_takes_part(mode)} for mode in modes]
+    rows = [eigenvalue_keys(mode) | {"who": who_takes_part(mode)} for mode in modes]
     return Table(name, title, _COLUMNS, rows, shown)
 
 
 def who_takes_part(mode: Mode) -> str:
-    """`2, 3 against 1` for a swing of machines, else the states with the largest parts."""
+    """`2, 3 against 1` for a swing of machines, else the states with the largest participation."""
     if mode.kind == "control":
         return ", ".join(
-            name for name, part in islice(mode.participation.items(), 2) if part > 0.01
+            name for name, factor in islice(mode.participation.items(), 2) if factor > 0.01
         )
     swings = largest_swings(mode)
     sides = [

@@ -42,8 +42,10 @@ def spectrum(sets: Mapping[str, Sequence[Mode]], band_hz: tuple[float, float] | 
             axes.hlines(band_hz, left, right, color="C2", linestyle="--", label="band")
         _damping_lines(axes, left, right, top)
         for (label, modes), style in zip(sets.items(), _MARKERS[-len(sets) :], strict=True):
-            roots = np.array([mode.eigenvalue for mode in modes], complex)
-            axes.scatter(roots.real, frequency_hz(roots), label=label, zorder=3, **style)
+            eigenvalues = np.array([mode.eigenvalue for mode in modes], complex)
+            axes.scatter(
+                eigenvalues.real, frequency_hz(eigenvalues), label=label, zorder=3, **style
+            )
         figure.legend(loc="outside lower center", ncols=4)
 
     caption = "Dotted lines have equal damping. Roots far to the left or above are out of view."

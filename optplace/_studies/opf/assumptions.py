@@ -33,7 +33,7 @@ def _of_outages(dispatch: Dispatch) -> list[str]:
             f"Each outage had {own} of its own. What is shown and saved is for the "
             "first solved scenario alone, and may break limits in an outage."
         )
-    if dispatch.verdict.objective.averaged:
+    if dispatch.solution.objective.averaged:
         how = "The scenarios of one scale" if points.weighted else "Scenarios"
         payback = ", so no payback is given" * bool(dispatch.price)
         sentences.append(

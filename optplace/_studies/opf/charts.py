@@ -4,27 +4,21 @@ from collections.abc import Sequence
 
 from optplace._report.chart import Chart
 from optplace._studies.opf.dispatch import Dispatch
-from optplace._studies.opf.result import OpfResult
 from optplace._studies.shared.point.charts import point_charts
 from optplace._studies.shared.point.keys import point_keys
-from optplace._studies.shared.scenario_chart import of_first_solved, scenario_charts
+from optplace._studies.shared.scenario_chart import scenario_charts
 from optplace.formulations.opf.problem import Optimum
 
 
-def charts(result: OpfResult) -> list[Chart]:
-    """The first solved scenario, and the value in each."""
-    return dispatch_charts(result._dispatch)
-
-
-def dispatch_charts(dispatch: Dispatch) -> list[Chart]:
+def charts(dispatch: Dispatch) -> list[Chart]:
     """A dispatch, beside the one without its new devices where that was solved."""
-    points, chosen = dispatch.points, [site.name for site in dispatch.verdict.sites]
+    points, chosen = dispatch.points, [site.name for site in dispatch.solution.sites]
     before = dispatch.before.optima if chosen and dispatch.before.solved else []
     network, old = points.first.network, before[points.first_index] if before else None
     old_keys = point_keys(network, old.point) if old else None
-    after = _values(dispatch.verdict.optima)
+    after = _values(dispatch.solution.optima)
     return [
-        *of_first_solved(point_charts(network, points.first.keys(), old_keys, chosen), points),
+        *point_charts(points, points.first.keys(), old_keys, chosen),
         *scenario_charts(points.scenarios, dispatch.measure, after, _values(before)),
     ]
 

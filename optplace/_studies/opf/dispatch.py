@@ -44,7 +44,7 @@ class Solved(NamedTuple):
 class Dispatch:
     """New devices with their settings, and the objective's value with them."""
 
-    verdict: PlacementSolution
+    solution: PlacementSolution
     points: PerScenario[Solved]
     price: Price | None
     before: PlacementSolution  # without new devices
@@ -54,8 +54,8 @@ class Dispatch:
     @property
     def value(self) -> float:
         """In the objective's own unit, over the scenarios that have a solution."""
-        assert self.verdict.value is not None
-        return self.verdict.value
+        assert self.solution.value is not None
+        return self.solution.value
 
     @property
     def devices(self) -> tuple[Device, ...]:
@@ -65,16 +65,16 @@ class Dispatch:
     @property
     def measure(self) -> Measure:
         """How the value reads."""
-        return MEASURES[self.verdict.objective.name]
+        return MEASURES[self.solution.objective.name]
 
     @property
     def has_outages(self) -> bool:
         """Whether a scenario with an outage has a solution."""
-        return any(self.points.scenarios[index].outage for index in self.verdict.solved_in)
+        return any(self.points.scenarios[index].outage for index in self.solution.solved_in)
 
     def gain(self, scenarios: set[int]) -> float | None:
         """What the new devices gain in these scenarios. None unless all are solved both ways."""
-        old, new = (each.within(scenarios).value for each in (self.before, self.verdict))
+        old, new = (each.within(scenarios).value for each in (self.before, self.solution))
         if old is None or new is None or scenarios - self.compared:
             return None
         return self.measure.gain(old, new)
@@ -82,13 +82,13 @@ class Dispatch:
     @property
     def compared(self) -> set[int]:
         """The scenarios that have a solution both with the new devices and without."""
-        return self.before.solved_in & self.verdict.solved_in
+        return self.before.solved_in & self.solution.solved_in
 
     def keys(self) -> dict[str, Any]:
         """The value, the new devices and, if they have a price, whether they pay."""
         keys = {"value": self.value, "devices": self.device_keys(self.points.first)}
         if len(self.points.scenarios) > 1:
-            keys["unsolved"] = self.verdict.unsolved
+            keys["unsolved"] = self.solution.unsolved
         return keys | self.economics()
 
     def device_keys(self, solved: Solved) -> list[dict[str, Any]]:
@@ -120,7 +120,7 @@ class Dispatch:
     def economics_sentences(self) -> list[str]:
         """The economics in words, if anything is built."""
         economics = self.economics()
-        if not economics or not self.verdict.sites:
+        if not economics or not self.solution.sites:
             return []
         years = economics["payback_years"]
         repaid = f", which the saving repays in {years:.1f} years" if years is not None else ""
@@ -140,8 +140,8 @@ class Dispatch:
     def scope(self) -> str:
         """Over which scenarios the value was taken, if there are several."""
         mean = "the weighted mean" if self.points.weighted else "the mean"
-        return self.points.over(mean if self.verdict.objective.averaged else "the worst")
+        return self.points.over(mean if self.solution.objective.averaged else "the worst")
 
     def _new_devices(self, solved: Solved) -> tuple[DeviceState, ...]:
         states = solved.optimum.point.devices
-        return states[len(states) - sum(map(solved.network.holds, self.verdict.sites)) :]
+        return states[len(states) - sum(map(solved.network.holds, self.solution.sites)) :]

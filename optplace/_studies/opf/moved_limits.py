@@ -57,10 +57,10 @@ def moved_limit_sentences(dispatch: Dispatch) -> list[str]:
         "cured without new devices": [m.name for m in moved if m.cured and m.cured_without_devices],
         "still broken": [m.name for m in moved if not m.cured],
     }
-    parts = [f"{how}: {listed(names, short=True)}" for how, names in groups.items() if names]
-    if dispatch.verdict.sites and not groups["cured by the placement"]:
-        parts.insert(0, "the placement cures none")
-    return [f"Of {counted(len(moved), 'limit')} that the power flow breaks, {'; '.join(parts)}."]
+    clauses = [f"{how}: {listed(names, short=True)}" for how, names in groups.items() if names]
+    if dispatch.solution.sites and not groups["cured by the placement"]:
+        clauses.insert(0, "the placement cures none")
+    return [f"Of {counted(len(moved), 'limit')} that the power flow breaks, {'; '.join(clauses)}."]
 
 
 def _moved(dispatch: Dispatch) -> list[_Moved]:

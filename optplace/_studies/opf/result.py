@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
-from optplace._report.table import Column, Table
+from optplace._report.table import Table
 from optplace._studies.opf.assumptions import assumption_sentences
 from optplace._studies.opf.dispatch import Dispatch, Solved
 from optplace._studies.opf.moved_limits import moved_limit_keys, moved_limit_sentences
@@ -24,7 +25,7 @@ class OpfResult(Result):
     @property
     def objective(self) -> str:
         """The objective's name."""
-        return self._dispatch.verdict.objective.name
+        return self._dispatch.solution.objective.name
 
     @property
     def value(self) -> float:
@@ -72,7 +73,13 @@ class OpfResult(Result):
             *assumption_sentences(dispatch),
         ]
 
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.opf.charts import charts
+
+        return charts(self._dispatch)
+
     def _tables(self) -> list[Table]:
         measure = self._dispatch.measure
-        value = Column("value", measure.heading, measure.spec)
-        return self._dispatch.points.tables(Solved.keys, value) + self._first.tables(measure)
+        return self._dispatch.points.tables(Solved.keys, measure.column()) + self._first.tables(
+            measure
+        )

@@ -45,7 +45,7 @@ class PlacementSolution:
         return fmean([optimum.value for optimum in optima], weights)
 
     def within(self, scenarios: Collection[int]) -> "PlacementSolution":
-        """The verdict of these scenarios alone."""
+        """The solution in these scenarios alone."""
         optima = [found if i in scenarios else None for i, found in enumerate(self.optima)]
         return replace(self, optima=optima)
 
@@ -64,11 +64,11 @@ class PlacementSolution:
         ]
         if not pairs:
             return None
-        worths, weights = zip(*pairs, strict=True)
-        return np.asarray(np.average(worths, axis=0, weights=weights))
+        benefits, weights = zip(*pairs, strict=True)
+        return np.asarray(np.average(benefits, axis=0, weights=weights))
 
     def rank(self) -> tuple[int, float]:
-        """The key that sorts verdicts, best first."""
+        """The key that sorts solutions, best first."""
         return self.unsolved, self.score or 0.0
 
     @property

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from optplace._report.chart import Chart
 from optplace._report.table import Column, Table
-from optplace._report.wording import counted, listed
+from optplace._report.wording import counted
 from optplace._studies.opf.assumptions import assumption_sentences
 from optplace._studies.opf.dispatch import Dispatch
 from optplace._studies.opf.moved_limits import moved_limit_keys, moved_limit_sentences
-from optplace._studies.shared.point.devices import DEVICE_NAMES, device_table
+from optplace._studies.shared.point.devices import DEVICE_NAMES, device_table, placement_text
 from optplace._studies.shared.scenarios import scenario_table
 from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult
 from optplace.algorithms.statistics import NOISE
@@ -70,7 +71,7 @@ class PlaceResult(SearchResult):
     @property
     def objective(self) -> str:
         """The objective's name."""
-        return self._best.verdict.objective.name
+        return self._best.solution.objective.name
 
     @property
     def case(self) -> Case:
@@ -85,7 +86,7 @@ class PlaceResult(SearchResult):
     def _effect(self) -> int:
         """1 if the best placement does good, -1 if it does harm, and 0 within a solver's noise."""
         best = self._best
-        if fewer := best.before.unsolved - best.verdict.unsolved:
+        if fewer := best.before.unsolved - best.solution.unsolved:
             return 1 if fewer > 0 else -1
         if (gain := self._gain(best)) is None:
             return 1
@@ -133,23 +134,25 @@ class PlaceResult(SearchResult):
         ]
 
     def _finding(self) -> list[str]:
-        best, name, measure = self._best, DEVICE_NAMES[self._kind], self._best.measure
+        best, measure = self._best, self._best.measure
         amount = f"{measure.show(best.value)}{best.scope()}"
         case = best.title()
-        if not best.verdict.sites:
-            nothing = f"{case}: no {name} pays for itself, so nothing is built."
+        if not best.solution.sites:
+            nothing = f"{case}: no {DEVICE_NAMES[self._kind]} pays for itself, so nothing is built."
             return [nothing, f"The {measure.name} stays at {amount}."]
-        sites = listed([site.name for site in best.verdict.sites])
-        found = f"{measure.name} {amount} with {counted(len(best.verdict.sites), name)} at {sites}"
+        # A device on a line that is out in the scenario shown has no record there.
+        kinds = {row["site"]: row["kind"] for row in best.device_keys(best.points.first)}
+        devices = [(kinds.get(site.name, self._kind), site.name) for site in best.solution.sites]
+        found = f"{measure.name} {amount} with {placement_text(devices)}"
         if self._effect > 0:
             return [f"{case}: {found}.", self._comparison(), *best.economics_sentences()]
-        what = "site" if len(best.verdict.sites) == 1 else "placement"
+        what = "site" if len(best.solution.sites) == 1 else "placement"
         what += " tried" * (self.evaluations < self.placements)
         verb = "raises" if measure.more_is_better else "lowers"
         lead = f"{case}: no {what} {verb} the {measure.name}"
         if self._effect == 0:
             return [f"{lead}.", f"The best has {found}, the same as without new devices."]
-        if best.verdict.unsolved > best.before.unsolved:
+        if best.solution.unsolved > best.before.unsolved:
             lead = f"{case}: every {what} leaves more scenarios without a solution"
         return [
             f"{lead}, so the resulting case has no new device.",
@@ -167,7 +170,7 @@ class PlaceResult(SearchResult):
         if self.baseline is None:
             return "Without new devices there is no solution."
         before = f"Without new devices it is {measure.show(self.baseline)}"
-        if best.before.solved_in != best.verdict.solved_in:
+        if best.before.solved_in != best.solution.solved_in:
             solved = counted(len(best.before.solved), "scenario")
             before += f", over the {solved} then solved, so the two do not compare"
             if gain is None:
@@ -192,28 +195,35 @@ class PlaceResult(SearchResult):
             text += f" {self.below_bound:,} did better than promised, as the OPF is not convex."
         return text
 
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.place.charts import charts
+
+        return charts(self._dispatches, self.history, self.baseline)
+
     def _tables(self) -> list[Table]:
         best, measure = self._best, self._best.measure
-        value = Column("value", measure.heading, measure.spec)
+        value = measure.column()
         columns = [
             Column("rank", "Rank", "d"),
             Column("sites", "Sites"),
             *([Column("unsolved", "Unsolved", "d")] if best.scope() else []),
             value,
-            Column("gain", measure._replace(name="gain").heading, measure.spec),
+            measure._replace(name="gain").column("gain"),
         ]
         rows = [
             {
                 "rank": rank,
-                "sites": ", ".join(site.name for site in placement.verdict.sites) or "none",
-                "unsolved": placement.verdict.unsolved,
+                "sites": ", ".join(site.name for site in placement.solution.sites) or "none",
+                "unsolved": placement.solution.unsolved,
                 "value": placement.value,
                 "gain": self._gain(placement),
             }
             for rank, placement in enumerate(self._dispatches, start=1)
         ]
         title = "The best placements tried"
-        if best.compared and any(e.verdict.unsolved or e.before.unsolved for e in self._dispatches):
+        if best.compared and any(
+            e.solution.unsolved or e.before.unsolved for e in self._dispatches
+        ):
             base = counted(len(best.compared), "scenario")
             title += f"; gains over the {base} solved both with the first and without new devices"
         devices = self._design.keys()["devices"]

@@ -1,17 +1,22 @@
 """The result of `rank`."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
-from optplace._studies.modes.rows import describe, root_keys
+from optplace._studies.modes.rows import describe, eigenvalue_keys
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.formulations.modal.modes import Mode
 
-HEADINGS = {
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHARTED = 20
+_HEADINGS = {
     "loss": "Loss sensitivity (MW/pu)",
     "controllability": "Controllability (largest 1)",
     "observability": "Observability (largest 1)",
@@ -53,7 +58,7 @@ class Ranking:
         rows = [{k: v for k, v in asdict(each).items() if v is not None} for each in self.entries]
         first = rows[0] if rows else {}
         keys = {"name": first.get("name"), "value": first.get("value"), "ranking": rows}
-        return keys | ({"mode": root_keys(self.mode)} if self.mode else {})
+        return keys | ({"mode": eigenvalue_keys(self.mode)} if self.mode else {})
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -96,9 +101,20 @@ class RankResult(Result):
             ]
         return [f"{lead} leads by {self.index} for {describe(mode)}."]
 
+    def _charts(self) -> list[Chart]:
+        leading = self.ranking[:_CHARTED][::-1]
+
+        def draw(figure: "Figure") -> None:
+            axes = figure.subplots()
+            axes.barh([entry.name for entry in leading], [entry.value for entry in leading])
+            axes.set_xlabel(_HEADINGS[self.index])
+
+        caption = f"The first {len(leading)} of {len(self.ranking):,}."
+        return [Chart("ranking", "Ranking", caption, draw, (7.0, 1.0 + 0.24 * len(leading)))]
+
     def _tables(self) -> list[Table]:
         rows = self._rankings.first.keys()["ranking"]
-        name, value = Column("name", "Name"), Column("value", HEADINGS[self.index], "#.4g")
+        name, value = Column("name", "Name"), Column("value", _HEADINGS[self.index], "#.4g")
         columns = [name, value, *(column for column in _DETAILS if column.key in rows[0])]
         scenarios = self._rankings.tables(Ranking.keys, name, value)
         return [*scenarios, Table("ranking", "Ranking", columns, rows, 15)]

@@ -1,8 +1,6 @@
 """A study's value in each scenario."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,18 +9,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from optplace._report.chart import Chart
 from optplace._report.style import BLUE, GREY, legend_above
 from optplace._report.wording import Measure
-from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases.scenarios import Scenario
 
 _MOST = 30
-
-
-def of_first_solved(charts: list[Chart], points: PerScenario[Any]) -> list[Chart]:
-    """The charts, with captions that name their scenario if there are several."""
-    if len(points.scenarios) == 1:
-        return charts
-    shown = points.scenarios[points.first_index]
-    return [replace(chart, caption=f"{chart.caption} Scenario: {shown.name}.") for chart in charts]
 
 
 def scenario_charts(

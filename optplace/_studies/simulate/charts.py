@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from optplace._report.chart import Chart
-from optplace._studies.simulate.result import SimulateResult
 from optplace._studies.simulate.traces import draw_traces
 from optplace.formulations.network import Floats
 
@@ -19,10 +18,10 @@ _LABELS = {
 }
 
 
-def charts(result: SimulateResult) -> list[Chart]:
+def charts(time: Floats, traces: dict[str, Floats]) -> list[Chart]:
     """A panel for each kind of signal."""
     kinds: dict[str, dict[str, Floats]] = defaultdict(dict)
-    for name, values in result.signals.items():
+    for name, values in traces.items():
         kinds[name.partition("@")[0].strip().lower()][name] = values
     caption = "The signals that move most are named."
     if len(angles := kinds.get("angle", {})) > 1:  # their common drift would hide the swings
@@ -33,7 +32,7 @@ def charts(result: SimulateResult) -> list[Chart]:
     def draw(figure: Figure) -> None:
         panels = figure.subplots(len(kinds), sharex=True, squeeze=False)[:, 0]
         for axes, (kind, signals) in zip(panels, kinds.items(), strict=True):
-            draw_traces(axes, result.time, signals, _LABELS.get(kind, f"{kind.title()} (pu)"))
+            draw_traces(axes, time, signals, _LABELS.get(kind, f"{kind.title()} (pu)"))
         panels[-1].set_xlabel("Time (s)")
 
     size = (7.0, 0.6 + 2.2 * len(kinds))

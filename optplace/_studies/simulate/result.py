@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from optplace._report.chart import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted, listed
@@ -64,15 +65,20 @@ class SimulateResult(Result):
 
     def _answer(self) -> list[str]:
         runs, run = self._runs, self._runs.first
-        verdict = f"stable up to {run.time[-1]:g} s" if run.stable else "unstable"
+        stability = f"stable up to {run.time[-1]:g} s" if run.stable else "unstable"
         if self._starts_unstable:
-            verdict = f"no instability shows up to {run.time[-1]:g} s, but a mode does not decay"
-        answer = [f"{runs.title(run.case)}, {_events(self._disturbance)}: {verdict}."]
+            stability = f"no instability shows up to {run.time[-1]:g} s, but a mode does not decay"
+        answer = [f"{runs.title(run.case)}, {_events(self._disturbance)}: {stability}."]
         answer += _findings(run, self._starts_unstable)
         if len(runs.solved) > 1:
             unstable = sum(not each.stable for each in runs.solved)
             answer.append(f"Unstable in {unstable} of {len(runs.solved)} solved scenarios.")
         return answer
+
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.simulate.charts import charts
+
+        return charts(self.time, self.signals)
 
     def _tables(self) -> list[Table]:
         run = self._runs.first
@@ -81,10 +87,10 @@ class SimulateResult(Result):
             Column("value", "Largest separation (deg)", ".1f"),
             Column("outcome", "Outcome"),
         )
-        figures = ("start", "least", "most", "end")
+        statistics = ("start", "least", "most", "end")
         summary = [
             {"signal": name}
-            | dict(zip(figures, map(float, (v[0], v.min(), v.max(), v[-1])), strict=True))
+            | dict(zip(statistics, map(float, (v[0], v.min(), v.max(), v[-1])), strict=True))
             for name, v in run.signals.items()
         ]
         series = {"time": run.time} | run.signals
@@ -94,7 +100,7 @@ class SimulateResult(Result):
             Table(
                 "signals",
                 "Signals (angles in degrees, the others in pu)",
-                [Column("signal", "Signal"), *(Column(f, f.title(), "z.5f") for f in figures)],
+                [Column("signal", "Signal"), *(Column(f, f.title(), "z.5f") for f in statistics)],
                 summary,
             ),
             Table(

@@ -8,10 +8,10 @@ from optplace._report.table import Column, Table
 from optplace._report.wording import listed
 from optplace._studies.modes.rows import (
     describe,
+    eigenvalue_keys,
     is_stable,
     mode_keys,
     mode_table,
-    root_keys,
     stability,
     who_takes_part,
 )
@@ -63,7 +63,7 @@ class Assessment:
 
     @property
     def stable(self) -> bool:
-        """Whether every root decays, however slow, in every scenario that has a solution."""
+        """Whether every mode decays, however slow, in every scenario that has a solution."""
         return all(is_stable(effect.after) for effect in self.effects.solved)
 
     @property
@@ -78,7 +78,7 @@ class Assessment:
         return [*self._instability(), *self._shifts(), *self.simulation.warnings()]
 
     def sentences(self) -> list[str]:
-        """Stability, the tightest margins, and the simulation's verdict."""
+        """Stability, the tightest margins, and the simulation's outcome."""
         if not self.stable:
             return [*self._instability(), self.simulation.sentence()]
         where = " in every solved scenario" * (len(self.effects.scenarios) > 1)
@@ -128,8 +128,8 @@ class Assessment:
             return {}
         return {
             "stable": is_stable(effect.after),
-            "modes": [root_keys(mode) for mode in effect.after],
-            "modes_before": [root_keys(mode) for mode in effect.before],
+            "modes": [eigenvalue_keys(mode) for mode in effect.after],
+            "modes_before": [eigenvalue_keys(mode) for mode in effect.before],
             "swings": _swing_rows(effect),
             "margins": self._margin_rows(effect.margins),
         }

@@ -7,22 +7,29 @@ from optplace._report.chart import Chart
 from optplace._studies.modes.spectrum import spectrum
 from optplace._studies.shared.searching.convergence import convergence
 from optplace._studies.simulate.traces import draw_traces
+from optplace._studies.tune.assessment import Assessment
+from optplace._studies.tune.design import DAMPING, Design
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
-from optplace._studies.tune.result import DampingPlaceResult, TuneResult
 
 
-def charts(result: TuneResult) -> list[Chart]:
+def charts(
+    assessment: Assessment,
+    band: tuple[float, float] | None,
+    ranking: list[Design],
+    history: list[float | None],
+    baseline: float | None,
+) -> list[Chart]:
     """What the design does to the modes and to a fault, and how the search found it."""
-    effects = result._assessment.effects.solved
+    effects = assessment.effects.solved
     modes = {
         "before": [mode for effect in effects for mode in effect.before],
         "after": [mode for effect in effects for mode in effect.after],
     }
     return [
-        spectrum(modes, result.band),
-        *_responses(result._assessment.simulation),
-        *([_ranking(result)] if isinstance(result, DampingPlaceResult) else []),
-        convergence(result, "Lowest damping ratio"),
+        spectrum(modes, band),
+        *_responses(assessment.simulation),
+        *([_ranking(ranking, baseline)] if ranking else []),
+        convergence(history, baseline, DAMPING._replace(name="lowest damping ratio")),
     ]
 
 
@@ -46,17 +53,17 @@ def _responses(check: FaultCheck) -> list[Chart]:
     )
 
 
-def _ranking(result: TuneResult) -> Chart:
-    designs = result.ranking[::-1]
+def _ranking(ranking: list[Design], baseline: float | None) -> Chart:
+    designs = ranking[::-1]
     labels = [design.loops.replace(", ", "\n") for design in designs]
 
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         axes.barh(labels, [design.value for design in designs])
-        axes.axvline(result.baseline or 0, color="0.3", linestyle="--", label="before")
+        axes.axvline(baseline or 0, color="0.3", linestyle="--", label="before")
         axes.set_xlabel("Lowest damping ratio")
         figure.legend(loc="outside lower center")
 
-    height = 1.2 + len(designs) * (0.1 + 0.16 * len(result.best.controllers))
+    height = 1.2 + len(designs) * (0.1 + 0.16 * len(ranking[0].controllers))
     caption = "Runners-up had less tuning than the winner."
     return Chart("ranking", "The best placements tried", caption, draw, (7.0, height))

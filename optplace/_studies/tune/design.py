@@ -4,11 +4,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from optplace._report.table import Column, Table
+from optplace._report.wording import Measure
 from optplace.cases import Case, Controller
 from optplace.cases.devices import DEVICES
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.names import INPUTS
 
+DAMPING = Measure("damping", "", "z.4f", more_is_better=True)
 _COLUMNS = (
     Column("input", "Input"),
     Column("signal", "Signal"),

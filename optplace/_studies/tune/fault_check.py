@@ -56,13 +56,13 @@ class FaultCheck:
         return warnings
 
     def sentence(self) -> str:
-        """The verdict."""
-        verdict = f"shows {self.after.outcome}" if self.after.decay_per_s else "shows no swings"
+        """What the run shows, in words."""
+        finding = f"shows {self.after.outcome}" if self.after.decay_per_s else "shows no swings"
         if self.doubt:
-            verdict = f"does not bear the design out: {self.doubt}"
+            finding = f"does not bear the design out: {self.doubt}"
         before = "the run fails" if self.before.failure else f"it shows {_seen(self.before)}"
         return (
-            f"A simulation of {self._event}, with the limits active, {verdict}. "
+            f"A simulation of {self._event}, with the limits active, {finding}. "
             f"Without the design {before}."
         )
 

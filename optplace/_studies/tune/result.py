@@ -4,12 +4,13 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from optplace._report.chart import Chart
 from optplace._report.table import Column, Table
-from optplace._report.wording import counted, listed
-from optplace._studies.shared.point.devices import DEVICE_NAMES
+from optplace._report.wording import counted
+from optplace._studies.shared.point.devices import placement_text
 from optplace._studies.shared.scenarios import scenario_head, scenario_table
 from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult
-from optplace._studies.tune.design import Design
+from optplace._studies.tune.design import DAMPING, Design
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
 
@@ -101,6 +102,12 @@ class TuneResult(SearchResult):
         gain = f"{self.best.effort:.3g} of one controller's largest gain in all, at 1 Hz"
         return [f"That meets the target of {self.target:g}, with {gain}."]
 
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.tune.charts import charts
+
+        placements = self.ranking if self.command == "place" else []
+        return charts(self._assessment, self.band, placements, self.history, self.baseline)
+
     def _tables(self) -> list[Table]:
         tables = [self.best._table("controllers", "Controllers")]
         if len(self._scenarios) > 1:
@@ -126,16 +133,10 @@ class DampingPlaceResult(TuneResult):
         return super()._keys() | {"placements": self.placements, "ranking": ranking}
 
     def _means(self) -> str:
-        devices = self.best._keys()["devices"]
-        what = counted(len(devices), DEVICE_NAMES[devices[0]["kind"]])
-        return f"{what} at {listed([device['site'] for device in devices])}"
+        return placement_text([(row["kind"], row["site"]) for row in self.best._keys()["devices"]])
 
     def _tables(self) -> list[Table]:
-        columns = (
-            Column("rank", "Rank", "d"),
-            Column("loops", "Loops"),
-            Column("value", "Damping", "z.4f"),
-        )
+        columns = Column("rank", "Rank", "d"), Column("loops", "Loops"), DAMPING.column()
         rows = [
             {"rank": rank, "loops": design.loops, "value": design.value}
             for rank, design in enumerate(self.ranking, start=1)

@@ -1,6 +1,7 @@
 """An operating point's charts, beside the point before new devices if there is one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from optplace._report.plain import label
 from optplace._report.style import BLUE, GREY, PALE_GREY, VERMILION, legend_above
 from optplace._studies.shared.point.keys import apparent_mva
 from optplace._studies.shared.point.network import network_chart
+from optplace._studies.shared.scenarios import PerScenario
 from optplace.formulations.network import Floats, Network
 
 Keys = dict[str, Any]
@@ -23,12 +25,15 @@ _MOST_DOTTED = 300
 
 
 def point_charts(
-    network: Network, after: Keys, before: Keys | None = None, chosen: Sequence[str] = ()
+    points: PerScenario[Any], after: Keys, before: Keys | None = None, chosen: Sequence[str] = ()
 ) -> list[Chart]:
-    """The network, the loadings and the voltages of `point_keys`."""
+    """The network, the loadings and the voltages of the first solved scenario's `point_keys`."""
+    network = points.first.network
     states = {"Before": before, "After": after} if before else {"Solution": after}
     loadings = [_loadings(network, states)] if network.branches else []
-    return [network_chart(network, after, chosen), *loadings, _voltages(network, states)]
+    charts = [network_chart(network, after, chosen), *loadings, _voltages(network, states)]
+    shown = f" Scenario: {points.scenarios[points.first_index].name}." * (len(points.scenarios) > 1)
+    return [replace(chart, caption=chart.caption + shown) for chart in charts]
 
 
 def _loadings(network: Network, states: dict[str, Keys]) -> Chart:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from optplace._report.table import Column, Table
+from optplace._report.wording import counted, listed
 from optplace.cases.devices import DEVICE_NOUNS
 from optplace.cases.sites import Sites
 from optplace.formulations.point import DeviceState
@@ -37,6 +38,14 @@ def device_keys(state: DeviceState, sites: Sites) -> dict[str, Any]:
             name = "to_q_mvar" if (state.record.kind, key) == ("b2b", "q_mvar") else key
             keys[name] = list(value) if isinstance(value, tuple) else value
     return keys | state.readings
+
+
+def placement_text(devices: Sequence[tuple[str, str]]) -> str:
+    """Pairs of a kind and a site, as in `2 UPFCs at 1-2 and 4-5`."""
+    sites = {kind: [site for each, site in devices if each == kind] for kind, _ in devices}
+    return listed(
+        [f"{counted(len(at), DEVICE_NAMES[k])} at {listed(at)}" for k, at in sites.items()]
+    )
 
 
 def device_table(devices: Sequence[dict[str, Any]]) -> Table:

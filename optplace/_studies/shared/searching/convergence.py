@@ -6,24 +6,24 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from optplace._report.chart import Chart
 from optplace._report.style import GREY, legend_above
-from optplace._studies.shared.searching.result import SearchResult
+from optplace._report.wording import Measure
 
 
-def convergence(result: SearchResult, ylabel: str, *, percent: bool = False) -> Chart:
+def convergence(history: list[float | None], baseline: float | None, measure: Measure) -> Chart:
     """The best value after each evaluation, against the value before the search."""
 
     def draw(figure: Figure) -> None:
-        axes, best = figure.subplots(), np.array(result.history, float)
+        axes, best = figure.subplots(), np.array(history, float)
         counts = np.arange(1, len(best) + 1)
         gains = np.isfinite(best) & (np.diff(best, prepend=np.nan) != 0)
         kept = gains | (counts == len(best))
         axes.step(counts[kept], best[kept], "o-", where="post", ms=3.5, markevery=gains[kept])
         axes.lines[0].set_label("Best so far")
-        if result.baseline is not None:
-            axes.axhline(result.baseline, color=GREY, linestyle="--", label="Before")
-        axes.set(xlabel="Evaluations", ylabel=ylabel, xlim=(0, 1.02 * len(best) + 0.5))
+        if baseline is not None:
+            axes.axhline(baseline, color=GREY, linestyle="--", label="Before")
+        axes.set(xlabel="Evaluations", ylabel=measure.heading, xlim=(0, 1.02 * len(best) + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        if percent:
+        if measure.is_percent:
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         legend_above(axes)
 
