@@ -48,10 +48,8 @@ class Result(ABC):
         from optplace._report.folder import opened
 
         with opened(folder, self._study, overwrite) as target:
-            content = self.to_dict()
-            target.save(
-                self._full_report(), self.case, as_json(content), content.get("evaluations")
-            )
+            keys = self.to_dict()
+            target.save(self._full_report(), self.case, as_json(keys), keys.get("evaluations"))
 
     def plot(self, name: str | None = None) -> "Figure":
         """The report's figures, one below another, or the one that is named."""

@@ -9,12 +9,12 @@ from optplace._report.result import Result
 from optplace._report.table import Table
 from optplace._report.wording import Measure, counted, listed
 from optplace._studies.flow.extremes import EXTREME_COLUMNS, extreme_keys, worst_of
-from optplace._studies.shared.point.keys import losses_mw, point_keys, point_summary, point_tables
+from optplace._studies.shared.point.keys import point_keys, point_summary, point_tables
 from optplace._studies.shared.scenarios import PerScenario, scenario_table
 from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.formulations.network import Network
-from optplace.formulations.point import OperatingPoint, with_voltages_and_output
+from optplace.formulations.point import OperatingPoint, losses_mw, with_voltages_and_output
 
 _LOSSES = Measure("losses", "MW", "z.4f")
 
@@ -90,8 +90,7 @@ class FlowResult(Result):
         return answer
 
     def _charts(self) -> list[Chart]:
-        from optplace._studies.shared.point.charts import point_charts
-        from optplace._studies.shared.scenario_chart import scenario_charts
+        from optplace._studies.shared.point.charts import point_charts, scenario_charts
 
         flows = self._flows
         losses = [losses_mw(*flow) if flow else None for flow in flows.answers]

@@ -12,7 +12,7 @@ from optplace._studies.modes.rows import describe, is_stable, mode_keys, mode_ta
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.formulations.dynamics.idle import with_idle_devices
-from optplace.formulations.dynamics.names import INPUTS
+from optplace.formulations.dynamics.names import input_owners
 from optplace.formulations.modal.linear import StateSpace
 from optplace.formulations.modal.modes import Mode
 from optplace.formulations.modal.plant import LinearPlant
@@ -30,8 +30,8 @@ class Spectrum(NamedTuple):
     @classmethod
     def of(cls, plant: LinearPlant) -> "Spectrum":
         """The plant's modes and names."""
-        parameters = plant.system.builder.parameter_names
-        inputs = [name for name in parameters if name.partition("@")[0] in INPUTS]
+        parameters, owners = plant.system.builder.parameter_names, input_owners()
+        inputs = [name for name in parameters if name.partition("@")[0] in owners]
         return cls(plant.case, plant.modes, plant.linear.states, inputs, plant.system.warnings)
 
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from optplace._report.chart import Chart
 from optplace._studies.opf.dispatch import Dispatch
-from optplace._studies.shared.point.charts import point_charts
+from optplace._studies.shared.point.charts import point_charts, scenario_charts
 from optplace._studies.shared.point.keys import point_keys
-from optplace._studies.shared.scenario_chart import scenario_charts
 from optplace.formulations.opf.problem import Optimum
 
 

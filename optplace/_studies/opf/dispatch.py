@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from optplace._report.table import Column, Table
-from optplace._report.wording import MEASURES, Measure
+from optplace._report.wording import Measure
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.shared.point.devices import device_keys
 from optplace._studies.shared.point.keys import point_keys, point_tables
@@ -13,9 +13,15 @@ from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.formulations.network import Network
+from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import HOURS_A_YEAR, Price
 from optplace.formulations.opf.problem import Optimum
 from optplace.formulations.point import DeviceState, dispatched
+
+
+def measure_of(objective: Objective) -> Measure:
+    """How an objective's value reads."""
+    return Measure(objective.noun, objective.unit, objective.spec, objective.maximise)
 
 
 class Solved(NamedTuple):
@@ -65,7 +71,7 @@ class Dispatch:
     @property
     def measure(self) -> Measure:
         """How the value reads."""
-        return MEASURES[self.solution.objective.name]
+        return measure_of(self.solution.objective)
 
     @property
     def has_outages(self) -> bool:

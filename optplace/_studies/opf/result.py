@@ -9,9 +9,10 @@ from optplace._report.table import Table
 from optplace._studies.opf.assumptions import assumption_sentences
 from optplace._studies.opf.dispatch import Dispatch, Solved
 from optplace._studies.opf.moved_limits import moved_limit_keys, moved_limit_sentences
-from optplace._studies.shared.point.keys import losses_mw, point_summary
+from optplace._studies.shared.point.keys import point_summary
 from optplace.cases import Case
 from optplace.cases.devices import Device
+from optplace.formulations.point import losses_mw
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -79,7 +80,5 @@ class OpfResult(Result):
         return charts(self._dispatch)
 
     def _tables(self) -> list[Table]:
-        measure = self._dispatch.measure
-        return self._dispatch.points.tables(Solved.keys, measure.column()) + self._first.tables(
-            measure
-        )
+        points, measure = self._dispatch.points, self._dispatch.measure
+        return points.tables(Solved.keys, measure.column()) + self._first.tables(measure)

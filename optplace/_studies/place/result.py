@@ -220,10 +220,9 @@ class PlaceResult(SearchResult):
             }
             for rank, placement in enumerate(self._dispatches, start=1)
         ]
+        unsolved = any(e.solution.unsolved or e.before.unsolved for e in self._dispatches)
         title = "The best placements tried"
-        if best.compared and any(
-            e.solution.unsolved or e.before.unsolved for e in self._dispatches
-        ):
+        if best.compared and unsolved:
             base = counted(len(best.compared), "scenario")
             title += f"; gains over the {base} solved both with the first and without new devices"
         devices = self._design.keys()["devices"]

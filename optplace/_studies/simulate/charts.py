@@ -1,12 +1,13 @@
 """The figure of `simulate`."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from optplace._report.chart import Chart
-from optplace._studies.simulate.traces import draw_traces
 from optplace.formulations.network import Floats
 
 _LABELS = {
@@ -16,6 +17,8 @@ _LABELS = {
     "accelerating": "Integral of Pa/2H (pu)",
     "frequency": "Frequency deviation (pu)",
 }
+_MOST_NAMED = 6
+_STYLES = ("-", "--", "-.")
 
 
 def charts(time: Floats, traces: dict[str, Floats]) -> list[Chart]:
@@ -37,3 +40,18 @@ def charts(time: Floats, traces: dict[str, Floats]) -> list[Chart]:
 
     size = (7.0, 0.6 + 2.2 * len(kinds))
     return [Chart("response", "Time response", caption, draw, size)] if kinds else []
+
+
+def draw_traces(axes: Axes, time: Floats, signals: Mapping[str, Floats], label: str) -> None:
+    """The signals that move most in colour and by name, the others in grey."""
+    named = sorted(signals, key=lambda name: -np.ptp(signals[name]))[:_MOST_NAMED]
+    shown = [name for name in signals if name in named]
+    for name in (name for name in signals if name not in named):
+        axes.plot(time, signals[name], color="0.8", linewidth=0.6, zorder=1)
+    for index, name in enumerate(shown):
+        axes.plot(
+            time, signals[name], _STYLES[index % 3], color=f"C{index}", linewidth=1.2, label=name
+        )
+    axes.set_ylabel(label)
+    axes.margins(x=0)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from optplace._report.chart import Chart
-from optplace._studies.modes.spectrum import spectrum
+from optplace._studies.modes.charts import spectrum
 from optplace._studies.shared.searching.convergence import convergence
-from optplace._studies.simulate.traces import draw_traces
+from optplace._studies.simulate.charts import draw_traces
 from optplace._studies.tune.assessment import Assessment
 from optplace._studies.tune.design import DAMPING, Design
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of

@@ -6,9 +6,9 @@ from typing import Any
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure
 from optplace.cases import Case, Controller
-from optplace.cases.devices import DEVICES
+from optplace.cases.devices import DEVICES, B2b
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.names import INPUTS
+from optplace.formulations.dynamics.names import Name, owner_of
 
 DAMPING = Measure("damping", "", "z.4f", more_is_better=True)
 _COLUMNS = (
@@ -58,17 +58,11 @@ class Design:
 
     def _device(self, controller: Controller) -> dict[str, Any]:
         sites, (quantity, _, name) = Sites(self._case), controller.input.partition("@")
-        kind = INPUTS[quantity]
-        if kind == "generator":
-            return {
-                "kind": "pss",
-                "site": name,
-                "bus": self._case.generators[sites.generator(name)].bus,
-            }
-        if any(
-            device.kind == "b2b" and sites.of(device).name == name for device in self._case.devices
-        ):
-            kind = "b2b"
+        if (kind := owner_of(Name(quantity, name))) == "generator":
+            bus = self._case.generators[sites.generator(name)].bus
+            return {"kind": "pss", "site": name, "bus": bus}
+        if any(isinstance(d, B2b) and sites.of(d).name == name for d in self._case.devices):
+            kind = B2b.kind
         site = sites.find(DEVICES[kind].place, name)
         line = {} if site.branch is None else {"branch": site.branch + 1}
         return {"kind": kind, "site": name, "bus": site.bus} | line

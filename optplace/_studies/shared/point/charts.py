@@ -1,4 +1,4 @@
-"""An operating point's charts, beside the point before new devices if there is one."""
+"""Charts of operating points, beside those before new devices if there are any."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from optplace._report.chart import Chart
 from optplace._report.plain import label
 from optplace._report.style import BLUE, GREY, PALE_GREY, VERMILION, legend_above
+from optplace._report.wording import Measure
 from optplace._studies.shared.point.keys import apparent_mva
 from optplace._studies.shared.point.network import network_chart
 from optplace._studies.shared.scenarios import PerScenario
+from optplace.cases.scenarios import Scenario
 from optplace.formulations.network import Floats, Network
 
 Keys = dict[str, Any]
@@ -22,6 +24,7 @@ Keys = dict[str, Any]
 _MOST_BRANCHES = 20
 _MOST_NAMED = 40
 _MOST_DOTTED = 300
+_MOST_SCENARIOS = 30
 
 
 def point_charts(
@@ -105,3 +108,42 @@ def _draw_profile(axes: Axes, name: str, vm: Floats) -> None:
     else:
         size = (4 if len(vm) <= _MOST_NAMED else 2.5) * (1.5 if name == "Before" else 1)
         axes.plot(vm, "o", color=colour, markerfacecolor=fill, markersize=size, label=name)
+
+
+def scenario_charts(
+    scenarios: Sequence[Scenario],
+    measure: Measure,
+    after: Sequence[float | None],
+    before: Sequence[float | None] | None = None,
+) -> list[Chart]:
+    """One chart, if there are several scenarios. None marks one without a solution."""
+    if len(scenarios) == 1:
+        return []
+    values, rows = np.array(after, float), np.arange(len(scenarios))
+    caption = "The value at each operating point."
+    if len(rows) > _MOST_SCENARIOS:
+        solved = rows[np.isfinite(values)]
+        rows = solved[np.argsort(values[solved] * (1 if measure.more_is_better else -1))][
+            :_MOST_SCENARIOS
+        ]
+        caption = f"The worst {len(rows)} of the {len(solved):,} scenarios that have a solution."
+
+    def draw(figure: Figure) -> None:
+        axes, heights = figure.subplots(), range(len(rows))
+        if before:
+            old = np.array(before, float)[rows]
+            axes.plot(old, heights, "o", color=GREY, mfc="white", markersize=7, label="Before")
+        axes.plot(values[rows], heights, "o", color=BLUE, markersize=4.5, label="After")
+        names = [
+            scenarios[row].name + (" (no solution)" if after[row] is None else "")
+            for row in rows.tolist()
+        ]
+        axes.set_yticks(heights, names)
+        axes.set(xlabel=measure.heading, ylim=(len(rows) - 0.5, -0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(6))
+        if measure.is_percent:
+            axes.xaxis.set_major_formatter(PercentFormatter(1))
+        if before:
+            legend_above(axes)
+
+    return [Chart("scenarios", "Scenarios", caption, draw, (7.0, 1.1 + 0.2 * len(rows)))]

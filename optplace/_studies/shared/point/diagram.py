@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from optplace._studies.shared.point.keys import apparent_mva
+from optplace.cases.devices import DEVICES, Link
 from optplace.formulations.network import Network
 
 
@@ -72,8 +73,8 @@ def diagram_of(network: Network, keys: dict[str, Any], chosen: Sequence[str]) ->
         nodes.append(
             box := Node(f"{kind.upper()} {site}", "chosen" if site in chosen else "device")
         )
-        if kind in ("b2b", "hvdc"):
-            far = line_sides.pop(0) if kind == "b2b" else network.sites.pair(site).far_bus
+        if issubclass(DEVICES[kind], Link):
+            far = line_sides.pop(0) if "branch" in device else network.sites.pair(site).far_bus
             edges += [Edge(bus, box, "dc"), Edge(box, buses[far], "dc")]
         elif "branch" in device:
             path = paths[device["branch"] - 1]

@@ -9,9 +9,10 @@ import numpy as np
 from optplace._report.table import Column, Table
 from optplace._studies.shared.point.dc import dc_keys, dc_tables
 from optplace._studies.shared.point.devices import device_keys, device_table
+from optplace.cases.devices import B2b
 from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
-from optplace.formulations.point import OperatingPoint, loadings
+from optplace.formulations.point import OperatingPoint, loadings, losses_mw
 
 _BUS = (
     Column("bus", "Bus", "d"),
@@ -33,12 +34,6 @@ _BRANCH = (
     Column("q_to_mvar", "Q to (Mvar)", "z.2f"),
     Column("loading", "Loading", ".1%"),
 )
-
-
-def losses_mw(network: Network, point: OperatingPoint) -> float:
-    """Generation less load."""
-    load = network.total_load(point.vm[: len(network.buses)], point.load_factor)
-    return float(point.generation.p.sum() - load) * network.base_mva
 
 
 def apparent_mva(branch: dict[str, Any]) -> float:
@@ -92,7 +87,7 @@ def point_summary(network: Network, keys: dict[str, Any]) -> str:
 
 def _line_sides(network: Network, point: OperatingPoint) -> dict[int, Site]:
     """Each back-to-back link's site, by the number of the new bus at which its line now ends."""
-    links = [state.record for state in point.devices if state.record.kind == "b2b"]
+    links = [state.record for state in point.devices if isinstance(state.record, B2b)]
     highest = max(bus.number for bus in network.case.buses)
     return dict(enumerate(map(network.sites.of, links), start=highest + 1))
 
