@@ -4,7 +4,6 @@ import resource
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from inspect import signature
 from multiprocessing import get_context
 from tempfile import TemporaryDirectory
 from time import process_time
@@ -14,6 +13,7 @@ import numpy as np
 from row import Row, in_turns
 
 import optplace
+from optplace._options.commands import Loops
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
 from optplace._studies.tune.loops import tuning_problem
 from optplace._studies.tune.reduced_search import AGREEMENT
@@ -39,8 +39,7 @@ def cpu_times(ours, peer, rounds):
 
 
 def problem_of(case, **options):
-    defaults = {name: each.default for name, each in signature(optplace.tune).parameters.items()}
-    return tuning_problem(case, defaults | options)
+    return tuning_problem(case, Loops(**options))
 
 
 def small_evaluation():

@@ -9,7 +9,7 @@ from time import perf_counter
 import psutil
 
 import optplace
-from optplace._studies.shared.running.watch import watching
+from optplace._studies.shared.watch import watching
 
 EVALUATIONS = int(sys.argv[1]) if sys.argv[1:] else 10_000
 SAMPLED = [EVALUATIONS * fifths // 5 for fifths in range(1, 6)]

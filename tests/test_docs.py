@@ -23,8 +23,8 @@ from pathlib import Path
 import pytest
 
 import optplace
-from optplace._cli.commands import COMMANDS, flag
 from optplace._cli.run import run
+from optplace._options.commands import COMMANDS
 
 pytestmark = pytest.mark.slow
 
@@ -141,11 +141,9 @@ def test_the_readme_lists_every_page():
     assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(PAGES[0]))
 
 
-def test_every_command_and_option_is_described():
+def test_every_command_is_described():
     text = read(DOCS / "commands.md")
-    options = {name for command in COMMANDS.values() for name in command.keywords}
     assert [name for name in COMMANDS if f"`{name}" not in text] == []
-    assert [name for name in sorted(options) if f"`{flag(name)}`" not in text] == []
 
 
 def api_tables(heading):

@@ -5,7 +5,8 @@ import textwrap
 
 import optplace
 from optplace._cli.about import ABOUT
-from optplace._cli.commands import COMMANDS, PRINTING, flag
+from optplace._options.commands import COMMANDS
+from optplace._options.groups import Printing
 
 Panels = dict[str, list[tuple[str, str]]]
 
@@ -26,13 +27,12 @@ def overview() -> str:
 def command_page(name: str) -> str:
     """The page of `optplace NAME --help`."""
     command, about = COMMANDS[name], ABOUT[name]
-    panels: Panels = {}
-    for key in [*command.arguments, *command.keywords, *PRINTING]:
-        option = command.option(key)
-        typed = option.metavar if key in command.arguments else f"{flag(key)} {option.metavar}"
-        panels.setdefault(option.panel, []).append((typed, option.help))
+    panels: Panels = {"Arguments": [each[1:] for each in command.arguments], "Study": []}
+    for option in (command.options.fields() | Printing.fields()).values():
+        row = f"{option.flag} {option.metavar}", option.flag_help
+        panels.setdefault(option.panel, []).append(row)
     panels["Example"] = [(f"optplace {name} {about.example}", "")]
-    usage = [name, *(command.option(key).metavar for key in command.arguments), "[OPTIONS]"]
+    usage = [name, *(each.metavar for each in command.arguments), "[OPTIONS]"]
     return _page(" ".join(usage), f"{command.help} {about.text}", panels)
 
 
@@ -46,7 +46,7 @@ def _page(usage: str, summary: str, panels: Panels) -> str:
         *textwrap.wrap(summary, columns, break_on_hyphens=False),
     ]
     for title, rows in panels.items():
-        lines += ["", f"{title}:"]
+        lines += ["", f"{title}:"] if rows else []
         for typed, text in rows:
             wrapped = ("\n" + " " * indent).join(textwrap.wrap(text, width, break_on_hyphens=False))
             lines.append((f"  {typed}".ljust(indent) + wrapped).rstrip())

@@ -7,7 +7,8 @@ from typing import Any
 
 import typer
 
-from optplace._cli.commands import COMMANDS, PRINTING, Command, command_name, flag
+from optplace._options.commands import COMMANDS, Command, command_name
+from optplace._options.groups import Printing
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import as_typed
 
@@ -53,13 +54,18 @@ def _collector(command: Command) -> Callable[..., dict[str, Any]]:
     def collect(**values: Any) -> dict[str, Any]:
         return {key: value for key, value in values.items() if value is not None}
 
-    defaults = {
-        key: typer.Argument(metavar=command.option(key).metavar) for key in command.arguments
+    typed: dict[str, tuple[Any, Any]] = {
+        each.name: (str, typer.Argument(metavar=each.metavar)) for each in command.arguments
     }
-    defaults |= {key: typer.Option(None, flag(key)) for key in [*command.keywords, *PRINTING]}
+    for key, option in (command.options.fields() | Printing.fields()).items():
+        kinds = (kind for kind in (bool, int, float) if option.hint in (kind, kind | None))
+        typed[key] = (
+            list[str] if option.repeats else next(kinds, str),
+            typer.Option(None, option.flag),
+        )
     parameters = [
-        Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=command.option(key).kind)
-        for key, default in defaults.items()
+        Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        for key, (kind, default) in typed.items()
     ]
     collect.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return collect

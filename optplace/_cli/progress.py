@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from optplace._studies.shared.running.watch import watching
+from optplace._studies.shared.watch import watching
 
 
 @contextmanager

@@ -10,10 +10,10 @@ from itertools import takewhile
 from typing import TextIO
 
 import optplace
-from optplace._cli.commands import COMMANDS, command_name
 from optplace._cli.help import command_page, overview
 from optplace._cli.streams import hushed_after_ctrl_c, send
 from optplace._memory import OutOfMemory, is_exhaustion
+from optplace._options.commands import COMMANDS, command_name
 from optplace._report.plain import plain
 from optplace._report.result import as_json, head_keys
 
@@ -61,7 +61,7 @@ def _switches(words: list[str]) -> set[str]:
 def _study(words: list[str], out: TextIO) -> int:
     from optplace._cli.parse import parse
     from optplace._cli.progress import progress_bar
-    from optplace._studies.shared.running.watch import Interrupted
+    from optplace._studies.shared.watch import Interrupted
 
     name, given = parse(words)
     wants_json, quiet = given.pop("json", False), given.pop("quiet", False)
@@ -77,9 +77,7 @@ def _study(words: list[str], out: TextIO) -> int:
     if wants_json:
         send(as_json(result.to_dict() | failure), out)
     else:
-        from optplace._report.terminal import as_text
-
-        send(as_text(result, tables=not quiet, stream=out) + "\n", out)
+        send(result._text(tables=not quiet, stream=out) + "\n", out)
     return INTERRUPTED if failure else ANSWERED
 
 

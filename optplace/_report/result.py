@@ -91,9 +91,7 @@ class Result(ABC):
         return Report(self.command, self._answer(), self.warnings, self._tables() if tables else [])
 
     def _full_report(self) -> Report:
-        from optplace._report.shown_options import shown_options
-
-        options = self._options or shown_options(self)
+        options = self._options
         return self._report()._replace(charts=self._charts(), options=options, files=self._files())
 
     def _charts(self) -> list[Chart]:

@@ -1,9 +1,7 @@
 """How each objective's value reads."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from optplace._options import choice, word
 from optplace._report.table import Column
 from optplace.cases.errors import first_few
 
@@ -39,22 +37,6 @@ class Measure(NamedTuple):
     def gain(self, before: float, after: float) -> float:
         """By how much `after` is better."""
         return after - before if self.more_is_better else before - after
-
-
-MEASURES = {
-    "cost": Measure("cost", "$/h", "z.2f"),
-    "total-cost": Measure("total cost", "$/h", "z.2f"),
-    "loadability": Measure("load factor", "", "z.4f", more_is_better=True),
-    "congestion": Measure("highest loading", "", "z.2%"),
-    "damping": Measure("damping", "", "z.4f", more_is_better=True),
-    "losses": Measure("losses", "MW", "z.4f"),
-}
-
-
-def objective_of(options: Mapping[str, Any]) -> str:
-    """The objective in a study's options. Unless it is given, the device decides."""
-    given = options["objective"] or ("damping" if word(options["device"]) == "pss" else "cost")
-    return choice("objective", given, MEASURES)
 
 
 def listed(names: list[str], *, short: bool = False) -> str:

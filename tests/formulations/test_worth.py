@@ -4,8 +4,8 @@ import pytest
 
 import optplace
 from optplace.cases import Hvdc, Svc, Tcsc, Upfc
-from optplace.formulations.network import Network
 from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.network import Network
 from optplace.formulations.opf.model import CandidateDevices, OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import optplace
+from optplace._options.groups import Scenarios
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.tune.assess import assess
 from optplace._studies.tune.replacing import with_controllers
@@ -23,7 +24,7 @@ def pss(site, gain, **others):
 
 def assessed(name, *loops, scale=1, outage=(), fault=None):
     case = optplace.load(name)
-    scenarios = scenarios_of(case, scale, outage)
+    scenarios = scenarios_of(case, Scenarios(scale=scale, outage=outage))
     return assess(case, with_controllers(case, loops), loops, scenarios, False, fault)
 
 

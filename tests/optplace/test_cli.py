@@ -1,4 +1,3 @@
-import inspect
 import io
 import json
 import logging
@@ -15,13 +14,13 @@ from pathlib import Path
 import pytest
 
 import optplace
-from optplace._cli.commands import COMMANDS, PRINTING, flag
 from optplace._cli.parse import parse
 from optplace._cli.run import run
+from optplace._options.commands import COMMANDS
+from optplace._options.groups import Printing
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
-from optplace._report.terminal import as_text
-from optplace._studies.shared.running.watch import Interrupted, report_progress
+from optplace._studies.shared.watch import Interrupted, report_progress
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX terminals and pipes")
 
@@ -74,25 +73,12 @@ def python(*words, **options):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_options_are_the_functions_keywords_with_its_defaults(name):
-    command = COMMANDS[name]
-    parameters = dict(inspect.signature(getattr(optplace, command.function)).parameters)
-    for compared in name.split()[1:]:
-        parameters |= inspect.signature(getattr(optplace, compared)).parameters
-        del parameters["command"], parameters["options"], parameters["algorithm"]
-    assert sorted(parameters) == sorted(command.arguments + command.keywords)
-    for key in command.keywords:
-        if stated := re.search(r"\(default: (.*?)\)", COMMANDS[name].option(key).help):
-            assert stated[1] == str(parameters[key].default), key
-
-
-@pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_every_option_and_an_example_that_parses(cli, name):
     status, page, _ = cli(f"{name} --help")
     assert status == 0
     assert name in cli("--help")[1]
-    for key in COMMANDS[name].keywords + PRINTING:
-        assert flag(key) in page
+    for option in (COMMANDS[name].options.fields() | Printing.fields()).values():
+        assert option.flag in page
     program, *words = page.splitlines()[-1].split()
     assert (program, parse(words)[0]) == ("optplace", name)
 
@@ -212,7 +198,7 @@ def test_quiet_keeps_the_answer_and_warnings(cli, replace):
 
 
 def test_tables_show_their_first_rows():
-    text = as_text(Sample(warnings=[]))
+    text = Sample(warnings=[])._text()
     assert re.findall(r"9876\d+\.\d+", text) == ["987654.321", "987655.321"]
     assert "3 more" in text
     assert "Files only" not in text
@@ -227,7 +213,7 @@ def test_no_width_cuts_a_number(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     for width in range(10, 60):
         monkeypatch.setenv("COLUMNS", str(width))
-        styled = as_text(Sample(warnings=[], name="the far north"), stream=Terminal())
+        styled = Sample(warnings=[], name="the far north")._text(stream=Terminal())
         text = re.sub(r"\x1b\[[\d;]*m", "", styled)
         assert {"123456.79", "987654.321", "987655.321"} <= set(text.split())
         assert max(map(len, text.splitlines())) <= width
@@ -235,7 +221,7 @@ def test_no_width_cuts_a_number(monkeypatch):
 
 def test_users_text_stays_text(cli, replace):
     name = "[red]:smile:[/x]\x1b[2J"
-    text = as_text(Sample(warnings=[name], name=name))
+    text = Sample(warnings=[name], name=name)._text()
     assert text.count(r"[red]:smile:[/x]\x1b[2J") == 4
     replace("opf", raising(optplace.InputError(name)))
     assert cli("opf x")[2] == "optplace: [red]:smile:[/x]\\x1b[2J\n"

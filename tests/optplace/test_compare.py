@@ -11,8 +11,8 @@ import optplace
 from optplace._cli.run import run
 from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.success import SuccessCriterion
-from optplace._studies.shared.running.watch import Interrupted
 from optplace._studies.shared.searching.search import SearchOptions
+from optplace._studies.shared.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
 from studying import ctrl_c_at
 
@@ -39,7 +39,7 @@ class Toy:
 
 def contest(entrants, count, budget, runs, seed=0, optimum=None, evaluate=additive):
     problem = Toy(Space(tuple(range(20)), count), evaluate)
-    yardstick = SuccessCriterion.of(problem, {"target": None, "objective": "cost"}, optimum, None)
+    yardstick = SuccessCriterion.of(problem, "cost", optimum, None)
     options = SearchOptions("auto", budget, seed, workers=1)
     return Comparison.of(problem, entrants, options, yardstick).hold("place", "toy", runs)
 

@@ -51,7 +51,7 @@ def test_any_exception_has_the_warnings(monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(PlacementEvaluator, "verdict", fail)
+    monkeypatch.setattr(PlacementEvaluator, "solve", fail)
     with pytest.raises(error) as failure:
         optplace.opf(replace(optplace.load("pjm5"), warnings=("Mind this.",)))
     assert failure.value.warnings == ["Mind this."]
@@ -70,17 +70,17 @@ def test_any_exception_has_the_warnings(monkeypatch, error):
 def test_a_search_that_runs_out_of_memory_resumes(
     grid, tmp_path, monkeypatch, without_figures, error
 ):
-    verdict, tried = PlacementEvaluator.verdict, []
+    solve, tried = PlacementEvaluator.solve, []
 
-    def starving(judge, sites):
+    def starving(evaluator, sites):
         tried.extend(sites)
         if len(tried) == 3:
             raise error
-        return verdict(judge, sites)
+        return solve(evaluator, sites)
 
     options = {"device": "svc", "algorithm": "exhaustive", "workers": 1}
     with monkeypatch.context() as short:
-        short.setattr(PlacementEvaluator, "verdict", starving)
+        short.setattr(PlacementEvaluator, "solve", starving)
         with pytest.raises(MemoryError, match=r"Out of memory.*resumes") as failure:
             optplace.place(grid, **options, out=tmp_path / "study")
     assert "mpc.reserves" in failure.value.warnings[0]

@@ -16,7 +16,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 # Says when it has made so many evaluations, and waits there to be killed.
 PAUSING = """
 import sys, optplace
-from optplace._studies.shared.running.watch import watching
+from optplace._studies.shared.watch import watching
 def pause(task, done, most):
     if task.startswith("Searching") and done == {done}:
         print(flush=True)

@@ -1,8 +1,8 @@
 import pytest
 
 import optplace
-from optplace._options import choice, interval, names, number
-from optplace._report.shown_options import shown_options
+from optplace._options.checks import choice, interval, names, number
+from optplace._studies.shared.running.shown_options import shown_options
 
 
 def test_typographic_marks_read_as_plain_ones():

@@ -9,7 +9,7 @@ import pytest
 
 import optplace
 from edits import with_load_times
-from optplace._studies.shared.running.watch import Interrupted
+from optplace._studies.shared.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
 from optplace.cases import Upfc
 from optplace.formulations.network import Network

@@ -17,7 +17,7 @@ from optplace._report.csv_table import as_csv
 from optplace._report.figures import as_svg, inline, stacked
 from optplace._report.page import report_files
 from optplace._studies.shared.point.diagram import Diagram, Edge, Node
-from optplace._studies.shared.running.watch import Interrupted
+from optplace._studies.shared.watch import Interrupted
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from studying import ctrl_c_at
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._report.shown_options import shown_options
+from optplace._studies.shared.running.shown_options import shown_options
 
 STUDIES = {
     "flow": lambda: optplace.flow("pjm5"),

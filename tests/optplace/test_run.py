@@ -9,8 +9,8 @@ import pytest
 import optplace
 from optplace import InputError
 from optplace._report.folder import opened
-from optplace._report.shown_options import shown_options
 from optplace._report.study_record import digest_of
+from optplace._studies.shared.running.shown_options import shown_options
 from optplace.cases import load
 from optplace.cases.casefile import save
 from optplace.cases.catalog import BUILTIN_NAMES

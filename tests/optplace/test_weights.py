@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.compare.study import compared_options
+from optplace._options.commands import Placement
 from optplace._studies.place.study import placement_problem
 from small_grids import CORRIDOR, in_words, written
 
@@ -35,8 +35,8 @@ def test_a_flow_averages_its_losses_by_weight():
 
 def test_the_estimates_of_guided_search_are_weighted():
     def worth(scale):
-        options = compared_options("place", {"scale": scale}) | {"case": "pjm5"}
-        return placement_problem(options).baseline.estimated_benefit
+        case, options = optplace.load("pjm5"), Placement(scale=scale)
+        return placement_problem(case, options).baseline.estimated_benefit
 
     light, full = worth(0.5), worth(1)
     assert not np.allclose(light, full)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import optplace
+from optplace._options.groups import Scenarios
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.tune.assess import assess
 from optplace.cases import Controller
@@ -20,7 +21,7 @@ def test_a_swing_near_the_axis_is_not_called_decaying(scale, stable):
     case, loops = optplace.load("two-area"), tuple(pss(site, 20) for site in range(1, 5))
     assert optplace.modes(case, scale=scale).stable == stable
     after = replace(case, controllers=loops)
-    found = assess(case, after, loops, scenarios_of(case, scale, ()), False, None)
+    found = assess(case, after, loops, scenarios_of(case, Scenarios(scale=scale)), False, None)
     runs = found.keys()["simulation"]
     assert runs["before"]["outcome"] in ("sustained swings", "growing swings")
     assert (runs["before"]["stable"], runs["after"]["outcome"]) == (stable, "decaying swings")

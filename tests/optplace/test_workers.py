@@ -9,7 +9,8 @@ import pytest
 
 import optplace
 from mishaps import BATCH, SQUARES, Squares
-from optplace._studies.shared.searching.workers import shared_out, worker_options
+from optplace._options.groups import Search
+from optplace._studies.shared.searching.workers import shared_out
 from optplace.algorithms.parallel import pace
 
 STUDIES = {
@@ -97,7 +98,7 @@ def test_ctrl_c_gives_the_best_so_far_and_no_traceback():
     pytest.importorskip("psutil")
     script = """
 import os, signal, psutil, optplace
-from optplace._studies.shared.running.watch import Interrupted, watching
+from optplace._studies.shared.watch import Interrupted, watching
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     with watching(lambda task, done, most: done == 5 and os.killpg(0, signal.SIGINT)):
@@ -123,11 +124,11 @@ def test_an_input_error_stays_one(tmp_path):
 @pytest.mark.parametrize("workers", [0, -1, 1.5, True, "two", "", "2.0", [2]])
 def test_a_bad_number_of_workers(workers):
     with pytest.raises(optplace.InputError, match="workers: expected auto or a whole number"):
-        worker_options(workers, None)
+        Search(workers=workers)
 
 
 def test_workers_as_text():
-    assert [worker_options(each, None)[0] for each in ("Auto", " 3", 2)] == [None, 3, 2]
+    assert [Search(workers=each).workers for each in ("Auto", " 3", 2)] == [None, 3, 2]
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

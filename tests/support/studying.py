@@ -1,6 +1,6 @@
 """What a user does around a study."""
 
-from optplace._studies.shared.running.watch import watching
+from optplace._studies.shared.watch import watching
 
 
 def ctrl_c_at(step):

@@ -9,10 +9,10 @@ from optplace._studies.compare.run_scores import Finished, RunScores
 from optplace._studies.compare.runs import Entrant
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.shared.running.journal import journalled
-from optplace._studies.shared.running.watch import Interrupted, report_progress
 from optplace._studies.shared.searching.search import Problem, SearchOptions
 from optplace._studies.shared.searching.settings import settings_of
 from optplace._studies.shared.searching.workers import shared_out
+from optplace._studies.shared.watch import Interrupted, report_progress
 from optplace.algorithms.bench import Bench, run_seed
 from optplace.algorithms.meter import Meter
 from optplace.algorithms.search import ALGORITHMS

@@ -1,16 +1,18 @@
 """How a comparison reads an outcome, and when a run has reached the optimum."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from optplace._options import number
-from optplace._report.wording import MEASURES, Measure, objective_of
+from optplace._report.wording import Measure
+from optplace._studies.opf.dispatch import measure_of
 from optplace._studies.shared.searching.search import Problem
+from optplace._studies.tune.design import DAMPING
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import NOISE
+from optplace.formulations.opf.objectives import OBJECTIVES
 
 _EFFORT = Measure("effort", "", "z.4g")
 _MOST_ROUNDING = 1e-4  # of a given optimum: relative, and absolute for values under one
@@ -28,21 +30,19 @@ class SuccessCriterion:
 
     @classmethod
     def of(
-        cls, problem: Problem[Any], options: Mapping[str, Any], optimum: object, within: object
+        cls, problem: Problem[Any], objective: str, optimum: float | None, within: float | None
     ) -> "SuccessCriterion":
-        """The yardstick for a problem and the options that describe it."""
-        given = None if optimum is None else number("optimum", optimum)
-        slack = None if within is None else number("within", within, 0)
-        if options["target"] is not None:
-            return cls("effort", _EFFORT, _effort, given, slack)
-        if problem.space.genes:
-            return cls("damping", MEASURES["damping"], lambda each: each.shown, given, slack)
+        """The criterion for a problem and its objective, which is `effort` if it has a target."""
+        if objective == _EFFORT.name:
+            return cls(objective, _EFFORT, _effort, optimum, within)
 
         def value(outcome: Outcome) -> float | None:
+            if problem.space.genes:
+                return outcome.shown
             return None if outcome.value is None else problem.shown(outcome.value)
 
-        objective = objective_of(options)
-        return cls(objective, MEASURES[objective], value, given, slack)
+        measure = DAMPING if problem.space.genes else measure_of(OBJECTIVES[objective])
+        return cls(objective, measure, value, optimum, within)
 
     def slack(self, optimum: float) -> float:
         """How far a run may fall short. A given optimum has been rounded at its last digit."""

@@ -1,4 +1,5 @@
 """How much can these HVDC inverters deliver?"""
+# mypy: disable-error-code="empty-body"
 
 import math
 import re
@@ -6,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optplace._options import Names, Numbers, choice, names, number
+from optplace._options.checks import Names, Numbers, OptionalPath, choice, names, number
+from optplace._options.commands import InfeedOptions
 from optplace._studies.infeed.result import InfeedResult
-from optplace._studies.shared.running.study import Folder, study
+from optplace._studies.shared.running.study import study
 from optplace.cases.errors import InputError
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.infeed.limits import critical_escr, limits
@@ -19,57 +21,23 @@ _LEAST_STEP, _DEEPEST_STEP = 1e-6, -0.9
 _MOST_OVERLAP_DEG = 60
 
 
-@study
-def infeed(
-    *,
-    escr: Numbers | None = None,
-    rating: Numbers | None = None,
-    tie: Names = (),
-    gamma: float = 18,
-    dx: float = 0.075,
-    capacitors: Numbers | None = None,
-    control: Names = None,
-    step: Names = (),
-    time_constant: float = 0.1,
-    until: float | None = None,
-    out: Folder = None,
-    overwrite: bool = False,
-) -> InfeedResult:
-    """Find the power limits of line-commutated inverters that feed a weak grid together.
-
-    The result judges them by the `standard` and the `modal` criterion. Links count from 1.
-
-    Args:
-        escr, rating: Each link's effective short-circuit ratio, and its rating over the first's.
-        tie: Reactances between two links' buses, as "1-2=0.6".
-        gamma, dx: The extinction angle in degrees, and the commutating reactance's drop in pu.
-        capacitors: Each link's bank in pu; its rated Q unless given.
-        step, control: Steps in power orders, as "1=0.0005"; "power" or "current" for each link.
-        time_constant, until: That of power control, and the end of a step's run, in seconds.
-        out, overwrite: A folder for the result, and whether another study there is replaced.
-
-    >>> result = infeed(escr=[1, 3], tie="1-2=0.6")
-    >>> result.modal.stable, round(result.modal.current_limits[0], 4)
-    (True, 1.1095)
-    """
-    count = len(names(escr))
+def _infeed(options: InfeedOptions) -> InfeedResult:
+    count = len(names(options.escr))
     if not count:
         raise InputError("escr: give each link's effective short-circuit ratio, as in --escr 1,2.")
-    inverter = _inverter(gamma, dx)
-    ratings = _each("rating", rating, count, 1.0)
+    inverter = _inverter(options.gamma, options.dx)
+    ratings = _each("rating", options.rating, count, 1.0)
     links = Links(
         inverter,
-        _each("escr", escr, count, math.nan),
+        _each("escr", options.escr, count, math.nan),
         ratings / ratings[0],
-        _each("capacitors", capacitors, count, inverter.rated_q, above=False),
-        _ties(tie, count),
+        _each("capacitors", options.capacitors, count, inverter.rated_q, above=False),
+        _ties(options.tie, count),
     )
-    controls = [choice("control", name, ("power", "current")) for name in names(control)]
+    controls = [choice("control", name, ("power", "current")) for name in names(options.control)]
     _check_count("control", controls, count)
     controls = controls or ["power"] * count
-    steps = _steps(step, controls)
-    time_constant_s = number("time_constant", time_constant, 0, above=True)
-    until_s = None if until is None else number("until", until, 0, above=True)
+    steps = _steps(options.step, controls)
     if (rated := links.rated) is None:
         raise NoSolution("The grid is too weak to carry the rated currents; raise escr.")
 
@@ -78,8 +46,8 @@ def infeed(
         warnings.append(f"The first link is the base: ratings are divided by {ratings[0]:g}.")
     if steps.any():
         holds_power = [name == "power" for name in controls]
-        response = respond(links, rated, holds_power, steps, time_constant_s, until_s)
-    elif names(control) or until is not None:
+        response = respond(links, rated, holds_power, steps, options.time_constant, options.until)
+    elif names(options.control) or options.until is not None:
         warnings.append("control and until have no effect without a step.")
     warnings += [
         f"The overlap angle at link {link + 1}'s {criterion} limit is above "
@@ -101,14 +69,39 @@ def infeed(
     )
 
 
-def _inverter(gamma: float, dx: float) -> Inverter:
-    gamma_deg, drop = number("gamma", gamma, 0, above=True), number("dx", dx, 0, above=True)
+@study(_infeed)
+def infeed(
+    *,
+    escr: Numbers | None = None,
+    rating: Numbers | None = None,
+    tie: Names = (),
+    gamma: float = 18,
+    dx: float = 0.075,
+    capacitors: Numbers | None = None,
+    control: Names = None,
+    step: Names = (),
+    time_constant: float = 0.1,
+    until: float | None = None,
+    out: OptionalPath = None,
+    overwrite: bool = False,
+) -> InfeedResult:
+    """Find the power limits of line-commutated inverters that feed a weak grid together.
+
+    The result judges them by the `standard` and the `modal` criterion. Links count from 1.
+
+    >>> result = infeed(escr=[1, 3], tie="1-2=0.6")
+    >>> result.modal.stable, round(result.modal.current_limits[0], 4)
+    (True, 1.1095)
+    """
+
+
+def _inverter(gamma_deg: float, drop: float) -> Inverter:
     if gamma_deg >= 90:
-        raise InputError(f"gamma: expected an angle below 90 degrees; got {gamma!r}.")
+        raise InputError(f"gamma: expected an angle below 90 degrees; got {gamma_deg:g}.")
     if drop >= (most := math.cos(math.radians(gamma_deg)) / 2):
         raise InputError(
             f"dx: expected less than cos(gamma)/2 = {most:.4f} pu, or even an infinite bus "
-            f"leaves rated current past the largest power; got {dx!r}."
+            f"leaves rated current past the largest power; got {drop:g}."
         )
     return Inverter(math.radians(gamma_deg), drop)
 

@@ -5,14 +5,11 @@ from functools import cached_property
 from statistics import fmean
 
 from optplace._report.wording import listed
-from optplace._studies.flow.extremes import extreme_keys
 from optplace._studies.opf.moved_limits import moved_limit_warnings
-from optplace._studies.shared.point.keys import losses_mw, point_keys
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.errors import CutOff, NoSolution
-from optplace.formulations.flow import solve_flow
 from optplace.formulations.network import Network
 from optplace.formulations.opf.held import starting_from_flow
 from optplace.formulations.opf.model import OpfSettings
@@ -52,10 +49,7 @@ class Starts:
         return max(values.values())
 
     def _held(self, scenario: Scenario, network: Network | None) -> Network | None:
-        dispatch, may_exceed = (
-            self._settings.dispatch,
-            self._settings.objective.name == "congestion",
-        )
+        dispatch, may_exceed = self._settings.dispatch, self._settings.objective.keeps_ratings
         try:
             return starting_from_flow(network, dispatch, may_exceed) if network else None
         except NoSolution:
@@ -64,9 +58,19 @@ class Starts:
 
     @cached_property
     def _flow_values(self) -> list[float | None]:
-        name = self._settings.objective.name
-        wanted = name in ("losses", "congestion") and self._settings.dispatch != "fixed-dispatch"
-        return [_in_flow(each, name) if each and wanted else None for each in self._as_given]
+        if self._settings.dispatch == "fixed-dispatch":
+            return [None] * len(self._as_given)
+        return [self._in_flow(each) if each else None for each in self._as_given]
+
+    def _in_flow(self, network: Network) -> float | None:
+        if (value_of := self._settings.objective.flow_value) is None:
+            return None
+        from optplace.formulations.flow import solve_flow  # loads SciPy, which an OPF does without
+
+        try:
+            return value_of(network, solve_flow(network))
+        except NoSolution:
+            return None
 
 
 def _network(case: Case) -> Network | None:
@@ -74,14 +78,3 @@ def _network(case: Case) -> Network | None:
         return Network(case)
     except CutOff:
         return None
-
-
-def _in_flow(network: Network, objective: str) -> float | None:
-    try:
-        point = solve_flow(network)
-    except NoSolution:
-        return None
-    if objective == "losses":
-        return losses_mw(network, point)
-    loading: float | None = extreme_keys(network, point_keys(network, point))["highest_loading"]
-    return loading

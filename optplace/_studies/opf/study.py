@@ -1,26 +1,56 @@
 """What is the best dispatch, with these devices?"""
+# mypy: disable-error-code="empty-body"
 
-from optplace._options import Interval, Names, Numbers, Scales
+from optplace._options.checks import (
+    Interval,
+    Names,
+    Numbers,
+    OptionalPath,
+    Scales,
+)
+from optplace._options.commands import OpfOptions
+from optplace._options.groups import Investment, Ratings
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.result import OpfResult
-from optplace._studies.shared.inputs.ratings import (
-    ANNUITY,
-    RATINGS,
-    annuity_of,
-    given_curve,
-    new_device,
-)
+from optplace._studies.shared.inputs.ratings import new_device
 from optplace._studies.shared.inputs.sites import named_sites, require_apart
 from optplace._studies.shared.inputs.unused import unused_warnings
-from optplace._studies.shared.running.study import Folder, study
-from optplace.cases import load
+from optplace._studies.shared.running.study import study
+from optplace.cases import Case
 from optplace.cases.gathered import keep_warnings
 from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
 
 
-@study
+def _opf(case: Case, options: OpfOptions) -> OpfResult:
+    network, record = Network(case), new_device(options.device, options)
+    sites = named_sites(network, record, options.at)
+    require_apart(sites)
+    evaluator = PlacementEvaluator.of(
+        network.case, record, sites, len(sites), options.objective, options
+    )
+    warnings, priced = evaluator.warnings, evaluator.devices.price is not None
+    if not sites:
+        idle = options.given("device", Ratings, Investment)
+        warnings += unused_warnings("Without --at no device is added", idle)
+    elif not priced:
+        why = f"The objective is {evaluator.settings.objective.name}"
+        warnings += unused_warnings(why, options.given(Investment))
+    keep_warnings(warnings)
+    solution = evaluator.solve(sites)
+    if solution.value is None:
+        raise NoSolution(f"{case.name}: no OPF solution. {evaluator.why_unsolved(sites)}")
+    if priced:
+        solution = evaluator.without_losers(solution)
+    dispatch = evaluator.dispatch(solution)
+    unbuilt = [site.name for site in sites if site not in solution.sites]
+    warnings += dispatch.warnings()
+    warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
+    return OpfResult(warnings=warnings, _dispatch=dispatch)
+
+
+@study(_opf)
 def opf(
     case: CaseLike,
     *,
@@ -42,53 +72,13 @@ def opf(
     interest: float = 0.08,
     solver: str = "casadi",
     verbose: bool = False,
-    out: Folder = None,
+    out: OptionalPath = None,
     overwrite: bool = False,
 ) -> OpfResult:
     """Solve the AC optimal power flow, with the case's devices and new ones `at` some sites.
 
     The result's `value` is a local optimum, and its `case` holds the dispatch.
 
-    Args:
-        objective: "cost", "total-cost", "loadability", "congestion" or "losses".
-        fixed_dispatch: Hold generators' P and voltages, so that only devices move.
-        fixed_power: Hold generators' P, and leave their voltages free.
-        scale, outage: Factors on loads and generation, and branches to lose, or "all".
-            A factor that repeats weighs more in a mean, as in `{0.6: 3, 1: 1}`.
-        device, at: "upfc", "hvdc", "b2b", "tcsc" or "svc", and the new ones' sites, as "7-8".
-        series_max, shunt_max: A UPFC's largest series voltage and shunt current, in pu.
-        compensation, susceptance: A TCSC's range as a share of its line's X; an SVC's in pu.
-        rating, loss_percent: A link's MVA, and a converter's constant, linear and quadratic losses.
-        price, years, interest: For "total-cost": $/kVA or a curve's a, b, c, and the annuity.
-        solver, verbose: "casadi", "idaes", "ipopt" or a program's path; and whether it logs.
-        out, overwrite: A folder for the result, and whether another study there is replaced.
-
     >>> round(opf("ieee30", at="3-1").value, 2)  # $/h
     7071.7
     """
-    options = dict(locals())
-    annuity_of(options)
-    given_curve(options)
-    network, record = Network(load(case)), new_device(options)
-    sites = named_sites(network, record, at)
-    require_apart(sites)
-    judge = PlacementEvaluator.of(network.case, record, sites, len(sites), options)
-    if sites:
-        idle, why = (
-            [*ANNUITY] * (not judge.room.price),
-            f"The objective is {judge.settings.objective.name}",
-        )
-    else:
-        idle, why = ["device", *RATINGS, "price", *ANNUITY], "Without --at no device is added"
-    warnings = judge.warnings + unused_warnings(opf, options | {"device": record.kind}, idle, why)
-    keep_warnings(warnings)
-    verdict = judge.verdict(sites)
-    if verdict.value is None:
-        raise NoSolution(f"{network.case.name}: no OPF solution. {judge.why_unsolved(sites)}")
-    if judge.room.price:
-        verdict = judge.without_losers(verdict)
-    dispatch = judge.dispatch(verdict)
-    unbuilt = [site.name for site in sites if site not in verdict.sites]
-    warnings += dispatch.warnings()
-    warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
-    return OpfResult(warnings=warnings, _dispatch=dispatch)

@@ -1,9 +1,8 @@
 """A search for devices' sites by the OPF, from its options to its result."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
+from optplace._options.commands import Placement
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.place.result import PlaceResult
@@ -27,21 +26,22 @@ _EVALUATIONS = 500
 
 @dataclass(frozen=True)
 class PlacementProblem:
-    """The sites that may be chosen, and their judge."""
+    """The sites that may be chosen, and their evaluator."""
 
     space: Space
     evaluate: PlacementEvaluator
 
     @classmethod
-    def of(cls, case: Case, options: Mapping[str, Any]) -> "PlacementProblem":
+    def of(cls, case: Case, objective: str, options: Placement) -> "PlacementProblem":
         """The problem in the options of `place`."""
-        record = new_device(options)
+        record = new_device(options.device, options)
         network = Network(case)
-        if not (sites := candidate_sites(network, record, options["candidates"])):
-            raise InputError(why_no_site(network, record, options["candidates"]))
+        if not (sites := candidate_sites(network, record, options.candidates)):
+            raise InputError(why_no_site(network, record, options.candidates))
         groups = groups_of(sites)
-        count = checked_count(options["count"], groups)
-        return cls(Space(groups, count), PlacementEvaluator.of(case, record, sites, count, options))
+        count = checked_count(options.count, groups)
+        evaluator = PlacementEvaluator.of(case, record, sites, count, objective, options)
+        return cls(Space(groups, count), evaluator)
 
     @property
     def baseline(self) -> Outcome:
@@ -50,7 +50,7 @@ class PlacementProblem:
 
     @property
     def warnings(self) -> list[str]:
-        """Those of the judge."""
+        """Those of the evaluator."""
         return self.evaluate.warnings
 
     def resolve(self, options: SearchOptions) -> SearchOptions:
@@ -68,7 +68,7 @@ class PlacementProblem:
             )
         elif algorithm == "guided" and baseline.estimated_benefit is None and not curable:
             raise InputError(
-                f"Guided search does not apply to a {self.evaluate.room.record.kind}, which "
+                f"Guided search does not apply to a {self.evaluate.devices.record.kind}, which "
                 "changes the flows even when idle. Choose exhaustive, ga or pso."
             )
         default = None if algorithm == "exhaustive" else max(_EVALUATIONS, len(self.space.groups))
@@ -80,17 +80,17 @@ class PlacementProblem:
 
     def result(self, options: SearchOptions, search: Search) -> PlaceResult:
         """The best placements tried."""
-        judge = self.evaluate
-        ranking = [judge.dispatch(verdict) for verdict in self._ranking(search)]
+        evaluator = self.evaluate
+        ranking = [evaluator.dispatch(solution) for solution in self._ranking(search)]
         return PlaceResult(
             warnings=[*self.warnings, *ranking[0].warnings()],
             **options.record(search, self.shown),
-            baseline=judge.baseline.value,
+            baseline=evaluator.baseline.value,
             placements=self.space.size,
             below_bound=search.below_bound,
             _dispatches=ranking,
-            _unchanged=judge.dispatch(judge.baseline),
-            _kind=judge.room.record.kind,
+            _unchanged=evaluator.dispatch(evaluator.baseline),
+            _kind=evaluator.devices.record.kind,
         )
 
     def _refuse_if_endless(self) -> None:
@@ -101,20 +101,24 @@ class PlacementProblem:
             )
 
     def _ranking(self, search: Search) -> list[PlacementSolution]:
-        """The best verdicts. Where devices have a price, building fewer or none is among them."""
-        judge = self.evaluate  # an outcome from a journal has no detail
-        verdicts = [found.detail or next(judge([tried])).detail for tried, found in search.ranking]
-        if judge.room.price:
-            if verdicts and search.stop != "interrupted":
-                verdicts.append(judge.without_losers(verdicts[0]))
-            if judge.baseline.solved:
-                verdicts.append(judge.baseline)
-            distinct = {verdict.sites: verdict for verdict in verdicts}
-            verdicts = sorted(distinct.values(), key=PlacementSolution.rank)[:RANKING_LENGTH]
-        if verdicts:
-            return verdicts
-        cause = "" if judge.baseline.solved else f" Without new devices: {judge.why_unsolved()}"
+        """The best solutions. Where devices have a price, building fewer or none is among them."""
+        evaluator = self.evaluate  # an outcome from a journal has no detail
+        solutions = [
+            found.detail or next(evaluator([tried])).detail for tried, found in search.ranking
+        ]
+        if evaluator.devices.price:
+            if solutions and search.stop != "interrupted":
+                solutions.append(evaluator.without_losers(solutions[0]))
+            if evaluator.baseline.solved:
+                solutions.append(evaluator.baseline)
+            distinct = {solution.sites: solution for solution in solutions}
+            solutions = sorted(distinct.values(), key=PlacementSolution.rank)[:RANKING_LENGTH]
+        if solutions:
+            return solutions
+        cause = (
+            "" if evaluator.baseline.solved else f" Without new devices: {evaluator.why_unsolved()}"
+        )
         raise NoSolution(
-            f"{judge.case.name}: none of the {search.evaluations} placements tried has an OPF "
+            f"{evaluator.case.name}: none of the {search.evaluations} placements tried has an OPF "
             f"solution.{cause}"
         )

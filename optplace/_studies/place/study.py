@@ -1,29 +1,56 @@
 """Where should devices go?"""
+# mypy: disable-error-code="empty-body"
 
-from collections.abc import Mapping
-from typing import Any
-
-from optplace._options import Interval, Names, Numbers, Scales, word
-from optplace._report.wording import objective_of
+from optplace._options.checks import (
+    Interval,
+    Names,
+    Numbers,
+    OptionalPath,
+    Scales,
+    Settings,
+)
+from optplace._options.commands import LoopChoice, Placement, PlaceOptions
+from optplace._options.groups import (
+    DAMPING,
+    STABILISER,
+    Dispatch,
+    Dynamics,
+    Investment,
+    Ratings,
+    Solver,
+    Tuning,
+)
 from optplace._studies.place.result import PlaceResult
-from optplace._studies.shared.inputs.dynamic_case import File, dynamic_case
-from optplace._studies.shared.inputs.ratings import ANNUITY, RATINGS, annuity_of, check_ratings
+from optplace._studies.shared.inputs.objective import is_priced, objective_of
 from optplace._studies.shared.inputs.unused import unused_warnings
-from optplace._studies.shared.running.study import Folder, study
+from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, solve
-from optplace._studies.shared.searching.settings import Settings
-from optplace._studies.tune.ranges import Ranges
 from optplace._studies.tune.result import TuneResult
-from optplace.cases import InputError
+from optplace.cases import Case, InputError
 from optplace.cases.gathered import keep_warnings
 from optplace.cases.loading import CaseLike
 
-_FOR_DAMPING = ("input", "signal", "remote", "band", "target", "gain", "fault")
-_FOR_THE_OPF = ("fixed_dispatch", "fixed_power", "price", "loss_percent")
-_OF_TUNING = ("time_constant", "ratio", "washout", "limit", "loads", "skip_unknown")
+
+def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult:
+    searching = SearchOptions.of(options, options.algorithm)
+    problem, objective = (
+        placement_problem(case, options),
+        objective_of(options.objective, options.device),
+    )
+    idle = [] if is_priced(objective) else options.given(Investment)
+    idle += options.given(Solver) if objective == DAMPING else options.given(Tuning, Dynamics)
+    why = f"The objective is {objective}"
+    if options.device == STABILISER:
+        idle, why = options.given(Ratings) + idle, "A stabiliser is placed by its damping"
+    keep_warnings(unused := unused_warnings(why, idle))
+    result = solve(problem, searching)
+    result.warnings += unused
+    if result.algorithm == "exhaustive":
+        result.warnings += unused_warnings("The search is exhaustive", options.given("seed"))
+    return result
 
 
-@study
+@study(_place)
 def place(
     case: CaseLike,
     *,
@@ -55,7 +82,7 @@ def place(
     washout: float = 10,
     limit: float = 0.1,
     fault: str | int | None = None,
-    dyr: File = None,
+    dyr: OptionalPath = None,
     loads: Names = None,
     skip_unknown: bool = False,
     algorithm: str = "auto",
@@ -68,73 +95,40 @@ def place(
     scheduler: str | None = None,
     solver: str = "casadi",
     verbose: bool = False,
-    out: Folder = None,
+    out: OptionalPath = None,
     overwrite: bool = False,
 ) -> PlaceResult | TuneResult:
-    """Search for the best sites of `count` devices, judged by an OPF or by their damping.
+    """Search for the best sites of `count` devices, evaluated by an OPF or by their damping.
 
     The result has the `best` placement, a `ranking`, and the `baseline` without new devices.
-    Keywords not listed here are those of `opf` or, for damping, of `tune`.
-
-    Args:
-        objective: One of `opf`'s, or "damping". Unless given, "cost"; for "pss", "damping".
-        device, count: "upfc", "hvdc", "b2b", "tcsc", "svc" or "pss", and how many to place.
-        candidates: The sites to try; all free ones unless given.
-        input, signal: For damping, only this input and these kinds of local signal.
-        remote: For damping, signals to offer at every site too; "all" is every machine's speed.
-        algorithm: "auto", "guided", "exhaustive", "hybrid", "ga", "pso", "pso-ring" or "random".
-        budget, seed: The most evaluations, and the seed of the search's random numbers.
-        population, neighbourhood, setting: Settings of the GA or the PSO, the last by name.
-        workers, scheduler: How many processes evaluate, or a Dask scheduler's address.
 
     >>> best = place("ieee30", count=2).best
     >>> round(best.value, 2), [device.site for device in best.devices]
     (6630.28, ['2-1', '3-1'])
     """
-    options = dict(locals())
-    searching = SearchOptions.of(options)
-    problem, unused = placement_problem(options), unused_by_placement(options)
-    keep_warnings(unused)
-    result = solve(problem, searching)
-    result.warnings += unused
-    if result.algorithm == "exhaustive":
-        result.warnings += unused_warnings(place, options, ["seed"], "The search is exhaustive")
-    return result
 
 
-def unused_by_placement(options: Mapping[str, Any]) -> list[str]:
-    """A warning that names the options of `place` that its objective and device leave unused."""
-    objective = objective_of(options)
-    idle = [*ANNUITY] * (objective != "total-cost")
-    why = f"The objective is {objective}"
-    idle += ("solver", "verbose") if objective == "damping" else _OF_TUNING
-    if word(options["device"]) == "pss":
-        idle, why = [*RATINGS, *idle], "A stabiliser is placed by its damping"
-    return unused_warnings(place, options, idle, why)
-
-
-def placement_problem(options: Mapping[str, Any]) -> Problem[PlaceResult | TuneResult]:
+def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | TuneResult]:
     """The problem that the options of `place` describe."""
-    objective = objective_of(options)
-    by_damping = objective == "damping"
-    if word(options["device"]) == "pss" and not by_damping:
+    objective = objective_of(options.objective, options.device)
+    if objective == DAMPING:
+        foreign = options.given(Dispatch, "price", "loss_percent")
+    elif options.device == STABILISER:
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
-    options = {**options} | {key: bool(options[key]) for key in ("fixed_dispatch", "fixed_power")}
-    for name in _FOR_THE_OPF if by_damping else _FOR_DAMPING:
-        if options[name] is not None and options[name] is not False:
-            raise InputError(f"{name} does not apply to the objective {objective}.")
-    for check in (Ranges.of, annuity_of, check_ratings):  # whether or not the study uses them
-        check(options)
-    case = dynamic_case(options["case"], options["dyr"], options["loads"])
+    else:  # one that has a default gets only a warning
+        fields = options.fields()
+        foreign = [n for n in options.given(LoopChoice, Tuning) if fields[n].default is None]
+    if foreign:
+        raise InputError(f"{foreign[0]} does not apply to the objective {objective}.")
     # Each kind of study imports only its own solvers.
-    if by_damping:
+    if objective == DAMPING:
         from optplace._studies.tune.loops import damping_placement_problem
 
-        if (solver := str(options["solver"])) != "casadi":
+        if options.given("solver"):
             from optplace.formulations.nlp.executable import find_executable
 
-            find_executable(solver)
+            find_executable(options.solver)
         return damping_placement_problem(case, options)
     from optplace._studies.place.problem import PlacementProblem
 
-    return PlacementProblem.of(case, {**options, "objective": objective})
+    return PlacementProblem.of(case, objective, options)

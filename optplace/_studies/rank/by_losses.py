@@ -5,23 +5,25 @@ from optplace._studies.rank.result import Ranked, Ranking
 from optplace._studies.shared.inputs.sites import candidate_sites
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES
-from optplace.formulations.flow.losses import LOSS_INPUTS
+from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.flow.losses import loss_gradients
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
 
 
 def rank_by_losses(case: Case, kind: str, only_input: str | None, candidates: Names) -> Ranking:
     """The derivatives, in MW per pu, from one power flow and one adjoint solve."""
-    network, inputs = Network(case), LOSS_INPUTS[kind]
-    wanted = inputs.names if only_input is None else [choice("input", only_input, inputs.names)]
+    network, model = Network(case), DEVICE_MODELS[kind]
+    inputs = model.loss_inputs
+    wanted = inputs if only_input is None else [choice("input", only_input, inputs)]
     sites = candidate_sites(network, DEVICES[kind](site=""), candidates)
     if not sites:
         raise InputError(f"{case.name} has no free site for a new {kind.upper()}.")
     flow = SolvedFlow(network)
     entries = [
-        Ranked(f"{name}@{site.name}", abs(slope), derivative=slope)
-        for name, slopes in zip(inputs.names, inputs.slopes(flow, sites), strict=True)
+        Ranked(f"{name}@{site.name}", abs(gradient), derivative=gradient)
+        for name, gradients in zip(inputs, loss_gradients(model, flow, sites), strict=True)
         if name in wanted
-        for site, slope in zip(sites, (network.base_mva * slopes).tolist(), strict=True)
+        for site, gradient in zip(sites, (network.base_mva * gradients).tolist(), strict=True)
     ]
     return Ranking(case, entries, [*case.warnings, *flow.warnings])

@@ -1,22 +1,21 @@
-"""Reads a study file, and checks it against the function that it names."""
+"""Reads a study file, and checks it against its command's options."""
 
-import inspect
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from types import UnionType
-from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, Union, get_args, get_origin
 
-import optplace
 from optplace._options import choice
+from optplace._options.commands import COMMANDS
 from optplace._report.result import Result
 from optplace._report.study_file import FORMAT
+from optplace._studies.shared.running.study import function_named
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
 from optplace.cases.toml_file import parse_toml
 
-_COMPARED = ("compare place", "compare tune")
-_NOT_STUDIES = ("list_cases", "load", "run")
+_STUDIES = [name for name in COMMANDS if name not in ("cases", "run")]
 _KINDS = {
     bool: "true or false",
     int: "a whole number",
@@ -53,10 +52,10 @@ def _request(document: dict[str, Any]) -> Request:
     if not isinstance(document.get("command"), str):
         raise InputError('a study file names its command, as in `command = "place"`.')
     typed = " ".join(document.pop("command").split())
-    name, *compared = choice("command", typed, _commands()).split()
-    function = inspect.unwrap(getattr(optplace, name))
-    hints = _hints(getattr(optplace, compared[0])) if compared else {}
-    hints |= _hints(function)
+    command = COMMANDS[typed := choice("command", typed, _STUDIES)]
+    hints: dict[str, Any] = {each.name: str for each in command.arguments}
+    hints |= {name: option.hint for name, option in command.options.fields().items()}
+    del hints["out"], hints["overwrite"]
     for key, value in document.items():
         if key in ("out", "overwrite"):
             raise InputError(f"{key}: does not belong in a study file; give --{key} to `run`.")
@@ -68,19 +67,12 @@ def _request(document: dict[str, Any]) -> Request:
         raise InputError('expected a case, as in `case = "ieee30"`.')
     if not _fits(origin, dict) or {*origin} - {"case", "dyr", "digest"}:
         raise InputError("[origin] holds only case, dyr and digest. Options go above it.")
-    arguments = document | ({"command": compared[0]} if compared else {})
-    return Request(function, arguments, {key: str(value) for key, value in origin.items()})
-
-
-def _commands() -> list[str]:
-    functions = [n for n in optplace.__all__ if n.islower() and n not in _NOT_STUDIES]
-    return [command for n in functions for command in (_COMPARED if n == "compare" else [n])]
-
-
-def _hints(function: Callable[..., Result]) -> dict[str, Any]:
-    hints, parameters = get_type_hints(function), inspect.signature(function).parameters
-    named = [name for name, each in parameters.items() if each.kind != each.VAR_KEYWORD]
-    return {name: hints[name] for name in named if name not in ("command", "out", "overwrite")}
+    arguments = document | ({"command": typed.split()[1]} if " " in typed else {})
+    return Request(
+        function_named(command.function),
+        arguments,
+        {key: str(value) for key, value in origin.items()},
+    )
 
 
 def _alternatives(hint: Any) -> tuple[Any, ...]:

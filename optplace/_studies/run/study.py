@@ -4,11 +4,12 @@ import os
 from pathlib import Path
 
 from optplace._options import path_to
+from optplace._options.checks import OptionalPath
 from optplace._report.result import Result
 from optplace._report.study_file import INPUT, STUDY
 from optplace._report.study_record import digest_of
 from optplace._studies.run.reader import read_study
-from optplace._studies.shared.running.study import Call, Folder, explained
+from optplace._studies.shared.running.study import Call, documented, explained
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
 from optplace.cases.gathered import keep_warnings
@@ -18,21 +19,19 @@ from optplace.cases.loading import load, with_dynamics
 _NAMED_SOLVERS = ("casadi", "idaes", "ipopt")
 
 
+@documented
 @explained()
 def run(
     study: str | os.PathLike[str],
     *,
     workers: int | str | None = None,
     scheduler: str | None = None,
-    out: Folder = None,
+    out: OptionalPath = None,
     overwrite: bool = False,
 ) -> Result:
     """Run a study file, or the one in a folder. A search resumes where its journal ends.
 
-    Args:
-        workers, scheduler: As in `place`, in place of the file's.
-        out: A folder for the result, instead of the file's own.
-        overwrite: Replace another study that the folder holds.
+    The result goes to the file's own folder, unless `out` names another.
     """
     path = _find(study)
     function, options, origin = read_study(path)
@@ -53,7 +52,9 @@ def run(
     keep_warnings(warnings)
     for key in {"case", "dyr"} & options.keys():
         options[key] = _beside(path, options[key])
-    call = Call(function, **options, out=path.parent if out is None else out, overwrite=overwrite)
+    call = Call(
+        function.__name__, **options, out=path.parent if out is None else out, overwrite=overwrite
+    )
     return call.perform(path.resolve(), warnings + _changes(path, origin, call.study.digest))
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from optplace._studies.shared.inputs.scenarios import in_each
-from optplace._studies.shared.running.watch import report_progress
 from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.shared.watch import report_progress
 from optplace._studies.tune.assessment import Assessment, Effect
 from optplace._studies.tune.fault_check import FaultCheck
 from optplace.cases import Case

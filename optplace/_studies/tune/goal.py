@@ -1,13 +1,10 @@
 """Which roots count towards the objective, and how far the others may fall."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from optplace._options import interval, number
-from optplace.cases import InputError
 from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
 from optplace.formulations.network import Floats
 
@@ -22,14 +19,6 @@ class Goal:
     band_hz: tuple[float, float] | None
     target: float | None
     spare: float = 0.0  # raises the floors
-
-    @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Goal":
-        """The goal in a study's options, checked."""
-        band, target = options["band"], options["target"]
-        if target is not None and (target := number("target", target, 0, above=True)) >= 1:
-            raise InputError(f"target: expected a fraction, such as 0.1 for 10 %; got {target:g}.")
-        return cls(None if band is None else interval("band", band), target)
 
     def in_band(self, roots: Complexes) -> Any:
         """Whether each root lies in the band."""

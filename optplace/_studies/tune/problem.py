@@ -1,12 +1,11 @@
 """A search for damping controllers, from its options to its checked result."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from optplace._options.groups import Damping
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.searching.search import SearchOptions, solve
 from optplace._studies.tune import scoring
@@ -19,7 +18,7 @@ from optplace._studies.tune.reduced_search import (
     continued,
     details_for,
     rechecked,
-    steering,
+    reduced_tuner,
 )
 from optplace._studies.tune.replacing import with_controllers
 from optplace._studies.tune.result import TuneResult
@@ -49,30 +48,33 @@ class TuningProblem:
     groups: tuple[int, ...]
     count: int
     fault: str | None
-    details: tuple[Detail, ...]  # the first steers the search; the others are finer
+    details: tuple[Detail, ...]  # the search runs on the first; the others are finer
     new_device: Device | None = None  # with its ratings, for the sites that have none
     result_type: type[TuneResult] = TuneResult
     earlier: Search | None = None  # on a coarser plant; its designs are the starts
 
     @classmethod
-    def of(cls, case: Case, loops: list[Loop], options: Mapping[str, Any]) -> "TuningProblem":
+    def of(cls, case: Case, loops: list[Loop], options: Damping) -> "TuningProblem":
         """The problem of tuning all these loops."""
-        scenarios = scenarios_of(case, options["scale"], options["outage"])
-        ranges, goal = Ranges.of(options), Goal.of(options)
-        tuner = Tuner(case, scenarios, loops, ranges, goal, options["skip_unknown"])
-        fault = None if options["fault"] is None else Sites(case).bus(options["fault"]).name
+        scenarios = scenarios_of(case, options)
+        ranges = Ranges(
+            options.gain, options.time_constant, options.ratio, options.washout, options.limit
+        )
+        goal = Goal(options.band, options.target)
+        tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown)
+        fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
         return cls(tuner, tuple(range(len(loops))), len(loops), fault, details_for(tuner))
 
-    def unsteered(self) -> "TuningProblem":
+    def unreduced(self) -> "TuningProblem":
         """For a caller that reports the search's own values, and so needs the full plants."""
         return replace(self, details=())
 
     @cached_property
     def evaluate(self) -> Tuner:
         """What the search sees."""
-        return steering(self.full, self.details[0]) if self.details else self.full
+        return reduced_tuner(self.full, self.details[0]) if self.details else self.full
 
     @cached_property
     def space(self) -> Space:
@@ -130,7 +132,7 @@ class TuningProblem:
         return self._reported(options, search, warnings)
 
     def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
-        """The figures from the whole model, and the checks on the best design."""
+        """The values from the whole model, and the checks on the best design."""
         tuner, goal = self.full, self.full.goal
         ranking = [self._design(found, outcome.shown) for found, outcome in search.ranking]
         before, new = tuner.case, ranking[0].controllers

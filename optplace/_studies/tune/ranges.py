@@ -1,14 +1,13 @@
 """The ranges of a controller's parameters, and the genes that stand for them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from optplace._options import interval, number
-from optplace.cases import Controller, InputError
+from optplace.cases import Controller
 from optplace.formulations.network import Floats
 
 GENES = 5  # the gain; then for each stage, its lead over its lag and their place in the range
@@ -41,18 +40,6 @@ class Ranges:
     ratio: float
     washout_s: float
     limit: float
-
-    @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Ranges":
-        """The ranges in a study's options, checked."""
-        gain = None if options["gain"] is None else interval("gain", options["gain"])
-        time_s = interval("time_constant", options["time_constant"])
-        if gain == (0, 0) or time_s[0] <= 0:
-            raise InputError("Time constants must be above 0, and the gain cannot be held at 0.")
-        washout_s, limit = (
-            number(key, options[key], 0, above=True) for key in ("washout", "limit")
-        )
-        return cls(gain, time_s, number("ratio", options["ratio"], 1), washout_s, limit)
 
     def gain_of(self, loop: Loop) -> GainRange:
         """A stabiliser's gain is positive. Any other loop may need either sign."""
@@ -105,8 +92,8 @@ class Coding:
         t1, t2 = (np.log(parameters[..., i::2] / self.ranges.time_s[0]) for i in (1, 2))
         lead = np.clip(t1 - t2, -self._widest, self._widest)
         genes[..., 1::2] = (1 + lead / (self._widest or 1)) / 2
-        room = np.maximum(self._time_span - np.abs(lead), 1e-12)
-        genes[..., 2::2] = (t1 + t2 - np.abs(lead)) / 2 / room
+        slack = np.maximum(self._time_span - np.abs(lead), 1e-12)
+        genes[..., 2::2] = (t1 + t2 - np.abs(lead)) / 2 / slack
         return genes.clip(0, 1)
 
     def by_genes(self, genes: Floats, by_logarithms: Floats) -> Floats:

@@ -18,7 +18,7 @@ def details_for(full: Tuner) -> tuple[Detail, ...]:
     return DETAILS if len(full.plants.first.linear.states) > _MOST_UNREDUCED_STATES else ()
 
 
-def steering(full: Tuner, detail: Detail) -> Tuner:
+def reduced_tuner(full: Tuner, detail: Detail) -> Tuner:
     """It aims inside the goal's limits by as much as it may be wrong."""
     target = full.goal.target and full.goal.target + AGREEMENT
     return replace(full, detail=detail, goal=replace(full.goal, target=target, spare=AGREEMENT))

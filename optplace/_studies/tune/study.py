@@ -1,16 +1,22 @@
 """Which gains damp the oscillations?"""
+# mypy: disable-error-code="empty-body"
 
-from optplace._options import Interval, Names, Numbers
-from optplace._studies.shared.inputs.dynamic_case import File, dynamic_case
-from optplace._studies.shared.running.study import Folder, study
+from optplace._options.checks import Interval, Names, OptionalPath, Scales, Settings
+from optplace._options.commands import TuneOptions
+from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import SearchOptions, solve
-from optplace._studies.shared.searching.settings import Settings
 from optplace._studies.tune.loops import tuning_problem
 from optplace._studies.tune.result import TuneResult
+from optplace.cases import Case
 from optplace.cases.loading import CaseLike
 
 
-@study
+def _tune(case: Case, options: TuneOptions) -> TuneResult:
+    searching = SearchOptions.of(options, options.algorithm)
+    return solve(tuning_problem(case, options), searching)
+
+
+@study(_tune)
 def tune(
     case: CaseLike,
     *,
@@ -25,10 +31,10 @@ def tune(
     washout: float = 10,
     limit: float = 0.1,
     fault: str | int | None = None,
-    dyr: File = None,
+    dyr: OptionalPath = None,
     loads: Names = None,
     skip_unknown: bool = False,
-    scale: Numbers = 1.0,
+    scale: Scales = 1.0,
     outage: Names = (),
     algorithm: str = "auto",
     budget: int | None = None,
@@ -38,30 +44,13 @@ def tune(
     setting: Settings = (),
     workers: int | str = "auto",
     scheduler: str | None = None,
-    out: Folder = None,
+    out: OptionalPath = None,
     overwrite: bool = False,
 ) -> TuneResult:
     """Tune damping controllers together, for the lowest damping ratio in all scenarios.
 
     The result has the `best` design, the `baseline` without it, and the modes before and after.
-    The search's keywords are those of `place`.
-
-    Args:
-        pss: The generators that get a stabiliser, or "all".
-        upfc: Sites of UPFCs whose quadrature voltage is fed by their line's power.
-        loop: Other loops, each as "INPUT" or "INPUT=SIGNAL".
-        band: Count only the modes in this range of Hz.
-        target: Reach this damping with the least gain, instead of the most damping.
-        gain, time_constant, ratio: The ranges of the gain, of T1 to T4, and of lead over lag.
-        washout, limit: Each controller's washout in seconds, and the limit of its output.
-        fault: The bus of the fault that checks the design; one that stirs the mode unless given.
-        dyr, loads, skip_unknown: As in `modes`.
-        scale, outage: Factors on loads and generation, and branches to lose, or "all".
-        out, overwrite: A folder for the result, and whether another study there is replaced.
 
     >>> round(tune("wscc9", pss=[2, 3]).best.value, 2)
     0.06
     """
-    options = dict(locals())
-    searching = SearchOptions.of(options)
-    return solve(tuning_problem(dynamic_case(case, dyr, loads), options), searching)

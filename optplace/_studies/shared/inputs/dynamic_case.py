@@ -1,17 +1,15 @@
 """The options that all dynamic studies share."""
 
-import os
 from dataclasses import replace
 
 from optplace._options import Names, choice, names
+from optplace._options.checks import OptionalPath
 from optplace.cases import Case, InputError, load
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.loading import CaseLike, with_dynamics
 
-File = str | os.PathLike[str] | None
 
-
-def dynamic_case(case: CaseLike, dyr: File, loads: Names) -> Case:
+def dynamic_case(case: CaseLike, dyr: OptionalPath, loads: Names) -> Case:
     """The case with the models of a DYR file and these kinds of load, where they are given."""
     loaded = load(case) if dyr is None else with_dynamics(case, dyr)
     if loads is None:

@@ -1,25 +1,37 @@
 """Where a damping controller can stand, which inputs it has there, and what it can measure."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from optplace._options import Names, choice, names
+from optplace._options.groups import STABILISER
 from optplace._studies.shared.inputs.sites import candidate_sites, why_no_site
 from optplace.cases import Case, InputError
-from optplace.cases.devices import DEVICES, Device, Upfc
+from optplace.cases.devices import DEVICES, Upfc
 from optplace.cases.sites import Site
+from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.devices.upfc import Upfc as UpfcModel
 from optplace.formulations.dynamics.binding import role_of
-from optplace.formulations.dynamics.names import CONVERTER_INPUTS, IDEAL_INPUTS, input_owner
+from optplace.formulations.dynamics.names import input_owner
 from optplace.formulations.network import Network
 
 _ON_THE_NETWORK = ("power", "current", "voltage", "frequency")
-# The inputs of each kind of device, and the kinds of local signal, the usual one first.
-LOOP_KINDS = {
-    "pss": (("vref",), ("speed", "accelerating", "frequency")),
-    "upfc": (IDEAL_INPUTS, _ON_THE_NETWORK),
-    "tcsc": (("reactance",), _ON_THE_NETWORK),
-    "svc": (("susceptance",), _ON_THE_NETWORK),
-    "hvdc": (("order",), _ON_THE_NETWORK),
-}
+
+
+class LoopKind(NamedTuple):
+    """The inputs of a kind of device, and the kinds of local signal, the usual one first."""
+
+    inputs: tuple[str, ...]
+    signals: tuple[str, ...]
+
+
+def loop_kinds() -> dict[str, LoopKind]:
+    """What a damping controller can act on."""
+    return {STABILISER: LoopKind(("vref",), ("speed", "accelerating", "frequency"))} | {
+        kind: LoopKind(model.inputs, _ON_THE_NETWORK)
+        for kind, model in DEVICE_MODELS.items()
+        if model.inputs and input_owner(kind) == kind
+    }
 
 
 @dataclass(frozen=True)
@@ -38,10 +50,10 @@ def loop_sites(
 
     `signals` names the kinds of signal wanted; None is all of them.
     """
-    inputs, quantities = LOOP_KINDS[kind]
+    inputs, quantities = loop_kinds()[kind]
     if signals is not None:
         quantities = tuple(choice("signal", name, quantities) for name in names(signals))
-    if kind == "pss":
+    if kind == STABILISER:
         offered = dict.fromkeys(excited_sites(network, candidates), inputs)
     else:
         offered = _device_sites(network, kind, candidates, everywhere=only_input is not None)
@@ -50,7 +62,7 @@ def loop_sites(
         wanted = choice("input", only_input, valid or inputs)
         offered = {site: (wanted,) for site, each in offered.items() if wanted in each}
     if not offered:
-        if kind != "pss":
+        if kind != STABILISER:
             raise InputError(why_no_site(network, DEVICES[kind](site=""), candidates))
         why = "no generator in service has a machine model and an exciter"
         why = why if candidates is None else "the candidates name none"
@@ -86,17 +98,20 @@ def _rows_with(case: Case, network: Network, role: str) -> set[int]:
 def _device_sites(
     network: Network, kind: str, candidates: Names, everywhere: bool
 ) -> dict[Site, tuple[str, ...]]:
-    sites, inputs = network.sites, LOOP_KINDS[kind][0]
+    sites, inputs = network.sites, DEVICE_MODELS[kind].inputs
     present = {
-        sites.of(device): _inputs_of(device, inputs)
+        sites.of(device): UpfcModel.converter_inputs
+        if isinstance(device, Upfc) and device.converters
+        else inputs
         for device in network.case.devices
         if input_owner(device.kind) == kind
     }
     idle = DEVICES[kind](site="")
     if candidates is None:
         # The converters' own inputs have other units than an ideal UPFC's, so they stand alone.
-        if not everywhere and CONVERTER_INPUTS in present.values():
-            return {site: each for site, each in present.items() if each == CONVERTER_INPUTS}
+        own = {site: each for site, each in present.items() if each != inputs}
+        if own and not everywhere:
+            return own
         return present | dict.fromkeys(candidate_sites(network, idle, None), inputs)
     by_name = {site.name: site for site in present}
     new = candidate_sites(
@@ -104,10 +119,6 @@ def _device_sites(
     )
     named = [by_name[name] for name in names(candidates) if name in by_name]
     return {site: present.get(site, inputs) for site in named + new}
-
-
-def _inputs_of(device: Device, ideal: tuple[str, ...]) -> tuple[str, ...]:
-    return CONVERTER_INPUTS if isinstance(device, Upfc) and device.converters else ideal
 
 
 def _branch_ends(network: Network) -> dict[int, list[str]]:

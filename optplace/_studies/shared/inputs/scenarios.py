@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from optplace._options import Names, Scales, names, weighted
-from optplace._studies.shared.running.watch import report_progress
+from optplace._options import Names, names
+from optplace._options.groups import Scenarios
 from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.shared.watch import report_progress
 from optplace.cases import Case, InputError
 from optplace.cases.limits import MOST_SCENARIOS
 from optplace.cases.scenarios import Scenario, survivable_outages
@@ -15,14 +16,14 @@ from optplace.formulations.errors import CutOff, NoSolution
 _T = TypeVar("_T")
 
 
-def scenarios_of(case: Case, scale: Scales, outage: Names) -> list[Scenario]:
+def scenarios_of(case: Case, options: Scenarios) -> list[Scenario]:
     """Each distinct scale with the whole grid, and with each outage, at that scale's weight."""
-    weights = weighted("scale", scale)
+    weights = options.scale
     if len(set(weights.values())) == 1:
         weights = dict.fromkeys(weights, 1.0)
     outages: dict[int | None, Site | None] = {None: None}
     sites = Sites(case)
-    for name in names(outage):
+    for name in options.outage:
         for site in survivable_outages(case) if name.lower() == "all" else [sites.branch_end(name)]:
             if site.branch is None or not sites.is_live(site.branch):
                 raise InputError(f"outage: {site.name} is out of service already.")

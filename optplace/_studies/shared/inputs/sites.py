@@ -1,13 +1,12 @@
 """Where a case has room for new devices."""
 
-from optplace._options import Names, names, whole_number
-from optplace._studies.shared.point.devices import DEVICE_NAMES
+from optplace._options import Names, names
 from optplace.cases import InputError
 from optplace.cases.devices import Device
 from optplace.cases.limits import MOST_DEVICES
 from optplace.cases.sites import Site
+from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.network import Network
-from optplace.formulations.opf.devices import DEVICE_MODELS
 
 
 def named_sites(network: Network, device: Device, given: Names) -> list[Site]:
@@ -48,7 +47,7 @@ def why_no_site(network: Network, device: Device, given: Names) -> str:
         )
     else:
         why = "no branch is in service"
-    return f"{network.case.name} has no site for a new {DEVICE_NAMES[device.kind]}: {why}."
+    return f"{network.case.name} has no site for a new {device.noun}: {why}."
 
 
 def groups_of(sites: list[Site]) -> tuple[int, ...]:
@@ -57,11 +56,10 @@ def groups_of(sites: list[Site]) -> tuple[int, ...]:
     return tuple(numbers.setdefault(site.spot, len(numbers)) for site in sites)
 
 
-def checked_count(count: object, groups: tuple[int, ...]) -> int:
+def checked_count(wanted: int, groups: tuple[int, ...]) -> int:
     """A number of devices for which the groups of sites have room."""
-    wanted, room = whole_number("count", count, 1), len(set(groups))
-    if wanted > room:
-        raise InputError(f"count: the candidate sites have room for {room} devices, not {wanted}.")
+    if wanted > (most := len(set(groups))):
+        raise InputError(f"count: the candidate sites have room for {most} devices, not {wanted}.")
     if wanted > MOST_DEVICES:
         raise InputError(f"count: at most {MOST_DEVICES} devices are placed at once; got {wanted}.")
     return wanted

@@ -2,10 +2,12 @@
 
 import inspect
 import os
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import wraps
+from importlib import import_module
 from itertools import chain
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
@@ -20,39 +22,68 @@ from optplace._memory import (
     is_exhaustion,
     require_room,
 )
-from optplace._options import path_to, word
+from optplace._options import choice, path_to
+from optplace._options.commands import COMMANDS, CompareOptions
 from optplace._report.folder import opened
 from optplace._report.result import Result
 from optplace._report.study_record import Study, plain
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
 from optplace._studies.shared.running.journal import Journal, keeping
 from optplace._studies.shared.running.revision import first_revision_holds
-from optplace._studies.shared.running.watch import Interrupted
+from optplace._studies.shared.running.shown_options import shown_options
+from optplace._studies.shared.watch import Interrupted
 from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES
-from optplace.cases.errors import InputError
+from optplace.cases.errors import InputError, unknown
 from optplace.cases.gathered import gathering, keep_warnings
 from optplace.formulations.errors import NoSolution
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R", bound=Result)
 
-Folder = str | os.PathLike[str] | None
-
+_STUDIES: dict[str, tuple[Callable[..., Result], Callable[..., Result]]] = {}
 _NOT_OPTIONS = ("command", "case", "out", "overwrite")
 # A sparse solver that runs out of memory reports a singular matrix.
 _ROOM_TO_TRUST_FAILURE = 16 * MB
 
 
-def study(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Record the options, and keep the journal and the result in the folder `out`."""
+def study(body: Callable[..., Result]) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+    """Make a signature a study function, whose `body` takes the arguments and the checked options.
 
-    @wraps(function)
-    def run(*arguments: _P.args, **options: _P.kwargs) -> _R:
-        with explained():
-            return cast(_R, Call(function, *arguments, **options).perform())
+    The function records its options, and keeps the journal and the result in the folder `out`.
+    """
 
-    return run
+    def define(signature: Callable[_P, _R]) -> Callable[_P, _R]:
+        name = signature.__name__
+        _STUDIES[name] = signature, body
+
+        @wraps(signature)
+        def run(*arguments: _P.args, **keywords: _P.kwargs) -> _R:
+            with explained():
+                return cast(_R, Call(name, *arguments, **keywords).perform())
+
+        return documented(run)
+
+    return define
+
+
+def function_named(name: str) -> Callable[..., Result]:
+    """A study function, which is imported only now."""
+    import_module(f"optplace._studies.{name}.study")
+    return _STUDIES[name][0]
+
+
+def documented(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """List a command's options in its function's docstring, before the example."""
+    command = COMMANDS.get(function.__name__)
+    rows = (
+        textwrap.fill(f"{name}: {option.help}", 92, subsequent_indent="    ")
+        for name, option in (command.options if command else CompareOptions).fields().items()
+    )
+    text, prompt, example = inspect.cleandoc(function.__doc__ or "").partition(">>>")
+    listing = textwrap.indent("\n".join(rows), "    ")
+    function.__doc__ = f"{text.rstrip()}\n\nArgs:\n{listing}\n\n{prompt}{example}"
+    return function
 
 
 @contextmanager
@@ -78,25 +109,28 @@ def _naming_memory(journal: Journal | None = None) -> Iterator[None]:
 class Call:
     """A study function with its arguments. The case is read once, here."""
 
-    def __init__(self, function: Callable[..., Result], /, *arguments: Any, **options: Any) -> None:
-        signature = inspect.signature(function)
+    def __init__(self, function: str, /, *arguments: Any, **options: Any) -> None:
+        self._function, self._body = _STUDIES[function]
+        signature = inspect.signature(self._function)
         options = {name: _native(value) for name, value in options.items()}
         if isinstance(options.get("solver"), os.PathLike):  # Path("./ipopt") prints as "ipopt"
             options["solver"] = str(path_to("solver", options["solver"], "a program").absolute())
         try:
-            self._bound = signature.bind(*arguments, **options)
+            signature.bind(*arguments, **options)
         except TypeError as error:
-            raise TypeError(f"{function.__name__}() {error}") from None
-        self._function = function
+            raise TypeError(f"{function}() {error}") from None
         defaults = {n: p.default for n, p in signature.parameters.items() if p.default != p.empty}
         named = dict(zip(signature.parameters, arguments, strict=False))
-        defaults |= _inherited(named | options)
+        if "command" in signature.parameters:
+            compared = choice("command to compare", (named | options)["command"], ("place", "tune"))
+            function += f" {compared}"
+            defaults |= _inherited(compared)
+            for name in options:
+                if name not in defaults and name not in signature.parameters:
+                    valid = [key for key in defaults if key not in _NOT_OPTIONS]
+                    raise unknown(f"option of {function}", name, valid)
         self._given = defaults | named | options
-        self.study = _record(function.__name__, self._given, defaults)
-        if self.study.case:  # it has the DYR file's models already
-            self._bound.arguments["case"] = self.study.case
-            self._bound.arguments.pop("dyr", None)
-            self._bound.arguments.get("options", {}).pop("dyr", None)
+        self.study = _record(function, self._given, defaults)
 
     def perform(self, file: Path | None = None, warnings: Sequence[str] = ()) -> Result:
         """Run the study. `file` is the study file that asks for it, with its `warnings`."""
@@ -138,12 +172,16 @@ class Call:
 
         def label(result: Result) -> Result:
             result._study, result.warnings = record, [*chain(*notes), *result.warnings]
+            result._options = shown_options(result)
             keep_warnings(result.warnings)  # saving or printing may still fail
             return result
 
         claim_blas_buffers()
+        # The case has the DYR file's models already.
+        options = COMMANDS[record.command].options(**self._given | {"dyr": None})
+        case = [dynamic_case(record.case, None, self._given.get("loads"))] if record.case else []
         try:
-            return label(self._function(*self._bound.args, **self._bound.kwargs))
+            return label(self._body(*case, options))
         except NoSolution:
             require_room(_ROOM_TO_TRUST_FAILURE)
             raise
@@ -161,13 +199,10 @@ def _native(value: Any) -> Any:
     return plain(value) if isinstance(value, np.generic | np.ndarray | Iterator) else value
 
 
-def _inherited(given: dict[str, Any]) -> dict[str, Any]:
-    """The defaults of the command that `compare` is given."""
-    if "command" not in given:
-        return {}
-    from optplace._studies.compare.study import compared_options
-
-    return compared_options(given["command"], {})
+def _inherited(compared: str) -> dict[str, Any]:
+    """The defaults of the command that `compare` is given, in the order that a study file keeps."""
+    parameters = inspect.signature(function_named(compared)).parameters
+    return {n: p.default for n, p in parameters.items() if n not in ("case", "algorithm")}
 
 
 def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
@@ -181,7 +216,7 @@ def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> St
         if isinstance(value, str | os.PathLike)
     }
     return Study(
-        f"{command} {word(given['command'])}" if "command" in given else command,
+        command,
         {
             key: bool(value) if isinstance(defaults.get(key), bool) else plain(value)
             for key, value in given.items()

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
-from optplace._options import choice, whole_number
+from optplace._options import choice, groups
 from optplace._studies.shared.running.journal import journalled
-from optplace._studies.shared.running.watch import Interrupted, report_progress
 from optplace._studies.shared.searching.result import SearchResult
-from optplace._studies.shared.searching.settings import given_settings, settings_of
-from optplace._studies.shared.searching.workers import shared_out, worker_options
+from optplace._studies.shared.searching.settings import settings_of
+from optplace._studies.shared.searching.workers import shared_out
+from optplace._studies.shared.watch import Interrupted, report_progress
 from optplace.algorithms.evaluations import Search
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
@@ -30,15 +30,11 @@ class SearchOptions:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "SearchOptions":
-        """Those in a study's options, checked."""
-        budget = options["budget"]
+    def of(cls, options: groups.Search, algorithm: str) -> "SearchOptions":
+        """Those of a study, for this algorithm."""
+        name = choice("algorithm", algorithm, ["auto", *ALGORITHMS])
         return cls(
-            choice("algorithm", options["algorithm"], ["auto", *ALGORITHMS]),
-            None if budget is None else whole_number("budget", budget, 1),
-            whole_number("seed", options["seed"], 0),
-            *worker_options(options["workers"], options["scheduler"]),
-            given_settings(options),
+            name, options.budget, options.seed, options.workers, options.scheduler, options.settings
         )
 
     def record(self, found: Search, shown: Callable[[float], float]) -> dict[str, Any]:
@@ -63,7 +59,7 @@ class Problem(Protocol[_R_co]):
 
     @property
     def evaluate(self) -> Evaluator:
-        """Their judge."""
+        """Their evaluator."""
 
     @property
     def baseline(self) -> Outcome:

@@ -4,33 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from optplace._options import Names, choice, names, number
+from optplace._options import choice, number
 from optplace.algorithms.base import Algorithm, Range
 from optplace.algorithms.problem import Space
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError, unknown
-
-# `NAME=VALUE` texts, or a mapping.
-Settings = Names | Mapping[str, float | str]
-
-
-def given_settings(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings in a study's options, by name; `ga.elite` is for that search alone."""
-    setting = options["setting"]
-    texts = [f"{k}={v}" for k, v in setting.items()] if isinstance(setting, Mapping) else setting
-    given = {
-        key: options[key] for key in ("population", "neighbourhood") if options[key] is not None
-    }
-    for text in names(texts):
-        key, equals, value = (part.strip() for part in text.lower().partition("="))
-        if not (key and equals):
-            raise InputError(f"setting: expected NAME=VALUE, as in elite=2; got {text!r}.")
-        owner, dot, name = key.rpartition(".")
-        key = owner + dot + name.replace("-", "_")
-        if key in given:
-            raise InputError(f"setting: {key} is given twice.")
-        given[key] = value
-    return given
 
 
 def configured(

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from optplace._memory import OutOfMemory, claim_blas_buffers, is_limited
-from optplace._options import word
 from optplace.algorithms.parallel.machine import one_thread, usable_cores
 from optplace.algorithms.parallel.pool import ABANDONED
 from optplace.algorithms.parallel.processes import Processes
@@ -20,22 +18,6 @@ if TYPE_CHECKING:
     from optplace.algorithms.parallel.cluster import Cluster
 
 _MOST_WORKERS_PER_CORE = 8  # more is a slip of the finger, and would exhaust the memory
-
-
-def worker_options(workers: Any, scheduler: Any) -> tuple[int | None, str | None]:
-    """The number of workers, None for `auto`, and the scheduler's address, checked."""
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-        raise InputError(
-            f"scheduler: expected an address, such as tcp://HOST:8786; got {scheduler!r}."
-        )
-    text = word(workers)
-    if workers is None or text == "auto":
-        return None, scheduler and scheduler.strip()
-    if not (isinstance(workers, Integral | str) and text.isdecimal() and int(text) > 0):
-        raise InputError(
-            f"workers: expected auto or a whole number of at least 1; got {workers!r}."
-        )
-    return int(text), scheduler and scheduler.strip()
 
 
 @contextmanager

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from optplace._options import names, word
+from optplace._options.groups import (
+    DAMPING,
+    Dynamics,
+    Investment,
+    Solver,
+    Tuning,
+)
 from optplace._report.result import Result
-from optplace._report.wording import objective_of
-
-_ANNUITY = {"years", "interest"}
-_MODELS = {"dyr", "skip_unknown"}
-_OPF = {"fixed_dispatch", "solver"}
-_TUNING = {"time_constant", "ratio", "washout", "limit"}
+from optplace._studies.shared.inputs.objective import is_priced, objective_of
 
 
 def shown_options(result: Result) -> dict[str, str]:
@@ -19,7 +21,7 @@ def shown_options(result: Result) -> dict[str, str]:
         return {}
     options = ({"case": study.case.name} if study.case else {}) | study.options
     if "objective" in options:
-        options["objective"] = objective_of(options)
+        options["objective"] = objective_of(options["objective"], options["device"])
     idle = _without_effect(result, options)
     texts = {name: _text(value) for name, value in options.items() if name not in idle}
     return {name: text for name, text in texts.items() if text}
@@ -29,17 +31,18 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
     objective, command = options.get("objective"), result.command
     stepless = not names(options.get("step"))
     faultless = command == "simulate" and options.get("fault") is None
+    investment, dynamics = set(Investment.fields()), set(Dynamics.fields())
     rules = [
         (True, {"verbose"}),
-        (objective != "total-cost", _ANNUITY),
-        (objective == "damping", _OPF),
-        (objective not in (None, "damping"), {"loads", *_MODELS, *_TUNING}),
-        (command == "opf" and not names(options.get("at")), {"device", *_ANNUITY}),
-        (word(options.get("index")) == "loss", {"loads", *_MODELS}),
+        (not is_priced(objective), investment),
+        (objective == DAMPING, {"fixed_dispatch", *Solver.fields()}),
+        (objective not in (None, DAMPING), {*dynamics, *Tuning.fields()}),
+        (command == "opf" and not names(options.get("at")), {"device", *investment}),
+        (word(options.get("index")) == "loss", dynamics),
         (faultless, {"fault_reactance"}),
         (faultless and stepless and not names(options.get("trip")), {"start"}),
         (command == "infeed" and stepless, {"time_constant", "control", "until"}),
-        (getattr(result, "model", None) == "power-flow", {"xi", *_MODELS}),
+        (getattr(result, "model", None) == "power-flow", {"xi", *dynamics}),
     ]
     return {name for applies, idle in rules if applies for name in idle}
 

@@ -1,0 +1,138 @@
+"""The options that several commands share. A new one is a field here and a keyword there."""
+
+from typing import Literal
+
+from optplace._options import checks
+from optplace._options.checks import Interval, Numbers, OptionalPath, Scales, Settings, interval
+from optplace._options.option import Group, Option, real, several, switch, text, unchecked, whole
+
+# For help alone: the studies check a name against the table that defines it.
+KINDS = "upfc, hvdc, b2b, tcsc or svc"
+LOSS_KINDS = "upfc, tcsc or svc"
+OBJECTIVES = "cost, total-cost, loadability, congestion or losses"
+
+STABILISER = "pss"  # placed like a device, though it is part of a generator
+DAMPING = "damping"  # the objective that needs no OPF
+
+
+# fmt: off
+class Scenarios(Group, panel="Scenarios"):
+    """The operating points."""
+
+    scale = Option(Scales, 1.0, checks.weighted, "FACTORS", "Multiply loads and scheduled generation by each of these, as in 0.8,1,1.2. A repeat, or 0.8=3, weighs more in a mean.")
+    outage = several("SITE", "Also study the case without this branch; all takes each that leaves the grid whole.", repeats=True)
+
+
+class Dispatch(Group):
+    """What the OPF may not move."""
+
+    fixed_dispatch = switch("Hold generators' P and voltages as in the power flow, so that only devices move.")
+    fixed_power = switch("Hold generators' P as in the power flow, and leave their voltages free.")
+
+    @property
+    def dispatch(self) -> Literal["free", "fixed-power", "fixed-dispatch"]:
+        """The two switches as one word."""
+        return "fixed-dispatch" if self.fixed_dispatch else "fixed-power" if self.fixed_power else "free"
+
+    def _check(self) -> None:
+        if self.fixed_dispatch and self.fixed_power:
+            raise checks.refusal(
+                "Choose fixed_dispatch, which holds the generators' P and voltages, "
+                "or fixed_power, which holds only their P; not both."
+            )
+
+
+class Ratings(Group, panel="Devices"):
+    """Of new devices. Each kind's record says which it takes."""
+
+    series_max = real(None, "PU", "A UPFC's largest series voltage, in pu; 0.1 unless given.", 0).optional()
+    shunt_max = real(None, "PU", "A UPFC's largest shunt current, in pu; 0.2 unless given.", 0).optional()
+    compensation = Option(Interval, None, checks.around_zero, "LOW:HIGH", "A TCSC's range, as a share of its line's reactance; -0.7:0.2 unless given.").optional()
+    susceptance = Option(Interval, None, checks.around_zero, "LOW:HIGH", "An SVC's range in pu; -0.5:0.5 unless given.").optional()
+    rating = real(None, "MVA", "A link's rating in MVA; 100 unless given.", 0).optional()
+    loss_percent = Option(Numbers, None, lambda name, given: checks.numbers(name, given, 3), "A,B,C", "A converter's constant, linear and quadratic losses at rated current; 0.3,0.3,0.4 unless given.").optional()
+
+
+class Investment(Group, panel="Total cost"):
+    """What new devices cost."""
+
+    price = Option(Numbers, None, checks.price_curve, "PRICE", "$/kVA, or a,b,c of a curve in the size. A link has no default.").optional()
+    years = real(10, "N", "The years of the annuity that pays the price.")
+    interest = Option(float, 0.08, lambda name, given: checks.fraction(name, given, 0.08), "FRACTION", "The annuity's yearly interest.")
+
+
+class Solver(Group, panel="Solver"):
+    """Which Ipopt solves the OPF."""
+
+    solver = text("casadi", "SOLVER", "casadi, idaes, ipopt, or an executable's path.")
+    verbose = switch("Show the solver's log, on standard error.")
+
+
+class OptimalFlow(Dispatch, Scenarios, Ratings, Investment, Solver):
+    """All that an OPF with new devices needs, but for their kind and the objective."""
+
+
+class Dynamics(Group, panel="Dynamics"):
+    """The machines' and the loads' models."""
+
+    dyr = unchecked(OptionalPath, "FILE", "A DYR file, whose models replace the case's own; a RAW file's namesake unless given.")
+    loads = unchecked(checks.Names, "KIND", "What a load keeps constant: power, current or impedance, or one for P and one for Q; the case's unless given, else impedance.")
+    skip_unknown = switch("Carry on without the dynamic models that are unknown.")
+
+
+class Tuning(Group, panel="Tuning"):
+    """What damping controllers aim for, and within which ranges."""
+
+    band = Option(Interval, None, interval, "LOW:HIGH", "Raise the damping of the modes in this range of Hz, and spare the others.").optional()
+    target = Option(float, None, lambda name, given: checks.fraction(name, given, 0.1, above=True), "DAMPING", "Reach this damping with the least gain, instead of maximising.").optional()
+    gain = Option(Interval, None, interval, "LOW:HIGH", "The gain's range; unless given, it depends on the loop.").optional()
+    time_constant = Option(Interval, "0.01:2", interval, "LOW:HIGH", "The range of the lead-lag stages' T1 to T4, in seconds.")
+    ratio = real(20, "FACTOR", "A stage's largest lead over lag, or lag over lead.", 1)
+    washout = real(10, "SECONDS", "The washout's time constant in seconds, which is not searched.")
+    limit = real(0.1, "PU", "The limit on a controller's output in pu, which is not searched.")
+    fault = text(None, "BUS", "The bus of the fault that checks the design; by the weakest mode unless given.", str | int).optional()
+
+    def _check(self) -> None:
+        if self.gain == (0, 0) or self.time_constant[0] <= 0:
+            raise checks.refusal("Time constants must be above 0, and the gain cannot be held at 0.")
+
+
+class Damping(Tuning, Dynamics, Scenarios):
+    """All that tuning needs, but for the loops."""
+
+
+class Search(Group, panel="Search"):
+    """How any algorithm searches."""
+
+    budget = whole(None, "EVALUATIONS", "Stop after this many evaluations; by the problem unless given.", 1).optional()
+    seed = whole(0, "N", "The same seed gives the same result.", 0)
+    population = unchecked(int | None, "N", "The size of the GA's population or the PSO's swarm.")
+    neighbourhood = unchecked(str | None, "KIND", "Whose best a particle follows: global, ring, or for gains widening.")
+    setting = Option(Settings, (), checks.settings, "NAME=VALUE", "Another setting of the GA or the PSO, as in elite=2.", repeats=True)
+    workers = Option(int | str, "auto", checks.workers, "N", "How many processes evaluate candidates.")
+    scheduler = Option(str, None, checks.address, "ADDRESS", "Evaluate on the Dask cluster at this address instead.").optional()
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """The algorithms' settings by name; `ga.elite` is for that search alone."""
+        return {name: getattr(self, name) for name in self.given("population", "neighbourhood")} | self.setting
+
+    def _check(self) -> None:
+        for name in self.given("population", "neighbourhood"):
+            if name in self.setting:
+                raise checks.refusal(f"setting: {name} is given twice.")
+
+
+class Output(Group, panel="Output"):
+    """Where a result is saved."""
+
+    out = unchecked(OptionalPath, "DIR", "Save the result, its report and tables, and the resulting case in this folder.")
+    overwrite = switch("Replace another study that the folder holds.")
+
+
+class Printing(Group, panel="Output"):
+    """Every command takes these, and the command line acts on them itself."""
+
+    json = switch("Write one JSON object, and nothing else, to standard output.")
+    quiet = switch("Give the answer and warnings without tables or a progress bar.")
+# fmt: on
