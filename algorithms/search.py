@@ -1,9 +1,7 @@
 """The searches, behind one interface."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable
 from random import Random
-from typing import Any
 
 from optplace.algorithms.base import Algorithm
 from optplace.algorithms.evaluations import Evaluations, Search
@@ -22,7 +20,7 @@ ALGORITHMS: dict[str, Algorithm] = {
 
 
 def search(
-    algorithm: Algorithm | str,
+    algorithm: Algorithm,
     space: Space,
     evaluate: Evaluator,
     *,
@@ -30,15 +28,12 @@ def search(
     seed: int = 0,
     baseline: Outcome | None = None,
     progress: Callable[[int], None] | None = None,
-    settings: Mapping[str, Any] | None = None,
 ) -> Search:
     """Minimise over `space`, evaluating at most `budget` different placements (None: no limit).
 
     `baseline` is the outcome with no sites. `progress` is told the number of evaluations so far,
     after each. A KeyboardInterrupt ends the search and keeps what it has found.
     """
-    if isinstance(algorithm, str):
-        algorithm = replace(ALGORITHMS[algorithm].suited_to(space), **settings or {})
     if space.count < 1:
         raise ValueError(f"a placement needs at least one site, not {space.count}")
     if budget is not None and budget < 0:

@@ -14,6 +14,7 @@ from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace._studies.shared.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
+from optplace.algorithms.search import ALGORITHMS
 from studying import ctrl_c_at
 
 WORTH = np.random.default_rng(0).random(20)
@@ -40,7 +41,8 @@ class Toy:
 def contest(entrants, count, budget, runs, seed=0, optimum=None, evaluate=additive):
     problem = Toy(Space(tuple(range(20)), count), evaluate)
     yardstick = SuccessCriterion.of(problem, "cost", optimum, None)
-    options = SearchOptions("auto", budget, seed, workers=1)
+    entrants = {label: ALGORITHMS[name] for label, name in entrants.items()}
+    options = SearchOptions(ALGORITHMS["ga"], budget, seed, workers=1)
     return Comparison.of(problem, entrants, options, yardstick).hold("place", "toy", runs)
 
 

@@ -10,12 +10,12 @@ from optplace._studies.compare.runs import Entrant
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.shared.running.journal import journalled
 from optplace._studies.shared.searching.search import Problem, SearchOptions
-from optplace._studies.shared.searching.settings import settings_of
+from optplace._studies.shared.searching.settings import configured
 from optplace._studies.shared.searching.workers import shared_out
 from optplace._studies.shared.watch import Interrupted, report_progress
+from optplace.algorithms.base import Algorithm
 from optplace.algorithms.bench import Bench, run_seed
 from optplace.algorithms.meter import Meter
-from optplace.algorithms.search import ALGORITHMS
 from optplace.cases.errors import InputError
 from optplace.cases.gathered import keep_warnings
 from optplace.formulations.errors import NoSolution
@@ -23,11 +23,10 @@ from optplace.formulations.errors import NoSolution
 
 @dataclass(frozen=True)
 class Comparison:
-    """`algorithms` and `settings` are by label. Every run has the same `budget`."""
+    """`algorithms` are by label. Every run has the same `budget`."""
 
     problem: Problem[Any]
-    algorithms: Mapping[str, str]
-    settings: Mapping[str, dict[str, Any]]
+    algorithms: Mapping[str, Algorithm]
     budget: int
     options: SearchOptions
     criterion: SuccessCriterion
@@ -36,28 +35,26 @@ class Comparison:
     def of(
         cls,
         problem: Problem[Any],
-        entrants: Mapping[str, str],
+        entrants: Mapping[str, Algorithm],
         options: SearchOptions,
         criterion: SuccessCriterion,
     ) -> "Comparison":
         """The comparison of these algorithms, by default on the largest of their usual budgets."""
         keep_warnings(problem.warnings)
         space = problem.space
-        resolved = {
-            label: problem.resolve(replace(options, algorithm=name))
-            for label, name in entrants.items()
-        }
-        algorithms = {label: each.algorithm for label, each in resolved.items()}
-        for label, name in entrants.items():
-            if algorithms[label] != name:
+        budget = 0
+        for entrant in entrants.values():
+            resolved = problem.resolve(replace(options, algorithm=entrant, auto=False))
+            if resolved.algorithm != entrant:
                 raise InputError(
-                    f"algorithms: {name} does not apply to this problem, where "
-                    f"{algorithms[label]} would run under its name. Choose another."
+                    f"algorithms: {entrant.name} does not apply to this problem, where "
+                    f"{resolved.algorithm.name} would run under its name. Choose another."
                 )
-        budget = max(each.budget or space.size for each in resolved.values())
-        settings = settings_of(algorithms, space, options.settings)
+            budget = max(budget, resolved.budget or space.size)
         budget = budget if space.genes else min(budget, space.size)
-        return cls(problem, algorithms, settings, budget, options, criterion)
+        return cls(
+            problem, configured(entrants, space, options.settings), budget, options, criterion
+        )
 
     def hold(self, command: str, case_name: str, runs: int) -> CompareResult:
         """Run and score. Ctrl-C raises with the runs that have finished."""
@@ -94,13 +91,7 @@ class Comparison:
             for entrant, (label, algorithm) in enumerate(self.algorithms.items()):
                 seed = run_seed(self.options.seed, entrant, run)
                 found, bill = bench.run(
-                    replace(
-                        ALGORITHMS[algorithm].suited_to(self.problem.space), **self.settings[label]
-                    ),
-                    budget=self.budget,
-                    seed=seed,
-                    baseline=baseline,
-                    progress=progress,
+                    algorithm, budget=self.budget, seed=seed, baseline=baseline, progress=progress
                 )
                 if found.stop == "interrupted":
                     raise KeyboardInterrupt
@@ -121,8 +112,8 @@ class Comparison:
             seed=self.options.seed,
             budget=self.budget,
             algorithms={
-                label: Entrant(name, self.settings[label], scores.runs(label, meter), known)
-                for label, name in self.algorithms.items()
+                label: Entrant(each.name, each.settings, scores.runs(label, meter), known)
+                for label, each in self.algorithms.items()
             },
             optimum=scores.optimum,
             optimum_source=scores.optimum_source,

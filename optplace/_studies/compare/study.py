@@ -25,6 +25,7 @@ from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions
 from optplace._studies.tune.loops import tuning_problem
 from optplace._studies.tune.problem import TuningProblem
+from optplace.algorithms.base import Algorithm
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases import Case
 from optplace.cases.errors import InputError
@@ -73,14 +74,14 @@ def compare(
     """
 
 
-def _labelled(algorithms: Names) -> dict[str, str]:
+def _labelled(algorithms: Names) -> dict[str, Algorithm]:
     """Each algorithm by its label: `ga`, and `ga#2` when it comes again."""
     seen: Counter[str] = Counter()
     labelled = {}
     for given in names(algorithms):
         name = choice("algorithm", given, ALGORITHMS)
         seen[name] += 1
-        labelled[name if seen[name] == 1 else f"{name}#{seen[name]}"] = name
+        labelled[name if seen[name] == 1 else f"{name}#{seen[name]}"] = ALGORITHMS[name]
     if len(labelled) < 2:
         raise InputError(f"algorithms: expected two or more, as in ga,pso; got {algorithms!r}.")
     return labelled

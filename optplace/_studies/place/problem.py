@@ -15,6 +15,7 @@ from optplace._studies.shared.inputs.sites import (
 )
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace.algorithms.evaluations import RANKING_LENGTH, Search
+from optplace.algorithms.ga.sites import Ga
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases import Case, InputError
 from optplace.cases.limits import MOST_PLACEMENTS
@@ -55,23 +56,23 @@ class PlacementProblem:
 
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
-        if options.algorithm == "exhaustive" and not options.budget:
-            self._refuse_if_endless()
         algorithm, baseline = options.algorithm, self.baseline
+        if algorithm.tries_all and not options.budget:
+            self._refuse_if_endless()
         # Multipliers say nothing of the placements that would give a scenario a solution.
         curable = baseline.unsolved > self.evaluate.networks.count(None)
-        if algorithm == "auto":
-            algorithm = "ga" if baseline.estimated_benefit is None or curable else "guided"
-        elif algorithm == "hybrid":
+        if options.auto and (baseline.estimated_benefit is None or curable):
+            algorithm = Ga()
+        elif not algorithm.on_sites:
             raise InputError(
-                "The hybrid search is for gains. Choose guided, exhaustive, ga or pso."
+                f"{algorithm.title} is for gains. Choose guided, exhaustive, ga or pso."
             )
-        elif algorithm == "guided" and baseline.estimated_benefit is None and not curable:
+        elif algorithm.reads_estimates and baseline.estimated_benefit is None and not curable:
             raise InputError(
-                f"Guided search does not apply to a {self.evaluate.devices.record.kind}, which "
+                f"{algorithm.title} does not apply to a {self.evaluate.devices.record.kind}, which "
                 "changes the flows even when idle. Choose exhaustive, ga or pso."
             )
-        default = None if algorithm == "exhaustive" else max(_EVALUATIONS, len(self.space.groups))
+        default = None if algorithm.tries_all else max(_EVALUATIONS, len(self.space.groups))
         return replace(options, algorithm=algorithm, budget=options.budget or default)
 
     def shown(self, value: float) -> float:

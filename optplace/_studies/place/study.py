@@ -26,6 +26,7 @@ from optplace._studies.shared.inputs.unused import unused_warnings
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, solve
 from optplace._studies.tune.result import TuneResult
+from optplace.algorithms.search import ALGORITHMS
 from optplace.cases import Case, InputError
 from optplace.cases.gathered import keep_warnings
 from optplace.cases.loading import CaseLike
@@ -45,7 +46,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult:
     keep_warnings(unused := unused_warnings(why, idle))
     result = solve(problem, searching)
     result.warnings += unused
-    if result.algorithm == "exhaustive":
+    if ALGORITHMS[result.algorithm].tries_all:
         result.warnings += unused_warnings("The search is exhaustive", options.given("seed"))
     return result
 

@@ -25,6 +25,7 @@ from optplace._studies.tune.result import TuneResult
 from optplace._studies.tune.starts import Starts
 from optplace._studies.tune.tuner import Tuner
 from optplace.algorithms.evaluations import Search
+from optplace.algorithms.hybrid.search import Hybrid
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases import Case, InputError
 from optplace.cases.devices import Device
@@ -96,13 +97,13 @@ class TuningProblem:
 
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
-        algorithm = "hybrid" if options.algorithm in ("auto", "guided") else options.algorithm
-        if algorithm == "exhaustive":
+        algorithm = Hybrid() if options.algorithm.reads_estimates else options.algorithm
+        if not algorithm.on_genes:
             raise InputError("Gains cannot be searched exhaustively. Choose auto, ga or pso.")
         budget = _EVALUATIONS + _EVALUATIONS_A_LOOP * self.count
         if len(self.groups) > self.count:
             budget += _EVALUATIONS_TO_CHOOSE_A_SITE * self.count
-        budget *= 1 if algorithm == "hybrid" else _POPULATION_FACTOR
+        budget *= 1 if algorithm.reads_gradients else _POPULATION_FACTOR
         budget = options.budget or budget
         if self.details and not self.earlier:  # room for two refinements of a tenth each
             budget = max(budget * 5 // 6, 1)

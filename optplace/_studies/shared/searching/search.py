@@ -7,10 +7,12 @@ from typing import Any, Protocol, TypeVar
 from optplace._options import choice, groups
 from optplace._studies.shared.running.journal import journalled
 from optplace._studies.shared.searching.result import SearchResult
-from optplace._studies.shared.searching.settings import settings_of
+from optplace._studies.shared.searching.settings import configured
 from optplace._studies.shared.searching.workers import shared_out
 from optplace._studies.shared.watch import Interrupted, report_progress
+from optplace.algorithms.base import Algorithm
 from optplace.algorithms.evaluations import Search
+from optplace.algorithms.guided.search import Guided
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
 from optplace.cases.gathered import keep_warnings
@@ -22,26 +24,27 @@ _R_co = TypeVar("_R_co", bound=SearchResult, covariant=True)
 class SearchOptions:
     """A user's choice of algorithm, budget and seed."""
 
-    algorithm: str
+    algorithm: Algorithm
     budget: int | None
     seed: int
     workers: int | None = None  # None is as many as help
     scheduler: str | None = None
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)  # as given
+    auto: bool = False  # guided search, unless the problem knows better
 
     @classmethod
     def of(cls, options: groups.Search, algorithm: str) -> "SearchOptions":
         """Those of a study, for this algorithm."""
         name = choice("algorithm", algorithm, ["auto", *ALGORITHMS])
-        return cls(
-            name, options.budget, options.seed, options.workers, options.scheduler, options.settings
-        )
+        chosen, auto = ALGORITHMS.get(name, Guided()), name == "auto"
+        sharing = options.workers, options.scheduler
+        return cls(chosen, options.budget, options.seed, *sharing, options.settings, auto)
 
     def record(self, found: Search, shown: Callable[[float], float]) -> dict[str, Any]:
         """The fields that every search's result has, but for its baseline."""
         return {
-            "algorithm": self.algorithm,
-            "settings": dict(self.settings),
+            "algorithm": self.algorithm.name,
+            "settings": self.algorithm.settings,
             "seed": self.seed,
             "evaluations": found.evaluations,
             "failed": found.failed,
@@ -83,21 +86,21 @@ def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
     """Search, and tell the watcher how far it has come. Ctrl-C raises with the best so far."""
     keep_warnings(problem.warnings)
     options, space = problem.resolve(options), problem.space
-    name = options.algorithm
-    options = replace(options, settings=settings_of({name: name}, space, options.settings)[name])
+    name = options.algorithm.name
+    algorithm = configured({name: options.algorithm}, space, options.settings)[name]
+    options = replace(options, algorithm=algorithm)
     most = options.budget if space.genes else min(options.budget or space.size, space.size)
-    if options.algorithm == "guided":  # it stops when it sees no more to gain
+    if algorithm.ends_by_itself:
         most = None
     with shared_out(problem.evaluate, options.workers, options.scheduler, most) as spread:
         found = search(
-            options.algorithm,
+            algorithm,
             space,
             journalled(spread, problem.evaluate),
             budget=options.budget,
             seed=options.seed,
-            settings=options.settings,
             baseline=problem.baseline,
-            progress=lambda done: report_progress(f"Searching ({options.algorithm})", done, most),
+            progress=lambda done: report_progress(f"Searching ({name})", done, most),
         )
     if found.stop != "interrupted":
         return problem.result(options, found)

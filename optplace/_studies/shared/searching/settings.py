@@ -34,14 +34,6 @@ def configured(
     return suited
 
 
-def settings_of(
-    algorithms: Mapping[str, str], space: Space, given: Mapping[str, Any]
-) -> dict[str, dict[str, Any]]:
-    """All the settings of each search, by its label."""
-    named = {label: ALGORITHMS[name] for label, name in algorithms.items()}
-    return {label: each.settings for label, each in configured(named, space, given).items()}
-
-
 def _is_a_setting(name: str) -> bool:
     """Of any search, with genes or without."""
     spaces = [Space((0,), 1, genes) for genes in (0, 1)]
