@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from optplace._options import path_to
-from optplace._report.csv_table import as_csv
 from optplace._report.lock import locked
 from optplace._report.own_files import OwnFiles
 from optplace._report.report import Report
 from optplace._report.study_file import INPUT, JOURNAL, STUDY, study_files
 from optplace._report.study_record import Study
+from optplace._report.table import as_csv
 from optplace.cases import Case
 from optplace.cases.atomic import write_atomically
 from optplace.cases.casefile import dumps

@@ -1,10 +1,15 @@
-"""A result's table, apart from how it is shown."""
+"""A result's table, and its CSV."""
 
+import csv
+import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from optplace._report.plain import one_line
+
 MOST_ENTRIES = 200  # of a participation or a mode shape, so that a large grid's JSON stays small
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
@@ -32,3 +37,20 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
     shown: int = 30
+
+
+def as_csv(table: Table) -> str:
+    """All rows at full precision, headed by the columns' keys."""
+    keys = [column.key for column in table.columns]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, keys))
+    writer.writerows([_cell(row.get(key)) for key in keys] for row in table.rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    mark = "'" * value.lstrip().startswith(_FORMULA_STARTS)  # or a spreadsheet would run it
+    return mark + one_line(value)

@@ -69,16 +69,11 @@ class FlowResult(Result):
         pairs = zip(flows.scenarios, flows.answers, strict=True)
         solved = [(scenario, _summary(flow)) for scenario, flow in pairs if flow]
         worst = worst_of([(scenario.name, keys) for scenario, keys in solved])
+        name, total = network.case.name, len(flows.scenarios)
+        answer = [f"{name}: over {len(solved)} scenarios, {worst}."]
         if unsolved := [scenario.name for scenario in flows.unsolved]:
-            answer = [
-                (
-                    f"{network.case.name}: no solution in {len(unsolved)} of "
-                    f"{len(flows.scenarios)} scenarios: {listed(unsolved, short=True)}."
-                ),
-                f"In the rest, {worst}.",
-            ]
-        else:
-            answer = [f"{network.case.name}: over {len(solved)} scenarios, {worst}."]
+            which = f"{len(unsolved)} of {total} scenarios: {listed(unsolved, short=True)}"
+            answer = [f"{name}: no solution in {which}.", f"In the rest, {worst}."]
         answer += [f"In {solved[0][0].name}: {losses} {summary}"]
         if len(solved) > 1:
             values = [keys["value"] for _, keys in solved]

@@ -149,12 +149,8 @@ class InfeedResult(Result):
         ratios = {_column(key, _RATIOS[key]): values for key, values in self._ratios().items()}
         limits = {
             _column(f"{name}_{kind}", f"{name.capitalize()} {kind}"): values
-            for name, criterion in (("standard", self.standard), ("modal", self.modal))
-            for kind, values in zip(
-                ("current", "power"),
-                (criterion.current_limits, criterion.power_limits),
-                strict=True,
-            )
+            for name, each in (("standard", self.standard), ("modal", self.modal))
+            for kind, values in (("current", each.current_limits), ("power", each.power_limits))
         }
         slopes = {
             _column(f"di_{n}", f"dP/dI{n}"): self.jacobian[:, n - 1].tolist() for n in numbers

@@ -5,22 +5,19 @@ from optplace._studies.opf.dispatch import Dispatch
 
 def assumption_sentences(dispatch: Dispatch) -> list[str]:
     """How the generators were treated, and how the outages."""
-    return [*_of_generators(dispatch), *_of_outages(dispatch)]
-
-
-def _of_generators(dispatch: Dispatch) -> list[str]:
     measure = dispatch.measure
     if dispatch.mode == "fixed-dispatch" or measure.unit == "$/h":
-        return []
+        return _of_outages(dispatch)
     moved = (
         "Every generator was redispatched, whatever that costs."
         if dispatch.mode == "free"
         else "The generators keep their P, and their voltages were set anew."
     )
-    if dispatch.flow_value is None:
-        return [f"{moved} --fixed-dispatch keeps the case's own dispatch."]
-    flow = f"{measure.name} {measure.show(dispatch.flow_value)}{dispatch.scope()}"
-    return [f"{moved} The case's own power flow has {flow}; --fixed-dispatch starts from that."]
+    held = "--fixed-dispatch keeps the case's own dispatch."
+    if dispatch.flow_value is not None:
+        flow = f"{measure.name} {measure.show(dispatch.flow_value)}{dispatch.scope()}"
+        held = f"The case's own power flow has {flow}; --fixed-dispatch starts from that."
+    return [f"{moved} {held}", *_of_outages(dispatch)]
 
 
 def _of_outages(dispatch: Dispatch) -> list[str]:

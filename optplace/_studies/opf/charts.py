@@ -1,12 +1,9 @@
 """The charts of `opf`."""
 
-from collections.abc import Sequence
-
 from optplace._report.chart import Chart
 from optplace._studies.opf.dispatch import Dispatch
 from optplace._studies.shared.point.charts import point_charts, scenario_charts
 from optplace._studies.shared.point.keys import point_keys
-from optplace.formulations.opf.problem import Optimum
 
 
 def charts(dispatch: Dispatch) -> list[Chart]:
@@ -15,12 +12,6 @@ def charts(dispatch: Dispatch) -> list[Chart]:
     before = dispatch.before.optima if chosen and dispatch.before.solved else []
     network, old = points.first.network, before[points.first_index] if before else None
     old_keys = point_keys(network, old.point) if old else None
-    after = _values(dispatch.solution.optima)
-    return [
-        *point_charts(points, points.first.keys(), old_keys, chosen),
-        *scenario_charts(points.scenarios, dispatch.measure, after, _values(before)),
-    ]
-
-
-def _values(optima: Sequence[Optimum | None]) -> list[float | None]:
-    return [optimum.value if optimum else None for optimum in optima]
+    new, old_values = ([o and o.value for o in each] for each in (dispatch.solution.optima, before))
+    of_first = point_charts(points, points.first.keys(), old_keys, chosen)
+    return of_first + scenario_charts(points.scenarios, dispatch.measure, new, old_values)

@@ -27,14 +27,11 @@ def moved_limit_warnings(
         for scenario, broken in zip(scenarios, limits, strict=True)
         for each in broken
     ]
-    if not texts:
-        return []
-    return [
-        (
-            f"The power flow already breaks {counted(len(texts), 'limit')}, moved out to the "
-            f"flow's value so that nothing gets worse: {listed(texts, short=True)}."
-        )
-    ]
+    warning = (
+        f"The power flow already breaks {counted(len(texts), 'limit')}, moved out to the "
+        f"flow's value so that nothing gets worse: {listed(texts, short=True)}."
+    )
+    return [warning] if texts else []
 
 
 def moved_limit_keys(dispatch: Dispatch) -> dict[str, Any]:

@@ -88,17 +88,15 @@ class RankResult(Result):
     def _answer(self) -> list[str]:
         best, mode = self.ranking[0], self._rankings.first.mode
         noun = "signal" if self.index == "observability" else "input"
-        name = self._rankings.title(self.case)
-        lead = f"{name}: of {counted(len(self.ranking), noun)}, {best.name}"
+        among = f"{self._rankings.title(self.case)}: of {counted(len(self.ranking), noun)}"
+        lead = f"{among}, {best.name}"
         if mode is None:
             return [
                 f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per pu.",
                 "This is the slope at a setting of zero; `place` finds what a whole device gains.",
             ]
         if not best.value:
-            return [
-                f"{name}: of {counted(len(self.ranking), noun)}, none reaches {describe(mode)}."
-            ]
+            return [f"{among}, none reaches {describe(mode)}."]
         return [f"{lead} leads by {self.index} for {describe(mode)}."]
 
     def _charts(self) -> list[Chart]:

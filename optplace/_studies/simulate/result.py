@@ -82,11 +82,8 @@ class SimulateResult(Result):
 
     def _tables(self) -> list[Table]:
         run = self._runs.first
-        scenarios = self._runs.tables(
-            _summary,
-            Column("value", "Largest separation (deg)", ".1f"),
-            Column("outcome", "Outcome"),
-        )
+        separation = Column("value", "Largest separation (deg)", ".1f")
+        scenarios = self._runs.tables(_summary, separation, Column("outcome", "Outcome"))
         statistics = ("start", "least", "most", "end")
         summary = [
             {"signal": name}
@@ -95,20 +92,13 @@ class SimulateResult(Result):
         ]
         series = {"time": run.time} | run.signals
         instants = zip(*(values.tolist() for values in series.values()), strict=True)
+        rows = [dict(zip(series, values, strict=True)) for values in instants]
+        columns = [Column("signal", "Signal"), *(Column(s, s.title(), "z.5f") for s in statistics)]
         return [
             *scenarios,
+            Table("signals", "Signals (angles in degrees, the others in pu)", columns, summary),
             Table(
-                "signals",
-                "Signals (angles in degrees, the others in pu)",
-                [Column("signal", "Signal"), *(Column(f, f.title(), "z.5f") for f in statistics)],
-                summary,
-            ),
-            Table(
-                "trajectories",
-                "Trajectories",
-                [Column(name, name, "g") for name in series],
-                [dict(zip(series, values, strict=True)) for values in instants],
-                shown=0,
+                "trajectories", "Trajectories", [Column(s, s, "g") for s in series], rows, shown=0
             ),
         ]
 

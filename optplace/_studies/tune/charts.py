@@ -48,9 +48,8 @@ def _responses(check: FaultCheck) -> list[Chart]:
         panels[-1].set_xlabel("Time (s)")
 
     caption = f"{check.sentence()} Several machines' speeds are measured from their mean."
-    return (
-        [Chart("response", "Response to a fault", caption, draw, (7.0, 4.8))] if responses else []
-    )
+    chart = Chart("response", "Response to a fault", caption, draw, (7.0, 4.8))
+    return [chart] if responses else []
 
 
 def _ranking(ranking: list[Design], baseline: float | None) -> Chart:

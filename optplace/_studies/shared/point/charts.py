@@ -123,9 +123,8 @@ def scenario_charts(
     caption = "The value at each operating point."
     if len(rows) > _MOST_SCENARIOS:
         solved = rows[np.isfinite(values)]
-        rows = solved[np.argsort(values[solved] * (1 if measure.more_is_better else -1))][
-            :_MOST_SCENARIOS
-        ]
+        worst_first = np.argsort(values[solved] * (1 if measure.more_is_better else -1))
+        rows = solved[worst_first[:_MOST_SCENARIOS]]
         caption = f"The worst {len(rows)} of the {len(solved):,} scenarios that have a solution."
 
     def draw(figure: Figure) -> None:

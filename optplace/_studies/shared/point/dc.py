@@ -44,11 +44,7 @@ _TABLES = {
 
 def dc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
     """The converters, DC buses and cables in service, if the case has any."""
-    return _vsc_keys(network, point) | _lcc_keys(network, point)
-
-
-def _lcc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
-    """Each rectifier, then its inverter. As for a VSC, P and Q enter the AC bus."""
+    # Each rectifier, then its inverter. As for a VSC, P and Q enter the AC bus.
     rows = [
         {
             "line": line.name,
@@ -65,7 +61,7 @@ def _lcc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
             line.terminals, lcc_state(line, point.vm[list(buses)], np), strict=True
         )
     ]
-    return {"lcc_converters": rows} if rows else {}
+    return _vsc_keys(network, point) | ({"lcc_converters": rows} if rows else {})
 
 
 def _vsc_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
