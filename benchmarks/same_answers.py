@@ -72,7 +72,7 @@ COMMANDS = [
     "modes two-area --band 0.2:2",
     *(f"modes wscc9-{name}.toml" for name in DYNAMIC),
     "simulate wscc9-upfc.toml --fault 5 --until 2",
-    "simulate wscc9-svc.toml --step vref@2=0.02 --until 2",
+    "simulate wscc9-svc.toml --step vref@2=-0.02 --until 2",
     "bifurcate two-bus",
     "bifurcate ieee14-tcsc.toml",
     "infeed --escr 1,2 --rating 1,0.5 --tie 1-2=0.6",
@@ -108,8 +108,8 @@ def answer_with(python, commands):
 def gaps(old, new, path=""):
     """Each difference, with where it is. One that is not between two numbers is infinite."""
     if isinstance(old, dict) and isinstance(new, dict):
-        if list(old) != list(new):
-            yield inf, f"{path}: keys {sorted(old.keys() ^ new.keys()) or 'in another order'}"
+        if old.keys() != new.keys():  # in any order: rounding swaps equal participation factors
+            yield inf, f"{path}: keys {sorted(old.keys() ^ new.keys())}"
         for key in sorted((old.keys() & new.keys()) - TIMINGS):
             yield from gaps(old[key], new[key], f"{path}.{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):

@@ -136,7 +136,7 @@ def test_too_many_runs_are_refused():
 
 def test_a_given_optimum_may_be_rounded_but_not_wrong():
     pair = {"random": "random", "ga": "ga"}
-    rounded = contest(pair, 1, 20, 2, optimum=round(WORTH.min(), 4))
+    rounded = contest(pair, 1, 20, 2, optimum=round(float(WORTH.min()), 4))
     assert (rounded.algorithms["ga"].success_rate, rounded.warnings) == (1, [])
     assert "beats the optimum given" in contest(pair, 1, 20, 2, optimum=0.5).warnings[0]
 
