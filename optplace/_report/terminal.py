@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import Any, TextIO
+from typing import TextIO
 
 from rich import box
 from rich.cells import cell_len
@@ -16,11 +16,6 @@ from optplace._report.table import Table
 
 _GAP = 3  # between columns
 _UNLIMITED = 10_000  # files and pipes get whole lines, which can be searched
-
-
-def as_text(result: Any, **how: Any) -> str:
-    """A result's own text."""
-    return str(result._text(**how))
 
 
 def report_text(report: Report, stream: TextIO | None = None) -> str:

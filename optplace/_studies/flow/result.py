@@ -1,14 +1,14 @@
 """The result of `flow`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from optplace._report.chart import Chart
 from optplace._report.result import Result
-from optplace._report.table import Table
+from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, counted, listed
-from optplace._studies.flow.extremes import EXTREME_COLUMNS, extreme_keys, worst_of
 from optplace._studies.shared.point.keys import point_keys, point_summary, point_tables
 from optplace._studies.shared.scenarios import PerScenario, scenario_table
 from optplace.cases import Case
@@ -17,6 +17,13 @@ from optplace.formulations.network import Network
 from optplace.formulations.point import OperatingPoint, losses_mw, with_voltages_and_output
 
 _LOSSES = Measure("losses", "MW", "z.4f")
+_EXTREME_COLUMNS = (
+    Column("highest_loading", "Highest loading", ".1%"),
+    Column("highest_loading_at", "On"),
+    Column("lowest_vm", "Lowest V (pu)", ".4f"),
+    Column("lowest_vm_at", "At bus", "d"),
+    Column("highest_vm", "Highest V (pu)", ".4f"),
+)
 
 
 class Flow(NamedTuple):
@@ -68,7 +75,7 @@ class FlowResult(Result):
             return [f"{flows.title(network.case)}: {losses}", summary]
         pairs = zip(flows.scenarios, flows.answers, strict=True)
         solved = [(scenario, _summary(flow)) for scenario, flow in pairs if flow]
-        worst = worst_of([(scenario.name, keys) for scenario, keys in solved])
+        worst = _worst_of([(scenario.name, keys) for scenario, keys in solved])
         name, total = network.case.name, len(flows.scenarios)
         answer = [f"{name}: over {len(solved)} scenarios, {worst}."]
         if unsolved := [scenario.name for scenario in flows.unsolved]:
@@ -98,12 +105,44 @@ class FlowResult(Result):
             return tables
         if any(row["outage"] for row in rows):  # a terminal shows only the first rows
             rows.sort(key=_worst_first)
-        return [scenario_table(rows, _LOSSES.column(), *EXTREME_COLUMNS), *tables]
+        return [scenario_table(rows, _LOSSES.column(), *_EXTREME_COLUMNS), *tables]
 
 
 def _summary(flow: Flow) -> dict[str, Any]:
-    return {"value": losses_mw(*flow)} | extreme_keys(flow.network, point_keys(*flow))
+    return {"value": losses_mw(*flow)} | _extreme_keys(flow.network, point_keys(*flow))
 
 
 def _worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:
     return row["value"] is not None, -(row.get("highest_loading") or 0), row.get("lowest_vm", 0)
+
+
+def _extreme_keys(network: Network, point: dict[str, Any]) -> dict[str, Any]:
+    """The extremes among a power flow's keys, and where they are."""
+    live = [point["buses"][row] for row in network.bus_rows]
+    low, high = (pick(live, key=lambda bus: bus["vm"]) for pick in (min, max))
+    rated = [point["branches"][row] for row in network.branch_rows]
+    rated = [branch for branch in rated if branch["loading"] is not None]
+    worst = max(rated, key=lambda branch: branch["loading"], default=None)
+    return {
+        "highest_loading": worst and worst["loading"],
+        "highest_loading_at": worst and network.sites.end_of(worst["branch"] - 1).name,
+        "lowest_vm": low["vm"],
+        "lowest_vm_at": low["bus"],
+        "highest_vm": high["vm"],
+        "highest_vm_at": high["bus"],
+    }
+
+
+def _worst_of(named: Sequence[tuple[str, dict[str, Any]]]) -> str:
+    """The worst among scenarios' names and their `_extreme_keys`, as a clause."""
+    low_in, low = min(named, key=lambda each: each[1]["lowest_vm"])
+    high_in, high = max(named, key=lambda each: each[1]["highest_vm"])
+    voltages = (
+        f"voltages run from {low['lowest_vm']:.4f} pu (bus {low['lowest_vm_at']}, {low_in}) "
+        f"to {high['highest_vm']:.4f} pu (bus {high['highest_vm_at']}, {high_in})"
+    )
+    if not (rated := [each for each in named if each[1]["highest_loading"] is not None]):
+        return voltages
+    name, worst = max(rated, key=lambda each: each[1]["highest_loading"])
+    loading = f"{worst['highest_loading']:.2%} ({worst['highest_loading_at']}, {name})"
+    return f"the highest loading is {loading}, and {voltages}"
