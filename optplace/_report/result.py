@@ -6,14 +6,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 
-from optplace._report.chart import Chart
-from optplace._report.report import Report
-from optplace._report.table import Table
-
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from optplace._report.chart import Chart
+    from optplace._report.report import Report
     from optplace._report.study_record import Study
+    from optplace._report.table import Table
     from optplace.cases import Case
 
 _FORMAT = 1
@@ -87,14 +86,16 @@ class Result(ABC):
 
         return report_text(self._report(tables=tables), stream)
 
-    def _report(self, *, tables: bool = True) -> Report:
+    def _report(self, *, tables: bool = True) -> "Report":
+        from optplace._report.report import Report
+
         return Report(self.command, self._answer(), self.warnings, self._tables() if tables else [])
 
-    def _full_report(self) -> Report:
+    def _full_report(self) -> "Report":
         options = self._options
         return self._report()._replace(charts=self._charts(), options=options, files=self._files())
 
-    def _charts(self) -> list[Chart]:
+    def _charts(self) -> "list[Chart]":
         """The figures. Their module is imported only here, since it loads matplotlib."""
         return []
 
@@ -111,5 +112,5 @@ class Result(ABC):
         """The answer in a few sentences."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]:
+    def _tables(self) -> "list[Table]":
         """The evidence."""

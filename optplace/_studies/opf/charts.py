@@ -12,6 +12,7 @@ def charts(dispatch: Dispatch) -> list[Chart]:
     before = dispatch.before.optima if chosen and dispatch.before.solved else []
     network, old = points.first.network, before[points.first_index] if before else None
     old_keys = point_keys(network, old.point) if old else None
-    new, old_values = ([o and o.value for o in each] for each in (dispatch.solution.optima, before))
+    after = dispatch.solution.optima
+    values = ([o.value if o else None for o in optima] for optima in (after, before))
     of_first = point_charts(points, points.first.keys(), old_keys, chosen)
-    return of_first + scenario_charts(points.scenarios, dispatch.measure, new, old_values)
+    return of_first + scenario_charts(points.scenarios, dispatch.measure, *values)
