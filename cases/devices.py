@@ -238,4 +238,3 @@ class Hvdc(Link):
 
 # A case lists its devices in this order, links last.
 DEVICES: dict[str, type[Device]] = {cls.kind: cls for cls in (Upfc, Tcsc, Svc, B2b, Hvdc)}
-DEVICE_NOUNS = {kind: cls.noun for kind, cls in DEVICES.items()}

@@ -9,14 +9,7 @@ from optplace.cases.errors import unknown
 from optplace.cases.sites import Sites
 from optplace.cases.text import as_typed
 from optplace.formulations.devices import DEVICE_MODELS
-from optplace.formulations.devices.upfc import Upfc
 
-IDEAL_INPUTS, CONVERTER_INPUTS = Upfc.inputs, Upfc.converter_inputs
-INPUTS = {"vref": "generator", "torque": "generator"} | {
-    quantity: kind
-    for kind, model in reversed(DEVICE_MODELS.items())
-    for quantity in (*model.inputs, *getattr(model, "converter_inputs", ()))
-}
 # Where each signal is measured.
 SIGNALS = {
     "speed": "generator",

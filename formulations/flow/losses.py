@@ -1,15 +1,12 @@
 """The derivatives of total losses by the settings of devices that are not there yet."""
 
 from collections.abc import Sequence
-from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from optplace.cases.sites import Site
 from optplace.formulations.derivative import partials
-from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.devices.base import ShuntDevice
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow.solve import SolvedFlow
@@ -43,10 +40,3 @@ def _generation_prices(flow: SolvedFlow) -> BusPrices:
     if not np.isfinite(weights).all():
         raise NoSolution(f"{equations.network.case.name}: the power flow's Jacobian is singular.")
     return BusPrices(flow.x[vm], flow.x[va], Power(weights[va], weights[vm]))
-
-
-LOSS_INPUTS = {
-    kind: SimpleNamespace(names=model.loss_inputs, slopes=partial(loss_gradients, model))
-    for kind, model in DEVICE_MODELS.items()
-    if model.loss_inputs
-}

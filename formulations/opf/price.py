@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from optplace.cases.devices import DEVICES, Device
+from optplace.cases.devices import Device
 
 HOURS_A_YEAR = 8760
 _LARGEST_SIZE_MVAR = 400.0  # the price curves end here
-UNIT_PRICES = {kind: cls.unit_price for kind, cls in DEVICES.items() if cls.unit_price}
 
 
 def largest_size_mvar(device: Device) -> float:
