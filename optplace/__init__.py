@@ -43,22 +43,11 @@ __all__ = [
 ]
 
 # Names load on first use, so that `--help` and `import optplace.cases` import no solver.
-_HOMES = {
+_HOMES = {name: f"_studies.{name}.study" for name in __all__} | {
     "InputError": "cases",
     "NoSolution": "formulations.errors",
-    "bifurcate": "_studies.bifurcate.study",
-    "compare": "_studies.compare.study",
-    "flow": "_studies.flow.study",
-    "infeed": "_studies.infeed.study",
     "list_cases": "_studies.catalog",
     "load": "cases",
-    "modes": "_studies.modes.study",
-    "opf": "_studies.opf.study",
-    "place": "_studies.place.study",
-    "rank": "_studies.rank.study",
-    "run": "_studies.run.study",
-    "simulate": "_studies.simulate.study",
-    "tune": "_studies.tune.study",
 }
 
 

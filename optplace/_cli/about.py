@@ -28,7 +28,7 @@ ABOUT = {
         "ieee30 --at 2-1 --at 3-1",
     ),
     "place": About(
-        "Searches for the best sites, and judges each placement by an optimal power flow. With "
+        "Searches for the best sites, and evaluates each placement by an optimal power flow. With "
         "--objective damping or --device pss, it tunes controllers instead, by the Tuning and "
         "Dynamics options.",
         "ieee30 --count 2",

@@ -22,15 +22,11 @@ from optplace._options.option import Group, Option, real, several, switch, text,
 
 # fmt: off
 class FlowOptions(Scenarios, Output):
-    """Of `flow`."""
-
     q_limits = switch("Keep generators within their reactive limits.", on=True)
     tolerance = real(1e-8, "PU", "The largest mismatch left, in pu.")
 
 
 class OpfOptions(OptimalFlow, Output):
-    """Of `opf`."""
-
     objective = text("cost", "NAME", f"{OBJECTIVES}.")
     device = Option(str, "upfc", lambda _, given: checks.word(given), "KIND", f"The kind of the new devices: {KINDS}.")
     at = several("SITE", "Put a new device here; 7-8 is line 7-8 at bus 7's end.", repeats=True)
@@ -54,8 +50,6 @@ class Placement(OptimalFlow, LoopChoice, Damping):
 
 
 class PlaceOptions(Placement, Search, Output, panel="Search"):
-    """Of `place`."""
-
     algorithm = text("auto", "NAME", "auto, guided, exhaustive, hybrid, ga, pso, pso-ring or random.")
 
 
@@ -68,8 +62,6 @@ class Loops(Damping, panel="Loops"):
 
 
 class TuneOptions(Loops, Search, Output, panel="Search"):
-    """Of `tune`."""
-
     algorithm = text("auto", "NAME", "auto, hybrid, ga, pso, pso-ring or random.")
 
 
@@ -91,8 +83,6 @@ class CompareTuneOptions(CompareOptions, Loops):
 
 
 class RankOptions(Dynamics, Scenarios, Output):
-    """Of `rank`."""
-
     index = text("loss", "NAME", "loss or, for one oscillation, controllability, observability, residue or singular-value.")
     device = text("upfc", "KIND", f"{LOSS_KINDS}; for an oscillation, also pss or hvdc.")
     input = text(None, "NAME", "Rank only this input of the device, such as a UPFC's quadrature, in-phase or shunt.").optional()
@@ -102,14 +92,10 @@ class RankOptions(Dynamics, Scenarios, Output):
 
 
 class ModesOptions(Dynamics, Scenarios, Output):
-    """Of `modes`."""
-
     band = Option(Interval, None, checks.interval, "LOW:HIGH", "List only the modes in this range of Hz. Stability is still judged by all.").optional()
 
 
 class SimulateOptions(Dynamics, Scenarios, Output):
-    """Of `simulate`."""
-
     fault = text(None, "BUS", "A three-phase fault at this bus.", str | int).optional()
     trip = several("SITE", "Open this branch, with its charging: at the start, or to clear the fault.", repeats=True)
     step = Option(Names | Mapping[str, float], (), checks.steps, "INPUT=AMOUNT", "A lasting step in an input at the start, as in vref@2=0.02.", repeats=True)
@@ -123,8 +109,6 @@ class SimulateOptions(Dynamics, Scenarios, Output):
 
 
 class BifurcateOptions(Dynamics, Output):
-    """Of `bifurcate`."""
-
     buses = several("BUSES", "Let only these buses' loads grow.").optional()
     save_at = real(None, "SCALE", "Make the equilibrium at this load factor the result's case.").optional()
     lowest_voltage = real(0.3, "PU", "Follow the lower branch down to this voltage, in pu.")
@@ -133,8 +117,6 @@ class BifurcateOptions(Dynamics, Output):
 
 
 class InfeedOptions(Output, panel="Links"):
-    """Of `infeed`."""
-
     escr = several("RATIOS", "Each link's effective short-circuit ratio, as in 1,2.", Numbers).optional()
     rating = several("RATINGS", "Each link's rating over the first's; all 1 unless given.", Numbers).optional()
     tie = several("I-J=X", "A reactance between two links' buses, as in 1-2=0.6.", repeats=True)

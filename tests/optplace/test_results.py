@@ -79,5 +79,5 @@ def test_numpy_values_count_as_plain_ones():
     )
     with pytest.raises(optplace.InputError, match="band does not apply"):
         optplace.place("pjm5", band=np.array([0.2, 2]))
-    with pytest.raises(optplace.InputError, match="target does not apply"):
+    with pytest.raises(optplace.InputError, match="target: expected a number above 0"):
         optplace.place("pjm5", target=0)

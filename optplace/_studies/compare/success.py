@@ -49,7 +49,7 @@ class SuccessCriterion:
         size = max(abs(optimum), 1.0)
         if self.within is not None or self.optimum is None:
             return max(self.within or 0.0, NOISE * size)
-        rounding = 0.5 * 10.0 ** int(Decimal(repr(optimum)).as_tuple().exponent)
+        rounding = 0.5 * 10.0 ** int(Decimal(repr(float(optimum))).as_tuple().exponent)
         return max(min(rounding, _MOST_ROUNDING * size), NOISE * size)
 
 

@@ -12,9 +12,9 @@ from optplace._options.commands import OpfOptions
 from optplace._options.groups import Investment, Ratings
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.result import OpfResult
+from optplace._studies.shared.inputs.objective import unused_warnings
 from optplace._studies.shared.inputs.ratings import new_device
 from optplace._studies.shared.inputs.sites import named_sites, require_apart
-from optplace._studies.shared.inputs.unused import unused_warnings
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
 from optplace.cases.gathered import keep_warnings

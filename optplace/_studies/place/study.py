@@ -21,8 +21,7 @@ from optplace._options.groups import (
     Tuning,
 )
 from optplace._studies.place.result import PlaceResult
-from optplace._studies.shared.inputs.objective import is_priced, objective_of
-from optplace._studies.shared.inputs.unused import unused_warnings
+from optplace._studies.shared.inputs.objective import is_priced, objective_of, unused_warnings
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, solve
 from optplace._studies.tune.result import TuneResult

@@ -1,4 +1,4 @@
-"""Which roots count towards the objective, and how far the others may fall."""
+"""Which eigenvalues count towards the objective, and how far the others may fall."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,15 +20,15 @@ class Goal:
     target: float | None
     spare: float = 0.0  # raises the floors
 
-    def in_band(self, roots: Complexes) -> Any:
-        """Whether each root lies in the band."""
+    def in_band(self, eigenvalues: Complexes) -> Any:
+        """Whether each eigenvalue lies in the band."""
         low, high = self.band_hz or (0, np.inf)
-        return (low <= frequency_hz(roots)) & (frequency_hz(roots) <= high)
+        return (low <= frequency_hz(eigenvalues)) & (frequency_hz(eigenvalues) <= high)
 
     def floors(self, before: Complexes, after: Complexes) -> Floats:
-        """The least damping allowed to each root `after`; NaN for one that counts instead.
+        """The least damping allowed to each eigenvalue `after`; NaN for one that counts instead.
 
-        A root outside the band is excused only as the successor of an oscillation that was outside
+        One outside the band is excused only as the successor of an oscillation that was outside
         before, and each of those has one successor. So a mode that leaves the band still counts.
         """
         floors = np.full(len(after), np.nan)
@@ -47,9 +47,9 @@ class Goal:
         return floors
 
     def value(self, before: Complexes, after: Complexes) -> float:
-        """The lowest damping of the roots that count; 1 if none does."""
+        """The lowest damping of the eigenvalues that count; 1 if none does."""
         return float(damping_ratio(after[np.isnan(self.floors(before, after))]).min(initial=1.0))
 
     def sacrificed(self, before: Complexes, after: Complexes) -> Complexes:
-        """The roots outside the band that have lost more than they may."""
+        """The eigenvalues outside the band that have lost more than they may."""
         return np.asarray(after[damping_ratio(after) < self.floors(before, after) - 1e-9])

@@ -157,7 +157,12 @@ class TuningProblem:
         return self.result_type(
             warnings=[
                 *self.warnings,
-                *(_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)),
+                *(
+                    _sacrifice(eigenvalue)
+                    for pair in pairs
+                    if pair
+                    for eigenvalue in goal.sacrificed(*pair)
+                ),
                 *assessment.warnings,
                 *warnings,
             ],
@@ -213,8 +218,8 @@ def _misled(error: float) -> str:
     )
 
 
-def _sacrifice(root: complex) -> str:
+def _sacrifice(eigenvalue: complex) -> str:
     return (
         f"No design was found that spares every mode outside the band: the one at "
-        f"{frequency_hz(root):.3f} Hz falls to a damping of {damping_ratio(root):.4f}."
+        f"{frequency_hz(eigenvalue):.3f} Hz falls to a damping of {damping_ratio(eigenvalue):.4f}."
     )

@@ -1,4 +1,4 @@
-"""From closed-loop roots to what a search minimises."""
+"""From closed-loop eigenvalues to what a search minimises."""
 
 import math
 
@@ -10,15 +10,17 @@ from optplace.formulations.modal.linear_filters import magnitudes, sensitivities
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.network import Floats
 
-# A root that counts from outside the band is held to more, so that leaving gains nothing.
+# An eigenvalue that counts from outside the band is held to more, so that leaving gains nothing.
 _ESCAPE_HANDICAP = 0.005
 _CLEARANCE = 1e-6  # the polish aims this far inside a limit, so that it ends on the right side
 _ONE_HERTZ = 2j * math.pi
 
 
-def health(roots: Complexes) -> Floats:
-    """The damping ratio; but a real root that grows goes on falling below -1, to show the way."""
-    return np.asarray(damping_ratio(roots) - np.maximum(roots.real, 0) * (roots.imag == 0))
+def health(eigenvalues: Complexes) -> Floats:
+    """The damping ratio; but a real mode that grows goes on falling below -1, to show the way."""
+    return np.asarray(
+        damping_ratio(eigenvalues) - np.maximum(eigenvalues.real, 0) * (eigenvalues.imag == 0)
+    )
 
 
 def effort(parameters: Floats, most_gain: Floats) -> Floats:
@@ -42,29 +44,37 @@ def outcome(goal: Goal, lowest: float, damping: float, lost: float, spent: float
 
 
 class Spectrum:
-    """One design's roots in all scenarios, one of each pair, with their floors."""
+    """One design's eigenvalues in all scenarios, one of each pair, with their floors."""
 
-    def __init__(self, goal: Goal, roots: Complexes, floors: Floats) -> None:
-        self._goal, self._roots = goal, roots
+    def __init__(self, goal: Goal, eigenvalues: Complexes, floors: Floats) -> None:
+        self._goal, self._eigenvalues = goal, eigenvalues
         self._counts = np.isnan(floors)
-        handicap = np.where(self._counts, _ESCAPE_HANDICAP * ~goal.in_band(roots), floors)
-        self._margin = np.where(self._counts, health(roots), damping_ratio(roots)) - handicap
+        handicap = np.where(self._counts, _ESCAPE_HANDICAP * ~goal.in_band(eigenvalues), floors)
+        self._margin = (
+            np.where(self._counts, health(eigenvalues), damping_ratio(eigenvalues)) - handicap
+        )
 
     def outcome(self, spent: float) -> Outcome:
         """The design's outcome, without slopes."""
         counts, margin = self._counts, self._margin
-        damping = float(damping_ratio(self._roots[counts]).min(initial=1.0))
+        damping = float(damping_ratio(self._eigenvalues[counts]).min(initial=1.0))
         lowest, lost = margin[counts].min(initial=1.0), -margin[~counts].min(initial=0.0)
         return outcome(self._goal, float(lowest), damping, float(lost) + 0.0, spent)
 
-    def health_slopes(self, root_slopes: Complexes) -> Floats:
-        """The derivatives of each root's health, from those of the root itself."""
-        roots = self._roots[:, None, None]
-        turning = roots.imag * (roots.conj() * root_slopes).imag / np.maximum(abs(roots), 1e-9) ** 3
-        return np.asarray(turning - root_slopes.real * ((roots.imag == 0) & (roots.real > 0)))
+    def health_slopes(self, eigenvalue_slopes: Complexes) -> Floats:
+        """The derivatives of each eigenvalue's health, from those of the eigenvalue itself."""
+        eigenvalues = self._eigenvalues[:, None, None]
+        turning = (
+            eigenvalues.imag
+            * (eigenvalues.conj() * eigenvalue_slopes).imag
+            / np.maximum(abs(eigenvalues), 1e-9) ** 3
+        )
+        return np.asarray(
+            turning - eigenvalue_slopes.real * ((eigenvalues.imag == 0) & (eigenvalues.real > 0))
+        )
 
     def slopes(self, by_genes: Floats, rows: int, spent: Floats) -> Gradients:
-        """The `rows` weakest roots of each kind. `spent` is the row of the effort's logarithm."""
+        """The `rows` weakest modes of each kind. `spent` is the row of the effort's logarithm."""
         table = np.column_stack([self._margin, by_genes])
         counted = _weakest(table[self._counts], rows)
         floors = _weakest(table[~self._counts], rows * (self._goal.band_hz is not None))

@@ -1,4 +1,4 @@
-"""Starting designs by phase compensation: a controller H moves a root by its residue times H."""
+"""Starting designs by phase compensation: a controller H moves a mode by its residue times H."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -36,15 +36,17 @@ class Starts:
         """Designs for all the loops if there is no choice of sites, else with one loop more."""
         if len(self.groups) == self.count:
             return self.textbook(range(self.count)) + self._aimed_together()
-        roots, residues = self._open_loop
-        need = self._need(roots, partial)
+        eigenvalues, residues = self._open_loop
+        need = self._need(eigenvalues, partial)
         taken = {self.groups[site] for site in partial.sites}
         free = [site for site in self._by_promise(need) if self.groups[site] not in taken]
         starts = []
         for site in free[:_MOST_LOOPS_OFFERED]:
             aims = np.argsort(-need * np.abs(residues[site]))[:2]
             for aim, added in [(aims[0], 0.1), (aims[0], 0.02), (aims[-1], 0.05)]:
-                (genes,) = self._compensated([site], roots[[aim]], residues[site, [aim]], added)
+                (genes,) = self._compensated(
+                    [site], eigenvalues[[aim]], residues[site, [aim]], added
+                )
                 design = dict(zip(partial.sites, partial.genes, strict=True)) | {site: genes}
                 sites = tuple(sorted(design))
                 starts.append(Candidate(sites, tuple(design[each] for each in sites)))
@@ -52,27 +54,29 @@ class Starts:
 
     def textbook(self, sites: Sequence[int]) -> list[Candidate]:
         """Each loop compensated for the weak mode that it reaches best, at several gains."""
-        roots, residues = self._residues(self.tuner.open_plants(sites), sites)
-        aims = (self._need(roots, Candidate()) * np.abs(residues)).argmax(axis=1)
+        eigenvalues, residues = self._residues(self.tuner.open_plants(sites), sites)
+        aims = (self._need(eigenvalues, Candidate()) * np.abs(residues)).argmax(axis=1)
         aimed = residues[np.arange(len(sites)), aims]
         return [
-            Candidate(tuple(sites), self._compensated(sites, roots[aims], aimed, added))
+            Candidate(tuple(sites), self._compensated(sites, eigenvalues[aims], aimed, added))
             for added in _ADDED_DAMPING
         ]
 
     def _aimed_together(self) -> list[Candidate]:
         """All loops compensated for one weak mode, each at a gain in proportion to its reach."""
         sites = range(self.count)
-        roots, residues = self._residues(self.tuner.open_plants(sites), sites)
+        eigenvalues, residues = self._residues(self.tuner.open_plants(sites), sites)
         reach = np.abs(residues) * self.tuner.coding(sites).most_gain[:, None]
         shares = reach**2 / np.maximum((reach**2).sum(axis=0), 1e-300)
         return [
             Candidate(
                 tuple(sites),
-                self._compensated(sites, roots[[aim]], residues[:, aim], added * shares[:, aim]),
+                self._compensated(
+                    sites, eigenvalues[[aim]], residues[:, aim], added * shares[:, aim]
+                ),
             )
             for added in _ADDED_DAMPING
-            for aim in range(min(_MODES_AIMED_AT, len(roots)))
+            for aim in range(min(_MODES_AIMED_AT, len(eigenvalues)))
         ]
 
     @cached_property
@@ -98,18 +102,18 @@ class Starts:
             inputs, outputs = np.array([each or (0, 0) for each in found]).T
             residues = indices.residues(plant, mode, inputs, outputs) if any(found) else 0
             columns.append(residues * np.array([each is not None for each in found]))
-        roots = np.array([mode.eigenvalue for _, mode in modes])
-        return roots, np.nan_to_num(np.transpose(columns))
+        eigenvalues = np.array([mode.eigenvalue for _, mode in modes])
+        return eigenvalues, np.nan_to_num(np.transpose(columns))
 
-    def _need(self, roots: Complexes, partial: Candidate) -> Floats:
+    def _need(self, eigenvalues: Complexes, partial: Candidate) -> Floats:
         """How much each mode lacks, once the partial design is in place, per unit of its shift."""
-        now = roots
+        now = eigenvalues
         if partial.sites:
             closed = np.concatenate(self.tuner.roots(partial))
-            now = closed[np.abs(roots[:, None] - closed).argmin(axis=1)]
-        damping = np.where(self.tuner.goal.in_band(roots), damping_ratio(now), 1.0)
+            now = closed[np.abs(eigenvalues[:, None] - closed).argmin(axis=1)]
+        damping = np.where(self.tuner.goal.in_band(eigenvalues), damping_ratio(now), 1.0)
         lack = np.maximum(damping.min() + _HOPED_GAIN - damping, 1e-3)
-        return np.asarray(lack**2 / np.maximum(np.abs(roots), 1e-3))
+        return np.asarray(lack**2 / np.maximum(np.abs(eigenvalues), 1e-3))
 
     def _by_promise(self, need: Floats) -> list[int]:
         """Loops of unlike kinds have unlike units, so each kind in turn offers its best."""
@@ -120,19 +124,25 @@ class Starts:
         return [site for turn in zip_longest(*kinds.values()) for site in turn if site is not None]
 
     def _compensated(
-        self, sites: Sequence[int], roots: Complexes, residues: Complexes, added: float | Floats
+        self,
+        sites: Sequence[int],
+        eigenvalues: Complexes,
+        residues: Complexes,
+        added: float | Floats,
     ) -> tuple[tuple[float, ...], ...]:
-        """Genes that turn each residue to point left, and add so much damping to its root."""
+        """Genes that turn each residue to point left, and add so much damping to its eigenvalue."""
         coding, washout_s = self.tuner.coding(sites), self.tuner.ranges.washout_s
-        washed = washed_out(Phasors(roots), residues, washout_s)
+        washed = washed_out(Phasors(eigenvalues), residues, washout_s)
         sign = np.where(coding.sign, coding.sign, np.where(washed.real > 0, -1, 1))
         turn = np.angle(-sign * washed.conj())
         # An exciter that lags by just over half a turn still needs lead, not lag.
         stage = np.clip(np.where(turn < -0.75 * np.pi, turn + 2 * np.pi, turn) / 2, -1.4, 1.4)
         spread = np.sqrt((1 + np.sin(stage)) / (1 - np.sin(stage)))
-        centre_s = 1 / np.maximum(np.abs(roots), 1e-3)
+        centre_s = 1 / np.maximum(np.abs(eigenvalues), 1e-3)
         parameters = np.column_stack([sign, *[centre_s * spread, centre_s / spread] * 2])
         parameters = coding.parameters(coding.genes(parameters))  # within their ranges
-        size = np.abs(washed) * magnitudes(roots[:, None], parameters) / np.abs(parameters[:, 0])
-        parameters[:, 0] = sign * (added * np.abs(roots) + 1e-30) / np.maximum(size, 1e-30)
+        size = (
+            np.abs(washed) * magnitudes(eigenvalues[:, None], parameters) / np.abs(parameters[:, 0])
+        )
+        parameters[:, 0] = sign * (added * np.abs(eigenvalues) + 1e-30) / np.maximum(size, 1e-30)
         return tuple(map(tuple, coding.genes(parameters).tolist()))

@@ -83,7 +83,7 @@ class Tuner:
         return Coding(self.ranges, [self.loops[site] for site in sites])
 
     def roots(self, candidate: Candidate) -> list[Complexes]:
-        """A candidate's roots in each scenario that has a solution."""
+        """A candidate's eigenvalues in each scenario that has a solution."""
         coding, closures = self._closed(candidate.sites)
         parameters = coding.parameters(np.array(candidate.genes))
         return [each.loop.roots(parameters[each.active]) for each in closures]
@@ -143,35 +143,39 @@ class Tuner:
         spent = [0.0] * len(genes)
         if self.goal.target:  # no other goal asks for the effort
             spent = scoring.effort(parameters, coding.most_gain).sum(axis=1).tolist()
-        roots = [each.loop.roots(parameters[:, each.active]) for each in closures]
-        if self.goal.band_hz is None:  # every root counts, so the whole batch is scored at once
-            lowest = scoring.health(np.concatenate(roots, axis=1)).min(axis=1).tolist()
+        eigenvalues = [each.loop.roots(parameters[:, each.active]) for each in closures]
+        if (
+            self.goal.band_hz is None
+        ):  # every eigenvalue counts, so the whole batch is scored at once
+            lowest = scoring.health(np.concatenate(eigenvalues, axis=1)).min(axis=1).tolist()
             return [
                 scoring.outcome(self.goal, least, max(least, -1.0), 0.0, each)
                 for least, each in zip(lowest, spent, strict=True)
             ]
         return [
-            self._spectrum(closures, [each[index] for each in roots]).outcome(total)
+            self._spectrum(closures, [each[index] for each in eigenvalues]).outcome(total)
             for index, total in enumerate(spent)
         ]
 
     def _with_slopes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> Outcome:
-        parameters, roots, root_slopes = coding.parameters(genes), [], []
+        parameters, eigenvalues, eigenvalue_slopes = coding.parameters(genes), [], []
         for closure in closures:
             found, slopes = closure.loop.roots_and_slopes(parameters[closure.active])
-            roots.append(found)
-            root_slopes.append(np.zeros((int(np.sum(found.imag >= 0)), *genes.shape), complex))
-            root_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
-        spectrum = self._spectrum(closures, roots)
+            eigenvalues.append(found)
+            eigenvalue_slopes.append(
+                np.zeros((int(np.sum(found.imag >= 0)), *genes.shape), complex)
+            )
+            eigenvalue_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
+        spectrum = self._spectrum(closures, eigenvalues)
         efforts = scoring.effort(parameters, coding.most_gain)
         spent = float(efforts.sum())
-        by_genes = coding.by_genes(genes, spectrum.health_slopes(np.vstack(root_slopes)))
+        by_genes = coding.by_genes(genes, spectrum.health_slopes(np.vstack(eigenvalue_slopes)))
         cost = coding.by_genes(genes, scoring.effort_slopes(parameters, efforts))
         local = spectrum.slopes(by_genes, 10 + genes.size, np.append(np.log(spent), cost))
         return replace(spectrum.outcome(spent), slopes=local)
 
-    def _spectrum(self, closures: list[_Closure], roots: list[Complexes]) -> scoring.Spectrum:
-        upper = [each[each.imag >= 0] for each in roots]
+    def _spectrum(self, closures: list[_Closure], eigenvalues: list[Complexes]) -> scoring.Spectrum:
+        upper = [each[each.imag >= 0] for each in eigenvalues]
         floors = [
             self.goal.floors(c.before, after) for c, after in zip(closures, upper, strict=True)
         ]

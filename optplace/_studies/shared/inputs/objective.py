@@ -1,11 +1,12 @@
-"""The objective that a study's options name. Only an OPF's loads Pyomo."""
+"""The objective that a study's options name, and the options that it leaves without effect."""
 
 from optplace._options import choice, word
 from optplace._options.groups import DAMPING, STABILISER
+from optplace._report.wording import listed
 
 
 def objective_of(given: str | None, device: str) -> str:
-    """Unless it is given, the device decides."""
+    """Unless it is given, the device decides. Only an OPF's objective loads Pyomo."""
     if (name := word(given or (DAMPING if word(device) == STABILISER else "cost"))) == DAMPING:
         return name
     from optplace.formulations.opf.objectives import OBJECTIVES
@@ -20,3 +21,8 @@ def is_priced(objective: str | None) -> bool:
     from optplace.formulations.opf.objectives import OBJECTIVES
 
     return OBJECTIVES[objective].priced
+
+
+def unused_warnings(why: str, given: list[str]) -> list[str]:
+    """A warning that names these options, if there are any."""
+    return [f"{why}, so these have no effect: {listed(given)}."] if given else []

@@ -8,6 +8,7 @@ from optplace._options import choice
 from optplace._options.groups import Investment, Ratings
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
+from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.opf.price import Price, largest_size_mvar
 
 
@@ -17,7 +18,7 @@ def new_device(kind: str, ratings: Ratings) -> Device:
     fields: dict[str, Any] = dict(record.as_placed)
     for option in ratings.given(Ratings):
         if not (keys := record.ratings.get(option)):
-            kinds = " and ".join(name for name, each in DEVICES.items() if option in each.ratings)
+            kinds = " and ".join(name for name in DEVICE_MODELS if option in DEVICES[name].ratings)
             raise InputError(f"{option} is a rating of {kinds}, not of {record.kind}.")
         value = getattr(ratings, option)
         fields |= zip(keys, value if len(keys) > 1 else [value], strict=True)

@@ -1,4 +1,4 @@
-"""Where a case has room for new devices."""
+"""The sites of a case that can take new devices."""
 
 from optplace._options import Names, names
 from optplace.cases import InputError
