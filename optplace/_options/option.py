@@ -1,9 +1,9 @@
 """An option, and a frozen group of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from optplace._options.checks import Names, names, number, whole_number
 
@@ -20,9 +20,8 @@ class Option(Generic[_T_co]):
     metavar: str
     help: str
     repeats: bool = False  # as a flag
-
-    def __set_name__(self, group: type["Group"], name: str) -> None:
-        self.name, self.panel = name, group.panel
+    name: str = field(init=False)
+    panel: str = field(init=False)  # of its help page
 
     def __get__(self, group: object, owner: object) -> _T_co:
         """Gives the field its type. A group's own value hides it."""
@@ -59,8 +58,6 @@ class Option(Generic[_T_co]):
 class Group:
     """Checked values of the options that a class and its bases declare."""
 
-    panel: ClassVar[str] = "Study"
-
     def __init__(self, **keywords: object) -> None:
         for name, option in self.fields().items():
             vars(self)[name] = option.check(name, keywords.get(name, option.default))
@@ -69,7 +66,9 @@ class Group:
                 check(self)
 
     def __init_subclass__(cls, panel: str = "Study") -> None:
-        cls.panel = panel
+        for name, option in vars(cls).items():
+            if isinstance(option, Option):
+                option.name, option.panel = name, panel
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{name}: options are frozen.")

@@ -8,6 +8,7 @@ from typing import get_type_hints
 import pytest
 
 import optplace
+from optplace._cli.help import command_page
 from optplace._options.commands import COMMANDS, PlaceOptions
 from optplace._options.groups import Investment, Printing, Ratings
 from optplace.cases.devices import DEVICES
@@ -47,3 +48,9 @@ def test_a_group_is_frozen_and_knows_what_was_given():
     assert (options.years, options.given(Investment, "seed")) == (5, ["years", "seed"])
     with pytest.raises(AttributeError, match="frozen"):
         options.years = 6
+
+
+def test_help_lists_an_option_under_its_groups_panel():
+    panels = {part.split(":")[0]: part for part in command_page("place").split("\n\n")}
+    assert "--seed" in panels["Search"]
+    assert "--years" in panels["Total cost"]
