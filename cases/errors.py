@@ -1,6 +1,7 @@
 """The error that every bad file, name or option raises, and phrases that messages share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -8,6 +9,15 @@ class InputError(ValueError):
     """A file, name or option that cannot be used. The message names the cause."""
 
     warnings: Sequence[str] = ()  # those that the study had gathered
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file, line or row before the message of an InputError from inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:

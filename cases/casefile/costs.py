@@ -6,7 +6,7 @@ from itertools import dropwhile
 from operator import not_
 
 from optplace.cases.case import Case
-from optplace.cases.errors import InputError
+from optplace.cases.errors import InputError, located
 from optplace.cases.grid import Cost, Generator
 from optplace.cases.record import Unchecked, record
 from optplace.cases.sites import Sites
@@ -31,7 +31,7 @@ def with_costs(case: Case, offers: Iterable[tuple[str, Offer]]) -> Case:
     sites, generators = Sites(case), list(case.generators)
     places: dict[int, str] = {}
     for place, offer in offers:
-        try:
+        with located(place):
             index = sites.generator(offer.site)
             if index in places:
                 raise InputError(
@@ -39,8 +39,6 @@ def with_costs(case: Case, offers: Iterable[tuple[str, Offer]]) -> Case:
                     "Name a bus's generators as in 7:1 and 7:2."
                 )
             generators[index] = _priced(generators[index], offer)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
         places[index] = place
     return replace(case, generators=tuple(generators)) if places else case
 

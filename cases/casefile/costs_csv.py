@@ -7,7 +7,7 @@ from typing import Any
 
 from optplace.cases.casefile.costs import Offer
 from optplace.cases.casefile.csv_file import Row, decimal_mark, number, read_sheet
-from optplace.cases.errors import InputError, first_few, unknown
+from optplace.cases.errors import InputError, first_few, located, unknown
 from optplace.cases.text import read_text
 
 # Each column, and the unit of its numbers. `mw` and `cost` are numbered, a pair to each point.
@@ -42,7 +42,7 @@ _MONEY = re.compile(r"^(?:us\$|usd|eur|gbp|chf|jpy|cny|inr|rs|aud|cad|brl|[$â‚¬Â
 def read_offers(path: Path) -> tuple[list[tuple[str, Offer]], list[str]]:
     """Each row's offer with its place in the file, and the warnings that are due."""
     content = read_text(path).content
-    try:
+    with located(path):
         header, rows, separator = read_sheet(
             content, lambda heading: bool(_column(heading)), "site,quadratic,linear,constant"
         )
@@ -54,8 +54,6 @@ def read_offers(path: Path) -> tuple[list[tuple[str, Offer]], list[str]]:
         offers = {row.line: _offer(row, columns, mark) for row in rows}
         warnings += _blank_warnings(offers, path)
         return [(f"{path}, line {line}", offer) for line, offer in offers.items()], warnings
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _parts(heading: str) -> tuple[str, str]:
@@ -127,16 +125,13 @@ def _offer(row: Row, columns: list[str], mark: str | None) -> Offer:
     site, label = (_WHOLE.sub(r"\1", cells.pop(key, "").strip("' ")) for key in ("site", "id"))
     cells.pop("note", None)
     values: dict[str, Any] = {}
-    for column, cell in cells.items():
-        try:
-            values[column] = number(cell, mark)
-        except InputError as error:
-            raise InputError(f"line {row.line}: {column}: {error}") from None
-    try:
+    with located(f"line {row.line}"):
+        for column, cell in cells.items():
+            with located(column):
+                values[column] = number(cell, mark)
         numbers = sorted({int(point[2]) for key in values if (point := _POINT.fullmatch(key))})
-        points = tuple((values.pop(f"mw{n}"), values.pop(f"cost{n}")) for n in numbers)
+        try:
+            points = tuple((values.pop(f"mw{n}"), values.pop(f"cost{n}")) for n in numbers)
+        except KeyError as error:
+            raise InputError(f"{error.args[0]} is missing.") from None
         return Offer(site=f"{site}:{label}" if label else site, points=points, **values)
-    except KeyError as error:
-        raise InputError(f"line {row.line}: {error.args[0]} is missing.") from None
-    except InputError as error:
-        raise InputError(f"line {row.line}: {error}") from None

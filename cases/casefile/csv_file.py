@@ -34,16 +34,13 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Sheet(NamedTuple):
-    """A header, and the rows below it that hold anything. All are equally wide."""
+def read_sheet(
+    content: str, is_heading: Callable[[str], bool], example: str
+) -> tuple[Row, list[Row], str]:
+    """The header, the rows below it that hold anything, all equally wide, and the separator.
 
-    header: Row
-    rows: list[Row]
-    separator: str
-
-
-def read_sheet(content: str, is_heading: Callable[[str], bool], example: str) -> Sheet:
-    """The table under the row with the most known headings. What stands above is a title."""
+    The header is the row with the most known headings. What stands above is a title.
+    """
     declared = _DECLARED.match(content)
     candidates: list[tuple[int, str, Row]] = []
     for separator in declared[1] if declared else _SEPARATORS:
@@ -53,17 +50,17 @@ def read_sheet(content: str, is_heading: Callable[[str], bool], example: str) ->
     known, separator, header = max(candidates, key=lambda each: each[0], default=(0, "", None))
     if not known or header is None:
         raise InputError(f"no header was found; expected one such as {example}.")
+    named = [index for index, heading in enumerate(header.cells) if heading]
     rows = []
     for row in _rows(content, separator):
         if row.line > header.line:
             if row.cells != header.cells and not row.cells[0].startswith("#"):
-                rows.append(_fitted(row, header))
+                rows.append(_fitted(row, set(named)))
             check_rows("The table", len(rows))
         elif row.line < header.line and sum(map(_is_number, row.cells)) > 1:
             raise InputError(f"line {row.line}: figures stand above the header.")
-    named = [index for index, heading in enumerate(header.cells) if heading]
     header, *rows = (Row(line, [cells[i] for i in named]) for line, cells in (header, *rows))
-    return Sheet(header, rows, separator)
+    return header, rows, separator
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
@@ -114,8 +111,7 @@ def _rows(content: str, separator: str) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}.") from None
 
 
-def _fitted(row: Row, header: Row) -> Row:
-    named = {index for index, heading in enumerate(header.cells) if heading}
+def _fitted(row: Row, named: set[int]) -> Row:
     if len(row.cells) <= max(named):
         raise InputError(f"line {row.line}: fewer cells than the header has.")
     if any(cell and index not in named for index, cell in enumerate(row.cells)):

@@ -13,7 +13,7 @@ from optplace.cases.casefile.costs_csv import read_offers
 from optplace.cases.casefile.layout import FORMAT, SETTINGS, TABLES
 from optplace.cases.dc import DcBus
 from optplace.cases.dynamics import Model
-from optplace.cases.errors import InputError, RecordError, unknown
+from optplace.cases.errors import InputError, RecordError, located, unknown
 from optplace.cases.grid import Bus
 from optplace.cases.limits import check_rows
 from optplace.cases.paths import find_file
@@ -139,10 +139,8 @@ def _records(document: dict[str, Any], key: str, cls: type[Any]) -> Iterator[tup
     check_rows(key, len(rows), buses=cls is Bus)
     for number, row in enumerate(rows, start=1):
         place = f"{key} row {number}"
-        try:
+        with located(place):
             yield place, _record(cls, row)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
 
 
 def _is_nan(value: object) -> bool:

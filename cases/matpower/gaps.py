@@ -1,6 +1,7 @@
 """Fills in the figures of a MATPOWER file that are NaN, where a study can do without them."""
 
 from collections.abc import Iterator
+from itertools import repeat
 from math import isnan
 from typing import Any
 
@@ -22,10 +23,12 @@ _Spare = dict[str, float]  # the columns that a row can do without, and what sta
 def fill_gaps(file: File) -> list[str]:
     """Change the file's rows in place. Returns a warning for each column that had gaps."""
     filled: dict[tuple[str, str, float], list[str]] = {}
-    for table, spares in (("bus", _buses), ("gen", _generators), ("branch", _branches)):
-        for number, (row, spare) in enumerate(zip(file.rows(table), spares(file), strict=True), 1):
+    spares = {"bus": _buses(file), "gen": _generators(file), "branch": repeat({"RATE_A": 0.0})}
+    for table, by_row in spares.items():
+        for number, (row, spare) in enumerate(zip(file.rows(table), by_row, strict=False), 1):
             for name, stand_in in spare.items():
-                if _is_gap(row.values, column := _COLUMNS[table][name]):
+                column = _COLUMNS[table][name]
+                if isinstance(value := _at(row.values, column), float) and isnan(value):
                     row.values[column] = stand_in
                     filled.setdefault((table, name, stand_in), []).append(str(number))
     return [
@@ -59,13 +62,5 @@ def _generators(file: File) -> Iterator[_Spare]:
         seen.add(bus)
 
 
-def _branches(file: File) -> Iterator[_Spare]:
-    return ({"RATE_A": 0.0} for _ in file.rows("branch"))
-
-
 def _at(values: list[Any], column: int) -> Any:
     return values[column] if column < len(values) else None
-
-
-def _is_gap(values: list[Any], column: int) -> bool:
-    return isinstance(value := _at(values, column), float) and isnan(value)

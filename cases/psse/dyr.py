@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from optplace.cases.dynamics import Model
-from optplace.cases.errors import InputError
+from optplace.cases.errors import InputError, located
 from optplace.cases.psse.words import number, split, unquoted
 from optplace.cases.text import read_text
 
@@ -30,10 +30,8 @@ def _records(path: Path) -> Iterator[tuple[int, list[str]]]:
     for line, text in enumerate(read_text(path).content.split("\n"), start=1):
         if text.lstrip().startswith(_COMMENTS):
             continue
-        try:
+        with located(f"{path}, line {line}"):
             words, ended = split(text)
-        except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
         if not record:
             first = line
             if words in (["Q"], ["q"]):

@@ -31,6 +31,7 @@ def _numbered(fields: Fields, n: int) -> Fields:
 
 
 HEADER: Fields = {"IC": 0, "SBASE": 100.0, "REV": 0, **_unused("XFRRAT NXFRAT"), "BASFRQ": 60.0}
+_ENDS: dict[str, Any] = {"I": int, "J": int, "CKT": "1"}
 _OWNERS = _unused("O1 F1 O2 F2 O3 F3 O4 F4")
 _BRIDGES = (
     {"IP": int, "NB": int, "ANMX": float, "ANMN": float, "RC": float, "XC": float}
@@ -134,23 +135,19 @@ def _generator(version: int) -> Fields:
     )
 
 
-def _ends() -> dict[str, Any]:
-    return {"I": int, "J": int, "CKT": "1"}
-
-
 def _ratings(version: int) -> dict[str, Any]:
     others = range(2, 13 if version > 33 else 4)
     return {"RATE": 0.0} | {f"RATE{n}-": "" for n in others}
 
 
 def _branch(version: int) -> Fields:
-    first = _ends() | {"R": 0.0, "X": float, "B": 0.0} | _unused("NAME", version > 33)
+    first = _ENDS | {"R": 0.0, "X": float, "B": 0.0} | _unused("NAME", version > 33)
     return first | _ratings(version) | _each("GI BI GJ BJ", 0.0) | {"ST": 1}
 
 
 def _switch(version: int) -> Fields:
     ratings = _unused("RSETNAM") if version > 35 else _ratings(version)
-    return _ends() | {"X": 1e-4} | ratings | {"ST": 1}
+    return _ENDS | {"X": 1e-4} | ratings | {"ST": 1}
 
 
 def _transformer(version: int) -> Section:

@@ -71,8 +71,7 @@ def _branch(
     near, ratio = raw.bus(row, _BUS_FIELD[n])["I"], _ratio(raw, row, n)
     if live and row[f"COD{n}"] > 0:
         raw.note("Taps and phase shifts under automatic control stay as stored", f"{near}-{far}")
-    impedance *= far_ratio**2
-    impedance = nonzero(raw, impedance, f"{near}-{far}")
+    impedance = nonzero(raw, impedance * far_ratio**2, f"{near}-{far}")
     magnetising = _magnetising(raw, row) if n == 1 else 0j
     return row.make(
         Branch,
@@ -93,12 +92,11 @@ def _branch(
 
 def _ratio(raw: RawFile, row: Row, n: int) -> float:
     """In pu of the bus's base voltage, from that (CW 1), kV (2) or pu of the winding's own (3)."""
-    code, given = row.code("CW", _CODES), row[f"WINDV{n}"]
-    if given is not None and given <= 0:
-        raise row.fault(f"WINDV{n}: expected a positive number; got {given:g}.")
+    code = row.code("CW", _CODES)
+    given = None if row[f"WINDV{n}"] is None else row.positive(f"WINDV{n}")
     if code == 2:
-        return float(given / _base_kv(raw, row, n)) if given else 1.0
-    return float(given or 1.0) * (_nominal(raw, row, n) if code == 3 else 1.0)
+        return given / _base_kv(raw, row, n) if given else 1.0
+    return (given or 1.0) * (_nominal(raw, row, n) if code == 3 else 1.0)
 
 
 def _impedance(raw: RawFile, row: Row, pair: str) -> complex:
@@ -147,15 +145,12 @@ def _other_leg(row: Row, magnitude: float, leg: float, fault: str) -> float:
 
 
 def _own_mva(raw: RawFile, row: Row, pair: str) -> float:
-    own = row[f"SBASE{pair}"] or raw.base_mva
-    if own < 0:
-        raise row.fault(f"SBASE{pair}: expected a positive number; got {own:g}.")
-    return float(own)
+    return row.positive(f"SBASE{pair}") if row[f"SBASE{pair}"] else raw.base_mva
 
 
 def _nominal(raw: RawFile, row: Row, n: int) -> float:
     """The winding's nominal voltage in pu of its bus's base."""
-    return float(row.positive(f"NOMV{n}") / _base_kv(raw, row, n)) if row[f"NOMV{n}"] else 1.0
+    return row.positive(f"NOMV{n}") / _base_kv(raw, row, n) if row[f"NOMV{n}"] else 1.0
 
 
 def _base_kv(raw: RawFile, row: Row, n: int) -> float:
