@@ -19,18 +19,22 @@ class Table(NamedTuple):
     compact: bool = False  # written one record to a line
 
 
-TABLES = {
-    "bus": Table(Bus, "buses", compact=True),
-    "generator": Table(Generator, "generators", compact=True),
-    "branch": Table(Branch, "branches", compact=True),
-    "dc_bus": Table(DcBus, "dc_buses", compact=True),
-    "dc_branch": Table(DcBranch, "dc_branches", compact=True),
-    "model": Table(Model, "models", compact=True),
-    "converter": Table(Converter, "converters"),
-    "lcc_line": Table(LccLine, "lcc_lines"),
-    **{kind: Table(record, "devices") for kind, record in DEVICES.items()},
-    "controller": Table(Controller, "controllers"),
-}
+def tables() -> dict[str, Table]:
+    """Each key's table, with those of all kinds of device declared by now."""
+    return {
+        "bus": Table(Bus, "buses", compact=True),
+        "generator": Table(Generator, "generators", compact=True),
+        "branch": Table(Branch, "branches", compact=True),
+        "dc_bus": Table(DcBus, "dc_buses", compact=True),
+        "dc_branch": Table(DcBranch, "dc_branches", compact=True),
+        "model": Table(Model, "models", compact=True),
+        "converter": Table(Converter, "converters"),
+        "lcc_line": Table(LccLine, "lcc_lines"),
+        **{kind: Table(record, "devices") for kind, record in DEVICES.items()},
+        "controller": Table(Controller, "controllers"),
+    }
+
+
 # Case's other fields, each with the types that it takes and their name in a message.
 SETTINGS: dict[str, tuple[tuple[type, ...], str]] = {
     "name": ((str,), "text in quotes"),

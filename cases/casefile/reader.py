@@ -10,7 +10,7 @@ from typing import Any
 from optplace.cases.case import Case
 from optplace.cases.casefile.costs import Offer, with_costs
 from optplace.cases.casefile.costs_csv import read_offers
-from optplace.cases.casefile.layout import FORMAT, SETTINGS, TABLES
+from optplace.cases.casefile.layout import FORMAT, SETTINGS, tables
 from optplace.cases.dc import DcBus
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, RecordError, located, unknown
@@ -82,7 +82,7 @@ def _check_keys(document: dict[str, Any]) -> None:
     version = document.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
-    valid = ["format", *_PATHS, *SETTINGS, *TABLES, "cost"]
+    valid = ["format", *_PATHS, *SETTINGS, *tables(), "cost"]
     if stray := [key for key in document if key not in valid]:
         raise unknown("key", stray[0], valid)
     if type(version) is not int or version != FORMAT:
@@ -117,10 +117,10 @@ def _settings(document: dict[str, Any], network: Case | None) -> dict[str, Any]:
 
 def _assemble(document: dict[str, Any], network: Case | None, values: dict[str, Any]) -> Case:
     records: dict[str, Any] = {
-        table.field: list(getattr(network, table.field, ())) for table in TABLES.values()
+        table.field: list(getattr(network, table.field, ())) for table in tables().values()
     }
     places: dict[tuple[str, int], str] = {}
-    for key, table in TABLES.items():
+    for key, table in tables().items():
         for place, made in _records(document, key, table.record):
             places[table.field, len(records[table.field])] = place
             records[table.field].append(made)

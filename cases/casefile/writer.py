@@ -9,7 +9,7 @@ from typing import Any
 
 from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
-from optplace.cases.casefile.layout import FORMAT, SETTINGS, TABLES
+from optplace.cases.casefile.layout import FORMAT, SETTINGS, tables
 from optplace.cases.errors import InputError
 
 _CONTROLS = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -21,7 +21,7 @@ def dumps(case: Case) -> str:
     stated = [key for key in SETTINGS if getattr(case, key) or key == "name"]
     lines += [f"{key} = {_toml(getattr(case, key))}" for key in stated]
     # In TOML, plain keys must come before the first [[section]].
-    for key, table in sorted(TABLES.items(), key=lambda item: not item[1].compact):
+    for key, table in sorted(tables().items(), key=lambda item: not item[1].compact):
         records = [each for each in getattr(case, table.field) if isinstance(each, table.record)]
         if not table.compact:
             lines += [line for each in records for line in ("", f"[[{key}]]", *_pairs(each))]
