@@ -250,9 +250,8 @@ class Network:
     def _choose_references(self, is_slack: NDArray[np.bool_]) -> Ints:
         """Each island's angle reference: its first slack bus, else its largest generator's."""
         capacity = np.full(len(self.buses), -np.inf)
-        np.maximum.at(
-            capacity, self.generator_bus, np.nan_to_num(column(self.generators, "pmax_mw"))
-        )
+        pmax_mw = np.nan_to_num(column(self.generators, "pmax_mw"))
+        np.maximum.at(capacity, self.generator_bus, pmax_mw)
         has_source = capacity > -np.inf
         order = np.lexsort((np.where(is_slack & has_source, 0, -capacity), ~is_slack, ~has_source))
         return order[np.unique(self.island[order], return_index=True)[1]]

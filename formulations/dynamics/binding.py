@@ -11,7 +11,6 @@ from optplace.cases.errors import first_few, unknown
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.exciters import EXCITERS
 from optplace.formulations.dynamics.governors import GOVERNORS
-from optplace.formulations.dynamics.limit_pairs import swapped_pairs
 from optplace.formulations.dynamics.machines import MACHINES
 from optplace.formulations.dynamics.model import UnitModel
 from optplace.formulations.dynamics.notes import MOST_NAMED, Notes
@@ -20,6 +19,7 @@ from optplace.formulations.dynamics.stabilisers import STABILISERS
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
 _BY_LOWER_NAME = {name.lower(): kind for name, kind in MODELS.items()}
 _SITES_NAMED = 3
+_OTHER_LIMITS = {"uc": "uo", "vcl": "vcu"}  # every other pair is named ...min and ...max
 
 
 class Bound(NamedTuple):
@@ -102,7 +102,7 @@ def _model(record: Model, notes: Notes) -> UnitModel:
             value = given.get(field.name, 0.0)
             if field.type is float and (isinstance(value, str) or math.isnan(value)):
                 raise InputError(f"{field.name}: expected a number; got {value!r}.")
-        for low, high in swapped_pairs(given, kind.special_zeros):
+        for low, high in _swapped_limits(given, kind.special_zeros):
             notes.add(
                 f"{record.name} {low}",
                 where(record),
@@ -114,3 +114,10 @@ def _model(record: Model, notes: Notes) -> UnitModel:
     except InputError as error:
         raise InputError(f"{where(record)}: {error}") from None
     return model
+
+
+def _swapped_limits(given: dict[str, Any], special_zeros: tuple[str, ...]) -> list[tuple[str, str]]:
+    """The pairs whose lower limit is the greater. A zero in `special_zeros` is not a limit."""
+    limits = {name for name, value in given.items() if value or name not in special_zeros}
+    uppers = {name: name[:-3] + "max" for name in given if name.endswith("min")} | _OTHER_LIMITS
+    return [(lo, hi) for lo, hi in uppers.items() if {lo, hi} <= limits and given[lo] > given[hi]]

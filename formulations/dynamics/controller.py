@@ -3,7 +3,6 @@
 from typing import Any
 
 from optplace.cases.dynamics import Controller
-from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.filters import Filters
 
@@ -22,11 +21,3 @@ def shaped(filters: Filters, record: Controller, signal: Signal) -> Signal:
     """The whole controller, short of its limit."""
     washed = record.gain * washed_out(filters, signal, record.washout)
     return compensated(filters, washed, record.t1, record.t2, record.t3, record.t4)
-
-
-def damping_output(blocks: Blocks, record: Controller, signal: Signal) -> Signal:
-    """The variable that holds the controller's output."""
-    wanted = shaped(blocks, record, signal)
-    output = blocks.variable("output", 0.0)
-    blocks.follow(output, wanted, 0.0, (-record.limit, record.limit))
-    return output

@@ -10,7 +10,6 @@ import numpy as np
 
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
-from optplace.formulations.dynamics.idle_variables import idle_variables
 from optplace.formulations.dynamics.notes import Notes
 from optplace.formulations.dynamics.scalar import new_symbol
 from optplace.formulations.network import Floats
@@ -47,10 +46,9 @@ class Dae:
 
     def function(self, outputs: Sequence[casadi.SX]) -> casadi.Function:
         """From `x`, `y` and `p` to these expressions."""
-        symbols, names = [v.symbols for v in (self.x, self.y, self.p)], ["x", "y", "p"]
-        return casadi.Function(
-            "dae", symbols, outputs, names, [f"o{i}" for i in range(len(outputs))]
-        )
+        symbols = [vector.symbols for vector in (self.x, self.y, self.p)]
+        output_names = [f"o{i}" for i in range(len(outputs))]
+        return casadi.Function("dae", symbols, outputs, ["x", "y", "p"], output_names)
 
     def at_start(self, expression: casadi.SX) -> casadi.DM:
         """An expression's value at rest."""
@@ -101,7 +99,7 @@ class Builder:
         return self._parameters[name].symbol
 
     def growth(self, name: str, start: float) -> Signal:
-        """A figure that changes as the load grows: a parameter if it does, else a number."""
+        """A value that changes as the load grows: a parameter if it does, else a number."""
         return self.parameter(name, start) if self._growing else start
 
     @property
@@ -167,7 +165,7 @@ class Builder:
     def pruning(self, outputs: Sequence[Signal]) -> Iterator[None]:
         """If a block declared within is frozen, hold still the variables that it cuts off.
 
-        Their roots, such as an idle integrator's zero, would otherwise pass for the grid's.
+        Their eigenvalues, such as an idle integrator's zero, would otherwise pass for the grid's.
         """
         frozen, lists = self._frozen, (self._differential, self._algebraic)
         marks = [len(rows) for rows in lists]
@@ -175,7 +173,7 @@ class Builder:
         if self._frozen == frozen:
             return
         new = [rows[mark:] for rows, mark in zip(lists, marks, strict=True)]
-        idle = idle_variables([(s.symbol, side) for rows in new for s, side in rows], outputs)
+        idle = _idle([(s.symbol, side) for rows in new for s, side in rows], outputs)
         for rows, mark, added in zip(lists, marks, new, strict=True):
             rows[mark:] = [row for row in added if row[0].symbol.element_hash() not in idle]
         for key in idle:
@@ -211,3 +209,20 @@ def stack(entries: Sequence[Signal]) -> casadi.SX:
 def _vector(symbols: list[_Symbol]) -> Vector:
     starts = np.array([each.start for each in symbols])
     return Vector([each.name for each in symbols], stack([each.symbol for each in symbols]), starts)
+
+
+def _idle(equations: list[tuple[casadi.SX, Signal]], outputs: Sequence[Signal]) -> list[int]:
+    """The hashes of variables that no outside signal moves, or that move no output."""
+    reads = {
+        variable.element_hash(): {each.element_hash() for each in casadi.symvar(casadi.SX(side))}
+        for variable, side in equations
+    }
+    still = set(reads)
+    while moved := {key for key in still if reads[key] - still}:
+        still -= moved
+    acting: set[int] = set()
+    found = {output.element_hash() for output in outputs}
+    while found := (found & reads.keys()) - still - acting:
+        acting |= found
+        found = {each for key in found for each in reads[key]}
+    return [key for key in reads if key not in acting]

@@ -2,15 +2,14 @@
 
 import math
 import textwrap
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import astuple, replace
+from typing import Any, cast
 
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import MODELS, Bound, bind, role_of
 from optplace.formulations.dynamics.exciters.static import Esst1a
-from optplace.formulations.dynamics.model import UnitModel
 from optplace.formulations.dynamics.names import input_name, signal_name
 from optplace.formulations.dynamics.stabilisers.ieeest import Ieeest
 
@@ -36,7 +35,8 @@ def dyr_text(case: Case) -> tuple[str | None, list[str]]:
     for row, roles in sorted(units.items()):
         for model, record in roles.values():
             if isinstance(model, Ieeest) or (whole and record.name.lower() not in _TEXTBOOK):
-                records.append(_record(*_owner(case, row), record.name, _values(model)))
+                values = astuple(cast(Any, model))
+                records.append(_record(*_owner(case, row), record.name, values))
             else:
                 lacking.append(record.name)
     for record in case.models:
@@ -126,11 +126,6 @@ def _owner(case: Case, row: int) -> tuple[int, str]:
     unit = case.generators[row]
     count = sum(other.bus == unit.bus for other in case.generators[: row + 1])
     return unit.bus, unit.id or str(count)
-
-
-def _values(model: UnitModel) -> tuple[float | str, ...]:
-    figures: Any = model
-    return tuple(asdict(figures).values())
 
 
 def _record(bus: int, label: str, name: str, values: tuple[float | str, ...]) -> str:

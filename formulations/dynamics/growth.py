@@ -34,10 +34,8 @@ class Growth:
         names = [f"schedule@{unit.name}" for unit in self.slacks]
         self.adjusted_start = dae.p.start[[dae.p.names.index(name) for name in names]]
         self._values.update(zip(names, self.adjusted.nonzeros(), strict=True))
-        turned = (
-            unit.node.voltage * Phasor.polar(1.0, -np.angle(unit.node.start))
-            for unit in self.slacks
-        )
+        nodes = [unit.node for unit in self.slacks]
+        turned = (node.voltage * Phasor.polar(1.0, -np.angle(node.start)) for node in nodes)
         self.anchors = stack([voltage.im for voltage in turned])
         self.f, self.g = self.bound([dae.f]), self.bound([dae.g])
         margins = self.bound(list(dae.margins.values())).nonzeros()
@@ -73,10 +71,8 @@ class Growth:
         if idle := [str(bus) for bus in buses or () if bus not in loaded]:
             raise InputError(f"buses: there is no load in service at bus {', '.join(idle)}.")
         chosen = loaded if buses is None else set(buses)
-        load, grows = (
-            network.load_at(system.point.vm),
-            load_draw(network.scaled_parts, system.point.vm),
-        )
+        load = network.load_at(system.point.vm)
+        grows = load_draw(network.scaled_parts, system.point.vm)
         grows = Power(*(part * [bus.number in chosen for bus in network.buses] for part in grows))
         if not np.any(grows):
             raise InputError(f"{network.case.name} has no load that could grow.")

@@ -1,11 +1,13 @@
-"""The four roles of a generator's models.
+"""The four roles of a generator's models, and checks of their parameters.
 
 A model is a frozen dataclass whose fields are its parameters, in the order of its DYR record.
 """
 
 from abc import ABC, abstractmethod
+from itertools import pairwise
 from typing import ClassVar
 
+from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.unit import Unit
@@ -44,3 +46,25 @@ class Governor(UnitModel):
     """Returns the mechanical power, which starts at that of `unit.pm`."""
 
     role = "governor"
+
+
+def require_positive(model: object, *names: str) -> None:
+    """Each of these parameters is above zero."""
+    for name in names:
+        if not (value := getattr(model, name)) > 0:
+            raise InputError(f"{name} must be positive; got {value:g}.")
+
+
+def require_non_negative(model: object, *names: str) -> None:
+    """None of these parameters is below zero."""
+    for name in names:
+        if (value := getattr(model, name)) < 0:
+            raise InputError(f"{name} cannot be negative; got {value:g}.")
+
+
+def require_ascending(model: object, *names: str) -> None:
+    """None of these parameters exceeds the next."""
+    for lower, upper in pairwise(names):
+        low, high = getattr(model, lower), getattr(model, upper)
+        if low > high:
+            raise InputError(f"{lower} ({low:g}) cannot exceed {upper} ({high:g}).")

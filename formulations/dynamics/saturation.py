@@ -15,7 +15,7 @@ _LEAST_E = 1e-9
 
 
 def quadratic(e1: float, s1: float, e2: float, s2: float) -> Curve:
-    """S = B (E - A)² / E above the knee A, and 0 below. A zero figure means no saturation."""
+    """S = B (E - A)² / E above the knee A, and 0 below. A zero parameter means no saturation."""
     if not _saturates(e1, s1, e2, s2):
         return lambda _: 0.0
     slope = (math.sqrt(s2 * e2) - math.sqrt(s1 * e1)) / (e2 - e1)
@@ -24,7 +24,7 @@ def quadratic(e1: float, s1: float, e2: float, s2: float) -> Curve:
 
 
 def exponential(e1: float, s1: float, e2: float, s2: float) -> Curve:
-    """S = s1 (E / e1)^x, as in GENROE and GENSAE. A zero figure means no saturation."""
+    """S = s1 (E / e1)^x, as in GENROE and GENSAE. A zero parameter means no saturation."""
     if not _saturates(e1, s1, e2, s2):
         return lambda _: 0.0
     exponent = math.log(s2 / s1) / math.log(e2 / e1)

@@ -9,15 +9,14 @@ from optplace.cases import Case, InputError
 from optplace.cases.gathered import keep_warnings
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
-from optplace.formulations.dynamics.controller import damping_output
+from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
 from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.dynamics.loads import add_load
-from optplace.formulations.dynamics.names import Name, input_name, owner_of, signal_name
+from optplace.formulations.dynamics.names import SIGNALS, Name, input_name, owner_of, signal_name
 from optplace.formulations.dynamics.phasor import Phasor
-from optplace.formulations.dynamics.signals import measure
 from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.dynamics.units import add_units
 from optplace.formulations.flow.held import with_lcc_lines_as_load
@@ -95,7 +94,22 @@ class System:
 
     def signal(self, text: str) -> Signal:
         """The expression of a signal."""
-        return measure(signal_name(self.network.sites, text), self.network, self.grid, self.units)
+        network, grid = self.network, self.grid
+        name = signal_name(network.sites, text)
+        place = SIGNALS[name.quantity]
+        if place == "generator":
+            return _unit_signal(name, self.units.get(name.site))
+        site = (network.sites.bus if place == "bus" else network.sites.branch_end)(name.site)
+        if not network.holds(site):
+            raise InputError(f"{name}: {site.name} is out of service.")
+        if place == "bus":
+            node = grid.node(site.bus)
+            return node.vm if name.quantity == "voltage" else node.frequency
+        branch, at_from_end = network.line_at(site)
+        end = 0 if at_from_end else 1
+        if name.quantity == "power":
+            return grid.power(branch, end)
+        return grid.current(branch, end).magnitude
 
     def finish(self, signals: Sequence[str] = ()) -> Dae:
         """Close the network and return the equations, with these signals under these names."""
@@ -119,7 +133,22 @@ class System:
         for number, record in enumerate(self.network.case.controllers, start=1):
             name = self.input(record.input)
             blocks = Blocks(self.builder, name.partition("@")[2], f"controller{number}")
-            self.builder.drive(name, damping_output(blocks, record, self.signal(record.signal)))
+            wanted = shaped(blocks, record, self.signal(record.signal))
+            output = blocks.variable("output", 0.0)
+            blocks.follow(output, wanted, 0.0, (-record.limit, record.limit))
+            self.builder.drive(name, output)
+
+
+def _unit_signal(name: Name, unit: Unit | None) -> Signal:
+    if unit is None:
+        raise InputError(f"{name}: generator {name.site} has no machine model in service.")
+    if name.quantity == "angle":
+        return unit.angle * (180 / np.pi)
+    signal = getattr(unit, name.quantity, None)
+    if signal is None:
+        lack = "is an infinite bus" if unit.speed is None else "has no field winding"
+        raise InputError(f"{name}: the machine at {name.site} {lack}.")
+    return signal
 
 
 def _require_rest(dae: Dae) -> None:

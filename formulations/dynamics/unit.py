@@ -99,7 +99,6 @@ class Unit:
 
     def voltage_error(self, measured: Signal, start: float, *, stabilised: bool = True) -> Signal:
         """Vref - measured + Vs, with the reference that makes it `start` at rest."""
-        reference = (
-            start + self.blocks.value(measured) + self.grid.dae.parameter(f"vref@{self.name}")
-        )
+        step = self.grid.dae.parameter(f"vref@{self.name}")
+        reference = start + self.blocks.value(measured) + step
         return reference - measured + (self.stabilising if stabilised else 0.0)

@@ -53,26 +53,21 @@ def _reactive_outputs(network: Network, solved: Floats) -> Floats:
 
 
 def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
-    _declare(unit, models.pop("machine"))
-    with unit.grid.dae.pruning([each for each in (unit.efd, unit.pm) if each is not None]):
-        _declare_controls(unit, models)
-    for bound in models.values():
-        unit.grid.dae.notes.add(
-            "unused",
-            where(bound.record),
-            "is left out: its generator has nothing for it to act on.",
-        )
-
-
-def _declare_controls(unit: Unit, models: dict[str, Bound]) -> None:
     """Those that are used are taken out of `models`."""
-    if unit.efd is not None and "exciter" in models and "stabiliser" in models:
-        unit.stabilising = _declare(unit, models.pop("stabiliser"))
-    for role, variable in (("exciter", unit.efd), ("governor", unit.pm)):
-        if variable is not None:
-            held = unit.schedule if role == "governor" else unit.blocks.value(variable)
+    dae = unit.grid.dae
+    _declare(unit, models.pop("machine"))
+    driven = {"exciter": unit.efd, "governor": unit.pm}
+    driven = {role: variable for role, variable in driven.items() if variable is not None}
+    with dae.pruning(list(driven.values())):
+        if "exciter" in driven and "exciter" in models and "stabiliser" in models:
+            unit.stabilising = _declare(unit, models.pop("stabiliser"))
+        for role, variable in driven.items():
+            held = unit.schedule if role == "governor" else dae.value(variable)
             output = _declare(unit, models.pop(role)) if role in models else held
-            unit.grid.dae.equate(variable, output - variable)
+            dae.equate(variable, output - variable)
+    unused = "is left out: its generator has nothing for it to act on."
+    for bound in models.values():
+        dae.notes.add("unused", where(bound.record), unused)
 
 
 def _declare(unit: Unit, bound: Bound) -> Signal:

@@ -12,7 +12,7 @@ from optplace.formulations.network import Floats
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import cable_flow, converter_draw, source_behind
 
-_Q_PER_VOLT = 10.0  # any positive figure gives the same solution
+_Q_PER_VOLT = 10.0  # any positive value gives the same solution
 
 
 @dataclass

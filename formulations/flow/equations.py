@@ -15,7 +15,7 @@ from optplace.formulations.flow.devices import (
 )
 from optplace.formulations.flow.element import Element, Regulator
 from optplace.formulations.flow.expansion import Expansion
-from optplace.formulations.flow.lcc import lcc_elements
+from optplace.formulations.flow.lcc import LccElement
 from optplace.formulations.flow.pattern import Pattern, sparse_order
 from optplace.formulations.flow.remote import RemoteControl, remotely_held
 from optplace.formulations.flow.stations import converter_elements
@@ -76,7 +76,10 @@ class Equations:
             *self.devices.values(),
             *self.remotes,
         ]
-        self.lcc_lines = lcc_elements(network)
+        self.lcc_lines = [
+            LccElement(line, network.base_mva, [buses + ends[0], buses + ends[1], *ends])
+            for line, ends in zip(dc.lcc_lines, dc.lcc_buses, strict=True)
+        ]
         self._elements: list[Element] = [*self._regulators, *cables, *self.lcc_lines]
         # Both ends of all plain branches, as one array.
         plain = np.delete(np.arange(len(network.branches)), [upfc.branch for upfc in self.upfcs])
@@ -150,10 +153,8 @@ class Equations:
 
     def _shunt_draws(self, vm: Any) -> Power:
         """Of shunts and loads together."""
-        shunt, load = (
-            shunt_draw(self.network.shunt_g, self.network.shunt_b, vm),
-            self.network.load_at(vm),
-        )
+        shunt = shunt_draw(self.network.shunt_g, self.network.shunt_b, vm)
+        load = self.network.load_at(vm)
         return Power(shunt.p + load.p, shunt.q + load.q)
 
     def _by_bus(self, at_ends: Floats) -> Floats:

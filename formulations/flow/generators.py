@@ -49,9 +49,8 @@ class Generators:
         wide = np.abs(total) + self._by_bus(np.abs(np.where(finite, self._limits, 0)).sum(axis=0))
         low, high = np.where(finite, self._limits, np.sign(self._limits) * wide[bus])
         weight = np.where(self._by_bus(high - low)[bus] > 0, high - low, 1.0)
-        return np.asarray(
-            low + weight / self._by_bus(weight)[bus] * (total - self._by_bus(low))[bus]
-        )
+        share = weight / self._by_bus(weight)[bus]
+        return np.asarray(low + share * (total - self._by_bus(low))[bus])
 
     def _by_bus(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self._bus, values, self._buses), float)

@@ -11,7 +11,7 @@ from optplace.formulations.derivative import partials
 from optplace.formulations.flow.pattern import Pattern
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Floats, Network
-from optplace.formulations.physics.branch import Power, load_draw
+from optplace.formulations.physics.branch import load_draw
 
 _FAR = 1e6  # stands in for the distance to no limit
 
@@ -51,15 +51,14 @@ class GrowingFlow:
 
     def jacobian(self, z: Floats) -> Floats:
         """The residual's derivatives, for `solver`."""
-        (by_vm,) = partials(self._growing_load, [z[self.equations.vm]])
+        (by_vm,) = partials(lambda vm: load_draw(self._parts, vm), [z[self.equations.vm]])
         added = (z[-1] - 1) * np.ravel(by_vm)
         return np.concatenate([self.equations.jacobian(z[:-1]), added, self._growth(z)])
 
     def solver(self, jacobian: Floats, border: Floats) -> Callable[[Floats], Floats]:
         """Solves with the Jacobian over one further row. Unknowns that are held do not move."""
-        return self._pattern.solver(
-            np.append(jacobian, border), np.append(self._controls.free, True)
-        )
+        free = np.append(self._controls.free, True)
+        return self._pattern.solver(np.append(jacobian, border), free)
 
     def held(self, z: Floats) -> Floats:
         """The unknowns, with the voltages that generators hold at their set-points."""
@@ -118,9 +117,6 @@ class GrowingFlow:
     def _growth(self, z: Floats) -> Floats:
         """What one unit of scale adds to each equation."""
         equations, growth = self.equations, np.zeros(len(z) - 1)
-        growth[equations.va], growth[equations.vm] = self._growing_load(z[equations.vm])
+        growth[equations.va], growth[equations.vm] = load_draw(self._parts, z[equations.vm])
         growth[equations.va] -= self._share * self._controls.generators.schedule.p
         return growth
-
-    def _growing_load(self, vm: Floats) -> Power:
-        return load_draw(self._parts, vm)

@@ -8,7 +8,7 @@ import numpy as np
 from optplace.cases.lcc import LccLine, LccTerminal
 from optplace.formulations.dc_network import lcc_name
 from optplace.formulations.flow.element import ON_LIMIT, Element
-from optplace.formulations.network import Floats, Network
+from optplace.formulations.network import Floats
 from optplace.formulations.physics.lcc import TerminalState, lcc_headroom, lcc_state
 
 _NOTICEABLE = 1e-4  # of the scheduled DC voltage
@@ -51,15 +51,6 @@ class LccElement(Element):
             f"{lcc_name(line)} runs at {held_kv:.1f} kV in place of {line.voltage_kv:g}, to keep "
             f"the least {angle} angle of {end.angle_min_deg:g}° at bus {end.bus} on its last tap."
         )
-
-
-def lcc_elements(network: Network) -> list[LccElement]:
-    """An element for each line that carries current."""
-    buses, dc = len(network.buses), network.dc
-    return [
-        LccElement(line, network.base_mva, [buses + ends[0], buses + ends[1], *ends])
-        for line, ends in zip(dc.lcc_lines, dc.lcc_buses, strict=True)
-    ]
 
 
 def _spare(end: LccTerminal, state: TerminalState) -> float:

@@ -25,7 +25,7 @@ class ClosedLoop:
         return self._closed(parameters)[0]
 
     def roots(self, parameters: Floats) -> Complexes:
-        """Every root of the closed loop."""
+        """Every eigenvalue of the closed loop."""
         roots = np.linalg.eigvals(self.matrix(parameters))
         if not len(self._still):
             return np.asarray(roots, complex)
@@ -36,7 +36,7 @@ class ClosedLoop:
         """For one parameter set: the roots, and [root, loop, 5] by each parameter's logarithm."""
         matrix, drive = self._closed(parameters)
         roots, right = np.linalg.eig(matrix)
-        # A relative change in a loop's H(s) moves a root by this residue times that change.
+        # A relative change in a loop's H(s) moves an eigenvalue by this residue times that change.
         residue = np.linalg.solve(right, self._entry(parameters)) * (drive @ right).T
         slopes = residue[..., None] * sensitivities(roots[:, None, None], parameters)
         still = np.zeros((len(self._still), *slopes.shape[1:]))

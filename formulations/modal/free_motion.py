@@ -39,9 +39,8 @@ class FreeMotions:
     @classmethod
     def of(cls, a: Floats, islands: Sequence[Rotors]) -> "FreeMotions":
         """The motions that the state matrix leaves free."""
-        rest = np.setdiff1d(
-            np.arange(len(a)), [i for each in islands for part in each for i in part]
-        )
+        rotors = [state for angles, speeds in islands for state in angles + speeds]
+        rest = np.setdiff1d(np.arange(len(a)), rotors)
         columns, pivots = [], []
         for angles, speeds in islands:
             turn = _completed(a, rest, angles, np.zeros(len(a)))
@@ -60,7 +59,7 @@ class FreeMotions:
         return np.asarray(columns[self.kept] - self.basis[self.kept] @ columns[self.pivots])
 
     def reduce(self, a: Floats) -> Floats:
-        """The matrix that has all of A's roots but those of the free motions."""
+        """The matrix that has all of A's eigenvalues but those of the free motions."""
         return self.relative(a[:, self.kept])
 
 

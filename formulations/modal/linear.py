@@ -78,9 +78,8 @@ class Linearisation:
         """What inputs do to outputs at once."""
         rows, columns = [self._output[n] for n in outputs], [self._input[n] for n in inputs]
         response = self._gy.solve(self._block(self._y, columns).toarray())
-        return np.asarray(
-            self._block(rows, columns).toarray() - self._block(rows, self._y) @ response
-        )
+        direct = self._block(rows, columns).toarray()
+        return np.asarray(direct - self._block(rows, self._y) @ response)
 
     def response(self, s: Complexes, outputs: Sequence[str], inputs: Sequence[str]) -> Complexes:
         """[point, output, input]: the transfer functions, from sparse factors that are kept."""

@@ -29,7 +29,7 @@ _SLOWEST, _FASTEST = 1e-30, 1e30  # rad/s, for the limits at zero and infinity
 
 
 class Margins(NamedTuple):
-    """The factors on a loop's gain, and the extra delay, at which a root reaches the axis.
+    """The factors on a loop's gain, and the extra delay, at which an eigenvalue reaches the axis.
 
     Each is None if there is no such limit.
     """
@@ -74,11 +74,8 @@ class _SignalRates:
     def __init__(self, plant: LinearPlant) -> None:
         a = plant.linear.a
         free = FreeMotions.of(a, plant.rotors)
-        self._a, self._b, self._c = (
-            free.reduce(a),
-            free.relative(plant.b),
-            (plant.c @ a)[:, free.kept],
-        )
+        self._a, self._b = free.reduce(a), free.relative(plant.b)
+        self._c = (plant.c @ a)[:, free.kept]
         self._first = np.diag(plant.c @ plant.b)
         self.direct = np.diag(plant.linear.d(plant.outputs, plant.inputs))
         self._poles, right = np.linalg.eig(self._a)

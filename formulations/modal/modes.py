@@ -22,24 +22,24 @@ SLOWEST_SWING_HZ = 0.1
 _HIGHEST_INTER_AREA_HZ = 0.85
 
 
-def damping_ratio(roots: Any) -> Any:
-    """-real / |root|: 1 for a real root that decays, -1 for one that grows, 0 at the origin."""
-    return -np.real(roots) / np.maximum(np.abs(roots), _TINY)
+def damping_ratio(eigenvalues: Any) -> Any:
+    """-real / modulus: 1 for a real root that decays, -1 for one that grows, 0 at the origin."""
+    return -np.real(eigenvalues) / np.maximum(np.abs(eigenvalues), _TINY)
 
 
-def frequency_hz(roots: Any) -> Any:
-    """The frequency at which a root oscillates."""
-    return np.abs(np.imag(roots)) / (2 * math.pi)
+def frequency_hz(eigenvalues: Any) -> Any:
+    """The frequency at which an eigenvalue oscillates."""
+    return np.abs(np.imag(eigenvalues)) / (2 * math.pi)
 
 
-def decays(roots: Any) -> Any:
-    """Whether a root lies left of the imaginary axis by more than rounding."""
-    return np.real(roots) < -_ROUNDING * np.maximum(np.abs(roots), 1)
+def decays(eigenvalues: Any) -> Any:
+    """Whether an eigenvalue lies left of the imaginary axis by more than rounding."""
+    return np.real(eigenvalues) < -_ROUNDING * np.maximum(np.abs(eigenvalues), 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mode:
-    """A real root, or the upper one of a conjugate pair."""
+    """A real eigenvalue, or the upper one of a conjugate pair."""
 
     eigenvalue: complex
     right: Complexes
@@ -51,7 +51,7 @@ class Mode:
 
     @property
     def frequency_hz(self) -> float:
-        """0 for a real root."""
+        """0 for a real eigenvalue."""
         return float(frequency_hz(self.eigenvalue))
 
     @property
@@ -61,11 +61,12 @@ class Mode:
 
     @cached_property
     def participation(self) -> dict[str, float]:
-        """Each state's part, largest first. The parts add up to 1."""
-        parts = np.abs(self.left * self.right)
-        parts = parts if parts.any() else np.abs(self.right)  # a defective root's can all vanish
-        order = np.argsort(-parts, kind="stable").tolist()
-        shares = (parts / parts.sum()).tolist()
+        """Each state's participation factor, largest first. They add up to 1."""
+        factors = np.abs(self.left * self.right)
+        if not factors.any():  # a defective eigenvalue's can all vanish
+            factors = np.abs(self.right)
+        order = np.argsort(-factors, kind="stable").tolist()
+        shares = (factors / factors.sum()).tolist()
         return {self.states[index]: shares[index] for index in order}
 
     @cached_property
@@ -101,15 +102,15 @@ def modes_of(a: Floats, free: FreeMotions, states: list[str]) -> list[Mode]:
     """All modes but the free motions, least damped first, with eigenvectors over all states."""
     if not len(free.kept):
         return []
-    roots, lefts, rights = cast(Any, scipy.linalg.eig(free.reduce(a), left=True))
-    upper = np.flatnonzero(roots.imag >= 0)
-    upper = upper[np.lexsort((-roots.real[upper], damping_ratio(roots[upper])))]
-    roots, lefts, rights = roots[upper], lefts[:, upper].conj(), rights[:, upper]
-    left, right = np.zeros((2, len(a), len(roots)), complex)
+    eigenvalues, lefts, rights = cast(Any, scipy.linalg.eig(free.reduce(a), left=True))
+    upper = np.flatnonzero(eigenvalues.imag >= 0)
+    upper = upper[np.lexsort((-eigenvalues.real[upper], damping_ratio(eigenvalues[upper])))]
+    eigenvalues, lefts, rights = eigenvalues[upper], lefts[:, upper].conj(), rights[:, upper]
+    left, right = np.zeros((2, len(a), len(eigenvalues)), complex)
     left[free.kept], right[free.kept] = lefts, rights
     left[free.pivots] = -free.basis[free.kept].T @ lefts
-    # The share of the free motions in each mode: (root - N)^-1 drive, where N^2 = 0.
+    # The share of the free motions in each mode: (eigenvalue - N)^-1 drive, where N^2 = 0.
     drive, coupling = a[free.pivots] @ right, a[free.pivots] @ free.basis
-    inverse = np.divide(1, roots, out=np.zeros_like(roots), where=roots != 0)
+    inverse = np.divide(1, eigenvalues, out=np.zeros_like(eigenvalues), where=eigenvalues != 0)
     right += free.basis @ (drive * inverse + coupling @ drive * inverse**2)
-    return [Mode(root, right[:, i], left[:, i], states) for i, root in enumerate(roots.tolist())]
+    return [Mode(*each, states) for each in zip(eigenvalues.tolist(), right.T, left.T, strict=True)]

@@ -16,7 +16,7 @@ _SEEN = 1e-6  # a drift shows through a washout only in an angle, and then in fu
 
 
 class OpenLoop(NamedTuple):
-    """The matrices, and the further roots that are taken not to move."""
+    """The matrices, and the further eigenvalues that are taken not to move."""
 
     a: Floats
     b: Floats

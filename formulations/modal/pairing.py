@@ -33,28 +33,26 @@ def paired(before: Sequence[Mode], after: Sequence[Mode]) -> list[Pair]:
     heirs = [mode for mode in after if mode.shape]
     if not swings or not heirs:
         return []
-    speeds = list(swings[0].shape)
-    shapes = np.abs(_shapes(swings, speeds).conj() @ _shapes(heirs, speeds).T) ** 2
-    parts = np.sqrt(_parts(swings, speeds)) @ np.sqrt(_parts(heirs, speeds)).T
+    shapes = np.abs(_shapes(swings).conj() @ _shapes(heirs).T) ** 2
+    overlap = np.sqrt(_participation(swings)) @ np.sqrt(_participation(heirs)).T
     old, new = (np.array([mode.eigenvalue for mode in each]) for each in (swings, heirs))
     distance = np.abs(old[:, None] - new) / (np.abs(old[:, None]) + np.abs(new))
-    likeness = shapes * parts * (1 - _DISTANCE_WEIGHT * distance)
+    likeness = shapes * overlap * (1 - _DISTANCE_WEIGHT * distance)
     rows, columns = linear_sum_assignment(likeness, maximize=True)
     return [Pair(swings[row], heirs[column]) for row, column in zip(rows, columns, strict=True)]
 
 
 def rotor_parts(mode: Mode) -> dict[str, float]:
-    """The part that each machine's angle and speed take together, by the machine's name."""
+    """The participation factor of each machine's angle and speed together, by its name."""
     machines = [name.partition("@")[2] for name in mode.states if name.startswith("speed@")]
-    parts = mode.participation
-    return {name: parts[f"angle@{name}"] + parts[f"speed@{name}"] for name in machines}
+    factors = mode.participation
+    return {name: factors[f"angle@{name}"] + factors[f"speed@{name}"] for name in machines}
 
 
-def _shapes(modes: Sequence[Mode], speeds: list[str]) -> Complexes:
-    shapes = np.array([[mode.shape[name] for name in speeds] for mode in modes])
+def _shapes(modes: Sequence[Mode]) -> Complexes:
+    shapes = np.array([list(mode.shape.values()) for mode in modes])
     return np.asarray(shapes / np.linalg.norm(shapes, axis=1, keepdims=True))
 
 
-def _parts(modes: Sequence[Mode], speeds: list[str]) -> Floats:
-    machines = [name.partition("@")[2] for name in speeds]
-    return np.array([[parts[name] for name in machines] for parts in map(rotor_parts, modes)])
+def _participation(modes: Sequence[Mode]) -> Floats:
+    return np.array([list(rotor_parts(mode).values()) for mode in modes])

@@ -109,7 +109,7 @@ def _weak_terms(plant: LinearPlant, inputs: list[int], outputs: list[int], below
     weak[0] = True
     modes = plant.modes[: weak.sum()]
     left, right = np.array([m.left for m in modes]), np.transpose([m.right for m in modes])
-    # The eigenvectors of a repeated root need not be biorthogonal.
+    # The eigenvectors of a repeated eigenvalue need not be biorthogonal.
     b = np.linalg.solve(left @ right, left @ plant.b[:, inputs])
     return _Terms(plant.roots[weak], np.asarray(b, complex), (plant.c[outputs] @ right).T)
 

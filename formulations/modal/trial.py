@@ -107,16 +107,9 @@ class Trial:
     def _decay_per_s(self, response: Response) -> float | None:
         """From the spread of each island's speeds, in the first and last thirds after the fault."""
         still = np.zeros_like(response.time)  # an infinite bus
-        squares = np.sum(
-            [
-                np.var([response.signals.get(name, still) for name in names], axis=0)
-                for names in self._speeds
-            ],
-            axis=0,
-        )
-        first, _, last = (
-            part.mean() for part in np.array_split(squares[response.time > _CLEAR_S], 3)
-        )
+        islands = ([response.signals.get(name, still) for name in names] for names in self._speeds)
+        squares = np.sum([np.var(speeds, axis=0) for speeds in islands], axis=0)
+        first, _, last = map(np.mean, np.array_split(squares[response.time > _CLEAR_S], 3))
         if not (first and last):
             return None
         return math.log(first / last) / 2 / self._between_thirds_s

@@ -56,6 +56,5 @@ class Unreduced:
         ]
         basis = free.basis[:, turns]
         buses = np.linalg.lstsq(matrix[:, states:], -matrix[:, :states] @ basis)[0]
-        return FreeMotions(np.vstack([basis, buses]), [free.pivots[i] for i in turns]).reduce(
-            matrix
-        )
+        pivots = [free.pivots[i] for i in turns]
+        return FreeMotions(np.vstack([basis, buses]), pivots).reduce(matrix)

@@ -54,9 +54,8 @@ class Rows:
             jacobian = casadi.jacobian(group.terms, group.local)
             if jacobian.nnz():
                 terms, variables = jacobian.sparsity().get_triplet()
-                parts.append(
-                    (group.rows[:, terms], group.variables[:, variables], group.map(jacobian))
-                )
+                entries = group.map(jacobian)
+                parts.append((group.rows[:, terms], group.variables[:, variables], entries))
         return _assemble(parts, self._count, self._size)
 
     def hessian(self, weights: casadi.MX) -> casadi.MX:

@@ -26,7 +26,7 @@ class Power(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A branch's figures, with its transformer at the near end."""
+    """A branch's parameters, with its transformer at the near end."""
 
     r: Quantity
     x: Quantity

@@ -140,9 +140,8 @@ class Esst3a(Exciter):
         supply = self._supply(unit)
         start_vm = blocks.value(unit.efd) / blocks.value(supply)
         vg = casadi.fmin(self.kg * unit.efd, self.vgmax)
-        error = sensed_error(
-            blocks, unit, self.tr, (start_vm / self.km + blocks.value(vg)) / self.ka
-        )
+        start = (start_vm / self.km + blocks.value(vg)) / self.ka
+        error = sensed_error(blocks, unit, self.tr, start)
         error = blocks.clip("vi", error, (self.vimin, self.vimax))
         error = compensator(blocks, "lead_lag", error, self.tc, self.tb)
         vr = blocks.lag("vr", self.ka * error, self.ta, (self.vrmin, self.vrmax))

@@ -5,8 +5,7 @@ from math import inf
 
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import require_non_negative, require_positive
-from optplace.formulations.dynamics.model import Governor
+from optplace.formulations.dynamics.model import Governor, require_non_negative, require_positive
 from optplace.formulations.dynamics.unit import Unit
 
 

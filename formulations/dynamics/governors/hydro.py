@@ -7,8 +7,7 @@ import casadi
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import require_non_negative, require_positive
-from optplace.formulations.dynamics.model import Governor
+from optplace.formulations.dynamics.model import Governor, require_non_negative, require_positive
 from optplace.formulations.dynamics.unit import Unit
 
 # The head across a gate that is quite shut would be infinite.
@@ -40,21 +39,21 @@ class Hygov(Governor):
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the water's power; as a torque if the machine does not make it one."""
-        order = unit.schedule / self.at + self.qnl
-        gate = blocks.lag("gate", self._desired_gate(blocks, unit, order), self.tg)
+        set_point = unit.schedule / self.at + self.qnl
+        gate = blocks.lag("gate", self._desired_gate(blocks, unit, set_point), self.tg)
         opening = casadi.fmax(gate, _LEAST_OPENING)
         flow = blocks.variable("flow", blocks.value(opening))
         head = (flow / opening) ** 2
         blocks.integrate(flow, 1 - head, self.tw)
-        leak = blocks.value(flow - order)
+        leak = blocks.value(flow - set_point)
         power = self.at * head * (flow - leak - self.qnl) - self.dturb * gate * unit.speed
         return power if unit.divides_by_speed else power / (1 + unit.speed)
 
-    def _desired_gate(self, blocks: Blocks, unit: Unit, order: Signal) -> Signal:
+    def _desired_gate(self, blocks: Blocks, unit: Unit, set_point: Signal) -> Signal:
         """(1 + s tr) / (r_temporary s tr) of the filtered error, limited in rate and travel."""
-        travel, start = (self.gmin, self.gmax), blocks.value(order)
+        travel, start = (self.gmin, self.gmax), blocks.value(set_point)
         desired = blocks.variable("desired_gate", start)
-        error = self.r * (order - desired) - unit.speed
+        error = self.r * (set_point - desired) - unit.speed
         if self.tr and self.tf:
             filtered = blocks.lag("filter", error, self.tf)
             rate = ((error - filtered) / self.tf + filtered / self.tr) / self.r_temporary

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import require_non_negative, require_positive
-from optplace.formulations.dynamics.model import Governor
+from optplace.formulations.dynamics.model import Governor, require_non_negative, require_positive
 from optplace.formulations.dynamics.unit import Unit
 
 
@@ -81,17 +80,17 @@ class Ieeeg1(Governor):
                 power += shares[stage] * flow
         return power
 
-    def _valve(self, blocks: Blocks, unit: Unit, order: Signal) -> Signal:
-        demand = order - self.k * blocks.lead_lag("relay", unit.speed, self.t2, self.t1)
+    def _valve(self, blocks: Blocks, unit: Unit, set_point: Signal) -> Signal:
+        demand = set_point - self.k * blocks.lead_lag("relay", unit.speed, self.t2, self.t1)
         travel = self.pmin, self.pmax
         if blocks.dae.frozen(blocks.name("valve_rate"), self.uc, self.uo):
-            return blocks.value(order)
+            return blocks.value(set_point)
         if not self.t3:
             blocks.dae.notes.add(
                 "valve rate", f"IEEEG1 at {unit.name}", "has t3 = 0, so no rate limits."
             )
             return blocks.clip("valve", demand, travel)
-        valve = blocks.variable("valve", blocks.value(order))
+        valve = blocks.variable("valve", blocks.value(set_point))
         rate = blocks.clip("valve_rate", (demand - valve) / self.t3, (self.uc, self.uo))
         blocks.integrate(valve, rate, 1.0, travel)
         return valve

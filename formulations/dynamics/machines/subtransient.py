@@ -7,12 +7,12 @@ from typing import ClassVar, NamedTuple
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import (
+from optplace.formulations.dynamics.model import (
+    Machine,
     require_ascending,
     require_non_negative,
     require_positive,
 )
-from optplace.formulations.dynamics.model import Machine
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.saturation import exponential, quadratic
 from optplace.formulations.dynamics.unit import Unit

@@ -4,12 +4,12 @@ import cmath
 from dataclasses import dataclass
 
 from optplace.formulations.dynamics.blocks import Blocks
-from optplace.formulations.dynamics.figures import (
+from optplace.formulations.dynamics.model import (
+    Machine,
     require_ascending,
     require_non_negative,
     require_positive,
 )
-from optplace.formulations.dynamics.model import Machine
 from optplace.formulations.dynamics.unit import Unit
 
 
@@ -69,9 +69,8 @@ class OneAxis(Machine):
         self._declare(blocks, unit, self.xq, 0.0)
 
     def _declare(self, blocks: Blocks, unit: Unit, xq1: float, tq01: float) -> None:
-        unit.orient(
-            cmath.phase(unit.start_voltage + complex(self.ra, self.xq) * unit.start_current)
-        )
+        behind_xq = unit.start_voltage + complex(self.ra, self.xq) * unit.start_current
+        unit.orient(cmath.phase(behind_xq))
         eq = blocks.variable("eq1", blocks.value(unit.vq + self.xd1 * unit.id + self.ra * unit.iq))
         ed = blocks.lag("ed1", (self.xq - xq1) * unit.iq, tq01)
         unit.stator(ed, eq, self.xd1, xq1, self.ra)

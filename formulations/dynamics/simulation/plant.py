@@ -57,14 +57,11 @@ class SimulatedSystem:
         self.dae = self._with_dead_buses(system.finish(signals or self._default_signals()), dead)
         self._outputs = self._output_function()
 
-    @property
-    def warnings(self) -> list[str]:
-        """What was left out or changed."""
-        return self._system.warnings
-
-    def split_warnings(self) -> list[str]:
-        """What opening the branches cuts off."""
-        warnings = []
+    def warnings(self, *, opened: bool) -> list[str]:
+        """What was left out or changed, and what the branches cut off if they have opened."""
+        warnings = self._system.warnings
+        if not opened:
+            return warnings
         if dead := [str(self.buses[bus]) for bus in np.flatnonzero(self.dead)]:
             warnings.append(
                 f"The trip leaves no machine connected to bus {', '.join(dead)}; the voltage "

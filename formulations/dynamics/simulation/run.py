@@ -10,7 +10,6 @@ from optplace.cases import Case
 from optplace.formulations.dynamics.simulation import ending
 from optplace.formulations.dynamics.simulation.algebraic import Algebraic
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
-from optplace.formulations.dynamics.simulation.impasse import Impasse
 from optplace.formulations.dynamics.simulation.integrator import MOST_STEPS, Integrator
 from optplace.formulations.dynamics.simulation.plant import Readings, SimulatedSystem
 from optplace.formulations.dynamics.simulation.response import Response
@@ -21,6 +20,8 @@ from optplace.formulations.network import Floats, Ints
 _LONGEST_STEP_S = 0.01  # between the instants that the verdict rests on
 _AFTER_LOSS_S = 0.1
 _SAME_S = 1e-9
+_HOP_S = 5e-5
+_MOST_TRIES = 200  # to cross an impasse
 _ALL_IMPEDANCE = 2.0  # as the voltage below which loads turn to impedance
 
 
@@ -54,7 +55,7 @@ class _Run:
         self._p = plant.switches(self._stage, low_voltage)
         self._islands = plant.machine_islands(opened=False)
         self._failure = ""
-        self._jump_warnings: list[str] = []
+        self._first_jump_s: float | None = None
         first = plant.read(self._x[:, None], self._y[:, None], self._p)
         self._rotors = Rotors(plant.machines, plant.inertias, first.angles_deg[:, 0])
         self._times, self._readings = [np.zeros(1)], [first]
@@ -117,6 +118,12 @@ class _Run:
         if not (loss or collapse or self._stage.faulted):
             last = Readings(*(each[:, self._stage_begins :] for each in readings))
             trend = ending.trend_of(time[self._stage_begins :], last, plant.inertias, self._islands)
+        warnings = plant.warnings(opened=self._stage.opened)
+        if self._first_jump_s:
+            warnings.append(
+                f"The equations have no smooth solution just before {self._first_jump_s:g} s, so "
+                "the voltages jump. Loads of constant power are the usual cause."
+            )
         shown = self._shown(time)
         return Response(
             case=plant.case,
@@ -130,9 +137,7 @@ class _Run:
             final_speed=float(max(readings.speeds[:, -1], key=abs)),
             limits=ending.limits_reached(time, readings.margins, list(plant.dae.margins)),
             failed=bool(self._failure),
-            warnings=plant.warnings
-            + plant.split_warnings() * self._stage.opened
-            + self._jump_warnings,
+            warnings=warnings,
         )
 
     @property
@@ -140,17 +145,32 @@ class _Run:
         return np.logical_and(self._plant.dead, self._stage.opened)
 
     def _jump(self, to_s: float) -> bool:
-        impasse = Impasse(self._plant.dae, self._integrator, self._algebraic)
-        linear = self._plant.switches(self._stage, _ALL_IMPEDANCE)
-        if found := impasse.cross(self._x, self._y, self._p, linear, to_s - self._now_s):
-            self._jump_warnings = self._jump_warnings or [
-                (
-                    f"The equations have no smooth solution just before {to_s:g} s, so the "
-                    "voltages jump. Loads of constant power are the usual cause."
-                )
-            ]
-            self._record(np.array([to_s]), *found)
-        return found is not None
+        """Cross an impasse, where the network's solution vanishes and the voltages must jump.
+
+        IDAS creeps up to the point, and one short Euler step hops over it.
+        """
+        x, y, p, dae = self._x, self._y, self._p, self._plant.dae
+        rates, linear = dae.function([dae.f]), self._plant.switches(self._stage, _ALL_IMPEDANCE)
+        span_s = to_s - self._now_s
+        stride_s = span_s / 2
+        for _ in range(_MOST_TRIES):
+            stride_s = min(stride_s, span_s)
+            if found := self._integrator.advance(x, y, p, stride_s, 1):
+                x, y = (each.ravel() for each in found)
+            elif stride_s > _HOP_S:
+                stride_s /= 2
+                continue
+            else:
+                x = x + stride_s * rates(x, y, p).full().ravel()
+                if (landed := self._algebraic.follow(x, y, [linear, linear, p])) is None:
+                    return False
+                y = landed
+            span_s, stride_s = span_s - stride_s, 2 * stride_s
+            if span_s < 1e-12:
+                self._first_jump_s = self._first_jump_s or to_s
+                self._record(np.array([to_s]), x[:, None], y[:, None])
+                return True
+        return False
 
     def _is_over(self) -> bool:
         loss = self._rotors.loss

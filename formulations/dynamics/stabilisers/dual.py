@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.figures import require_non_negative
-from optplace.formulations.dynamics.model import Stabiliser
+from optplace.formulations.dynamics.model import Stabiliser, require_non_negative
 from optplace.formulations.dynamics.stabilisers.cascade import cascade, lead_lag, washout
 from optplace.formulations.dynamics.stabilisers.terminals import cut_out, measured
 from optplace.formulations.dynamics.unit import Unit
