@@ -7,6 +7,7 @@ import numpy as np
 from optplace.formulations.network import Floats, Ints
 
 _LOST_DEG = 180.0
+_ROUNDING_DEG = 1e-9
 # A long grid can start with its rotors far apart. No more of that spread counts towards a loss.
 _COUNTED_START_DEG = 90.0
 
@@ -44,7 +45,9 @@ class Rotors:
         """Likewise for a wider separation."""
         for members in members_of(islands):
             spread = np.ptp(angles_deg[members], axis=0)
-            if spread[at := spread.argmax()] > self.widest.degrees + 1e-9:
+            # The first instant, so that rounding does not choose among equals.
+            at = np.argmax(spread >= spread.max() - _ROUNDING_DEG)
+            if spread[at] > self.widest.degrees + _ROUNDING_DEG:
                 order = members[angles_deg[members, at].argsort()]
                 ends = self._names[order[-1]], self._names[order[0]]
                 self.widest = Separation(float(spread[at]), float(time[at]), *ends)
