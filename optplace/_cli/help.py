@@ -40,11 +40,8 @@ def _page(usage: str, summary: str, panels: Panels) -> str:
     indent = 4 + max(len(typed) for rows in panels.values() for typed, text in rows if text)
     columns = shutil.get_terminal_size().columns
     width = max(columns - indent, 24)
-    lines = [
-        f"Usage: optplace {usage}",
-        "",
-        *textwrap.wrap(summary, columns, break_on_hyphens=False),
-    ]
+    lines = [f"Usage: optplace {usage}", ""]
+    lines += textwrap.wrap(summary, columns, break_on_hyphens=False)
     for title, rows in panels.items():
         lines += ["", f"{title}:"] if rows else []
         for typed, text in rows:

@@ -59,10 +59,8 @@ def _collector(command: Command) -> Callable[..., dict[str, Any]]:
     }
     for key, option in (command.options.fields() | Printing.fields()).items():
         kinds = (kind for kind in (bool, int, float) if option.hint in (kind, kind | None))
-        typed[key] = (
-            list[str] if option.repeats else next(kinds, str),
-            typer.Option(None, option.flag),
-        )
+        annotation = list[str] if option.repeats else next(kinds, str)
+        typed[key] = annotation, typer.Option(None, option.flag)
     parameters = [
         Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
         for key, (kind, default) in typed.items()

@@ -1,13 +1,15 @@
-"""The folder of `--out`, which holds one study."""
+"""The folder of `--out`, which holds one study and lets one at a time write to it."""
 
+import errno
 import json
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from optplace._options import path_to
-from optplace._report.lock import locked
 from optplace._report.own_files import OwnFiles
 from optplace._report.report import Report
 from optplace._report.study_file import INPUT, JOURNAL, STUDY, study_files
@@ -21,6 +23,8 @@ from optplace.cases.errors import InputError
 # Says whose results these are. study.toml cannot, because users edit it.
 _HOLDER = ".optplace-study"
 _RESULT, _CASE = "result.json", "case.toml"
+_LOCK = ".optplace-lock"
+_held: dict[Path, object] = {}  # the system's lock does not tell a process's threads apart
 
 
 class StudyFolder:
@@ -85,7 +89,7 @@ class StudyFolder:
         texts |= {**report.files, **report_files(report)}
         if case is not None:
             texts[_CASE] = dumps(case)
-            self._files.protect(case.files)
+            self._files.inputs += case.files
         texts[_RESULT] = result_json
         with _usable(self.root):
             for name, text in (self._description | texts).items():
@@ -134,11 +138,48 @@ def opened(folder: object, study: Study | None, overwrite: bool) -> Iterator[Stu
             for missing in reversed([path for path in (root, *root.parents) if not path.exists()]):
                 missing.mkdir(exist_ok=True)
                 stack.callback(_remove_if_empty, missing)
-            stack.enter_context(locked(root))
+            stack.enter_context(_locked(root))
             for draft in root.glob(".optplace-*.tmp"):  # of a process that was killed
                 draft.unlink()
             target = StudyFolder(root, study, overwrite)
         yield target
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Hold the folder. The system lets go if the process dies, and workers inherit nothing."""
+    path, me = folder.resolve() / _LOCK, object()
+    busy = InputError(f"{folder} is in use by a running study. Wait, or choose another folder.")
+    if _held.setdefault(path, me) is not me:
+        raise busy
+    with ExitStack() as stack:
+        stack.callback(_held.pop, path)
+        file = stack.enter_context(path.open("ab"))
+        if not _lock(file.fileno(), path):
+            raise busy
+        try:
+            yield
+        finally:
+            if sys.platform == "win32":  # an open file cannot be removed there
+                file.close()
+            with suppress(OSError):
+                path.unlink()
+
+
+def _lock(descriptor: int, path: Path) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # The holder before may have removed the file since it was opened.
+        return os.path.samestat(os.fstat(descriptor), path.stat())
+    except OSError as error:  # some network drives have no locks, and are still of use
+        return error.errno not in (errno.EACCES, errno.EAGAIN, errno.ENOENT)
 
 
 @contextmanager

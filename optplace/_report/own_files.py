@@ -15,7 +15,7 @@ class OwnFiles:
     """`inputs` are the files that the study read, which stay whoever wrote them."""
 
     def __init__(self, root: Path, inputs: Sequence[Path]) -> None:
-        self._root, self._inputs, ledger = root, inputs, root / _LEDGER
+        self._root, self.inputs, ledger = root, list(inputs), root / _LEDGER
         text = ledger.read_text("utf-8", "replace") if ledger.exists() else ""
         self._entries = set(text.splitlines())
 
@@ -24,10 +24,6 @@ class OwnFiles:
         """The files here that optplace wrote, edited since or not."""
         listed = {entry.partition("  ")[2] for entry in self._entries}
         return listed & {path.name for path in self._root.iterdir()}
-
-    def protect(self, inputs: Sequence[Path]) -> None:
-        """Count these files among those that were read."""
-        self._inputs = [*self._inputs, *inputs]
 
     def adopt(self, name: str) -> None:
         """Allow a file of ours to be replaced although it was edited."""
@@ -64,7 +60,7 @@ class OwnFiles:
                 (self._root / name).unlink()
 
     def _is_input(self, path: Path) -> bool:
-        return any(source.exists() and path.samefile(source) for source in self._inputs)
+        return any(source.exists() and path.samefile(source) for source in self.inputs)
 
     def _entry_of(self, name: str) -> str | None:
         path = self._root / name

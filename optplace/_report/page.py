@@ -14,6 +14,14 @@ from optplace._report.report import Report
 _OPEN_ROWS = 15  # a longer table is folded
 _MOST_ROWS = 200
 _LIBRARIES = ("numpy", "scipy", "casadi", "pyomo", "deap", "pyswarms", "matplotlib")
+_TEMPLATES = Environment(
+    loader=PackageLoader("optplace._report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
 
 
 def report_files(report: Report) -> dict[str, str]:
@@ -31,20 +39,8 @@ def notebook_html(report: Report) -> str:
 
 def _render(template: str, report: Report, **content: object) -> str:
     shown = report._replace(tables=[table for table in report.tables if table.rows])._asdict()
-    page = _templates().get_template(template)
+    page = _TEMPLATES.get_template(template)
     return plain(page.render(shown, open_rows=_OPEN_ROWS, most_rows=_MOST_ROWS, **content))
-
-
-@cache
-def _templates() -> Environment:
-    return Environment(
-        loader=PackageLoader("optplace._report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
 
 
 @cache

@@ -60,12 +60,8 @@ def _table(table: Table, console: Console) -> str:
             console.print(grid)
         body = "\n".join(line.rstrip() for line in capture.get().splitlines())
     else:  # too narrow for columns: one paragraph a row
-        body = "\n\n".join(
-            _wrap(
-                [f"{name}: {cell}" for name, cell in zip(headings, row, strict=True)], console.width
-            )
-            for row in rows
-        )
+        named = ([f"{h}: {cell}" for h, cell in zip(headings, row, strict=True)] for row in rows)
+        body = "\n\n".join(_wrap(lines, console.width) for lines in named)
     hidden = len(table.rows) - len(rows)
     more = [f"... and {hidden} more; --json gives them all."] if hidden else []
     blocks = [_wrap([table.title], console.width), body, _wrap(more, console.width)]

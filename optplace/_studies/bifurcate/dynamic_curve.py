@@ -111,13 +111,14 @@ class DynamicCurve:
         at = event.equilibrium
         a = at.state_matrix()
         free = self._free(a)
+        unreduced = self._unreduced.without(free, self._unreduced.matrix(at.jacobian, at.y, xi))
         causes = (each.name for each in limits if abs(each.scale - at.parameter) < _SAME_SCALE)
         return Bifurcation(
             kind=event.kind,
             frequency_hz=event.frequency_hz,
             participation=self._participation(event, a, free),
             eigenvalues=at.roots.tolist(),
-            unreduced_eigenvalues=self._unreduced_eigenvalues(at, xi, free),
+            unreduced_eigenvalues=np.sort_complex(np.linalg.eigvals(unreduced))[::-1].tolist(),
             limit=next(causes, None),
             **self._loading(at),
         )
@@ -135,12 +136,6 @@ class DynamicCurve:
             default=None,
         )
         return mode.participation | pivots if mode else {}
-
-    def _unreduced_eigenvalues(
-        self, at: Equilibrium, xi: float, free: FreeMotions
-    ) -> list[complex]:
-        matrix = self._unreduced.without(free, self._unreduced.matrix(at.jacobian, at.y, xi))
-        return np.sort_complex(np.linalg.eigvals(matrix))[::-1].tolist()  # type: ignore[no-any-return]
 
     def _read(self, at: Equilibrium, expressions: Sequence[Signal]) -> list[float]:
         return list(self._growth.reader(expressions)(*_unknowns(at)).nonzeros())

@@ -52,9 +52,8 @@ class Comparison:
                 )
             budget = max(budget, resolved.budget or space.size)
         budget = budget if space.genes else min(budget, space.size)
-        return cls(
-            problem, configured(entrants, space, options.settings), budget, options, criterion
-        )
+        algorithms = configured(entrants, space, options.settings)
+        return cls(problem, algorithms, budget, options, criterion)
 
     def hold(self, command: str, case_name: str, runs: int) -> CompareResult:
         """Run and score. Ctrl-C raises with the runs that have finished."""
@@ -75,9 +74,26 @@ class Comparison:
         if not interrupted and not any(each.search.gains for each in finished):
             raise NoSolution(f"{case_name}: none of the {len(finished)} runs found a solution.")
         scores = RunScores(finished, self.criterion, bench.optimum)
-        result = self._result(command, case_name, scores, meter)
+        known = scores.optimum is not None
+        result = CompareResult(
+            warnings=[*self.problem.warnings, *scores.warnings()],
+            compared=command,
+            objective=self.criterion.objective,
+            seed=self.options.seed,
+            budget=self.budget,
+            algorithms={
+                label: Entrant(each.name, each.settings, scores.runs(label, meter), known)
+                for label, each in self.algorithms.items()
+            },
+            optimum=scores.optimum,
+            optimum_source=scores.optimum_source,
+            within=scores.slack,
+            interrupted=interrupted,
+            _measure=self.criterion.measure,
+            _case_name=case_name,
+        )
         if interrupted:
-            raise Interrupted(replace(result, interrupted=True))
+            raise Interrupted(result)
         return result
 
     def _run(self, bench: Bench, runs: int, nominal: int, finished: list[Finished]) -> None:
@@ -100,24 +116,3 @@ class Comparison:
         if self.criterion.optimum is None and not self.problem.space.genes and rest <= nominal:
             for left in bench.try_the_rest():
                 report_progress("Trying the other placements", rest - left, rest)
-
-    def _result(
-        self, command: str, case_name: str, scores: RunScores, meter: Meter
-    ) -> CompareResult:
-        known = scores.optimum is not None
-        return CompareResult(
-            warnings=[*self.problem.warnings, *scores.warnings()],
-            compared=command,
-            objective=self.criterion.objective,
-            seed=self.options.seed,
-            budget=self.budget,
-            algorithms={
-                label: Entrant(each.name, each.settings, scores.runs(label, meter), known)
-                for label, each in self.algorithms.items()
-            },
-            optimum=scores.optimum,
-            optimum_source=scores.optimum_source,
-            within=scores.slack,
-            _measure=self.criterion.measure,
-            _case_name=case_name,
-        )

@@ -43,12 +43,11 @@ class CompareResult(Result):
         """Of the evaluations to reach the optimum, where runs that miss it tie for last."""
         if self.optimum is None:
             return []
-        return rank_tests(
-            {
-                label: [run.to_optimum or self.budget + 1 for run in each.runs]
-                for label, each in self.algorithms.items()
-            }
-        )
+        spent = {
+            label: [run.to_optimum or self.budget + 1 for run in each.runs]
+            for label, each in self.algorithms.items()
+        }
+        return rank_tests(spent)
 
     @property
     def verdict(self) -> str:
@@ -135,10 +134,8 @@ class CompareResult(Result):
             Table("algorithms", title, [label, *scores], summary),
             _test_table("tests", "the final values", self.tests),
         ]
-        if self.speed_tests:
-            tables.append(
-                _test_table("speed_tests", "the evaluations to optimum", self.speed_tests)
-            )
+        if speeds := self.speed_tests:
+            tables.append(_test_table("speed_tests", "the evaluations to optimum", speeds))
         columns = [
             label,
             Column("seed", "Seed", "d"),

@@ -1,6 +1,5 @@
 """Scores the finished runs of a comparison."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 from optplace._studies.compare.runs import Run
@@ -35,17 +34,13 @@ class RunScores:
         self._finished, self._criterion = finished, criterion
         self._leader = min((each.best for each in finished), key=lambda each: each.rank)
         self._fewest_unsolved = (best_of_all or self._leader).unsolved
-        self.optimum = criterion.optimum
+        ranks = [each.best.rank for each in finished]
+        self._placed = list(zip(places(ranks), finished, strict=True))
+        self.optimum, source = criterion.optimum, "given"
         if self.optimum is None and best_of_all:
-            self.optimum = criterion.value(best_of_all)
+            self.optimum, source = criterion.value(best_of_all), "enumerated"
+        self.optimum_source = None if self.optimum is None else source
         self.slack = None if self.optimum is None else criterion.slack(self.optimum)
-
-    @property
-    def optimum_source(self) -> str | None:
-        """How the optimum is known."""
-        if self.optimum is None:
-            return None
-        return "enumerated" if self._criterion.optimum is None else "given"
 
     def runs(self, label: str, meter: Meter) -> list[Run]:
         """One algorithm's runs, each with its place among those of all."""
@@ -89,11 +84,6 @@ class RunScores:
                 "charged at the mean of the new ones, if there are any."
             )
         return warnings
-
-    @cached_property
-    def _placed(self) -> list[tuple[int, Finished]]:
-        ranks = [each.best.rank for each in self._finished]
-        return list(zip(places(ranks), self._finished, strict=True))
 
     def _reaches(self, outcome: Outcome) -> bool:
         value = self._criterion.value(outcome)

@@ -4,17 +4,8 @@
 from collections import Counter
 from typing import Any
 
-from optplace._options.checks import (
-    Names,
-    OptionalPath,
-    choice,
-    names,
-)
-from optplace._options.commands import (
-    ComparePlaceOptions,
-    CompareTuneOptions,
-    Placement,
-)
+from optplace._options.checks import Names, OptionalPath, choice, names
+from optplace._options.commands import ComparePlaceOptions, CompareTuneOptions, Placement
 from optplace._options.groups import DAMPING
 from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.result import CompareResult

@@ -67,9 +67,8 @@ class FlowResult(Result):
 
     def _answer(self) -> list[str]:
         flows, network = self._flows, self._flows.first.network
-        losses = (
-            f"losses {self.losses_mw:z.4f} MW, solved in {counted(self.iterations, 'iteration')}."
-        )
+        steps = counted(self.iterations, "iteration")
+        losses = f"losses {self.losses_mw:z.4f} MW, solved in {steps}."
         summary = point_summary(network, point_keys(*flows.first))
         if len(flows.scenarios) == 1:
             return [f"{flows.title(network.case)}: {losses}", summary]
@@ -108,22 +107,20 @@ class FlowResult(Result):
         return [scenario_table(rows, _LOSSES.column(), *_EXTREME_COLUMNS), *tables]
 
 
-def _summary(flow: Flow) -> dict[str, Any]:
-    return {"value": losses_mw(*flow)} | _extreme_keys(flow.network, point_keys(*flow))
-
-
 def _worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:
     return row["value"] is not None, -(row.get("highest_loading") or 0), row.get("lowest_vm", 0)
 
 
-def _extreme_keys(network: Network, point: dict[str, Any]) -> dict[str, Any]:
-    """The extremes among a power flow's keys, and where they are."""
+def _summary(flow: Flow) -> dict[str, Any]:
+    """A power flow's losses and extremes, and where those are."""
+    network, point = flow.network, point_keys(*flow)
     live = [point["buses"][row] for row in network.bus_rows]
     low, high = (pick(live, key=lambda bus: bus["vm"]) for pick in (min, max))
     rated = [point["branches"][row] for row in network.branch_rows]
     rated = [branch for branch in rated if branch["loading"] is not None]
     worst = max(rated, key=lambda branch: branch["loading"], default=None)
     return {
+        "value": point["losses_mw"],
         "highest_loading": worst and worst["loading"],
         "highest_loading_at": worst and network.sites.end_of(worst["branch"] - 1).name,
         "lowest_vm": low["vm"],
@@ -134,7 +131,7 @@ def _extreme_keys(network: Network, point: dict[str, Any]) -> dict[str, Any]:
 
 
 def _worst_of(named: Sequence[tuple[str, dict[str, Any]]]) -> str:
-    """The worst among scenarios' names and their `_extreme_keys`, as a clause."""
+    """The worst among scenarios' names and their `_summary`, as a clause."""
     low_in, low = min(named, key=lambda each: each[1]["lowest_vm"])
     high_in, high = max(named, key=lambda each: each[1]["highest_vm"])
     voltages = (

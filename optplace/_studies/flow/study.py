@@ -16,15 +16,11 @@ from optplace.formulations.network import Network
 def _flow(case: Case, options: FlowOptions) -> FlowResult:
     def solve(variant: Case) -> Flow:
         network = Network(variant)
-        return Flow(
-            network, solve_flow(network, q_limits=options.q_limits, tolerance=options.tolerance)
-        )
+        point = solve_flow(network, q_limits=options.q_limits, tolerance=options.tolerance)
+        return Flow(network, point)
 
     flows = in_each(case, scenarios_of(case, options), solve)
-    warnings = [
-        *case.warnings,
-        *flows.warnings(lambda each: reversal_warnings(each.network, each.point)),
-    ]
+    warnings = [*case.warnings, *flows.warnings(lambda each: reversal_warnings(*each))]
     for scenario, solved in zip(flows.scenarios, flows.answers, strict=True):
         where = f"In {scenario.name}: " if len(flows.scenarios) > 1 else ""
         warnings += [where + note for note in solved.point.warnings] if solved else []

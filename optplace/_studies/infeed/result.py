@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
 from optplace._report.chart import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
@@ -79,15 +81,11 @@ class InfeedResult(Result):
         if (run := self._response) is None:
             return None
         traces = {
-            name: [[float(getattr(p, name)[i]) for p in run.points] for i in self._each_link]
+            name: np.transpose([getattr(point, name) for point in run.points]).tolist()
             for name in _TRACES
         }
         head = {"outcome": run.outcome, "decided_at": run.decided_s, "control": [*self._controls]}
         return head | {"time": [*run.times_s]} | traces
-
-    @property
-    def _each_link(self) -> range:
-        return range(len(self._links))
 
     def _criterion(self, name: str, margin: float) -> Criterion:
         points = list(enumerate(self._limits[name]))
@@ -144,7 +142,7 @@ class InfeedResult(Result):
         return charts(self._links, self._rated, self._limits, self.critical_escr, self.response)
 
     def _tables(self) -> list[Table]:
-        numbers = [i + 1 for i in self._each_link]
+        numbers = range(1, len(self._links) + 1)
         link = {Column("link", "Link", "d"): numbers}
         ratios = {_column(key, _RATIOS[key]): values for key, values in self._ratios().items()}
         limits = {

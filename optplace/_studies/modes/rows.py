@@ -62,22 +62,13 @@ def mode_table(
 def who_takes_part(mode: Mode) -> str:
     """`2, 3 against 1` for a swing of machines, else the states with the largest participation."""
     if mode.kind == "control":
-        return ", ".join(
-            name for name, factor in islice(mode.participation.items(), 2) if factor > 0.01
-        )
-    swings = largest_swings(mode)
-    sides = [
-        [
-            (name.partition("@")[2], abs(entry))
-            for name, entry in swings
-            if (entry.real > 0) == along
-        ]
-        for along in (True, False)
-    ]
-    named = [
-        [name for name, size in side if size >= _SWINGS * side[0][1]] for side in sides if side
-    ]
-    texts = [first_few(names, _MOST_NAMED) for names in named]
+        largest = islice(mode.participation.items(), 2)
+        return ", ".join(name for name, factor in largest if factor > 0.01)
+    swings, texts = largest_swings(mode), []
+    for along in (True, False):
+        if side := [(name, abs(entry)) for name, entry in swings if (entry.real > 0) == along]:
+            named = [name.partition("@")[2] for name, size in side if size >= _SWINGS * side[0][1]]
+            texts.append(first_few(named, _MOST_NAMED))
     return " against ".join(texts) if len(texts) == 2 else f"{texts[0]} against the grid"
 
 
@@ -100,9 +91,6 @@ def stability(modes: Sequence[Mode]) -> str:
     """`stable`, or how it is not."""
     growing = sum(bool(decays(-mode.eigenvalue)) for mode in modes)
     undamped = sum(not decays(mode.eigenvalue) for mode in modes) - growing
-    faults = [
-        counted(n, f"{what} mode")
-        for n, what in ((growing, "growing"), (undamped, "undamped"))
-        if n
-    ]
+    counts = {"growing mode": growing, "undamped mode": undamped}
+    faults = [counted(count, noun) for noun, count in counts.items() if count]
     return f"{'unstable' if growing else 'marginal'}, with {listed(faults)}" if faults else "stable"

@@ -4,8 +4,7 @@
 from optplace._options.checks import Names, OptionalPath, Scales, choice, word
 from optplace._options.commands import RankOptions
 from optplace._options.groups import STABILISER
-from optplace._studies.rank.by_losses import rank_by_losses
-from optplace._studies.rank.by_mode import MODAL_INDICES, rank_by_mode
+from optplace._studies.rank.rankings import MODAL_INDICES, rank_by_losses, rank_by_mode
 from optplace._studies.rank.result import Ranking, RankResult
 from optplace._studies.shared.inputs.loop_sites import loop_kinds, loop_sites
 from optplace._studies.shared.inputs.scenarios import for_each, scenarios_of, spared

@@ -1,16 +1,14 @@
 """Reads a study file, and checks it against its command's options."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import UnionType
 from typing import Any, NamedTuple, Union, get_args, get_origin
 
 from optplace._options import choice
 from optplace._options.commands import COMMANDS
-from optplace._report.result import Result
 from optplace._report.study_file import FORMAT
-from optplace._studies.shared.running.study import function_named
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
 from optplace.cases.toml_file import parse_toml
@@ -29,7 +27,7 @@ _KINDS = {
 class Request(NamedTuple):
     """What a study file asks for. `origin` tells where its case came from."""
 
-    function: Callable[..., Result]
+    function: str
     arguments: dict[str, Any]
     origin: dict[str, str]
 
@@ -68,11 +66,7 @@ def _request(document: dict[str, Any]) -> Request:
     if not _fits(origin, dict) or {*origin} - {"case", "dyr", "digest"}:
         raise InputError("[origin] holds only case, dyr and digest. Options go above it.")
     arguments = document | ({"command": typed.split()[1]} if " " in typed else {})
-    return Request(
-        function_named(command.function),
-        arguments,
-        {key: str(value) for key, value in origin.items()},
-    )
+    return Request(command.function, arguments, {key: str(value) for key, value in origin.items()})
 
 
 def _alternatives(hint: Any) -> tuple[Any, ...]:

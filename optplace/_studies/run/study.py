@@ -45,16 +45,14 @@ def run(
     if (named := options.pop("scheduler", None)) and scheduler is None:
         warnings.append(f"The scheduler {named!r} was not used; --scheduler asks for it.")
     for key, value in {"workers": workers, "scheduler": scheduler}.items():
-        if value is not None and function.__name__ in ("place", "tune", "compare"):
+        if value is not None and function in ("place", "tune", "compare"):
             options[key] = value
         elif value is not None:
-            warnings.append(f"{key} has no effect on {function.__name__}, which is not a search.")
+            warnings.append(f"{key} has no effect on {function}, which is not a search.")
     keep_warnings(warnings)
     for key in {"case", "dyr"} & options.keys():
         options[key] = _beside(path, options[key])
-    call = Call(
-        function.__name__, **options, out=path.parent if out is None else out, overwrite=overwrite
-    )
+    call = Call(function, **options, out=path.parent if out is None else out, overwrite=overwrite)
     return call.perform(path.resolve(), warnings + _changes(path, origin, call.study.digest))
 
 

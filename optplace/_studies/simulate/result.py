@@ -94,12 +94,11 @@ class SimulateResult(Result):
         instants = zip(*(values.tolist() for values in series.values()), strict=True)
         rows = [dict(zip(series, values, strict=True)) for values in instants]
         columns = [Column("signal", "Signal"), *(Column(s, s.title(), "z.5f") for s in statistics)]
+        traces = [Column(name, name, "g") for name in series]
         return [
             *scenarios,
             Table("signals", "Signals (angles in degrees, the others in pu)", columns, summary),
-            Table(
-                "trajectories", "Trajectories", [Column(s, s, "g") for s in series], rows, shown=0
-            ),
+            Table("trajectories", "Trajectories", traces, rows, shown=0),
         ]
 
 

@@ -72,7 +72,7 @@ def _simulate(case: Case, options: SimulateOptions) -> SimulateResult:
         warnings=list(dict.fromkeys(warnings)),
         _runs=runs,
         _disturbance=disturbance,
-        _starts_unstable=bool(unseen[[run is None for run in runs.answers].index(False)]),
+        _starts_unstable=bool(unseen[runs.first_index]),
     )
 
 

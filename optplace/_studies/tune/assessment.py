@@ -1,6 +1,6 @@
 """What is reported with every design of damping controllers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,12 +102,14 @@ class Assessment:
             mode_table(first.before, "modes_before", "Modes before", shown=0),
         ]
         if len(self.effects.scenarios) > 1:
-            tables += [
-                self._in_each_scenario("swings", _SWING_COLUMNS, _swing_rows),
-                self._in_each_scenario(
-                    "margins", _MARGIN_COLUMNS, lambda effect: self._margin_rows(effect.margins)
-                ),
-            ]
+            for name, columns in (("swings", _SWING_COLUMNS), ("margins", _MARGIN_COLUMNS)):
+                title, wide = f"{name.title()} in each scenario", [*SCENARIO_COLUMNS, *columns]
+                rows = [
+                    scenario_head(effect.scenario) | row
+                    for effect in self.effects.solved
+                    for row in self._rows(effect)[name]
+                ]
+                tables.append(Table(f"scenario_{name}", title, wide, rows, shown=0))
         return tables
 
     def keys(self) -> dict[str, Any]:
@@ -130,19 +132,10 @@ class Assessment:
             "stable": is_stable(effect.after),
             "modes": [eigenvalue_keys(mode) for mode in effect.after],
             "modes_before": [eigenvalue_keys(mode) for mode in effect.before],
-            "swings": _swing_rows(effect),
-            "margins": self._margin_rows(effect.margins),
-        }
+        } | self._rows(effect)
 
-    def _in_each_scenario(
-        self,
-        name: str,
-        columns: Sequence[Column],
-        rows_of: Callable[[Effect], list[dict[str, Any]]],
-    ) -> Table:
-        rows = [scenario_head(e.scenario) | row for e in self.effects.solved for row in rows_of(e)]
-        title = f"{name.title()} in each scenario"
-        return Table(f"scenario_{name}", title, [*SCENARIO_COLUMNS, *columns], rows, shown=0)
+    def _rows(self, effect: Effect) -> dict[str, list[dict[str, Any]]]:
+        return {"swings": _swing_rows(effect), "margins": self._margin_rows(effect.margins)}
 
     def _margin_rows(self, margins: Sequence[Margins | None]) -> list[dict[str, Any]]:
         return [

@@ -101,9 +101,8 @@ class FaultCheck:
     def _event(self) -> str:
         fault = self.trial.disturbance
         where = "" if self.scenario == Scenario() else f" ({self.scenario.name})"
-        return (
-            f"a {1000 * (fault.clear_s - fault.start_s):.0f} ms fault at bus {fault.fault}{where}"
-        )
+        lasts_ms = 1000 * (fault.clear_s - fault.start_s)
+        return f"a {lasts_ms:.0f} ms fault at bus {fault.fault}{where}"
 
 
 def speeds_of(response: Response) -> dict[str, Floats]:

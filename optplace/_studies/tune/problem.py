@@ -8,18 +8,11 @@ import numpy as np
 from optplace._options.groups import Damping
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.searching.search import SearchOptions, solve
-from optplace._studies.tune import scoring
+from optplace._studies.tune import reduced_search, scoring
 from optplace._studies.tune.assess import assess
 from optplace._studies.tune.design import Design
 from optplace._studies.tune.goal import Goal
 from optplace._studies.tune.ranges import GENES, Loop, Ranges, at_bound
-from optplace._studies.tune.reduced_search import (
-    AGREEMENT,
-    continued,
-    details_for,
-    rechecked,
-    reduced_tuner,
-)
 from optplace._studies.tune.replacing import with_controllers
 from optplace._studies.tune.result import TuneResult
 from optplace._studies.tune.starts import Starts
@@ -66,7 +59,8 @@ class TuningProblem:
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
-        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details_for(tuner))
+        details = reduced_search.details_for(tuner)
+        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details)
 
     def unreduced(self) -> "TuningProblem":
         """For a caller that reports the search's own values, and so needs the full plants."""
@@ -75,15 +69,15 @@ class TuningProblem:
     @cached_property
     def evaluate(self) -> Tuner:
         """What the search sees."""
-        return reduced_tuner(self.full, self.details[0]) if self.details else self.full
+        full = self.full
+        return reduced_search.reduced_tuner(full, self.details[0]) if self.details else full
 
     @cached_property
     def space(self) -> Space:
         """The loops, each with its genes."""
         leaders = [design for design, _ in self.earlier.ranking] if self.earlier else []
-        return Space(
-            self.groups, self.count, GENES, (lambda _: leaders) if leaders else self._starts
-        )
+        starts = (lambda _: leaders) if leaders else self._starts
+        return Space(self.groups, self.count, GENES, starts)
 
     @property
     def baseline(self) -> Outcome:
@@ -120,17 +114,17 @@ class TuningProblem:
                 f"The budget of {options.budget} ran out before a design had all its loops."
             )
         if self.earlier:
-            search = continued(self.earlier, search)
+            search = reduced_search.continued(self.earlier, search)
         if not self.details:
             return self._reported(options, search, [])
-        ranking, error = rechecked(self.full, search.ranking)
+        ranking, error = reduced_search.rechecked(self.full, search.ranking)
         search = replace(search, ranking=ranking)
         budget = options.budget if self.earlier else search.evaluations // 10
-        if error > AGREEMENT and self.details[1:] and budget and search.stop != "interrupted":
+        misled = error > reduced_search.AGREEMENT
+        if misled and self.details[1:] and budget and search.stop != "interrupted":
             finer = replace(self, details=self.details[1:], earlier=search)
             return solve(finer, replace(options, budget=budget))
-        warnings = [_misled(error)] if error > AGREEMENT else []
-        return self._reported(options, search, warnings)
+        return self._reported(options, search, [_misled(error)] if misled else [])
 
     def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
         """The values from the whole model, and the checks on the best design."""
@@ -154,18 +148,9 @@ class TuningProblem:
         record = options.record(search, self.shown)
         if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
             record["stop"] = "target"
+        sacrifices = [_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)]
         return self.result_type(
-            warnings=[
-                *self.warnings,
-                *(
-                    _sacrifice(eigenvalue)
-                    for pair in pairs
-                    if pair
-                    for eigenvalue in goal.sacrificed(*pair)
-                ),
-                *assessment.warnings,
-                *warnings,
-            ],
+            warnings=[*self.warnings, *sacrifices, *assessment.warnings, *warnings],
             **record,
             baseline=min(value for value in baselines if value is not None),
             ranking=ranking,

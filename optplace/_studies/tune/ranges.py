@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,9 +86,8 @@ class Coding:
         genes = np.empty_like(parameters)
         gain = parameters[..., 0]
         level = self._level(gain) + 1e-9 * np.sign(gain)  # the least gain keeps its sign
-        genes[..., 0] = (level - self._first_level) / np.where(
-            self._level_span, self._level_span, 1
-        )
+        span = np.where(self._level_span, self._level_span, 1)
+        genes[..., 0] = (level - self._first_level) / span
         t1, t2 = (np.log(parameters[..., i::2] / self.ranges.time_s[0]) for i in (1, 2))
         lead = np.clip(t1 - t2, -self._widest, self._widest)
         genes[..., 1::2] = (1 + lead / (self._widest or 1)) / 2
@@ -101,10 +100,8 @@ class Coding:
         slopes = np.empty_like(by_logarithms)
         slopes[..., 0] = by_logarithms[..., 0] * np.sign(self._gain(genes)) * self._level_span
         lead, place = (2 * genes[:, 1::2] - 1) * self._widest, genes[:, 2::2]
-        by_t1, by_both = (
-            by_logarithms[..., 1::2],
-            by_logarithms[..., 1::2] + by_logarithms[..., 2::2],
-        )
+        by_t1 = by_logarithms[..., 1::2]
+        by_both = by_t1 + by_logarithms[..., 2::2]
         lag_by_lead = np.where(lead < 0, place - 1, -place)
         slopes[..., 1::2] = 2 * self._widest * (by_t1 + by_both * lag_by_lead)
         slopes[..., 2::2] = by_both * (self._time_span - np.abs(lead))
@@ -112,14 +109,11 @@ class Coding:
 
     def controllers(self, genes: Floats) -> tuple[Controller, ...]:
         """The records that genes stand for."""
-        washout, limit = self.ranges.washout_s, self.ranges.limit
+        shared: dict[str, Any] = {"washout": self.ranges.washout_s, "limit": self.ranges.limit}
+        rows = self.parameters(genes).tolist()
         return tuple(
-            Controller(
-                **loop._asdict(), gain=k, t1=t1, t2=t2, t3=t3, t4=t4, washout=washout, limit=limit
-            )
-            for loop, (k, t1, t2, t3, t4) in zip(
-                self.loops, self.parameters(genes).tolist(), strict=True
-            )
+            Controller(**loop._asdict(), gain=k, t1=t1, t2=t2, t3=t3, t4=t4, **shared)
+            for loop, (k, t1, t2, t3, t4) in zip(self.loops, rows, strict=True)
         )
 
     def _level(self, gain: Floats) -> Floats:

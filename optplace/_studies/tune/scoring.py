@@ -18,9 +18,8 @@ _ONE_HERTZ = 2j * math.pi
 
 def health(eigenvalues: Complexes) -> Floats:
     """The damping ratio; but a real mode that grows goes on falling below -1, to show the way."""
-    return np.asarray(
-        damping_ratio(eigenvalues) - np.maximum(eigenvalues.real, 0) * (eigenvalues.imag == 0)
-    )
+    growth = np.maximum(eigenvalues.real, 0) * (eigenvalues.imag == 0)
+    return np.asarray(damping_ratio(eigenvalues) - growth)
 
 
 def effort(parameters: Floats, most_gain: Floats) -> Floats:
@@ -50,9 +49,8 @@ class Spectrum:
         self._goal, self._eigenvalues = goal, eigenvalues
         self._counts = np.isnan(floors)
         handicap = np.where(self._counts, _ESCAPE_HANDICAP * ~goal.in_band(eigenvalues), floors)
-        self._margin = (
-            np.where(self._counts, health(eigenvalues), damping_ratio(eigenvalues)) - handicap
-        )
+        level = np.where(self._counts, health(eigenvalues), damping_ratio(eigenvalues))
+        self._margin = level - handicap
 
     def outcome(self, spent: float) -> Outcome:
         """The design's outcome, without slopes."""
@@ -69,9 +67,8 @@ class Spectrum:
             * (eigenvalues.conj() * eigenvalue_slopes).imag
             / np.maximum(abs(eigenvalues), 1e-9) ** 3
         )
-        return np.asarray(
-            turning - eigenvalue_slopes.real * ((eigenvalues.imag == 0) & (eigenvalues.real > 0))
-        )
+        real_and_growing = (eigenvalues.imag == 0) & (eigenvalues.real > 0)
+        return np.asarray(turning - eigenvalue_slopes.real * real_and_growing)
 
     def slopes(self, by_genes: Floats, rows: int, spent: Floats) -> Gradients:
         """The `rows` weakest modes of each kind. `spent` is the row of the effort's logarithm."""

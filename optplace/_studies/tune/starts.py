@@ -68,16 +68,12 @@ class Starts:
         eigenvalues, residues = self._residues(self.tuner.open_plants(sites), sites)
         reach = np.abs(residues) * self.tuner.coding(sites).most_gain[:, None]
         shares = reach**2 / np.maximum((reach**2).sum(axis=0), 1e-300)
-        return [
-            Candidate(
-                tuple(sites),
-                self._compensated(
-                    sites, eigenvalues[[aim]], residues[:, aim], added * shares[:, aim]
-                ),
-            )
+        designs = (
+            self._compensated(sites, eigenvalues[[aim]], residues[:, aim], added * shares[:, aim])
             for added in _ADDED_DAMPING
             for aim in range(min(_MODES_AIMED_AT, len(eigenvalues)))
-        ]
+        )
+        return [Candidate(tuple(sites), genes) for genes in designs]
 
     @cached_property
     def _open_loop(self) -> tuple[Complexes, Complexes]:
@@ -141,8 +137,7 @@ class Starts:
         centre_s = 1 / np.maximum(np.abs(eigenvalues), 1e-3)
         parameters = np.column_stack([sign, *[centre_s * spread, centre_s / spread] * 2])
         parameters = coding.parameters(coding.genes(parameters))  # within their ranges
-        size = (
-            np.abs(washed) * magnitudes(eigenvalues[:, None], parameters) / np.abs(parameters[:, 0])
-        )
+        passed = np.abs(washed) * magnitudes(eigenvalues[:, None], parameters)
+        size = passed / np.abs(parameters[:, 0])
         parameters[:, 0] = sign * (added * np.abs(eigenvalues) + 1e-30) / np.maximum(size, 1e-30)
         return tuple(map(tuple, coding.genes(parameters).tolist()))

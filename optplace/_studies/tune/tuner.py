@@ -144,9 +144,7 @@ class Tuner:
         if self.goal.target:  # no other goal asks for the effort
             spent = scoring.effort(parameters, coding.most_gain).sum(axis=1).tolist()
         eigenvalues = [each.loop.roots(parameters[:, each.active]) for each in closures]
-        if (
-            self.goal.band_hz is None
-        ):  # every eigenvalue counts, so the whole batch is scored at once
+        if self.goal.band_hz is None:  # every eigenvalue counts, so the batch is scored at once
             lowest = scoring.health(np.concatenate(eigenvalues, axis=1)).min(axis=1).tolist()
             return [
                 scoring.outcome(self.goal, least, max(least, -1.0), 0.0, each)
@@ -162,10 +160,9 @@ class Tuner:
         for closure in closures:
             found, slopes = closure.loop.roots_and_slopes(parameters[closure.active])
             eigenvalues.append(found)
-            eigenvalue_slopes.append(
-                np.zeros((int(np.sum(found.imag >= 0)), *genes.shape), complex)
-            )
-            eigenvalue_slopes[-1][:, closure.active] = slopes[found.imag >= 0]
+            upper = slopes[found.imag >= 0]
+            eigenvalue_slopes.append(np.zeros((len(upper), *genes.shape), complex))
+            eigenvalue_slopes[-1][:, closure.active] = upper
         spectrum = self._spectrum(closures, eigenvalues)
         efforts = scoring.effort(parameters, coding.most_gain)
         spent = float(efforts.sum())

@@ -81,11 +81,9 @@ def _voltages(network: Network, states: dict[str, Keys]) -> Chart:
             _draw_profile(axes, name, np.array([keys["buses"][r]["vm"] for r in network.bus_rows]))
         limits = np.array([(bus.vmin, bus.vmax) for bus in buses])
         limits[np.abs(limits - 1) > 0.45] = np.nan  # no limit in practice
-        for limit, name in zip(limits.T, ("Limits", ""), strict=True):
-            steps = np.arange(len(buses) + 1) - 0.5
-            axes.step(
-                steps, [*limit, limit[-1]], "--", where="post", color=VERMILION, lw=1, label=name
-            )
+        edges = np.arange(len(buses) + 1) - 0.5
+        for vm, name in zip(limits.T, ("Limits", ""), strict=True):
+            axes.step(edges, [*vm, vm[-1]], "--", where="post", color=VERMILION, lw=1, label=name)
         numbers = {position: str(bus.number) for position, bus in enumerate(buses)}
         if named:
             names = [f"{bus.number} {label(bus.name, 16)}".strip() for bus in buses]

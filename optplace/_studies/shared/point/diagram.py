@@ -70,9 +70,8 @@ def diagram_of(network: Network, keys: dict[str, Any], chosen: Sequence[str]) ->
     }
     for device in keys["devices"]:
         kind, site, bus = device["kind"], device["site"], buses[device["bus"]]
-        nodes.append(
-            box := Node(f"{kind.upper()} {site}", "chosen" if site in chosen else "device")
-        )
+        box = Node(f"{kind.upper()} {site}", "chosen" if site in chosen else "device")
+        nodes.append(box)
         if issubclass(DEVICES[kind], Link):
             far = line_sides.pop(0) if "branch" in device else network.sites.pair(site).far_bus
             edges += [Edge(bus, box, "dc"), Edge(box, buses[far], "dc")]

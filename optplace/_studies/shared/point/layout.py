@@ -19,9 +19,8 @@ def lay_out(edges: Ints, half_sizes: Floats, frame: Floats) -> Floats:
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 2
     centres = _least_stress(hops)
     margin = half_sizes.max(axis=0) + _CLEARANCE
-    centres = margin + (centres - centres.min(axis=0)) / np.ptp(centres, axis=0) * (
-        frame - 2 * margin
-    )
+    shares = (centres - centres.min(axis=0)) / np.ptp(centres, axis=0)
+    centres = margin + shares * (frame - 2 * margin)
     for step in range(160):
         centres += _apart(centres, half_sizes)
         if step < 60:  # after which only overlaps matter

@@ -145,12 +145,9 @@ class Journal:
             if revision := self._revision(header := file.readline()):
                 self._foreign = header.split() != self._header().split()
                 while entry := decode(file.readline()):
-                    if (
-                        revision == 1 and entry.outcome.estimated_benefit is not None
-                    ):  # estimated otherwise
-                        entry = Entry(
-                            entry.key, replace(entry.outcome, estimated_benefit=None), False
-                        )
+                    if revision == 1 and entry.outcome.estimated_benefit is not None:
+                        outcome = replace(entry.outcome, estimated_benefit=None)
+                        entry = Entry(entry.key, outcome, whole=False)  # it was estimated otherwise
                     yield entry, file.tell()
 
     def _append(self, line: bytes) -> None:

@@ -28,16 +28,10 @@ def key_of(candidate: Candidate) -> str:
 
 def encode(entry: Entry) -> bytes:
     """The line. An outcome's `detail` is never kept."""
-    outcome = entry.outcome
-    row: list[Any] = [
-        entry.key,
-        outcome.value,
-        int(outcome.unsolved),
-        outcome.violation,
-        outcome.shown,
-    ]
+    key, outcome, whole = entry
+    row: list[Any] = [key, outcome.value, int(outcome.unsolved), outcome.violation, outcome.shown]
     arrays = [outcome.estimated_benefit, *(outcome.slopes or ())]
-    if not entry.whole:
+    if not whole:
         row.append("omitted")
     elif any(array is not None for array in arrays):
         row += [None if array is None else _packed(array) for array in arrays]

@@ -4,13 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from optplace._options import names, word
-from optplace._options.groups import (
-    DAMPING,
-    Dynamics,
-    Investment,
-    Solver,
-    Tuning,
-)
+from optplace._options.groups import DAMPING, Dynamics, Investment, Solver, Tuning
 from optplace._report.result import Result
 from optplace._studies.shared.inputs.objective import is_priced, objective_of
 

@@ -67,10 +67,11 @@ def study(body: Callable[..., Result]) -> Callable[[Callable[_P, _R]], Callable[
     return define
 
 
-def function_named(name: str) -> Callable[..., Result]:
-    """A study function, which is imported only now."""
-    import_module(f"optplace._studies.{name}.study")
-    return _STUDIES[name][0]
+def _defined(name: str) -> tuple[Callable[..., Result], Callable[..., Result]]:
+    """A study function's signature and body, which may be imported only now."""
+    if name not in _STUDIES:
+        import_module(f"optplace._studies.{name}.study")
+    return _STUDIES[name]
 
 
 def documented(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -110,7 +111,7 @@ class Call:
     """A study function with its arguments. The case is read once, here."""
 
     def __init__(self, function: str, /, *arguments: Any, **options: Any) -> None:
-        self._function, self._body = _STUDIES[function]
+        self._function, self._body = _defined(function)
         signature = inspect.signature(self._function)
         options = {name: _native(value) for name, value in options.items()}
         if isinstance(options.get("solver"), os.PathLike):  # Path("./ipopt") prints as "ipopt"
@@ -141,9 +142,8 @@ class Call:
                 return self._result(record, warnings)
         with opened(out, record, self._given.get("overwrite", False)) as folder:
             folder.check(self._gives_a_case())
-            journal = Journal(
-                folder.root, record.identity, folder.begin, first_revision_holds(record)
-            )
+            first_holds = first_revision_holds(record)
+            journal = Journal(folder.root, record.identity, folder.begin, first_holds)
             try:
                 try:
                     with keeping(journal), _naming_memory(journal):
@@ -201,7 +201,7 @@ def _native(value: Any) -> Any:
 
 def _inherited(compared: str) -> dict[str, Any]:
     """The defaults of the command that `compare` is given, in the order that a study file keeps."""
-    parameters = inspect.signature(function_named(compared)).parameters
+    parameters = inspect.signature(_defined(compared)[0]).parameters
     return {n: p.default for n, p in parameters.items() if n not in ("case", "algorithm")}
 
 

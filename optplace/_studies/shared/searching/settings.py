@@ -28,9 +28,8 @@ def configured(
             raise InputError(f"{name} is not a setting of {searches} on this problem. {has}")
         for label in labels:
             if allowed := suited[label].ranges.get(name):
-                suited[label] = replace(
-                    suited[label], **{name: _checked(name, given[key], allowed)}
-                )
+                value = _checked(name, given[key], allowed)
+                suited[label] = replace(suited[label], **{name: value})
     return suited
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -29,19 +28,14 @@ def shared_out(
         with _spread(evaluate, workers, scheduler, most) as spread:
             yield spread
     else:
-        with _spread(_Claiming(evaluate), workers, None, most) as spread:
+        with _spread(partial(_claiming, evaluate), workers, None, most) as spread:
             yield partial(_none_abandoned, spread)
 
 
-@dataclass(frozen=True)
-class _Claiming:
-    """An evaluator whose BLAS cannot hang in a worker, which inherits the limit on memory."""
-
-    evaluate: Evaluator
-
-    def __call__(self, batch: Sequence[Candidate]) -> Iterable[Outcome]:
-        claim_blas_buffers()
-        return self.evaluate(batch)
+def _claiming(evaluate: Evaluator, batch: Sequence[Candidate]) -> Iterable[Outcome]:
+    """Evaluate so that BLAS cannot hang in a worker, which inherits the limit on memory."""
+    claim_blas_buffers()
+    return evaluate(batch)
 
 
 def _none_abandoned(evaluate: Evaluator, batch: Sequence[Candidate]) -> Iterator[Outcome]:

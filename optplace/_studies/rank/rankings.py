@@ -1,4 +1,4 @@
-"""Ranks inputs and signals by how well they reach one mode."""
+"""Ranks inputs and signals at one operating point: by the losses, or for one mode."""
 
 import cmath
 import math
@@ -6,19 +6,43 @@ from collections.abc import Callable
 
 import numpy as np
 
+from optplace._options import Names, choice
 from optplace._studies.rank.result import Ranked, Ranking
 from optplace._studies.shared.inputs.loop_sites import LoopSite
+from optplace._studies.shared.inputs.sites import candidate_sites
 from optplace.cases import Case, InputError
+from optplace.cases.devices import DEVICES
+from optplace.formulations.devices import DEVICE_MODELS
+from optplace.formulations.flow.losses import loss_gradients
+from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.modal import indices
 from optplace.formulations.modal.modes import Mode
 from optplace.formulations.modal.plant import LinearPlant
-from optplace.formulations.network import Floats
+from optplace.formulations.network import Floats, Network
 
 MODAL_INDICES = ("controllability", "observability", "residue", "singular-value")
 _BY_INPUT: dict[str, Callable[[LinearPlant, Mode], Floats]] = {
     "controllability": indices.controllability,
     "singular-value": indices.singular_values,
 }
+
+
+def rank_by_losses(case: Case, kind: str, only_input: str | None, candidates: Names) -> Ranking:
+    """The derivatives, in MW per pu, from one power flow and one adjoint solve."""
+    network, model = Network(case), DEVICE_MODELS[kind]
+    inputs = model.loss_inputs
+    wanted = inputs if only_input is None else [choice("input", only_input, inputs)]
+    sites = candidate_sites(network, DEVICES[kind](site=""), candidates)
+    if not sites:
+        raise InputError(f"{case.name} has no free site for a new {kind.upper()}.")
+    flow = SolvedFlow(network)
+    entries = [
+        Ranked(f"{name}@{site.name}", abs(gradient), derivative=gradient)
+        for name, gradients in zip(inputs, loss_gradients(model, flow, sites), strict=True)
+        if name in wanted
+        for site, gradient in zip(sites, (network.base_mva * gradients).tolist(), strict=True)
+    ]
+    return Ranking(case, entries, [*case.warnings, *flow.warnings])
 
 
 def rank_by_mode(
