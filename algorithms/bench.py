@@ -10,11 +10,28 @@ import numpy as np
 
 from optplace.algorithms.base import Algorithm
 from optplace.algorithms.evaluations import BATCH, Search, checked
-from optplace.algorithms.meter import Meter
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Space
 from optplace.algorithms.search import search
 
 _Answer = tuple[Outcome, float | None]  # with the seconds that it took, if they were measured
+
+
+class Meter:
+    """Counts the time spent inside an evaluator, and none of its caller's between outcomes."""
+
+    def __init__(self, evaluate: Evaluator) -> None:
+        self._evaluate = evaluate
+        self.evaluations = 0
+        self.seconds = 0.0
+
+    def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
+        """The evaluator's outcomes."""
+        start = perf_counter()
+        for outcome in self._evaluate(batch):
+            self.evaluations += 1
+            self.seconds += perf_counter() - start
+            yield outcome
+            start = perf_counter()
 
 
 def run_seed(seed: int, entrant: int, run: int) -> int:

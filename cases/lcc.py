@@ -1,6 +1,6 @@
 """Two-terminal DC lines with line-commutated converters, in kV, kA and ohm."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -49,3 +49,13 @@ class LccLine:
     def terminals(self) -> tuple[LccTerminal, LccTerminal]:
         """The rectifier and the inverter."""
         return self.rectifier, self.inverter
+
+
+def mvar_per_mw(angle: Any, overlap: Any, m: Any) -> Any:
+    """What a bridge absorbs, from its firing or extinction angle and its overlap, in radians.
+
+    It is the usual ratio over 2 sin(overlap), which keeps its digits at a small current.
+    `m` is a namespace with `sin` and `cos`.
+    """
+    both = 2 * angle + overlap
+    return (overlap / m.sin(overlap) - m.cos(both)) / m.sin(both)

@@ -8,8 +8,7 @@ from pathlib import Path
 from optplace.cases import casefile, catalog, matpower
 from optplace.cases.case import Case
 from optplace.cases.dynamics import Model
-from optplace.cases.errors import InputError, unknown
-from optplace.cases.gathered import keep_warnings
+from optplace.cases.errors import InputError, keep_warnings, unknown
 from optplace.cases.paths import either, find_file, most_alike
 from optplace.cases.psse import dyr, raw
 

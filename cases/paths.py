@@ -1,5 +1,8 @@
-"""Finds and opens a file by the name that a user or a case file gives."""
+"""Finds, reads and writes a file by the name that a user or a case file gives."""
 
+import os
+import shutil
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -57,3 +60,27 @@ def unreadable(path: str | Path, error: OSError) -> InputError:
 def either(extensions: tuple[str, ...]) -> str:
     """As in `.m, .raw or .toml`."""
     return " or ".join(filter(None, (", ".join(extensions[:-1]), extensions[-1])))
+
+
+class WriteError(InputError):
+    """A file that could not be written: a full disk, or a folder that is read-only."""
+
+
+def write_atomically(path: str | os.PathLike[str], text: str) -> None:
+    """Write UTF-8 text, making its folder. A failure leaves any earlier file as it was."""
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    draft = target.parent / f".optplace-{os.urandom(8).hex()}.tmp"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(text.encode(errors="replace"))
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise WriteError(f"{path}: cannot be written: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from optplace.algorithms.meter import Meter
+from optplace.algorithms.bench import Meter
 from optplace.algorithms.parallel.executor import Executor
 from optplace.algorithms.parallel.pace import Pace
 from optplace.algorithms.parallel.pool import NoWorkers, Pool

@@ -7,10 +7,10 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from optplace.cases.atomic import write_atomically
 from optplace.cases.case import Case
 from optplace.cases.casefile.layout import FORMAT, SETTINGS, tables
 from optplace.cases.errors import InputError
+from optplace.cases.paths import write_atomically
 
 _CONTROLS = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 

@@ -11,9 +11,14 @@ import casadi
 import numpy as np
 
 from optplace.formulations.dynamics.dae import Builder, Signal, stack
-from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
+from optplace.formulations.dynamics.phasor import (
+    NOTHING,
+    BranchPhasors,
+    Phasor,
+    current_of,
+    power_of,
+)
 from optplace.formulations.dynamics.scalar import entries
-from optplace.formulations.dynamics.span import BranchPhasors
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings

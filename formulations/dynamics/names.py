@@ -1,9 +1,10 @@
 """Names of inputs and signals, such as `vref@2` and `power@7-8`."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from optplace.cases import InputError
+from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES
 from optplace.cases.errors import unknown
 from optplace.cases.sites import Sites
@@ -81,3 +82,22 @@ def _split(what: str, text: str, valid: Collection[str]) -> tuple[str, str]:
     if not at:
         raise InputError(f"The {what} {text!r} needs a site, as in {quantity}@7.")
     return quantity, site
+
+
+def with_idle_devices(case: Case, inputs: Sequence[str]) -> Case:
+    """The case with an idle device for each of these inputs whose device it lacks."""
+    wanted = {(owner_of(n), n.site): None for n in lacking_devices(case, inputs).values()}
+    idle = tuple(DEVICES[kind](site=site) for kind, site in wanted)
+    return replace(case, devices=case.devices + idle) if idle else case
+
+
+def lacking_devices(case: Case, inputs: Sequence[str]) -> dict[str, Name]:
+    """Those of the inputs that belong to a device which the case does not have."""
+    sites = Sites(case)
+    present = {(input_owner(d.kind), sites.of(d).name) for d in case.devices}
+    names = {text: input_name(sites, text) for text in inputs}
+    return {
+        text: name
+        for text, name in names.items()
+        if owner_of(name) != "generator" and (owner_of(name), name.site) not in present
+    }

@@ -1,11 +1,12 @@
-"""Complex arithmetic on CasADi scalars."""
+"""Phasors, and the currents that they drive through a branch."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import casadi
 
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.physics.branch import Power
+from optplace.formulations.physics.branch import Line, Power, admittances
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,3 +62,28 @@ def power_of(voltage: Phasor, current: Phasor) -> Power:
 def current_of(voltage: Phasor, floored_vm: Signal, power: Power) -> Phasor:
     """The current that carries a power, and that fades with a voltage below its floor."""
     return voltage * Phasor(power.p / floored_vm**2, -power.q / floored_vm**2)
+
+
+class BranchPhasors(NamedTuple):
+    """A branch as seen from one end, or columns of them."""
+
+    near: Phasor
+    far: Phasor
+    line: Line
+    closed: Signal = 1.0
+    floored_vm: Signal = None  # of the near end, for a device there
+
+    def rows(self) -> list[tuple[Phasor, Phasor]]:
+        """The self and the mutual admittance of the near end, and of the far end."""
+        return [
+            (Phasor(*row[:2]) * self.closed, Phasor(*row[2:]) * self.closed)
+            for row in admittances(self.line, casadi)
+        ]
+
+    def currents(self) -> tuple[Phasor, Phasor]:
+        """What enters the line at either end."""
+        (near_self, near_mutual), (far_self, far_mutual) = self.rows()
+        return (
+            self.near * near_self + self.far * near_mutual,
+            self.far * far_self + self.near * far_mutual,
+        )

@@ -6,16 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from optplace.cases import Case, InputError
-from optplace.cases.gathered import keep_warnings
+from optplace.cases.errors import keep_warnings
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
 from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.grid import Grid, Node
-from optplace.formulations.dynamics.idle import with_idle_devices
 from optplace.formulations.dynamics.loads import add_load
-from optplace.formulations.dynamics.names import SIGNALS, Name, input_name, owner_of, signal_name
+from optplace.formulations.dynamics.names import (
+    SIGNALS,
+    Name,
+    input_name,
+    owner_of,
+    signal_name,
+    with_idle_devices,
+)
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.dynamics.units import add_units

@@ -9,7 +9,7 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
-from optplace.cases.commutation import mvar_per_mw
+from optplace.cases.lcc import mvar_per_mw
 from optplace.formulations.physics.branch import Admittance, Line, Voltage, end_flow, line_flows
 
 Array = NDArray[np.float64]

@@ -7,8 +7,7 @@ import numpy as np
 
 from optplace.cases import Case
 from optplace.cases.devices import DEVICES
-from optplace.formulations.dynamics.idle import lacking_devices
-from optplace.formulations.dynamics.names import owner_of
+from optplace.formulations.dynamics.names import lacking_devices, owner_of
 from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear import Linearisation

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from optplace.cases.links import cable_resistance, link_converter, loss_coefficients
 from optplace.cases.sites import Site
 from optplace.formulations.network import Floats
-from optplace.formulations.opf.converter import Station
+from optplace.formulations.opf.dc_grid import Station
 from optplace.formulations.opf.devices import ControlBenefit, OpfDevice
 from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.price import largest_size_mvar

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from optplace.cases.commutation import mvar_per_mw
-from optplace.cases.lcc import LccLine, LccTerminal
+from optplace.cases.lcc import LccLine, LccTerminal, mvar_per_mw
 from optplace.formulations.physics.branch import Power, Quantity
 
 _NO_LOAD = 3 * math.sqrt(2) / math.pi  # a bridge's DC voltage per AC voltage

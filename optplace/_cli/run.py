@@ -32,7 +32,7 @@ def run(words: list[str], out: TextIO, on_warning: Callable[[str], object] | Non
 
             send(f"optplace {version('optplace')}\n", out)
         else:
-            from optplace.cases.gathered import gathering, listening
+            from optplace.cases.errors import gathering, listening
 
             with gathering(), listening(on_warning or str):
                 return _study(words, out)

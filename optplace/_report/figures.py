@@ -8,8 +8,8 @@ from typing import cast
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from optplace._report.chart import Chart
 from optplace._report.plain import plain
+from optplace._report.report import Chart
 from optplace._report.style import StyledFigure, house_style
 
 _TITLE_INCHES = 0.4

@@ -16,9 +16,9 @@ from optplace._report.study_file import INPUT, JOURNAL, STUDY, study_files
 from optplace._report.study_record import Study
 from optplace._report.table import as_csv
 from optplace.cases import Case
-from optplace.cases.atomic import write_atomically
 from optplace.cases.casefile import dumps
 from optplace.cases.errors import InputError
+from optplace.cases.paths import write_atomically
 
 # Says whose results these are. study.toml cannot, because users edit it.
 _HOLDER = ".optplace-study"

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
 
-from optplace.cases.atomic import write_atomically
 from optplace.cases.errors import InputError
+from optplace.cases.paths import write_atomically
 
 # A digest and a name for each file written here. Only a file that still matches is replaced.
 _LEDGER = ".optplace-files"

@@ -1,10 +1,24 @@
 """What the terminal, the page and the folder are given."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
-from optplace._report.chart import Chart
 from optplace._report.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` names its SVG file. `draw` fills an empty figure, which has the house style."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[["Figure"], None]
+    size_inches: tuple[float, float] = (7.0, 4.0)
 
 
 class Report(NamedTuple):

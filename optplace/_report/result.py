@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from optplace._report.chart import Chart
-    from optplace._report.report import Report
+    from optplace._report.report import Chart, Report
     from optplace._report.study_record import Study
     from optplace._report.table import Table
     from optplace.cases import Case

@@ -1,7 +1,6 @@
 from itertools import product
 
-from optplace.algorithms.bench import Bench, run_seed
-from optplace.algorithms.meter import Meter
+from optplace.algorithms.bench import Bench, Meter, run_seed
 from optplace.algorithms.problem import Outcome, Space
 from optplace.algorithms.random_search import RandomSearch
 

@@ -7,7 +7,7 @@ import pytest
 
 import optplace
 from optplace.cases.dynamics import Controller
-from optplace.formulations.dynamics.idle import with_idle_devices
+from optplace.formulations.dynamics.names import with_idle_devices
 from optplace.formulations.modal.margins import Margins, margins_of, tightest
 from optplace.formulations.modal.plant import LinearPlant
 

@@ -12,9 +12,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import optplace
-from optplace._report.chart import Chart
 from optplace._report.figures import as_svg, inline, stacked
 from optplace._report.page import report_files
+from optplace._report.report import Chart
 from optplace._report.table import as_csv
 from optplace._studies.shared.point.diagram import Diagram, Edge, Node
 from optplace._studies.shared.watch import Interrupted

@@ -6,8 +6,13 @@ import casadi
 
 from optplace.formulations.devices.base import SeriesDevice, ShuntDevice
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.phasor import NOTHING, Phasor, current_of, power_of
-from optplace.formulations.dynamics.span import BranchPhasors
+from optplace.formulations.dynamics.phasor import (
+    NOTHING,
+    BranchPhasors,
+    Phasor,
+    current_of,
+    power_of,
+)
 from optplace.formulations.physics.branch import Power, Voltage
 from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
 

@@ -5,8 +5,7 @@ from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.injections import Injection
 from optplace.formulations.dynamics.grid import Grid
-from optplace.formulations.dynamics.phasor import NOTHING
-from optplace.formulations.dynamics.span import BranchPhasors
+from optplace.formulations.dynamics.phasor import NOTHING, BranchPhasors
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line
 

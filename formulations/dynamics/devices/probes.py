@@ -21,8 +21,7 @@ from optplace.formulations.dynamics.devices.injections import (
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.names import Name, owner_of
-from optplace.formulations.dynamics.phasor import Phasor, current_of
-from optplace.formulations.dynamics.span import BranchPhasors
+from optplace.formulations.dynamics.phasor import BranchPhasors, Phasor, current_of
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings

@@ -11,8 +11,7 @@ from optplace.formulations.dynamics.devices.injections import (
     source_injection,
 )
 from optplace.formulations.dynamics.devices.placed import Placed
-from optplace.formulations.dynamics.phasor import Phasor, power_of
-from optplace.formulations.dynamics.span import BranchPhasors
+from optplace.formulations.dynamics.phasor import BranchPhasors, Phasor, power_of
 from optplace.formulations.physics.upfc import UpfcSettings
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from optplace.cases import Case, InputError
 from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
-from optplace.formulations.dynamics.idle import with_idle_devices
+from optplace.formulations.dynamics.names import with_idle_devices
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage

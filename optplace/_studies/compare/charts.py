@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.style import legend_above
 from optplace._report.wording import Measure
 from optplace._studies.compare.runs import Entrant

@@ -9,15 +9,12 @@ from optplace._studies.compare.run_scores import Finished, RunScores
 from optplace._studies.compare.runs import Entrant
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.shared.running.journal import journalled
-from optplace._studies.shared.searching.search import Problem, SearchOptions
-from optplace._studies.shared.searching.settings import configured
+from optplace._studies.shared.searching.search import Problem, SearchOptions, configured
 from optplace._studies.shared.searching.workers import shared_out
 from optplace._studies.shared.watch import Interrupted, report_progress
 from optplace.algorithms.base import Algorithm
-from optplace.algorithms.bench import Bench, run_seed
-from optplace.algorithms.meter import Meter
-from optplace.cases.errors import InputError
-from optplace.cases.gathered import keep_warnings
+from optplace.algorithms.bench import Bench, Meter, run_seed
+from optplace.cases.errors import InputError, keep_warnings
 from optplace.formulations.errors import NoSolution
 
 

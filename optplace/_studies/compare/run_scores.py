@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from optplace._studies.compare.runs import Run
 from optplace._studies.compare.success import SuccessCriterion
-from optplace.algorithms.bench import Bill
+from optplace.algorithms.bench import Bill, Meter
 from optplace.algorithms.evaluations import Search
-from optplace.algorithms.meter import Meter
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import places
 

@@ -5,7 +5,7 @@ from optplace._options.checks import Names, OptionalPath, Scales
 from optplace._options.commands import FlowOptions
 from optplace._studies.flow.result import Flow, FlowResult
 from optplace._studies.shared.inputs.scenarios import in_each, scenarios_of
-from optplace._studies.shared.point.reversal import reversal_warnings
+from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
 from optplace.cases.loading import CaseLike

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.style import BLACK, BLUE, VERMILION
 from optplace.formulations.infeed import curves
 from optplace.formulations.infeed.limits import modes_of

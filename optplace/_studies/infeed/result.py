@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._studies.modes.rows import largest_swings
 from optplace.formulations.modal.modes import Mode, frequency_hz
 

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
 from optplace._studies.modes.rows import describe, is_stable, mode_keys, mode_table, stability
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
-from optplace.formulations.dynamics.idle import with_idle_devices
-from optplace.formulations.dynamics.names import input_owners
+from optplace.formulations.dynamics.names import input_owners, with_idle_devices
 from optplace.formulations.modal.linear import StateSpace
 from optplace.formulations.modal.modes import Mode
 from optplace.formulations.modal.plant import LinearPlant

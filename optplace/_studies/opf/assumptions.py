@@ -1,6 +1,12 @@
-"""What an OPF's answer takes for granted, in words."""
+"""What an OPF's answer takes for granted: its dispatch, its outages and the limits that moved."""
 
+from typing import Any, NamedTuple
+
+from optplace._report.wording import counted, listed
 from optplace._studies.opf.dispatch import Dispatch
+from optplace._studies.shared.scenarios import scenario_head
+from optplace.cases.scenarios import Scenario
+from optplace.formulations.opf.held import BrokenLimit
 
 
 def assumption_sentences(dispatch: Dispatch) -> list[str]:
@@ -38,3 +44,75 @@ def _of_outages(dispatch: Dispatch) -> list[str]:
             f"grid{payback}."
         )
     return sentences
+
+
+class _Moved(NamedTuple):
+    scenario: Scenario
+    limit: BrokenLimit
+    name: str
+    cured: bool
+    cured_without_devices: bool
+
+
+def moved_limit_warnings(
+    scenarios: list[Scenario], limits: list[tuple[BrokenLimit, ...]]
+) -> list[str]:
+    """A warning that names each scenario's broken `limits`, if there are any."""
+    texts = [
+        f"{_name(each, scenario, len(scenarios))} "
+        f"({each.value:z.5g} {each.unit} against {each.limit:z.5g})"
+        for scenario, broken in zip(scenarios, limits, strict=True)
+        for each in broken
+    ]
+    warning = (
+        f"The power flow already breaks {counted(len(texts), 'limit')}, moved out to the "
+        f"flow's value so that nothing gets worse: {listed(texts, short=True)}."
+    )
+    return [warning] if texts else []
+
+
+def moved_limit_keys(dispatch: Dispatch) -> dict[str, Any]:
+    """The key `broken_limits`, unless the dispatch is free."""
+    rows = [
+        {key: getattr(each.limit, key) for key in ("name", "limit", "value", "unit")}
+        | scenario_head(each.scenario)
+        | {"cured": each.cured, "cured_without_devices": each.cured_without_devices}
+        for each in _moved(dispatch)
+    ]
+    return {} if dispatch.mode == "free" else {"broken_limits": rows}
+
+
+def moved_limit_sentences(dispatch: Dispatch) -> list[str]:
+    """Which of the limits the new devices cure, which need none, and which stay broken."""
+    if not (moved := _moved(dispatch)):
+        return []
+    groups = {
+        "cured by the placement": [m.name for m in moved if m.cured > m.cured_without_devices],
+        "cured without new devices": [m.name for m in moved if m.cured and m.cured_without_devices],
+        "still broken": [m.name for m in moved if not m.cured],
+    }
+    clauses = [f"{how}: {listed(names, short=True)}" for how, names in groups.items() if names]
+    if dispatch.solution.sites and not groups["cured by the placement"]:
+        clauses.insert(0, "the placement cures none")
+    return [f"Of {counted(len(moved), 'limit')} that the power flow breaks, {'; '.join(clauses)}."]
+
+
+def _moved(dispatch: Dispatch) -> list[_Moved]:
+    scenarios = dispatch.points.scenarios
+    each = zip(scenarios, dispatch.points.answers, dispatch.before.optima, strict=True)
+    return [
+        _Moved(
+            scenario,
+            limit,
+            _name(limit, scenario, len(scenarios)),
+            bool(limit.is_kept(solved.optimum.point)),
+            bool(before and limit.is_kept(before.point)),
+        )
+        for scenario, solved, before in each
+        if solved
+        for limit in solved.network.broken_limits
+    ]
+
+
+def _name(limit: BrokenLimit, scenario: Scenario, scenarios: int) -> str:
+    return limit.name + f" in {scenario.name}" * (scenarios > 1)

@@ -1,6 +1,6 @@
 """The charts of `opf`."""
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._studies.opf.dispatch import Dispatch
 from optplace._studies.shared.point.charts import point_charts, scenario_charts
 from optplace._studies.shared.point.keys import point_keys

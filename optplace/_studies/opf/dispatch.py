@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure
 from optplace._studies.opf.solution import PlacementSolution
+from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.point.devices import device_keys
 from optplace._studies.shared.point.keys import point_keys, point_tables
-from optplace._studies.shared.point.reversal import reversal_warnings
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.cases.devices import Device

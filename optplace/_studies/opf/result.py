@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Table
-from optplace._studies.opf.assumptions import assumption_sentences
+from optplace._studies.opf.assumptions import (
+    assumption_sentences,
+    moved_limit_keys,
+    moved_limit_sentences,
+)
 from optplace._studies.opf.dispatch import Dispatch, Solved
-from optplace._studies.opf.moved_limits import moved_limit_keys, moved_limit_sentences
 from optplace._studies.shared.point.keys import point_summary
 from optplace.cases import Case
 from optplace.cases.devices import Device

@@ -5,7 +5,7 @@ from functools import cached_property
 from statistics import fmean
 
 from optplace._report.wording import listed
-from optplace._studies.opf.moved_limits import moved_limit_warnings
+from optplace._studies.opf.assumptions import moved_limit_warnings
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario

@@ -1,13 +1,7 @@
 """What is the best dispatch, with these devices?"""
 # mypy: disable-error-code="empty-body"
 
-from optplace._options.checks import (
-    Interval,
-    Names,
-    Numbers,
-    OptionalPath,
-    Scales,
-)
+from optplace._options.checks import Interval, Names, Numbers, OptionalPath, Scales
 from optplace._options.commands import OpfOptions
 from optplace._options.groups import Investment, Ratings
 from optplace._studies.opf.evaluator import PlacementEvaluator
@@ -17,7 +11,7 @@ from optplace._studies.shared.inputs.ratings import new_device
 from optplace._studies.shared.inputs.sites import named_sites, require_apart
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
-from optplace.cases.gathered import keep_warnings
+from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network

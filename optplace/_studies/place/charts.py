@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from optplace._report.chart import Chart
 from optplace._report.plain import label
+from optplace._report.report import Chart
 from optplace._report.style import BLUE, GREY, ORANGE, PALE_GREY, legend_above
 from optplace._studies.opf.charts import charts as dispatch_charts
 from optplace._studies.opf.dispatch import Dispatch

@@ -3,12 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
-from optplace._studies.opf.assumptions import assumption_sentences
+from optplace._studies.opf.assumptions import (
+    assumption_sentences,
+    moved_limit_keys,
+    moved_limit_sentences,
+)
 from optplace._studies.opf.dispatch import Dispatch
-from optplace._studies.opf.moved_limits import moved_limit_keys, moved_limit_sentences
 from optplace._studies.shared.point.devices import DEVICE_NAMES, device_table, placement_text
 from optplace._studies.shared.scenarios import scenario_table
 from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult

@@ -1,14 +1,7 @@
 """Where should devices go?"""
 # mypy: disable-error-code="empty-body"
 
-from optplace._options.checks import (
-    Interval,
-    Names,
-    Numbers,
-    OptionalPath,
-    Scales,
-    Settings,
-)
+from optplace._options.checks import Interval, Names, Numbers, OptionalPath, Scales, Settings
 from optplace._options.commands import LoopChoice, Placement, PlaceOptions
 from optplace._options.groups import (
     DAMPING,
@@ -27,7 +20,7 @@ from optplace._studies.shared.searching.search import Problem, SearchOptions, so
 from optplace._studies.tune.result import TuneResult
 from optplace.algorithms.search import ALGORITHMS
 from optplace.cases import Case, InputError
-from optplace.cases.gathered import keep_warnings
+from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import CaseLike
 
 

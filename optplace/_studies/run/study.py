@@ -12,7 +12,7 @@ from optplace._studies.run.reader import read_study
 from optplace._studies.shared.running.study import Call, documented, explained
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
-from optplace.cases.gathered import keep_warnings
+from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import load, with_dynamics
 
 # Any other solver is a program's path, and a study file may have come from anyone.

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace.formulations.network import Floats
 
 _LABELS = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted, listed

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._studies.modes.charts import spectrum
 from optplace._studies.shared.searching.convergence import convergence
 from optplace._studies.simulate.charts import draw_traces

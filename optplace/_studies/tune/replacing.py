@@ -6,8 +6,7 @@ from dataclasses import replace
 from optplace.cases import Case, Controller
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import role_of
-from optplace.formulations.dynamics.idle import with_idle_devices
-from optplace.formulations.dynamics.names import input_name
+from optplace.formulations.dynamics.names import input_name, with_idle_devices
 
 
 def without_rivals(case: Case, inputs: Sequence[str]) -> Case:

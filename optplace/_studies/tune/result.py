@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
 from optplace._studies.shared.point.devices import placement_text

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from optplace._report.chart import Chart
 from optplace._report.plain import label
+from optplace._report.report import Chart
 from optplace._report.style import BLUE, GREY, PALE_GREY, VERMILION, legend_above
 from optplace._report.wording import Measure
 from optplace._studies.shared.point.keys import apparent_mva

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from optplace._report.chart import Chart
 from optplace._report.plain import label
+from optplace._report.report import Chart
 from optplace._report.style import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
 from optplace._studies.shared.point.diagram import Diagram, Edge, Node, diagram_of
 from optplace._studies.shared.point.layout import lay_out

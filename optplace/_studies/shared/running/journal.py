@@ -18,12 +18,14 @@ from math import isclose
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from optplace._options import names, numbers, word
 from optplace._report.study_file import JOURNAL
+from optplace._report.study_record import Study
 from optplace._studies.shared.running.journal_line import Entry, decode, encode, key_of
-from optplace._studies.shared.running.revision import REVISION
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome
-from optplace.cases.atomic import WriteError, write_atomically
-from optplace.cases.gathered import keep_warnings
+from optplace.cases import Case, InputError
+from optplace.cases.errors import keep_warnings
+from optplace.cases.paths import WriteError, write_atomically
 
 _FORMAT = 1
 _SYNC_EVERY_S = 5.0  # the most that a power cut loses; a killed process loses nothing
@@ -31,6 +33,13 @@ _ANEW = (
     "The journal in this folder was written by another version of optplace, whose values may "
     "differ for this study. It was not used: the search was solved anew."
 )
+# Raise it with any change to the outcome of an evaluation: older journals are then solved anew.
+# Release 0.1.0 wrote no number, and counts as 1.
+REVISION = 2
+
+# No correction touched these machines, which have no limits, nor the models of these cases.
+_SAME_MODELS = {"classical", "one-axis", "two-axis"}
+_SAME_CASES = ("two-bus", "smib", "wscc9")
 
 
 class Journal:
@@ -191,3 +200,35 @@ def journalled(evaluate: Evaluator, local: Evaluator) -> Evaluator:
     """
     journal = _journal.get()
     return partial(journal.outcomes, evaluate, local) if journal else evaluate
+
+
+def first_revision_holds(study: Study) -> bool:
+    """Whether none of the corrections since revision 1 can reach this study. In doubt, no."""
+    options, case = study.options, study.case
+    if case is None or options.get("fixed_dispatch") or _has_weights(options.get("scale")):
+        return False
+    if _flow_differs(case):
+        return False
+    by_damping = word(options.get("objective")) == "damping" or word(options.get("device")) == "pss"
+    if by_damping or study.command.endswith("tune"):
+        return study.builtin in _SAME_CASES or {m.name for m in case.models} <= _SAME_MODELS
+    # Guided search recorded the estimates that steer it. `auto` is guided but for a b2b.
+    searches = {word(name) for name in names(options.get("algorithms", options.get("algorithm")))}
+    return "guided" not in searches and (
+        "auto" not in searches or word(options.get("device")) == "b2b"
+    )
+
+
+def _has_weights(scale: object) -> bool:
+    try:
+        factors = numbers("scale", scale)
+    except InputError:
+        return True
+    return isinstance(scale, dict) or len(set(factors)) < len(factors)
+
+
+def _flow_differs(case: Case) -> bool:
+    """Whether a phase shift changes the start, or a generator no longer holds its voltage."""
+    return any(branch.shift_deg for branch in case.branches) or any(
+        unit.qmin_mvar >= unit.qmax_mvar for unit in case.generators
+    )

@@ -28,14 +28,12 @@ from optplace._report.folder import opened
 from optplace._report.result import Result
 from optplace._report.study_record import Study, plain
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
-from optplace._studies.shared.running.journal import Journal, keeping
-from optplace._studies.shared.running.revision import first_revision_holds
+from optplace._studies.shared.running.journal import Journal, first_revision_holds, keeping
 from optplace._studies.shared.running.shown_options import shown_options
 from optplace._studies.shared.watch import Interrupted
-from optplace.cases.atomic import WriteError
 from optplace.cases.catalog import BUILTIN_NAMES
-from optplace.cases.errors import InputError, unknown
-from optplace.cases.gathered import gathering, keep_warnings
+from optplace.cases.errors import InputError, gathering, keep_warnings, unknown
+from optplace.cases.paths import WriteError
 from optplace.formulations.errors import NoSolution
 
 _P = ParamSpec("_P")

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from optplace._report.chart import Chart
+from optplace._report.report import Chart
 from optplace._report.style import GREY, legend_above
 from optplace._report.wording import Measure
 

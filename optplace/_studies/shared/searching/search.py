@@ -4,18 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
-from optplace._options import choice, groups
+from optplace._options import choice, groups, number
 from optplace._studies.shared.running.journal import journalled
 from optplace._studies.shared.searching.result import SearchResult
-from optplace._studies.shared.searching.settings import configured
 from optplace._studies.shared.searching.workers import shared_out
 from optplace._studies.shared.watch import Interrupted, report_progress
-from optplace.algorithms.base import Algorithm
+from optplace.algorithms.base import Algorithm, Range
 from optplace.algorithms.evaluations import Search
 from optplace.algorithms.guided.search import Guided
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
-from optplace.cases.gathered import keep_warnings
+from optplace.cases.errors import InputError, keep_warnings, unknown
 
 _R_co = TypeVar("_R_co", bound=SearchResult, covariant=True)
 
@@ -105,3 +104,42 @@ def solve(problem: Problem[_R_co], options: SearchOptions) -> _R_co:
     if found.stop != "interrupted":
         return problem.result(options, found)
     raise Interrupted(problem.result(options, found)) if found.ranking else KeyboardInterrupt
+
+
+def configured(
+    algorithms: Mapping[str, Algorithm], space: Space, given: Mapping[str, Any]
+) -> dict[str, Algorithm]:
+    """Each search, by its label, with the given settings. One that no search takes is refused."""
+    suited = {label: each.suited_to(space) for label, each in algorithms.items()}
+    for key in sorted(given, key=lambda key: "." in key):  # a search's own overrides the shared
+        owner, _, name = key.rpartition(".")
+        labels = [choice("algorithm of a setting", owner, suited)] if owner else list(suited)
+        valid = dict.fromkeys(each for label in labels for each in suited[label].ranges)
+        if name not in valid:
+            if valid and not _is_a_setting(name):
+                raise unknown("setting", name, valid)
+            searches = " or ".join(labels)
+            has = f"The settings are {', '.join(valid)}." if valid else "Choose ga or pso."
+            raise InputError(f"{name} is not a setting of {searches} on this problem. {has}")
+        for label in labels:
+            if allowed := suited[label].ranges.get(name):
+                value = _checked(name, given[key], allowed)
+                suited[label] = replace(suited[label], **{name: value})
+    return suited
+
+
+def _is_a_setting(name: str) -> bool:
+    """Of any search, with genes or without."""
+    spaces = [Space((0,), 1, genes) for genes in (0, 1)]
+    return any(name in each.suited_to(on).ranges for each in ALGORITHMS.values() for on in spaces)
+
+
+def _checked(name: str, given: Any, allowed: Range) -> float | str:
+    least, most, whole, choices = allowed
+    if choices:
+        return choice(name, given, choices)
+    value = number(name, given, least)
+    if value > most or (whole and value % 1):
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{name}: expected {kind} from {least:g} to {most:g}; got {given!r}.")
+    return int(value) if whole else value
