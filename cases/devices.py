@@ -98,6 +98,14 @@ class VdcRegulator:
 
 
 @record
+class VoltageRegulator:
+    """A shunt device's PI regulator of its bus's voltage, scaled as `Regulators` are."""
+
+    kp: NonNegative = 0.1
+    ki: NonNegative = 10.0
+
+
+@record
 class TwoConverters:
     """A UPFC as two sources behind reactances, which share a DC capacitor. All in per unit."""
 
@@ -164,18 +172,21 @@ class Tcsc(Compensator):
 
 @record
 class Svc(Compensator):
-    """A static var compensator: a susceptance at a bus."""
+    """A static var compensator: a susceptance at a bus, or whichever holds its `voltage`."""
 
     kind, noun, place = "svc", "SVC", "bus"
     columns = (("susceptance_pu", "Susceptance (pu)", "z.4f"),)
     ratings = {"susceptance": ("susceptance_min_pu", "susceptance_max_pu")}
     unit_price = (0.0003, -0.3051, 127.38)
+    overrides = (("voltage", "susceptance_pu"),)
 
     susceptance_pu: float = 0.0
     susceptance_min_pu: float = -0.5
     susceptance_max_pu: float = 0.5
     size_mvar: Positive | None = None
     lag_s: NonNegative = 0.02
+    voltage: Positive | None = None
+    regulator: VoltageRegulator | None = None  # in time; with `voltage`, the default one
 
 
 @record

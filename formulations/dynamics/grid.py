@@ -102,6 +102,7 @@ class Grid:
         self.generator_draw: dict[str, Phasor] = {}  # the current that each takes from its bus
         # By site, the ideal UPFC's settings that give a UPFC's present flows.
         self.upfc_settings: dict[str, UpfcSettings] = {}
+        self.shunt_settings: dict[str, Signal] = {}  # likewise, a shunt device's
         self._closed_currents = self._branch_currents()
 
     def node(self, number: int) -> Node:

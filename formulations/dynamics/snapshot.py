@@ -4,11 +4,13 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from optplace.cases import Case, Generator
 from optplace.cases.devices import Device, Upfc
 from optplace.cases.grid import LOAD_FIELDS
 from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.devices.compensators import regulator_of
 from optplace.formulations.dynamics.growth import Growth
 from optplace.formulations.dynamics.phasor import NOTHING, Phasor
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -54,7 +56,9 @@ def snapshot(growth: Growth, read: Read) -> tuple[Case, list[str]]:
     )
 
     devices = tuple(
-        _upfc(growth, read, given) if isinstance(given, Upfc) else solved
+        _upfc(growth, read, given)
+        if isinstance(given, Upfc)
+        else _regulated(growth, read, given) or solved
         for given, solved in zip(network.devices, case.devices, strict=True)
     )
     case = replace(case, buses=tuple(buses), generators=tuple(units), devices=devices)
@@ -71,6 +75,16 @@ def _generator(unit: Generator, output: complex, vm: float) -> Generator:
         qmin_mvar=min(unit.qmin_mvar, output.imag - _SPARE_MVAR),
         qmax_mvar=max(unit.qmax_mvar, output.imag + _SPARE_MVAR),
     )
+
+
+def _regulated(growth: Growth, read: Read, given: Any) -> Device | None:
+    """A shunt device that regulates, with its present setting."""
+    if not (regulator := regulator_of(given)):
+        return None
+    site = growth.system.network.sites.of(given).name
+    (setting,) = read([growth.system.grid.shunt_settings[site]])
+    found: Device = replace(given.with_setting(setting), regulator=regulator)
+    return found
 
 
 def _upfc(growth: Growth, read: Read, given: Upfc) -> Device:

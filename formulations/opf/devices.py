@@ -114,11 +114,11 @@ class OpfDevice(MovableDevice, ABC):
 
 
 class _OneSetting(OpfDevice):
-    _setting: Any
+    control: Any  # the variable of its setting
 
     def solved(self, site: Site) -> DeviceState:
         """The device with the setting that the variable holds."""
-        record = self.record.with_setting(pyo.value(self._setting))
+        record = self.record.with_setting(pyo.value(self.control))
         return DeviceState(replace(record, site=site.name, size_mvar=self.size_mvar))
 
 
@@ -126,8 +126,8 @@ class Shunt(_OneSetting):
     """Any `ShuntDevice`."""
 
     def _declare(self) -> None:
-        self._setting = self.setting(*self.record.range)
-        drawn = self.kind.draw(self.near.voltage.magnitude, self._setting)
+        self.control = self.setting(*self.record.range)
+        drawn = self.kind.draw(self.near.voltage.magnitude, self.control)
         self.near.draw(drawn)
         self._fit(drawn.apparent_squared)
 
@@ -143,10 +143,10 @@ class Series(_OneSetting):
     """Any `SeriesDevice`."""
 
     def _declare(self) -> None:
-        self._setting = self.setting(*self.record.range)
+        self.control = self.setting(*self.record.range)
         at = self.line, self.near.voltage, self.far.voltage
-        self.connect(self.kind.flows(*at, [self._setting], pyo))
-        self._fit(self.kind.size_squared(*at, self._setting, pyo))
+        self.connect(self.kind.flows(*at, [self.control], pyo))
+        self._fit(self.kind.size_squared(*at, self.control, pyo))
 
     def _benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
@@ -162,7 +162,7 @@ class Series(_OneSetting):
         now = np.zeros(len(sites.near))
         for device in alike:
             if device.site:
-                now[sites.position[device.site]] = pyo.value(device._setting)
+                now[sites.position[device.site]] = pyo.value(device.control)
         (slope,) = partials(lagrangian, [kind.straightened(now)])
         ends = sorted(map(kind.straightened, self.record.range))
         best = np.where(slope < 0, ends[1], ends[0])

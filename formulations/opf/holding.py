@@ -6,6 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from optplace.formulations.network import Floats, column
+from optplace.formulations.opf.devices import Shunt
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.held import HeldNetwork
 
@@ -64,6 +65,21 @@ def hold_converters(model: GridModel, fixed_voltages: bool) -> None:
             _hold(model.vm[bus], flow.vm[bus])
         else:
             _hold(model.converter_q[index], flow.converter_supply.q[index])
+
+
+def hold_regulating_shunts(model: GridModel) -> None:
+    """A shunt device with the order of a voltage keeps it as a plant does, or else its setting."""
+    network = model.network
+    if not isinstance(network, HeldNetwork):
+        return
+    for device, state in zip(model.fixed, network.flow.devices, strict=True):
+        if isinstance(device, Shunt) and (voltage := getattr(device.record, "voltage", None)):
+            solved: Any = state.record
+            vm = model.vm[bus := network.index[network.sites.of(state.record).bus]]
+            if abs(network.flow.vm[bus] - voltage) < _ON_TARGET and vm.lb != vm.ub:
+                _hold(vm, voltage)
+            else:
+                _hold(device.control, solved.setting)
 
 
 def _hold(variable: Any, value: float) -> None:

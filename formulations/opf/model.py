@@ -23,7 +23,12 @@ from optplace.formulations.opf.grid import (
     limit_angles,
 )
 from optplace.formulations.opf.held import Dispatch
-from optplace.formulations.opf.holding import hold_converters, hold_power, hold_voltages
+from optplace.formulations.opf.holding import (
+    hold_converters,
+    hold_power,
+    hold_regulating_shunts,
+    hold_voltages,
+)
 from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import Price
@@ -75,6 +80,8 @@ def build(
         couple_outputs(model)
     add_demand(model)
     add_devices(model, candidates)
+    if settings.dispatch == "fixed-dispatch":
+        hold_regulating_shunts(model)
     add_branches(model)
     limit_angles(model)
     add_dc_grids(model)

@@ -49,6 +49,6 @@ class Placed:
             currents[key] = currents.get(key, NOTHING) + current
             powers[key] = powers.get(key, 0.0) + power
 
-    def setting(self, role: str, name: str, start: float, lag_s: float, limits: Limits) -> Signal:
-        """A setting that follows its starting value plus the input of its name."""
-        return self.blocks(role).lag(name, start + self.input(name), lag_s, limits)
+    def setting(self, role: str, name: str, order: Signal, lag_s: float, limits: Limits) -> Signal:
+        """A setting that follows an order plus the input of its name."""
+        return self.blocks(role).lag(name, order + self.input(name), lag_s, limits)

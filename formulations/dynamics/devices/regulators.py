@@ -1,17 +1,17 @@
-"""What a UPFC's regulators measure, scaled so that the same gains serve at any site."""
+"""What devices' regulators measure, scaled so that the same gains serve at any site."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import spsolve
 
-from optplace.cases.devices import Upfc
+from optplace.cases.devices import Upfc, VoltageRegulator
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.injections import behind_source
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.phasor import Phasor, power_of
-from optplace.formulations.network import Floats
+from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import admittances
 from optplace.formulations.physics.upfc import UpfcSettings
 
@@ -55,12 +55,40 @@ def regulating_loops(at: Placed, record: Upfc, settings: UpfcSettings) -> dict[i
     return {index: loops[index] for index in range(3) if held[index]}
 
 
+def voltage_loop(at: Placed, gains: VoltageRegulator, reference: float) -> Loop:
+    """That of a shunt device."""
+    network = at.grid.network
+    injected = np.zeros(len(network.buses), complex)
+    injected[bus := network.index[at.site.bus]] = 1.0
+    return Loop((reference - at.node.vm) / abs(_rise(network, injected)[bus]), gains.kp, gains.ki)
+
+
 def _impedances(at: Placed) -> tuple[complex, complex]:
     """What the series source drives its current through, and what the shunt converter does."""
     network = at.grid.network
-    size, ends = len(network.buses), np.array([network.from_bus, network.to_bus])
+    (ends, own, mutual), injected = (
+        _branch_rows(network),
+        np.zeros((len(network.buses), 2), complex),
+    )
+    near, far = ends[at.end, at.branch], ends[1 - at.end, at.branch]
+    y_self, y_mutual = own[at.end, at.branch], mutual[at.end, at.branch]
+    injected[[near, far], 0] = -y_self, -mutual[1 - at.end, at.branch]
+    injected[near, 1] = 1.0
+    rise = _rise(network, injected)
+    current = y_self * (1 + rise[near, 0]) + y_mutual * rise[far, 0]
+    return complex(1 / current), complex(rise[near, 1])
+
+
+def _branch_rows(network: Network) -> tuple[Any, Any, Any]:
+    """By [end, branch]: the bus, and the self and the mutual admittance."""
     rows: Floats = np.array(admittances(network.lines, np))
-    own, mutual = rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3]
+    ends = np.array([network.from_bus, network.to_bus])
+    return ends, rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3]
+
+
+def _rise(network: Network, injected: Any) -> Any:
+    """The voltages that currents raise, with loads and generators as impedances."""
+    size, (ends, own, mutual) = len(network.buses), _branch_rows(network)
     grounded = network.shunt_g + network.load.p + 1j * (network.shunt_b - network.load.q)
     ratings = [
         max(unit.base_mva or network.base_mva, abs(unit.p_mw)) for unit in network.generators
@@ -70,11 +98,4 @@ def _impedances(at: Placed) -> tuple[complex, complex]:
     )
     np.add.at(grounded, ends, own)
     between = coo_array((mutual.ravel(), (ends.ravel(), ends[::-1].ravel())), (size, size))
-    near, far = ends[at.end, at.branch], ends[1 - at.end, at.branch]
-    y_self, y_mutual = own[at.end, at.branch], mutual[at.end, at.branch]
-    injected = np.zeros((size, 2), complex)
-    injected[[near, far], 0] = -y_self, -mutual[1 - at.end, at.branch]
-    injected[near, 1] = 1.0
-    rise = spsolve((between + diags_array(grounded)).tocsc(), injected)
-    current = y_self * (1 + rise[near, 0]) + y_mutual * rise[far, 0]
-    return complex(1 / current), complex(rise[near, 1])
+    return spsolve((between + diags_array(grounded)).tocsc(), injected)
