@@ -190,6 +190,23 @@ class Svc(Compensator):
 
 
 @record
+class Statcom(Compensator):
+    """A reactive current at a bus, or whichever holds its `voltage`."""
+
+    kind, noun, place = "statcom", "STATCOM", "bus"
+    columns = (("shunt_pu", "Shunt (pu)", "z.4f"),)
+    ratings = {"current": ("shunt_max_pu",)}
+    overrides = (("voltage", "shunt_pu"),)
+
+    shunt_pu: float = 0.0
+    shunt_max_pu: NonNegative = 0.5
+    size_mvar: Positive | None = None
+    lag_s: NonNegative = 0.02
+    voltage: Positive | None = None
+    regulator: VoltageRegulator | None = None
+
+
+@record
 class Link(Device):
     """Two like converters. The one at the site's bus is the `from` end."""
 
@@ -248,4 +265,4 @@ class Hvdc(Link):
 
 
 # A case lists its devices in this order, links last.
-DEVICES: dict[str, type[Device]] = {cls.kind: cls for cls in (Upfc, Tcsc, Svc, B2b, Hvdc)}
+DEVICES: dict[str, type[Device]] = {cls.kind: cls for cls in (Upfc, Tcsc, Svc, Statcom, B2b, Hvdc)}

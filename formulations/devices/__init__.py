@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from optplace.formulations.devices.base import DeviceModel
+from optplace.formulations.devices.statcom import Statcom
 from optplace.formulations.devices.svc import Svc
 from optplace.formulations.devices.tcsc import Tcsc
 from optplace.formulations.devices.upfc import Upfc
@@ -12,7 +13,8 @@ from optplace.formulations.devices.vsc import BackToBack, PointToPoint
 _T = TypeVar("_T")
 
 DEVICE_MODELS: dict[str, DeviceModel] = {
-    model.record.kind: model for model in (Upfc(), Tcsc(), Svc(), PointToPoint(), BackToBack())
+    model.record.kind: model
+    for model in (Upfc(), Tcsc(), Svc(), Statcom(), PointToPoint(), BackToBack())
 }
 
 
