@@ -14,7 +14,7 @@ from pydantic import Field
 
 from optplace.cases.record import NonNegative, Positive, record
 
-Place = Literal["line", "bus", "pair"]
+Place = Literal["line", "branch", "bus", "pair"]
 Compensation = Annotated[float, Field(gt=-1)]
 
 _SLACK = 1e-6  # an OPF's settings sit on their limits, to the solver's tolerance
@@ -207,6 +207,19 @@ class Statcom(Compensator):
 
 
 @record
+class Pst(Compensator):
+    """A phase shifter at one end of a line, or at the from end of a transformer."""
+
+    kind, noun, place = "pst", "phase shifter", "branch"
+    columns = (("shift_deg", "Shift (deg)", "z.3f"),)
+    ratings = {"shift": ("shift_max_deg",)}
+
+    shift_deg: float = 0.0  # by which the branch's side lags the bus
+    shift_max_deg: Annotated[float, Field(ge=0, le=90)] = 10.0
+    size_mvar: Positive | None = None
+
+
+@record
 class Link(Device):
     """Two like converters. The one at the site's bus is the `from` end."""
 
@@ -265,4 +278,6 @@ class Hvdc(Link):
 
 
 # A case lists its devices in this order, links last.
-DEVICES: dict[str, type[Device]] = {cls.kind: cls for cls in (Upfc, Tcsc, Svc, Statcom, B2b, Hvdc)}
+DEVICES: dict[str, type[Device]] = {
+    cls.kind: cls for cls in (Upfc, Tcsc, Svc, Statcom, Pst, B2b, Hvdc)
+}

@@ -46,7 +46,7 @@ class Sites:
         """The site of this name, for a device that needs such a place."""
         if place == "bus":
             return self.bus(name)
-        return self.line_end(name) if place == "line" else self.pair(name)
+        return self.pair(name) if place == "pair" else self.line_end(name, place == "branch")
 
     def pair(self, name: str) -> Site:
         """The two buses `1-6`, which no branch need join."""
@@ -77,12 +77,17 @@ class Sites:
             )
         return self.end_of(_choose(name, "circuit", circuits, label), bus)
 
-    def line_end(self, name: str) -> Site:
-        """The end of a line in service, where a series device can stand."""
+    def line_end(self, name: str, or_transformer: bool = False) -> Site:
+        """The end of a line in service, or perhaps the from end of a transformer."""
         site = self.branch_end(name)
         assert site.branch is not None
         if self._case.branches[site.branch].tap:
-            raise InputError(f"Site {name!r} is a transformer; a series device needs a line.")
+            if not or_transformer:
+                raise InputError(f"Site {name!r} is a transformer; a series device needs a line.")
+            if (from_end := self.end_of(site.branch)) != site:
+                raise InputError(
+                    f"Site {name!r} is a transformer; name its from end, {from_end.name}."
+                )
         if not self.is_live(site.branch):
             raise InputError(f"Site {name!r} is out of service.")
         return site
@@ -120,6 +125,10 @@ class Sites:
     def buses(self) -> list[Site]:
         """Every bus in service."""
         return [Site(str(number), number) for number, live in self._live.items() if live]
+
+    def branches(self) -> list[Site]:
+        """The from end of every branch in service."""
+        return [self.end_of(row) for row in range(len(self._case.branches)) if self.is_live(row)]
 
     def lines(self) -> list[Site]:
         """The from end of every line in service."""

@@ -15,7 +15,12 @@ from optplace.cases.sites import Sites
 from optplace.cases.tables import Tables
 
 Faults = Iterator[tuple[int, str]]  # a record's index, and what is wrong with it
-_PLACES = {"line": "on one line", "bus": "at one bus", "pair": "between one pair of buses"}
+_PLACES = {
+    "line": "on one line",
+    "branch": "on one branch",
+    "bus": "at one bus",
+    "pair": "between one pair of buses",
+}
 
 
 def validate(case: Tables) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from optplace.formulations.devices.base import DeviceModel
+from optplace.formulations.devices.pst import PhaseShifter
 from optplace.formulations.devices.statcom import Statcom
 from optplace.formulations.devices.svc import Svc
 from optplace.formulations.devices.tcsc import Tcsc
@@ -14,7 +15,7 @@ _T = TypeVar("_T")
 
 DEVICE_MODELS: dict[str, DeviceModel] = {
     model.record.kind: model
-    for model in (Upfc(), Tcsc(), Svc(), Statcom(), PointToPoint(), BackToBack())
+    for model in (Upfc(), Tcsc(), Svc(), Statcom(), PhaseShifter(), PointToPoint(), BackToBack())
 }
 
 
