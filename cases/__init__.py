@@ -3,7 +3,7 @@
 from optplace.cases.case import Case
 from optplace.cases.casefile import save
 from optplace.cases.dc import Converter, DcBranch, DcBus
-from optplace.cases.devices import B2b, Hvdc, Pst, Statcom, Svc, Tcsc, Upfc
+from optplace.cases.devices import B2b, Hvdc, Pst, Sssc, Statcom, Svc, Tcsc, Upfc
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.errors import InputError
 from optplace.cases.grid import Branch, Bus, Cost, Generator
@@ -27,6 +27,7 @@ __all__ = [
     "LccTerminal",
     "Model",
     "Pst",
+    "Sssc",
     "Statcom",
     "Svc",
     "Tcsc",

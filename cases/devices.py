@@ -207,6 +207,23 @@ class Statcom(Compensator):
 
 
 @record
+class Sssc(Compensator):
+    """A series voltage that leads the line's current by 90°, so that a positive one raises it."""
+
+    kind, noun, place = "sssc", "SSSC", "line"
+    columns = (("series_pu", "Series (pu)", "z.4f"),)
+    ratings = {"series_max": ("series_max_pu",)}
+    shunt_pu: ClassVar[float] = 0.0
+    shunt_max_pu: ClassVar[float] = 0.0
+
+    series_pu: float = 0.0
+    series_deg: float | None = None  # ahead of the bus's voltage: a stored solution
+    series_max_pu: NonNegative = 0.1
+    size_mvar: Positive | None = None
+    lag_s: NonNegative = 0.02
+
+
+@record
 class Pst(Compensator):
     """A phase shifter at one end of a line, or at the from end of a transformer."""
 
@@ -279,5 +296,5 @@ class Hvdc(Link):
 
 # A case lists its devices in this order, links last.
 DEVICES: dict[str, type[Device]] = {
-    cls.kind: cls for cls in (Upfc, Tcsc, Svc, Statcom, Pst, B2b, Hvdc)
+    cls.kind: cls for cls in (Upfc, Tcsc, Svc, Statcom, Sssc, Pst, B2b, Hvdc)
 }

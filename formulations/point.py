@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optplace.cases import Case
-from optplace.cases.devices import B2b, Device, Hvdc, Upfc
+from optplace.cases.devices import B2b, Device, Hvdc, Sssc, Upfc
 from optplace.cases.scenarios import scale_loads
 from optplace.formulations.network import Floats, Network, column
 from optplace.formulations.physics.branch import Power, Voltage
@@ -59,7 +59,7 @@ def loadings(network: Network, point: OperatingPoint) -> Floats:
     vm = point.vm[np.array([network.from_bus, network.to_bus])]
     line_sides = iter(point.vm[len(network.buses) :])
     for record in (state.record for state in point.devices):
-        if isinstance(record, Upfc | B2b):
+        if isinstance(record, Upfc | Sssc | B2b):
             branch, at_from_end = network.line_at(network.sites.of(record))
             terminal = 0 if at_from_end else 1, branch
             if isinstance(record, B2b):

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from optplace.formulations.devices.base import DeviceModel
 from optplace.formulations.devices.pst import PhaseShifter
+from optplace.formulations.devices.sssc import Sssc
 from optplace.formulations.devices.statcom import Statcom
 from optplace.formulations.devices.svc import Svc
 from optplace.formulations.devices.tcsc import Tcsc
@@ -15,7 +16,16 @@ _T = TypeVar("_T")
 
 DEVICE_MODELS: dict[str, DeviceModel] = {
     model.record.kind: model
-    for model in (Upfc(), Tcsc(), Svc(), Statcom(), PhaseShifter(), PointToPoint(), BackToBack())
+    for model in (
+        Upfc(),
+        Tcsc(),
+        Svc(),
+        Statcom(),
+        Sssc(),
+        PhaseShifter(),
+        PointToPoint(),
+        BackToBack(),
+    )
 }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from optplace.cases.devices import Device
 from optplace.cases.sites import Site, Sites
 from optplace.formulations.physics.branch import Line, Power, Quantity, Voltage, line_flows
+from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
 
 
 class DeviceModel:
@@ -53,6 +54,10 @@ class InLineDevice(DeviceModel, ABC):
     def flows(self, line: Line, near: Voltage, far: Voltage, settings: Any, m: Any) -> LineFlows:
         """The branch's flows with these settings. `m` has `sin` and `cos`."""
 
+    def near_idle(self, settings: Any, into_line: Power, m: Any) -> Any:
+        """What `flows` takes for small `loss_inputs`, where the plain line has this flow."""
+        return settings
+
 
 class SeriesDevice(InLineDevice):
     """One setting, by which it changes the parameters of a branch."""
@@ -83,3 +88,18 @@ class SeriesDevice(InLineDevice):
         """Those of the changed branch."""
         into_near, into_far = line_flows(self.line(line, *settings), near, far, m)
         return LineFlows(near, into_near, into_far, into_near)
+
+
+class SourceDevice(InLineDevice):
+    """A voltage source in series with a line, as in `physics.upfc`."""
+
+    def candidates(self, sites: Sites) -> list[Site]:
+        """Both ends of each line."""
+        return sites.line_ends()
+
+    def flows(self, line: Line, near: Voltage, far: Voltage, settings: Any, m: Any) -> LineFlows:
+        """Those behind the source, whose active power the bus supplies too."""
+        source = UpfcSettings(*settings)
+        terminal = terminal_voltage(near, source, m)
+        into_near, into_far = line_flows(line, terminal, far, m)
+        return LineFlows(terminal, into_near, into_far, bus_draw(near, source, into_near))

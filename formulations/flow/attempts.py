@@ -8,6 +8,7 @@ from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import spsolve
 
 from optplace.formulations.flow.controls import Controls
+from optplace.formulations.flow.devices import SsscElement
 from optplace.formulations.flow.equations import Equations
 from optplace.formulations.flow.generators import Generators
 from optplace.formulations.flow.newton import NEAR, Attempt, newton
@@ -22,6 +23,20 @@ _MOST_STALLS = 2
 
 def best_attempt(equations: Equations, generators: Generators, tolerance: float) -> Attempt:
     """The solution with the highest voltages found, or else the failure from a flat start."""
+    first = _from_starts(equations, generators, tolerance)
+    waiting = [source for source in equations.upfcs if isinstance(source, SsscElement)]
+    if not (waiting and first.converged):
+        return first
+    for source in waiting:
+        source.engaged = True
+    for damped in (False, True):
+        final = newton(equations, first.controls, first.x, tolerance, damped)
+        if final.converged:
+            break
+    return replace(final, iterations=first.iterations + final.iterations)
+
+
+def _from_starts(equations: Equations, generators: Generators, tolerance: float) -> Attempt:
     stored, vm = equations.stored(), equations.vm
     controls = Controls(equations, generators)
     best = newton(equations, controls, stored, tolerance, damped=False)

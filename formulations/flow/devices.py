@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from optplace.cases.devices import Device, Upfc
-from optplace.formulations.devices import DEVICE_MODELS, upfc
+from optplace.cases.devices import Device, Sssc, Upfc
+from optplace.formulations.devices import DEVICE_MODELS, sssc, upfc
 from optplace.formulations.devices.base import LineFlows, SeriesDevice, ShuntDevice
 from optplace.formulations.flow.element import ON_LIMIT, Bound, Regulator
 from optplace.formulations.network import Floats, Network
@@ -114,5 +114,40 @@ class UpfcElement(Regulator):
         return replace(found, series_pu=given.series_pu, series_deg=given.series_deg)
 
 
+class SsscElement(UpfcElement):
+    """An SSSC. Until it is `engaged` its source stays as stored, since a start has no currents."""
+
+    def __init__(self, network: Network, record: Sssc, name: str, first_column: int) -> None:
+        idle = Upfc(site=record.site, series_max_pu=record.series_max_pu, shunt_max_pu=0)
+        super().__init__(network, idle, name, first_column)
+        self._sssc, self.start, self.engaged = record, UpfcSettings.of(record), False
+
+    def residual(self, *values: Any) -> list[Any]:
+        """The draws at both buses, then the errors of the source's parts."""
+        residual = super().residual(*values)
+        if self.engaged:
+            for row, along in enumerate(self._direction(*values), start=4):
+                residual[row] = values[row] - self._sssc.series_pu * along
+        return residual
+
+    def obstacle(self, x: Floats) -> str | None:
+        """None, as the source is never larger than its setting."""
+        return None
+
+    def solved(self, x: Floats) -> Any:
+        """The record with its source's direction."""
+        along, across = self._direction(*x[self.columns])
+        return replace(self._sssc, series_deg=np.degrees(np.arctan2(across, along)))
+
+    def _direction(self, *values: Any) -> tuple[Any, Any]:
+        flows = self.flows(*values)
+        return sssc.Sssc().direction(flows.into_near, flows.terminal.angle - values[1], np)
+
+
 # A series device needs no element: it changes its branch.
-ELEMENTS: dict[type, Any] = {ShuntDevice: ShuntElement, SeriesDevice: None, upfc.Upfc: UpfcElement}
+ELEMENTS: dict[type, Any] = {
+    ShuntDevice: ShuntElement,
+    SeriesDevice: None,
+    upfc.Upfc: UpfcElement,
+    sssc.Sssc: SsscElement,
+}

@@ -11,7 +11,7 @@ from optplace.formulations.devices.base import ShuntDevice
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Floats
-from optplace.formulations.physics.branch import Power
+from optplace.formulations.physics.branch import Power, line_flows
 from optplace.formulations.sensitivity import BusPrices, SiteArrays
 
 
@@ -22,7 +22,8 @@ def loss_gradients(kind: Any, flow: SolvedFlow, sites: Sequence[Site]) -> list[F
     def generation(*settings: Any) -> Any:
         if isinstance(kind, ShuntDevice):
             return prices.cost_of(at.near, kind.draw(prices.vm[at.near], *settings))
-        flows = kind.flows(at.line, *prices.voltages(at), settings, np)
+        line = at.line, *prices.voltages(at)
+        flows = kind.flows(*line, kind.near_idle(settings, line_flows(*line, np)[0], np), np)
         return prices.cost_of_ends(at, flows.drawn, flows.into_far)
 
     return partials(generation, [0.0] * len(kind.loss_inputs))

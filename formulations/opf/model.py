@@ -7,6 +7,7 @@ from optplace.cases.sites import Site
 from optplace.cases.validation import require_opf_limits
 from optplace.formulations.devices import by_family
 from optplace.formulations.devices.base import SeriesDevice, ShuntDevice
+from optplace.formulations.devices.sssc import Sssc
 from optplace.formulations.devices.upfc import Upfc
 from optplace.formulations.devices.vsc import BackToBack, PointToPoint
 from optplace.formulations.network import Network
@@ -32,13 +33,14 @@ from optplace.formulations.opf.holding import (
 from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import Price
-from optplace.formulations.opf.series_source import SeriesSource
+from optplace.formulations.opf.series_source import ReactiveSource, SeriesSource
 from optplace.formulations.opf.shortfall import allow_shortfall
 
 _FAMILIES: dict[type, type[OpfDevice]] = {
     ShuntDevice: Shunt,
     SeriesDevice: Series,
     Upfc: SeriesSource,
+    Sssc: ReactiveSource,
     BackToBack: BackToBackLink,
     PointToPoint: PointToPointLink,
 }

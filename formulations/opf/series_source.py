@@ -1,5 +1,7 @@
 """A device with a voltage source in series, in the OPF."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
@@ -9,13 +11,16 @@ import pyomo.core as pyo
 
 from optplace.cases.sites import Site
 from optplace.formulations.derivative import partials
+from optplace.formulations.devices.base import LineFlows
 from optplace.formulations.network import Floats
 from optplace.formulations.opf.devices import ControlBenefit, OpfDevice
 from optplace.formulations.opf.duals import Duals
+from optplace.formulations.physics.branch import Power, Voltage
 from optplace.formulations.physics.upfc import (
     UpfcSettings,
     bus_draw,
     converter_loads,
+    series_power,
     terminal_voltage,
 )
 from optplace.formulations.point import DeviceState
@@ -72,10 +77,15 @@ class SeriesSource(OpfDevice):
         series_max, shunt_max = self.record.series_max_pu, self.record.shunt_max_pu
         flows = self.kind.flows(sites.line, *duals.voltages(sites), own, np)
         current = np.hypot(*flows.into_near) / flows.terminal.magnitude
+        steepest = self._steepest(in_phase, slope.quadrature, flows, duals.va[sites.near])
         return [
-            ControlBenefit(series_max * np.hypot(in_phase, slope.quadrature), series_max * current),
+            ControlBenefit(series_max * steepest, series_max * current),
             ControlBenefit(shunt_max * np.abs(slope.shunt), shunt_max * duals.vm[sites.near]),
         ]
+
+    def _steepest(self, in_phase: Any, quadrature: Any, flows: LineFlows, bus_angle: Any) -> Any:
+        """The largest slope in a direction that the source may take."""
+        return np.hypot(in_phase, quadrature)
 
     def _gradient(
         self, sites: SiteArrays, duals: Duals, own: Floats, opposite: Floats, terminal_limit: Any
@@ -95,3 +105,28 @@ class SeriesSource(OpfDevice):
             return line + terminal_limit * terminal.magnitude
 
         return UpfcSettings(*partials(lagrangian, list(own)))
+
+
+class ReactiveSource(SeriesSource):
+    """One without a shunt converter, which therefore exchanges no active power."""
+
+    def _declare(self) -> None:
+        super()._declare()
+        if self.record.series_max_pu:  # without a site the row would read 0 = 0, so it opens
+            power = series_power(self.near.voltage, self._settings, self.flows[0])
+            self.require((self.placed - 1, power, 1 - self.placed))
+
+    def solved(self, site: Site) -> DeviceState:
+        """The device with the source that the variables hold, signed by the current."""
+        source = UpfcSettings(*map(pyo.value, self._settings))
+        turn = terminal_voltage(Voltage(pyo.value(self.near.voltage.magnitude), 0.0), source, np)
+        along = self.kind.direction(Power(*map(pyo.value, self.flows[0])), turn.angle, np)
+        sign = math.copysign(1, np.dot(along, source[:2]))
+        size, angle = cmath.polar(sign * complex(*source[:2]))
+        record = self.record.with_setting(sign * min(size, self.record.series_max_pu))
+        found = {"site": site.name, "series_deg": math.degrees(angle), "size_mvar": self.size_mvar}
+        return DeviceState(replace(record, **found))
+
+    def _steepest(self, in_phase: Any, quadrature: Any, flows: LineFlows, bus_angle: Any) -> Any:
+        along, across = self.kind.direction(flows.into_near, flows.terminal.angle - bus_angle, np)
+        return np.abs(in_phase * along + quadrature * across)

@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from optplace.cases.devices import Upfc
+from optplace.cases.devices import Sssc, Upfc
 from optplace.formulations.physics.branch import Power, Quantity, Voltage
 
 
@@ -17,8 +17,10 @@ class UpfcSettings(NamedTuple):
     shunt: Quantity
 
     @classmethod
-    def of(cls, record: Upfc) -> "UpfcSettings":
-        """The settings that a record holds."""
+    def of(cls, record: Upfc | Sssc) -> "UpfcSettings":
+        """The settings that a record holds. A source without a direction is idle."""
+        if record.series_deg is None:
+            return cls(0.0, 0.0, 0.0)
         series = cmath.rect(record.series_pu, math.radians(record.series_deg))
         return cls(series.real, series.imag, float(record.shunt_pu))
 
@@ -48,18 +50,21 @@ def bus_draw(bus: Voltage, settings: UpfcSettings, into_line: Power) -> Power:
     return Power(into_line.p, bus.magnitude * (reactive_current - settings.shunt))
 
 
+def series_power(bus: Voltage, settings: UpfcSettings, into_line: Power) -> Quantity:
+    """The active power that the series source gives the line: Re(U_T I*), with I* = S / U."""
+    along, across = bus.magnitude + settings.in_phase, settings.quadrature
+    return (
+        into_line.p * (settings.in_phase * along + across**2) - into_line.q * across * bus.magnitude
+    ) / (along**2 + across**2)
+
+
 def converter_loads(
     bus: Voltage, settings: UpfcSettings, into_line: Power
 ) -> tuple[Quantity, Quantity]:
     """|S| squared of the series converter, and of the shunt converter that feeds it."""
-    along, across = bus.magnitude + settings.in_phase, settings.quadrature
-    terminal_squared = along**2 + across**2
-    series_squared = settings.in_phase**2 + across**2
-    # Re(U_T I*), with I* = S / U.
-    through_dc_link = (
-        into_line.p * (settings.in_phase * along + across**2) - into_line.q * across * bus.magnitude
-    ) / terminal_squared
+    terminal_squared = (bus.magnitude + settings.in_phase) ** 2 + settings.quadrature**2
+    series_squared = settings.in_phase**2 + settings.quadrature**2
     return (
         series_squared * into_line.apparent_squared / terminal_squared,
-        through_dc_link**2 + (bus.magnitude * settings.shunt) ** 2,
+        series_power(bus, settings, into_line) ** 2 + (bus.magnitude * settings.shunt) ** 2,
     )

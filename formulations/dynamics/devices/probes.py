@@ -21,7 +21,7 @@ from optplace.formulations.dynamics.devices.injections import (
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.names import Name, owner_of
-from optplace.formulations.dynamics.phasor import BranchPhasors, Phasor, current_of
+from optplace.formulations.dynamics.phasor import BranchPhasors, Phasor, current_of, power_of
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -69,8 +69,9 @@ def _slopes(kind: InLineDevice, quantity: str) -> casadi.Function:
     if isinstance(kind, SeriesDevice):
         injection = series_injection(kind, span, size)
     else:
-        settings = (size * (name == quantity) for name in kind.loss_inputs)
-        injection = source_injection(span, UpfcSettings(*settings))
+        settings = [size * (name == quantity) for name in kind.loss_inputs]
+        source = kind.near_idle(settings, power_of(near, span.currents()[0]), casadi)
+        injection = source_injection(span, UpfcSettings(*source))
     flat = [
         part
         for field in injection
