@@ -16,7 +16,7 @@ class Sssc(SourceDevice):
     inputs = ("series",)
 
     def direction(self, into_line: Power, turn: Quantity, m: Any) -> tuple[Quantity, Quantity]:
-        """j I / |I|, along the bus's voltage and across it. The terminal leads the bus by `turn`."""
+        """j I / |I|, along and across the bus's voltage, which the terminal's leads by `turn`."""
         size = m.sqrt(into_line.apparent_squared + _FLOW_FLOOR**2)
         cos, sin = m.cos(turn) / size, m.sin(turn) / size
         return into_line.q * cos - into_line.p * sin, into_line.p * cos + into_line.q * sin

@@ -7,8 +7,8 @@ from optplace._options.checks import Interval, Numbers, OptionalPath, Scales, Se
 from optplace._options.option import Group, Option, real, several, switch, text, unchecked, whole
 
 # For help alone: the studies check a name against the table that defines it.
-KINDS = "upfc, hvdc, b2b, tcsc or svc"
-LOSS_KINDS = "upfc, tcsc or svc"
+KINDS = "upfc, hvdc, b2b, tcsc, svc, statcom, sssc or pst"
+LOSS_KINDS = "upfc, tcsc, svc, statcom, sssc or pst"
 OBJECTIVES = "cost, total-cost, loadability, congestion or losses"
 
 STABILISER = "pss"  # placed like a device, though it is part of a generator
@@ -45,10 +45,12 @@ class Dispatch(Group):
 class Ratings(Group, panel="Devices"):
     """Of new devices. Each kind's record says which it takes."""
 
-    series_max = real(None, "PU", "A UPFC's largest series voltage, in pu; 0.1 unless given.", 0).optional()
+    series_max = real(None, "PU", "A UPFC's or an SSSC's largest series voltage, in pu; 0.1 unless given.", 0).optional()
     shunt_max = real(None, "PU", "A UPFC's largest shunt current, in pu; 0.2 unless given.", 0).optional()
     compensation = Option(Interval, None, checks.around_zero, "LOW:HIGH", "A TCSC's range, as a share of its line's reactance; -0.7:0.2 unless given.").optional()
     susceptance = Option(Interval, None, checks.around_zero, "LOW:HIGH", "An SVC's range in pu; -0.5:0.5 unless given.").optional()
+    current = real(None, "PU", "A STATCOM's largest current, in pu; 0.5 unless given.", 0).optional()
+    shift = real(None, "DEGREES", "A phase shifter's largest shift either way, in degrees; 10 unless given.", 0).optional()
     rating = real(None, "MVA", "A link's rating in MVA; 100 unless given.", 0).optional()
     loss_percent = Option(Numbers, None, lambda name, given: checks.numbers(name, given, 3), "A,B,C", "A converter's constant, linear and quadratic losses at rated current; 0.3,0.3,0.4 unless given.").optional()
 
@@ -56,7 +58,7 @@ class Ratings(Group, panel="Devices"):
 class Investment(Group, panel="Total cost"):
     """What new devices cost."""
 
-    price = Option(Numbers, None, checks.price_curve, "PRICE", "$/kVA, or a,b,c of a curve in the size. A link has no default.").optional()
+    price = Option(Numbers, None, checks.price_curve, "PRICE", "$/kVA, or a,b,c of a curve in the size. A link, a STATCOM, an SSSC and a phase shifter have no default.").optional()
     years = real(10, "N", "The years of the annuity that pays the price.")
     interest = Option(float, 0.08, lambda name, given: checks.fraction(name, given, 0.08), "FRACTION", "The annuity's yearly interest.")
 

@@ -59,6 +59,8 @@ def opf(
     shunt_max: float | None = None,
     compensation: Interval | None = None,
     susceptance: Interval | None = None,
+    current: float | None = None,
+    shift: float | None = None,
     rating: float | None = None,
     loss_percent: Numbers | None = None,
     price: Numbers | None = None,
