@@ -21,7 +21,8 @@ from optplace.algorithms.guided.search import Guided
 from optplace.cases import Branch, Bus, Case, Generator, Upfc
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
-from optplace.formulations.opf.model import CandidateDevices, OpfSettings
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 
@@ -68,10 +69,8 @@ def placement_from_start_to_exit() -> Row:
 
 def moving_a_upfc(name: str) -> Row:
     network = Network(optplace.load(name))
-    sites = tuple(network.sites.line_ends())
-    problem = Opf(
-        network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(Upfc(site=""), sites, 1)
-    )
+    sites = tuple(NewDevice.at(site, Upfc(site="")) for site in network.sites.line_ends())
+    problem = Opf(network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(sites, 1))
     peer_s = peer_seconds(name, problem.solve().value)
     sample = sites[:: len(sites) // 30]
     ours_s = statistics.fmean(best_time(partial(problem.solve, [site]), 2) for site in sample)

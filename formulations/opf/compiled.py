@@ -5,17 +5,17 @@ from functools import cached_property
 
 from pyomo.common.gc_manager import PauseGC
 
-from optplace.cases.sites import Site
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
 from optplace.formulations.nlp.solver import STAY_AT_START, Solution, Solver
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.held import HeldNetwork
-from optplace.formulations.opf.model import CandidateDevices, OpfSettings, build
+from optplace.formulations.opf.model import OpfSettings, build
 from optplace.formulations.opf.reading import far_from_binding
 
 # The live sites of new devices, each with its size in Mvar if that is held.
-Placement = Mapping[Site, float | None]
+Placement = Mapping[NewDevice, float | None]
 
 
 class Compiled:
@@ -56,7 +56,10 @@ class Compiled:
         """Move the new devices to these sites, and leave the rest without one."""
         for device in self.model.movable:
             device.empty()
-        for device, site in zip(self.model.movable, placement, strict=False):
+        for site in placement:
+            device = next(
+                d for d in self.model.movable if d.record.kind == site.kind and not d.site
+            )
             device.move(site)
             if device.price:
                 device.resize(placement[site])

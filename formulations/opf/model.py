@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from optplace.cases.devices import Device
-from optplace.cases.sites import Site
 from optplace.cases.validation import require_opf_limits
 from optplace.formulations.devices import by_family
 from optplace.formulations.devices.base import SeriesDevice, ShuntDevice
@@ -11,6 +9,7 @@ from optplace.formulations.devices.sssc import Sssc
 from optplace.formulations.devices.upfc import Upfc
 from optplace.formulations.devices.vsc import BackToBack, PointToPoint
 from optplace.formulations.network import Network
+from optplace.formulations.opf.candidates import CandidateDevices
 from optplace.formulations.opf.dc_grid import add_dc_grids
 from optplace.formulations.opf.devices import OpfDevice, Series, Shunt
 from optplace.formulations.opf.grid import (
@@ -32,7 +31,6 @@ from optplace.formulations.opf.holding import (
 )
 from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
-from optplace.formulations.opf.price import Price
 from optplace.formulations.opf.series_source import ReactiveSource, SeriesSource
 from optplace.formulations.opf.shortfall import allow_shortfall
 
@@ -54,16 +52,6 @@ class OpfSettings:
     dispatch: Dispatch = "free"
     solver: str = "casadi"
     verbose: bool = False
-
-
-@dataclass(frozen=True)
-class CandidateDevices:
-    """Up to `count` new devices with the ratings of `record`, at any of `sites`."""
-
-    record: Device
-    sites: tuple[Site, ...]
-    count: int
-    price: Price | None = None
 
 
 def build(
@@ -103,9 +91,8 @@ def add_devices(model: GridModel, candidates: CandidateDevices) -> None:
         site = network.sites.of(record)
         model.fixed.append(by_family(_FAMILIES, record.kind)(model, [site], record))
         model.fixed[-1].move(site)
-    if sites := list(filter(network.holds, candidates.sites)):
-        family = by_family(_FAMILIES, candidates.record.kind)
-        model.movable = [
-            family(model, sites, candidates.record, candidates.price)
-            for _ in range(candidates.count)
-        ]
+    for kind, alike in candidates.by_kind().items():
+        if sites := list(filter(network.holds, alike)):
+            family, first = by_family(_FAMILIES, kind), alike[0]
+            count = min(candidates.count, len(alike))
+            model.movable += [family(model, sites, first.record, first.price) for _ in range(count)]

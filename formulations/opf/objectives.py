@@ -32,6 +32,7 @@ class Objective:
     per_load_mw: float = 0.0  # how load enters the value, other than through the power balance
     priced: bool = False  # it counts the new devices' price, so their sizes are variables
     keeps_ratings: bool = False  # it may exceed the ratings, so they never move out
+    reads_branches: bool = False  # a series device changes it directly, unseen by the estimates
     flow_value: Callable[[Network, OperatingPoint], float] | None = None  # in a power flow
 
     @property

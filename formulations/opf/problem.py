@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
+from typing import Any
 
 import numpy as np
 
-from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.nlp.solver import Solution
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.compiled import Compiled, Placement
 from optplace.formulations.opf.duals import Duals
-from optplace.formulations.opf.model import CandidateDevices, OpfSettings
+from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.point import OperatingPoint
@@ -27,7 +27,7 @@ class Optimum:
     point: OperatingPoint
     price: Floats  # the value's derivative by each bus's load in MW
     estimated_benefit: Floats | None  # by candidate site, to the minimised objective
-    sizes_mvar: dict[Site, float]  # of the new devices, if they have a price
+    sizes_mvar: dict[NewDevice, float]  # of the new devices, if they have a price
 
 
 class Opf:
@@ -38,11 +38,15 @@ class Opf:
     ) -> None:
         self._network, self._settings, self._candidates = network, settings, candidates
         self._strict = Compiled(network, settings, candidates, elastic=False)
-        self._live = np.array([network.holds(site) for site in candidates.sites], bool)
-        self._sites = SiteArrays(network, list(compress(candidates.sites, self._live)))
+        position: dict[Any, int] = {site: index for index, site in enumerate(candidates.sites)}
+        self._sites = {
+            kind: SiteArrays(network, list(filter(network.holds, alike)))
+            for kind, alike in candidates.by_kind().items()
+        }
+        self._rows = {k: [position[s] for s in at.position] for k, at in self._sites.items()}
 
     def solve(
-        self, sites: Sequence[Site] = (), sizes_mvar: Mapping[Site, float] | None = None
+        self, sites: Sequence[NewDevice] = (), sizes_mvar: Mapping[NewDevice, float] | None = None
     ) -> Optimum | None:
         """The optimum with new devices at these sites, or None if Ipopt finds none.
 
@@ -64,7 +68,7 @@ class Opf:
             {d.site: d.size_mvar for d in model.movable if d.site and d.price},
         )
 
-    def why_unsolved(self, sites: Sequence[Site] = ()) -> str:
+    def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
         """The limits that stand in the way of a placement that has no solution."""
         elastic = self._elastic
         solution = elastic.run(self._placement(sites, {}), None)
@@ -77,7 +81,9 @@ class Opf:
     def _elastic(self) -> Compiled:
         return Compiled(self._network, self._settings, self._candidates, elastic=True)
 
-    def _placement(self, sites: Sequence[Site], sizes_mvar: Mapping[Site, float]) -> Placement:
+    def _placement(
+        self, sites: Sequence[NewDevice], sizes_mvar: Mapping[NewDevice, float]
+    ) -> Placement:
         return {site: sizes_mvar.get(site) for site in sites if self._network.holds(site)}
 
     def _solve(self, placement: Placement) -> Solution:
@@ -99,10 +105,22 @@ class Opf:
         return least.solved and least.objective > 100 * NEGLIGIBLE_PU
 
     def _estimated_benefit(self, duals: Duals) -> Floats | None:
-        benefit, devices = np.zeros(len(self._live)), self._strict.model.movable
-        if devices:
-            live = devices[0].estimated_benefit(devices, self._sites, duals)
-            if live is None:
-                return None
-            benefit[self._live] = live
+        benefit, devices = np.zeros(len(self._candidates.sites)), self._strict.model.movable
+        for kind, sites in self._sites.items():
+            if alike := [device for device in devices if device.record.kind == kind]:
+                unseen = self._settings.objective.reads_branches and len(sites.branch)
+                if unseen or (own := alike[0].estimated_benefit(alike, sites, duals)) is None:
+                    return None
+                benefit[self._rows[kind]] = own
+        if len(self._sites) > 1:
+            self._allow_swaps(benefit, [device.site for device in devices if device.site])
         return benefit
+
+    def _allow_swaps(self, benefit: Floats, placed: list[NewDevice]) -> None:
+        """Another kind's estimate at a device's site is taken beside that device, not instead."""
+        sites = self._candidates.sites
+        for taken in placed:
+            rivals = [
+                i for i, s in enumerate(sites) if s.spot == taken.spot and s.kind != taken.kind
+            ]
+            benefit[rivals] += abs(benefit[sites.index(taken)])

@@ -46,6 +46,11 @@ def word(given: object) -> str:
     return _typed(str(given)).strip().lower()
 
 
+def words(option: str, given: object) -> str:
+    """Names as they are compared, joined by commas."""
+    return ",".join(map(word, names(given)))
+
+
 def choice(option: str, given: str, valid: Collection[str]) -> str:
     """One of the valid names, in any letter case."""
     name = word(given)

@@ -28,8 +28,8 @@ class FlowOptions(Scenarios, Output):
 
 class OpfOptions(OptimalFlow, Output):
     objective = text("cost", "NAME", f"{OBJECTIVES}.")
-    device = Option(str, "upfc", lambda _, given: checks.word(given), "KIND", f"The kind of the new devices: {KINDS}.")
-    at = several("SITE", "Put a new device here; 7-8 is line 7-8 at bus 7's end.", repeats=True)
+    device = Option(Names, "upfc", checks.words, "KIND", f"The kind of the new devices: {KINDS}.")
+    at = several("SITE", "Put a new device here; 7-8 is line 7-8 at bus 7's end, and svc@7 names the kind too.", repeats=True)
 
 
 class LoopChoice(Group, panel="Tuning"):
@@ -44,9 +44,9 @@ class Placement(OptimalFlow, LoopChoice, Damping):
     """The problem of `place`."""
 
     objective = unchecked(str | None, "NAME", f"{OBJECTIVES}; or damping. Unless given, cost, and damping for pss.")
-    device = Option(str, "upfc", lambda _, given: checks.word(given), "KIND", f"The kind to place: {KINDS}; or pss, a stabiliser.")
+    device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; or pss, a stabiliser.")
     count = whole(1, "N", "How many devices to place.", 1)
-    candidates = several("SITES", "Try only these sites, as in 2-1,3-1; all free ones unless given.").optional()
+    candidates = several("SITES", "Try only these sites, as in 2-1,3-1 or svc@7; all free ones unless given.").optional()
 
 
 class PlaceOptions(Placement, Search, Output, panel="Search"):

@@ -6,7 +6,8 @@ import optplace
 from optplace.cases import Hvdc, Svc, Tcsc, Upfc
 from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import CandidateDevices, OpfSettings
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 
@@ -28,9 +29,12 @@ def test_worth_is_what_a_small_device_gains(objective, currents, record):
     case = optplace.load("ieee30")
     branches = [replace(branch, rating_is_current=currents) for branch in case.branches]
     network = Network(replace(case, branches=branches))
-    sites = tuple(DEVICE_MODELS[record.kind].candidates(network.sites)[:8])
+    sites = tuple(
+        NewDevice.at(site, record)
+        for site in DEVICE_MODELS[record.kind].candidates(network.sites)[:8]
+    )
     aim = OBJECTIVES[objective]
-    problem = Opf(network, OpfSettings(aim), CandidateDevices(record, sites, 1))
+    problem = Opf(network, OpfSettings(aim), CandidateDevices(sites, 1))
     baseline = problem.solve()
     gains = [aim.sign * (baseline.value - problem.solve([site]).value) for site in sites]
     assert baseline.estimated_benefit == pytest.approx(gains, abs=0.03 * max(gains))

@@ -13,7 +13,8 @@ from optplace._studies.shared.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
 from optplace.cases import Upfc
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import CandidateDevices, OpfSettings
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import OBJECTIVES
 from optplace.formulations.opf.problem import Opf
 from searches import search_named
@@ -63,10 +64,8 @@ def test_exhaustive_search_finds_the_reference(case, objective, before, count, a
 @pytest.mark.slow
 def test_each_heuristic_reaches_the_best_pair_for_most_seeds():
     network = Network(optplace.load("ieee30"))
-    sites = tuple(network.sites.line_ends())
-    problem = Opf(
-        network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(Upfc(site=""), sites, 2)
-    )
+    sites = tuple(NewDevice.at(site, Upfc(site="")) for site in network.sites.line_ends())
+    problem = Opf(network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(sites, 2))
     solve = cache(lambda pair: Outcome(problem.solve([sites[i] for i in pair.sites]).value))
     space = Space(tuple(site.branch for site in sites), 2)
     for algorithm in ("ga", "pso"):

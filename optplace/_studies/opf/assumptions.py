@@ -38,7 +38,7 @@ def _of_outages(dispatch: Dispatch) -> list[str]:
         )
     if dispatch.solution.objective.averaged:
         how = "The scenarios of one scale" if points.weighted else "Scenarios"
-        payback = ", so no payback is given" * bool(dispatch.price)
+        payback = ", so no payback is given" * dispatch.priced
         sentences.append(
             f"{how} are averaged equally, as if each outage lasted as long as the intact "
             f"grid{payback}."

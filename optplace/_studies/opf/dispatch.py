@@ -14,7 +14,7 @@ from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.formulations.network import Network
 from optplace.formulations.opf.objectives import Objective
-from optplace.formulations.opf.price import HOURS_A_YEAR, Price
+from optplace.formulations.opf.price import HOURS_A_YEAR
 from optplace.formulations.opf.problem import Optimum
 from optplace.formulations.point import DeviceState, dispatched
 
@@ -52,7 +52,7 @@ class Dispatch:
 
     solution: PlacementSolution
     points: PerScenario[Solved]
-    price: Price | None
+    priced: bool
     before: PlacementSolution  # without new devices
     mode: str  # "free", "fixed-power" or "fixed-dispatch"
     flow_value: float | None  # in the case's own power flow, where the OPF leaves that behind
@@ -100,20 +100,22 @@ class Dispatch:
     def device_keys(self, solved: Solved) -> list[dict[str, Any]]:
         """The new devices in one scenario."""
         rows = [device_keys(state, solved.network.sites) for state in self._new_devices(solved)]
-        if self.price:
-            for row, size in zip(rows, solved.optimum.sizes_mvar.values(), strict=True):
-                row |= {"size_mvar": size, "investment_usd": self.price.investment_usd(size)}
+        for row, (site, size) in zip(rows, solved.optimum.sizes_mvar.items(), strict=False):
+            row |= {
+                "size_mvar": size,
+                "investment_usd": site.price and site.price.investment_usd(size),
+            }
         return rows
 
     def economics(self) -> dict[str, Any]:
         """The investment, and the years until the saving in generation has repaid it."""
-        if not self.price:
+        if not self.priced:
             return {}
-        sizes = self.points.first.optimum.sizes_mvar.values()
-        investment, hourly = (
-            float(sum(map(price, sizes)))
-            for price in (self.price.investment_usd, self.price.hourly_usd)
-        )
+        sizes = [
+            (s.price, size) for s, size in self.points.first.optimum.sizes_mvar.items() if s.price
+        ]
+        investment = float(sum(price.investment_usd(size) for price, size in sizes))
+        hourly = float(sum(price.hourly_usd(size) for price, size in sizes))
         # How long an outage lasts is not known, so neither is a year's saving.
         gain = None if self.has_outages else self.gain(self.compared)
         yearly = 0 if gain is None else HOURS_A_YEAR * (gain + hourly)

@@ -8,25 +8,23 @@ from typing import Any
 import casadi
 import numpy as np
 
-from optplace._options import choice
 from optplace._options.groups import OptimalFlow
 from optplace._studies.opf.dispatch import Dispatch, Solved
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.opf.starts import Starts
-from optplace._studies.shared.inputs.ratings import price_of, price_warnings
+from optplace._studies.shared.inputs.ratings import price_warnings
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.shared.watch import report_progress
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case, InputError
-from optplace.cases.devices import Device
 from optplace.cases.scenarios import Scenario
-from optplace.cases.sites import Site
 from optplace.formulations.network import Network
-from optplace.formulations.opf.model import CandidateDevices, OpfSettings
-from optplace.formulations.opf.objectives import OBJECTIVES
-from optplace.formulations.opf.problem import Opf
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.model import OpfSettings
+from optplace.formulations.opf.objectives import Objective
+from optplace.formulations.opf.problem import Opf, Optimum
 
 _SMALLEST_BUILT_MVAR = 0.1
 _SIZES_TRIED = (1.0, 0.75, 0.5, 0.25, 0.0)  # quantiles of the scenarios' own best sizes
@@ -43,29 +41,13 @@ class PlacementEvaluator:
 
     @classmethod
     def of(
-        cls,
-        case: Case,
-        device: Device,
-        sites: list[Site],
-        count: int,
-        objective_name: str,
-        options: OptimalFlow,
+        cls, case: Case, devices: CandidateDevices, objective: Objective, options: OptimalFlow
     ) -> "PlacementEvaluator":
         """The evaluator for the options of `opf` or `place`."""
-        objective = OBJECTIVES[choice("objective", objective_name, OBJECTIVES)]
         if options.price and not objective.priced:
             raise InputError("price: only the objective total-cost counts a device's price.")
-        return cls(
-            case,
-            scenarios_of(case, options),
-            OpfSettings(objective, options.dispatch, options.solver, options.verbose),
-            CandidateDevices(
-                device,
-                tuple(sites),
-                count,
-                price_of(device, options) if objective.priced and count else None,
-            ),
-        )
+        settings = OpfSettings(objective, options.dispatch, options.solver, options.verbose)
+        return cls(case, scenarios_of(case, options), settings, devices)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy builds its own models."""
@@ -74,12 +56,9 @@ class PlacementEvaluator:
     @property
     def warnings(self) -> list[str]:
         """Of the case, of the new devices' price, and of a held dispatch's power flow."""
-        devices = self.devices
-        return [
-            *self.case.warnings,
-            *(price_warnings(devices.record, devices.price) if devices.price else ()),
-            *self._starts.warnings,
-        ]
+        kinds = [alike[0] for alike in self.devices.by_kind().values()]
+        prices = [text for k in kinds if k.price for text in price_warnings(k.record, k.price)]
+        return [*self.case.warnings, *dict.fromkeys(prices), *self._starts.warnings]
 
     @property
     def networks(self) -> list[Network | None]:
@@ -108,12 +87,12 @@ class PlacementEvaluator:
                 ] = 0
             yield Outcome(solution.score, solution.unsolved, benefit, solution)
 
-    def solve(self, sites: Sequence[Site]) -> PlacementSolution:
+    def solve(self, sites: Sequence[NewDevice]) -> PlacementSolution:
         """The OPF of every scenario with devices at these sites, less any that does not pay."""
         if not sites:
             return self.baseline
         solution = self._solve(sites)
-        if self.devices.price is None or solution.value is None:
+        if not self.devices.priced or solution.value is None:
             return solution
         sizes = np.array([[o.sizes_mvar.get(site, 0) for site in sites] for o in solution.solved])
         largest = dict(zip(sites, sizes.max(axis=0), strict=True))
@@ -145,33 +124,23 @@ class PlacementEvaluator:
         return Dispatch(
             solution,
             PerScenario(self.scenarios, points),
-            self.devices.price,
+            self.devices.priced,
             self.baseline,
             self.settings.dispatch,
             self._starts.flow_value(solution.solved_in),
         )
 
-    def why_unsolved(self, sites: Sequence[Site] = ()) -> str:
+    def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
         """What stands in the way in the first scenario."""
         assert self._problems[0]
         return self._problems[0].why_unsolved(sites)
 
     def _solve(
-        self, sites: Sequence[Site], sizes: dict[Site, float] | None = None
+        self, sites: Sequence[NewDevice], sizes: dict[NewDevice, float] | None = None
     ) -> PlacementSolution:
         optima = [problem.solve(sites, sizes) if problem else None for problem in self._problems]
-        if sizes and (
-            price := self.devices.price
-        ):  # a device that is out with its line is still paid
-            optima = [
-                found
-                and replace(
-                    found,
-                    value=found.value
-                    + sum(price.hourly_usd(sizes[s]) for s in sites if s not in found.sizes_mvar),
-                )
-                for found in optima
-            ]
+        if sizes:
+            optima = [found and _with_unused_paid(found, sizes) for found in optima]
         return PlacementSolution(tuple(sites), optima, self.settings.objective, self._weights)
 
     @cached_property
@@ -188,3 +157,11 @@ class PlacementEvaluator:
             Opf(network, self.settings, self.devices) if network else None
             for network in self.networks
         ]
+
+
+def _with_unused_paid(found: Optimum, sizes: dict[NewDevice, float]) -> Optimum:
+    """A device that is out with its line is still paid for."""
+    out = [site for site in sizes if site not in found.sizes_mvar]
+    return replace(
+        found, value=found.value + sum(s.price.hourly_usd(sizes[s]) for s in out if s.price)
+    )

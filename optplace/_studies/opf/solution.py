@@ -6,8 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from optplace.cases.sites import Site
 from optplace.formulations.network import Floats
+from optplace.formulations.opf.candidates import NewDevice
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.problem import Optimum
 
@@ -16,7 +16,7 @@ from optplace.formulations.opf.problem import Optimum
 class PlacementSolution:
     """`sites` hold the new devices. A scenario without a solution has None, and is left out."""
 
-    sites: tuple[Site, ...]
+    sites: tuple[NewDevice, ...]
     optima: Sequence[Optimum | None]
     objective: Objective
     weights: Sequence[float]  # of the scenarios

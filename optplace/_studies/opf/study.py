@@ -1,35 +1,43 @@
 """What is the best dispatch, with these devices?"""
 # mypy: disable-error-code="empty-body"
 
-from optplace._options.checks import Interval, Names, Numbers, OptionalPath, Scales
+from optplace._options.checks import (
+    Interval,
+    Names,
+    Numbers,
+    OptionalPath,
+    Scales,
+    choice,
+)
 from optplace._options.commands import OpfOptions
 from optplace._options.groups import Investment, Ratings
 from optplace._studies.opf.evaluator import PlacementEvaluator
+from optplace._studies.opf.new_devices import devices_at
 from optplace._studies.opf.result import OpfResult
 from optplace._studies.shared.inputs.objective import unused_warnings
-from optplace._studies.shared.inputs.ratings import new_device
-from optplace._studies.shared.inputs.sites import named_sites, require_apart
+from optplace._studies.shared.inputs.sites import require_apart
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
 from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
+from optplace.formulations.opf.candidates import CandidateDevices
+from optplace.formulations.opf.objectives import OBJECTIVES
 
 
 def _opf(case: Case, options: OpfOptions) -> OpfResult:
-    network, record = Network(case), new_device(options.device, options)
-    sites = named_sites(network, record, options.at)
+    objective = OBJECTIVES[choice("objective", options.objective, OBJECTIVES)]
+    sites = devices_at(Network(case), options.device, options.at, options, objective.priced)
     require_apart(sites)
-    evaluator = PlacementEvaluator.of(
-        network.case, record, sites, len(sites), options.objective, options
-    )
-    warnings, priced = evaluator.warnings, evaluator.devices.price is not None
+    devices = CandidateDevices(tuple(sites), len(sites))
+    evaluator = PlacementEvaluator.of(case, devices, objective, options)
+    warnings, priced = evaluator.warnings, devices.priced
     if not sites:
         idle = options.given("device", Ratings, Investment)
         warnings += unused_warnings("Without --at no device is added", idle)
     elif not priced:
-        why = f"The objective is {evaluator.settings.objective.name}"
+        why = f"The objective is {objective.name}"
         warnings += unused_warnings(why, options.given(Investment))
     keep_warnings(warnings)
     solution = evaluator.solve(sites)
@@ -38,7 +46,7 @@ def _opf(case: Case, options: OpfOptions) -> OpfResult:
     if priced:
         solution = evaluator.without_losers(solution)
     dispatch = evaluator.dispatch(solution)
-    unbuilt = [site.name for site in sites if site not in solution.sites]
+    unbuilt = [site.label for site in sites if site not in solution.sites]
     warnings += dispatch.warnings()
     warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
     return OpfResult(warnings=warnings, _dispatch=dispatch)
@@ -53,7 +61,7 @@ def opf(
     fixed_power: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
-    device: str = "upfc",
+    device: Names = "upfc",
     at: Names = (),
     series_max: float | None = None,
     shunt_max: float | None = None,

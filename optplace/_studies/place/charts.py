@@ -49,6 +49,6 @@ def _ranking(ranking: list[Dispatch], baseline: float | None) -> Chart:
 
 
 def _name(placement: Dispatch) -> str:
-    sites = label(", ".join(site.name for site in placement.solution.sites), 40) or "none"
+    sites = label(", ".join(site.label for site in placement.solution.sites), 40) or "none"
     unsolved = placement.solution.unsolved
     return f"{sites} ({unsolved} unsolved)" if unsolved else sites

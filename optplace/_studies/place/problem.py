@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 
 from optplace._options.commands import Placement
 from optplace._studies.opf.evaluator import PlacementEvaluator
+from optplace._studies.opf.new_devices import candidate_devices
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.place.result import PlaceResult
-from optplace._studies.shared.inputs.ratings import new_device
 from optplace._studies.shared.inputs.sites import (
-    candidate_sites,
     checked_count,
     groups_of,
-    why_no_site,
 )
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace.algorithms.evaluations import RANKING_LENGTH, Search
@@ -21,6 +19,8 @@ from optplace.cases import Case, InputError
 from optplace.cases.limits import MOST_PLACEMENTS
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
+from optplace.formulations.opf.candidates import CandidateDevices
+from optplace.formulations.opf.objectives import OBJECTIVES
 
 _EVALUATIONS = 500
 
@@ -35,14 +35,11 @@ class PlacementProblem:
     @classmethod
     def of(cls, case: Case, objective: str, options: Placement) -> "PlacementProblem":
         """The problem in the options of `place`."""
-        record = new_device(options.device, options)
-        network = Network(case)
-        if not (sites := candidate_sites(network, record, options.candidates)):
-            raise InputError(why_no_site(network, record, options.candidates))
+        aim, kinds = OBJECTIVES[objective], options.device
+        sites = candidate_devices(Network(case), kinds, options.candidates, options, aim.priced)
         groups = groups_of(sites)
-        count = checked_count(options.count, groups)
-        evaluator = PlacementEvaluator.of(case, record, sites, count, objective, options)
-        return cls(Space(groups, count), evaluator)
+        devices = CandidateDevices(tuple(sites), checked_count(options.count, groups))
+        return cls(Space(groups, devices.count), PlacementEvaluator.of(case, devices, aim, options))
 
     @property
     def baseline(self) -> Outcome:
@@ -68,9 +65,11 @@ class PlacementProblem:
                 f"{algorithm.title} is for gains. Choose guided, exhaustive, ga or pso."
             )
         elif algorithm.reads_estimates and baseline.estimated_benefit is None and not curable:
+            objective = self.evaluate.settings.objective
+            what = "a b2b, which changes the flows even when idle"
+            what = f"series devices under {objective.name}" if objective.reads_branches else what
             raise InputError(
-                f"{algorithm.title} does not apply to a {self.evaluate.devices.record.kind}, which "
-                "changes the flows even when idle. Choose exhaustive, ga or pso."
+                f"{algorithm.title} does not apply to {what}. Choose exhaustive, ga or pso."
             )
         default = None if algorithm.tries_all else max(_EVALUATIONS, len(self.space.groups))
         return replace(options, algorithm=algorithm, budget=options.budget or default)
@@ -91,7 +90,7 @@ class PlacementProblem:
             below_bound=search.below_bound,
             _dispatches=ranking,
             _unchanged=evaluator.dispatch(evaluator.baseline),
-            _kind=evaluator.devices.record.kind,
+            _kinds=list(evaluator.devices.by_kind()),
         )
 
     def _refuse_if_endless(self) -> None:
@@ -107,7 +106,7 @@ class PlacementProblem:
         solutions = [
             found.detail or next(evaluator([tried])).detail for tried, found in search.ranking
         ]
-        if evaluator.devices.price:
+        if evaluator.devices.priced:
             if solutions and search.stop != "interrupted":
                 solutions.append(evaluator.without_losers(solutions[0]))
             if evaluator.baseline.solved:

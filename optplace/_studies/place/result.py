@@ -12,12 +12,12 @@ from optplace._studies.opf.assumptions import (
     moved_limit_sentences,
 )
 from optplace._studies.opf.dispatch import Dispatch
-from optplace._studies.shared.point.devices import DEVICE_NAMES, device_table, placement_text
+from optplace._studies.shared.point.devices import device_table, placement_text
 from optplace._studies.shared.scenarios import scenario_table
 from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult
 from optplace.algorithms.statistics import NOISE
 from optplace.cases import Case
-from optplace.cases.devices import Device
+from optplace.cases.devices import DEVICES, Device
 
 _LEAST_GAIN = 1e-6  # in any objective's unit; near zero, a solver's noise is not relative
 _ENDINGS = {
@@ -58,7 +58,7 @@ class PlaceResult(SearchResult):
     placements: int
     below_bound: int  # solved placements that did better than guided search's bound allowed
     _dispatches: list[Dispatch]  # best first
-    _kind: str
+    _kinds: list[str]  # that were searched
     _unchanged: Dispatch  # without new devices
 
     @property
@@ -141,11 +141,10 @@ class PlaceResult(SearchResult):
         amount = f"{measure.show(best.value)}{best.scope()}"
         case = best.title()
         if not best.solution.sites:
-            nothing = f"{case}: no {DEVICE_NAMES[self._kind]} pays for itself, so nothing is built."
+            kinds = " or ".join(DEVICES[kind].noun for kind in self._kinds)
+            nothing = f"{case}: no {kinds} pays for itself, so nothing is built."
             return [nothing, f"The {measure.name} stays at {amount}."]
-        # A device on a line that is out in the scenario shown has no record there.
-        kinds = {row["site"]: row["kind"] for row in best.device_keys(best.points.first)}
-        devices = [(kinds.get(site.name, self._kind), site.name) for site in best.solution.sites]
+        devices = [(site.kind, site.name) for site in best.solution.sites]
         found = f"{measure.name} {amount} with {placement_text(devices)}"
         if self._effect > 0:
             return [f"{case}: {found}.", self._comparison(), *best.economics_sentences()]
@@ -216,7 +215,7 @@ class PlaceResult(SearchResult):
         rows = [
             {
                 "rank": rank,
-                "sites": ", ".join(site.name for site in placement.solution.sites) or "none",
+                "sites": ", ".join(site.label for site in placement.solution.sites) or "none",
                 "unsolved": placement.solution.unsolved,
                 "value": placement.value,
                 "gain": self._gain(placement),

@@ -52,7 +52,7 @@ def place(
     fixed_power: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
-    device: str = "upfc",
+    device: Names = "upfc",
     count: int = 1,
     candidates: Names = None,
     series_max: float | None = None,

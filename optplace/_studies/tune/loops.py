@@ -6,7 +6,7 @@ from optplace._options import choice
 from optplace._options.commands import Loops, Placement
 from optplace._options.groups import STABILISER
 from optplace._studies.shared.inputs.loop_sites import excited_sites, loop_kinds, loop_sites
-from optplace._studies.shared.inputs.ratings import new_device
+from optplace._studies.shared.inputs.ratings import new_devices
 from optplace._studies.shared.inputs.sites import checked_count, groups_of
 from optplace._studies.tune.problem import TuningProblem
 from optplace._studies.tune.ranges import Loop
@@ -48,7 +48,7 @@ def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
     ]
     groups = tuple(spot for _, spot in offered)
     count = checked_count(options.count, groups)
-    device = None if kind == STABILISER else new_device(kind, options)
+    device = None if kind == STABILISER else new_devices([kind], options)[kind]
     if isinstance(device, Hvdc):  # standing losses would move the operating point
         device = replace(device, loss_percent=(0, 0, 0))
     problem = TuningProblem.of(case, [loop for loop, _ in offered], options)

@@ -1,5 +1,6 @@
 """From the options that describe new devices to their record and their price."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,26 @@ from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.opf.price import Price, largest_size_mvar
 
 
-def new_device(kind: str, ratings: Ratings) -> Device:
-    """A device of this kind and with these ratings, and no site yet."""
-    record = DEVICES[choice("device", kind, DEVICES)]
-    fields: dict[str, Any] = dict(record.as_placed)
+def new_devices(kinds: Iterable[str], ratings: Ratings) -> dict[str, Device]:
+    """A device of each kind, with those of the ratings that it takes, and no site yet."""
+    records = [DEVICES[choice("device", kind, DEVICES)] for kind in kinds]
+    fields: dict[str, dict[str, Any]] = {each.kind: dict(each.as_placed) for each in records}
     for option in ratings.given(Ratings):
-        if not (keys := record.ratings.get(option)):
-            kinds = " and ".join(name for name in DEVICE_MODELS if option in DEVICES[name].ratings)
-            raise InputError(f"{option} is a rating of {kinds}, not of {record.kind}.")
-        value = getattr(ratings, option)
-        fields |= zip(keys, value if len(keys) > 1 else [value], strict=True)
-    return record(site="", **fields)
+        if not (takers := [record for record in records if option in record.ratings]):
+            owners = " and ".join(k for k in DEVICE_MODELS if option in DEVICES[k].ratings)
+            raise InputError(f"{option} is a rating of {owners}, not of {' or '.join(fields)}.")
+        for record in takers:
+            keys, value = record.ratings[option], getattr(ratings, option)
+            fields[record.kind] |= zip(keys, value if len(keys) > 1 else [value], strict=True)
+    return {kind: DEVICES[kind](site="", **each) for kind, each in fields.items()}
 
 
 def price_of(device: Device, investment: Investment) -> Price:
     """The device's price curve and annuity."""
     if not (curve := investment.price or device.unit_price):
-        raise InputError("total-cost needs the link's price: give --price in $/kVA of its rating.")
+        raise InputError(
+            f"total-cost needs the {device.noun}'s price: give --price in $/kVA of its rating."
+        )
     a, b, c = curve
     return Price((a, b, c), investment.years, investment.interest)
 

@@ -1,5 +1,7 @@
 """The sites of a case that can take new devices."""
 
+from collections.abc import Sequence
+
 from optplace._options import Names, names
 from optplace.cases import InputError
 from optplace.cases.devices import Device
@@ -50,7 +52,7 @@ def why_no_site(network: Network, device: Device, given: Names) -> str:
     return f"{network.case.name} has no site for a new {device.noun}: {why}."
 
 
-def groups_of(sites: list[Site]) -> tuple[int, ...]:
+def groups_of(sites: Sequence[Site]) -> tuple[int, ...]:
     """A number for each site, shared by the sites that cannot both have a device."""
     numbers: dict[object, int] = {}
     return tuple(numbers.setdefault(site.spot, len(numbers)) for site in sites)
@@ -65,7 +67,7 @@ def checked_count(wanted: int, groups: tuple[int, ...]) -> int:
     return wanted
 
 
-def require_apart(sites: list[Site]) -> None:
+def require_apart(sites: Sequence[Site]) -> None:
     """Refuse two devices in one place."""
     first: dict[object, Site] = {}
     for site in sites:
