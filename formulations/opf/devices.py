@@ -145,6 +145,7 @@ class Series(_OneSetting):
     def _declare(self) -> None:
         self.control = self.setting(*self.record.range)
         at = self.line, self.near.voltage, self.far.voltage
+        self.changed_line = self.kind.line(self.line, self.control)
         self.connect(self.kind.flows(*at, [self.control], pyo))
         self._fit(self.kind.size_squared(*at, self.control, pyo))
 

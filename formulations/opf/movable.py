@@ -29,26 +29,26 @@ class Terminal:
     def __init__(self, device: "MovableDevice", buses: set[int]) -> None:
         self._device = device
         self.bus: int | None = None
-        self._at = {bus: device.parameter(0.0) for bus in sorted(buses)}
+        self.at = {bus: device.parameter(0.0) for bus in sorted(buses)}
         model = device.model
-        vm, va = (sum(at * v[bus] for bus, at in self._at.items()) for v in (model.vm, model.va))
+        vm, va = (sum(at * v[bus] for bus, at in self.at.items()) for v in (model.vm, model.va))
         self.voltage = Voltage(device.define(vm + (1 - device.placed)), device.define(va))
         self.vmin, self.vmax = device.parameter(0.0), device.parameter(2.0)
 
     def draw(self, power: Power) -> None:
         """Take power from the bus."""
         p, q = map(self._device.define, power)
-        for bus, at in self._at.items():
+        for bus, at in self.at.items():
             self._device.model.drawn[bus].append(Power(at * p, at * q))
 
     def move(self, bus: int | None) -> None:
         """Connect to a bus, or to none."""
         if self.bus is not None:
-            self._at[self.bus].value = 0.0
+            self.at[self.bus].value = 0.0
         self.bus, self.vmin.value, self.vmax.value = bus, 0.0, 2.0
         if bus is not None:
             vmin, vmax = self._device.model.network.vm_range[bus].tolist()
-            self._at[bus].value = 1.0
+            self.at[bus].value = 1.0
             self.vmin.value, self.vmax.value = max(vmin, 0.0), min(vmax, 1e3)
 
 
@@ -68,6 +68,7 @@ class MovableDevice(Part):
             if site.branch is not None:
                 model.plain[network.line_at(site)[0]] = 1.0
         self.line = Line(*map(self.parameter, _NO_LINE))
+        self.changed_line, self.terminal = self.line, self.near.voltage  # as the device has them
         self.line_shunt = self.parameter(0.0), self.parameter(0.0)  # g and b at the near end
         self.line_side: Voltage | None = None  # of a new bus, if the device splits its line
         self.line_side_balance: Any = None  # of that bus's active power
@@ -83,6 +84,7 @@ class MovableDevice(Part):
 
     def connect(self, flows: LineFlows) -> None:
         """Carry a line's flows, and draw them from its two buses."""
+        self.terminal = flows.terminal
         self.carry(
             flows.into_near, flows.into_far, self.near.voltage.angle, flows.terminal.magnitude
         )

@@ -1,6 +1,6 @@
 """What an OPF can aim at."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ from optplace.cases.grid import Cost
 from optplace.cases.validation import require_costs
 from optplace.formulations.network import Network
 from optplace.formulations.opf.grid import GridModel, load_of
+from optplace.formulations.opf.l_index import largest_l_index
 from optplace.formulations.point import OperatingPoint, highest_loading, losses_mw
 
 _ROUNDING = 1e-3  # of a piecewise cost's range
@@ -134,6 +135,18 @@ def _losses(model: GridModel) -> Any:
     return sum(network.base_mva * output for output in model.pg.values()) - load_mw
 
 
+def _voltage_deviation(voltages: Iterable[Any]) -> Any:
+    return sum((vm - 1) ** 2 for vm in voltages)
+
+
+def _deviation_in_model(model: GridModel) -> Any:
+    return _voltage_deviation(model.vm.values())
+
+
+def _deviation_in_flow(network: Network, point: OperatingPoint) -> float:
+    return float(_voltage_deviation(point.vm[: len(network.buses)]))
+
+
 OBJECTIVES = {
     objective.name: objective
     for objective in (
@@ -150,5 +163,14 @@ OBJECTIVES = {
             flow_value=highest_loading,
         ),
         Objective("losses", "losses", _losses, "MW", per_load_mw=-1.0, flow_value=losses_mw),
+        Objective(
+            "voltage-deviation",
+            "voltage deviation",
+            _deviation_in_model,
+            "pu²",
+            "z.6f",
+            flow_value=_deviation_in_flow,
+        ),
+        Objective("l-index", "L-index", largest_l_index, averaged=False, reads_branches=True),
     )
 }

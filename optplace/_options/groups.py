@@ -9,7 +9,7 @@ from optplace._options.option import Group, Option, real, several, switch, text,
 # For help alone: the studies check a name against the table that defines it.
 KINDS = "upfc, hvdc, b2b, tcsc, svc, statcom, sssc or pst"
 LOSS_KINDS = "upfc, tcsc, svc, statcom, sssc or pst"
-OBJECTIVES = "cost, total-cost, loadability, congestion or losses"
+OBJECTIVES = "cost, total-cost, loadability, congestion, losses, voltage-deviation or l-index"
 
 STABILISER = "pss"  # placed like a device, though it is part of a generator
 DAMPING = "damping"  # the objective that needs no OPF
