@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from optplace.cases.dc import Converter, DcBranch, DcBus, ideal_converter
+from optplace.cases.devices import Statcom
 from optplace.cases.grid import Branch
 from optplace.cases.psse.jumpers import nonzero
 from optplace.cases.psse.rawfile import RawFile
@@ -20,7 +21,7 @@ def converters(raw: RawFile) -> Iterator[tuple[Row, _Part]]:
     for row in raw.rows["VSC DC line"]:
         yield from ((row, part) for part in _vsc_line(raw, row, numbers))
     for row in raw.rows["FACTS device"]:
-        yield from ((row, part) for part in _facts(raw, row, numbers))
+        yield from ((row, part) for part in _facts(raw, row))
 
 
 def drawn_by_facts(raw: RawFile) -> Iterator[tuple[int, complex]]:
@@ -112,7 +113,7 @@ def _facts_mode(raw: RawFile, row: Row) -> int:
     return int(row["MODE"])
 
 
-def _facts(raw: RawFile, row: Row, numbers: Iterator[int]) -> Iterator[_Part]:
+def _facts(raw: RawFile, row: Row) -> Iterator[Branch]:
     if not (mode := _facts_mode(raw, row)):
         raw.note("FACTS devices that are switched off are left out", row["NAME"])
         return
@@ -122,16 +123,20 @@ def _facts(raw: RawFile, row: Row, numbers: Iterator[int]) -> Iterator[_Part]:
         z = nonzero(raw, complex(row["SET1"], row["SET2"]) * (mode == 3), row["NAME"])
         far = raw.bus(row, "J")["I"]
         yield row.make(Branch, from_bus=bus["I"], to_bus=far, circuit="FD", r=z.real, x=z.imag)
-    if row["SHMX"]:
-        raw.note("FACTS devices' shunt elements become converters that hold VSET", row["NAME"])
-        number, most = next(numbers), row.positive("SHMX")
-        voltage = _own_voltage(raw, row, bus, row["REMOT"], row["VSET"])
-        yield DcBus(number=number)
-        yield row.make(
-            ideal_converter,
-            bus=bus["I"],
-            dc_bus=number,
-            voltage=voltage,
-            dc_voltage=1.0,
-            current_max=most / raw.base_mva,  # SHMX is in MVA at 1 pu
-        )
+
+
+def statcoms(raw: RawFile) -> Iterator[tuple[Row, Statcom]]:
+    """The FACTS devices' shunt elements. A bus takes one, so those that share a bus are merged."""
+    by_bus: dict[int, list[Row]] = {}
+    for row in raw.rows["FACTS device"]:
+        if _facts_mode(raw, row) and row["SHMX"]:
+            raw.note("FACTS devices' shunt elements become STATCOMs that hold VSET", row["NAME"])
+            by_bus.setdefault(raw.bus(row, "I")["I"], []).append(row)
+    for number, rows in by_bus.items():
+        first = rows[0]
+        if rows[1:]:
+            what = "STATCOMs at one bus are merged, with the first one's VSET"
+            raw.note(what, " + ".join(row["NAME"] for row in rows))
+        voltage = _own_voltage(raw, first, raw.bus(first, "I"), first["REMOT"], first["VSET"])
+        most = sum(row.positive("SHMX") for row in rows) / raw.base_mva  # SHMX is in MVA at 1 pu
+        yield first, first.make(Statcom, site=str(number), voltage=voltage, shunt_max_pu=most)

@@ -6,11 +6,12 @@ from typing import Any
 
 from optplace.cases.case import Case
 from optplace.cases.dc import Converter, DcBranch, DcBus
+from optplace.cases.devices import Statcom
 from optplace.cases.errors import InputError, RecordError
 from optplace.cases.grid import Branch, Bus, Generator
 from optplace.cases.lcc import LccLine
 from optplace.cases.psse.bridges import lcc_lines
-from optplace.cases.psse.converters import converters
+from optplace.cases.psse.converters import converters, statcoms
 from optplace.cases.psse.equipment import buses, generators, lines
 from optplace.cases.psse.rawfile import RawFile
 from optplace.cases.psse.repeats import note_repeats
@@ -18,7 +19,7 @@ from optplace.cases.psse.rows import Row
 from optplace.cases.psse.transformers import transformers
 from optplace.cases.text import Text, read_text
 
-_CONVERTERS = (buses, generators, lines, transformers, converters, lcc_lines)
+_CONVERTERS = (buses, generators, lines, transformers, converters, statcoms, lcc_lines)
 _TABLES: dict[type, str] = {
     Bus: "buses",
     Generator: "generators",
@@ -26,6 +27,7 @@ _TABLES: dict[type, str] = {
     DcBus: "dc_buses",
     DcBranch: "dc_branches",
     Converter: "converters",
+    Statcom: "devices",
     LccLine: "lcc_lines",
 }
 # Equipment that carries power and is not modelled, with the field that is 0 if it is switched off.

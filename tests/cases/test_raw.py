@@ -128,6 +128,15 @@ def test_a_vsc_line_delivers_its_order_and_pays_its_losses(raw):
     assert 100 * point.generation.p[0] == pytest.approx(11 + 200 * 0.2002 + 1, abs=1e-3)
 
 
+def test_statcoms_at_one_bus_are_merged(raw):
+    case = raw(facts="'A',2,0,1,,,1.03,20\n'B',2,0,1,,,1.01,15\n'C',2,0,0,,,1,40")
+    (device,) = case.devices
+    assert (device.kind, device.site, device.voltage) == ("statcom", "2", 1.03)
+    assert device.shunt_max_pu == pytest.approx(0.35)
+    assert not case.converters
+    assert any("merged" in each and "A + B" in each for each in case.warnings)
+
+
 def test_facts_devices_hold_their_voltage_and_flow(raw):
     assert solved(raw(facts="'S',2,0,1,,,1.03")).vm[1] == pytest.approx(1.03)
     point = solved(raw(facts="'U',1,2,1,30,5,1.02,0"))

@@ -29,7 +29,7 @@ def test_a_quoted_zero_ends_a_section(raw, end):
 
 
 def test_a_device_may_be_named_zero(raw):
-    assert len(raw(facts="'0',2").converters) == 1
+    assert len(raw(facts="'0',2").devices) == 1
 
 
 def test_a_generator_holds_its_own_bus_in_place_of_a_missing_one(raw):
@@ -195,7 +195,7 @@ def test_shmx_limits_a_current(raw):
     ):
         keys = result.to_dict()
         assert keys["buses"][1]["vm"] == pytest.approx(vm, abs=1e-5)
-        assert keys["converters"][0]["q_mvar"] == pytest.approx(20 * vm, abs=1e-3)
+        assert keys["devices"][0]["shunt_pu"] == pytest.approx(0.2, abs=1e-5)
 
 
 def test_many_spent_remote_controls_share_one_warning(raw):
