@@ -108,7 +108,7 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     objective = objective_of(options.objective, options.device)
     if objective == DAMPING:
         foreign = options.given(Dispatch, "price", "loss_percent")
-    elif options.device == STABILISER:
+    elif STABILISER in options.device.split(","):
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
     else:  # one that has a default gets only a warning
         fields = options.fields()

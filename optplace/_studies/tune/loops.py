@@ -1,13 +1,19 @@
 """From the options of `tune` and `place` to the loops that may be closed."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from optplace._options import choice
+from optplace._options import choice, names
 from optplace._options.commands import Loops, Placement
 from optplace._options.groups import STABILISER
-from optplace._studies.shared.inputs.loop_sites import excited_sites, loop_kinds, loop_sites
+from optplace._studies.shared.inputs.loop_sites import (
+    LoopSite,
+    excited_sites,
+    loop_kinds,
+    loop_sites,
+)
 from optplace._studies.shared.inputs.ratings import new_devices
-from optplace._studies.shared.inputs.sites import checked_count, groups_of
+from optplace._studies.shared.inputs.sites import checked_count
 from optplace._studies.tune.problem import TuningProblem
 from optplace._studies.tune.ranges import Loop
 from optplace._studies.tune.result import DampingPlaceResult
@@ -32,14 +38,20 @@ def tuning_problem(case: Case, options: Loops) -> TuningProblem:
 
 def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
     """The problem of choosing `count` sites, each with an input and a signal, and tuning them."""
-    network, kind = Network(case), choice("device for damping", options.device, loop_kinds())
-    sites = loop_sites(network, kind, options.candidates, options.input, options.signal)
+    network = Network(case)
+    by_kind = _sites_by_kind(network, options)
+    sites = [site for each in by_kind.values() for site in each]
     remote = options.remote or []
     if any(name.lower() == "all" for name in remote):
         speeds = [f"speed@{site.name}" for site in excited_sites(network, None, "machine")]
         remote = speeds + [name for name in remote if name.lower() != "all"]
     remote = [str(signal_name(network.sites, name)) for name in remote]
-    spots = range(len(sites)) if kind == STABILISER else groups_of([each.site for each in sites])
+    numbers: dict[object, int] = {}
+    spots = [  # a stabiliser leaves its bus free for a device
+        numbers.setdefault(each.site if kind == STABILISER else each.site.spot, len(numbers))
+        for kind, of_kind in by_kind.items()
+        for each in of_kind
+    ]
     offered = [
         (Loop(name, signal), spot)
         for site, spot in zip(sites, spots, strict=True)
@@ -48,13 +60,59 @@ def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
     ]
     groups = tuple(spot for _, spot in offered)
     count = checked_count(options.count, groups)
-    device = None if kind == STABILISER else new_devices([kind], options)[kind]
-    if isinstance(device, Hvdc):  # standing losses would move the operating point
-        device = replace(device, loss_percent=(0, 0, 0))
+    kinds = [kind for kind in by_kind if kind != STABILISER]
+    devices = tuple(  # standing losses would move the operating point
+        replace(device, loss_percent=(0, 0, 0)) if isinstance(device, Hvdc) else device
+        for device in (new_devices(kinds, options).values() if kinds else ())
+    )
     problem = TuningProblem.of(case, [loop for loop, _ in offered], options)
     return replace(
-        problem, groups=groups, count=count, new_device=device, result_type=DampingPlaceResult
+        problem, groups=groups, count=count, new_devices=devices, result_type=DampingPlaceResult
     )
+
+
+def _sites_by_kind(network: Network, options: Placement) -> dict[str, list[LoopSite]]:
+    """A kind is left out where the candidates, the input or the signals suit only the others."""
+    known = loop_kinds()
+    named = names(options.device) or [options.device]
+    kinds = list(dict.fromkeys(choice("device for damping", kind, known) for kind in named))
+    candidates = _candidates_by_kind(network, kinds, options.candidates)
+    valid = dict.fromkeys(signal for kind in candidates for signal in known[kind].signals)
+    wanted = [choice("signal", name, valid) for name in names(options.signal)]
+    found, refusals = {}, []
+    for kind, sites in candidates.items():
+        signals = [signal for signal in wanted if signal in known[kind].signals]
+        if signals or not wanted:
+            try:
+                found[kind] = loop_sites(
+                    network, kind, sites, options.input, signals or options.signal
+                )
+            except InputError as refusal:
+                refusals.append(refusal)
+    if not found:
+        raise refusals[0]
+    return found
+
+
+def _candidates_by_kind(
+    network: Network, kinds: list[str], given: list[str] | None
+) -> Mapping[str, list[str] | None]:
+    """`svc@7` is a candidate for its own kind, and a plain site for each kind that it suits."""
+    if not given:
+        return dict.fromkeys(kinds, given)
+    found: dict[str, list[str]] = {}
+    for text in given:
+        own, at, site = text.rpartition("@")
+        tried, refusals = [choice("device for damping", own, loop_kinds())] if at else kinds, []
+        for kind in tried:
+            try:
+                loop_sites(network, kind, [site], None, None)
+                found.setdefault(kind, []).append(site)
+            except InputError as refusal:
+                refusals.append(refusal)
+        if len(refusals) == len(tried):
+            raise refusals[0]
+    return found
 
 
 def _loop(network: Network, text: str) -> Loop:

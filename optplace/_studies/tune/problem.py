@@ -43,7 +43,7 @@ class TuningProblem:
     count: int
     fault: str | None
     details: tuple[Detail, ...]  # the search runs on the first; the others are finer
-    new_device: Device | None = None  # with its ratings, for the sites that have none
+    new_devices: tuple[Device, ...] = ()  # each kind with its ratings, for the sites without one
     result_type: type[TuneResult] = TuneResult
     earlier: Search | None = None  # on a coarser plant; its designs are the starts
 
@@ -188,10 +188,10 @@ class TuningProblem:
     def _tuned(self, design: Design) -> Case:
         given = self.evaluate.case
         case = with_controllers(given, design.controllers)
-        if self.new_device is None:
+        if not (new := {device.kind: device for device in self.new_devices}):
             return case
         rated = (
-            d if d in given.devices else replace(self.new_device, site=d.site) for d in case.devices
+            d if d in given.devices else replace(new[d.kind], site=d.site) for d in case.devices
         )
         return replace(case, devices=tuple(rated))
 

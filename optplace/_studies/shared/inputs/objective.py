@@ -1,13 +1,14 @@
 """The objective that a study's options name, and the options that it leaves without effect."""
 
-from optplace._options import choice, word
+from optplace._options import choice, names, word
 from optplace._options.groups import DAMPING, STABILISER
 from optplace._report.wording import listed
 
 
 def objective_of(given: str | None, device: str) -> str:
     """Unless it is given, the device decides. Only an OPF's objective loads Pyomo."""
-    if (name := word(given or (DAMPING if word(device) == STABILISER else "cost"))) == DAMPING:
+    usual = DAMPING if STABILISER in map(word, names(device)) else "cost"
+    if (name := word(given or usual)) == DAMPING:
         return name
     from optplace.formulations.opf.objectives import OBJECTIVES
 
