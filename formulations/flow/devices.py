@@ -13,6 +13,8 @@ from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Line, Voltage, seen_from
 from optplace.formulations.physics.upfc import UpfcSettings
 
+_SHORT = 1e-5  # of its order, by which an SSSC may fall short and still meet it
+
 
 class ShuntElement(Regulator):
     """Any `ShuntDevice`. Its columns are its bus's voltage and angle, and its setting."""
@@ -135,9 +137,21 @@ class SsscElement(UpfcElement):
         return None
 
     def solved(self, x: Floats) -> Any:
-        """The record with its source's direction."""
+        """The record with its source's direction, and the size that the source reaches."""
         along, across = self._direction(*x[self.columns])
-        return replace(self._sssc, series_deg=np.degrees(np.arctan2(across, along)))
+        share = float(np.hypot(along, across))
+        size = self._sssc.series_pu * (share if share < 1 - _SHORT else 1)
+        return replace(self._sssc, series_pu=size, series_deg=np.degrees(np.arctan2(across, along)))
+
+    def at_limit(self, x: Floats) -> str | None:
+        """A source that opposes the current can stop it, but cannot turn it round."""
+        reached, order = self.solved(x).series_pu, self._sssc.series_pu
+        if abs(reached - order) <= ON_LIMIT:
+            return None
+        return (
+            f"{self.name} has no current in its line, so it reaches "
+            f"only {reached:z.4f} pu of its {order:g} pu"
+        )
 
     def _direction(self, *values: Any) -> tuple[Any, Any]:
         flows = self.flows(*values)
