@@ -1,7 +1,16 @@
 """Where should devices go?"""
 # mypy: disable-error-code="empty-body"
 
-from optplace._options.checks import Interval, Names, Numbers, OptionalPath, Scales, Settings
+from optplace._options.checks import (
+    Interval,
+    Names,
+    Numbers,
+    OptionalPath,
+    Scales,
+    Settings,
+    names,
+    word,
+)
 from optplace._options.commands import LoopChoice, Placement, PlaceOptions
 from optplace._options.groups import (
     DAMPING,
@@ -107,6 +116,7 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     """The problem that the options of `place` describe."""
     objective = objective_of(options.objective, options.device)
     if objective == DAMPING:
+        _check_damper(options.device)
         foreign = options.given(Dispatch, "price", "loss_percent")
     elif STABILISER in options.device.split(","):
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
@@ -127,3 +137,13 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     from optplace._studies.place.problem import PlacementProblem
 
     return PlacementProblem.of(case, objective, options)
+
+
+def _check_damper(device: str) -> None:
+    from optplace.formulations.devices import DEVICE_MODELS
+
+    if len(kinds := names(device)) > 1:
+        raise InputError("device: the objective damping takes one kind of device at a time.")
+    for model in (DEVICE_MODELS.get(word(kind)) for kind in kinds):
+        if model and not model.inputs:
+            raise InputError(f"device: a {model.record.noun} holds still, so it damps nothing.")
