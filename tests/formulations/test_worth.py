@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import optplace
-from optplace.cases import Hvdc, Svc, Tcsc, Upfc
+from optplace.cases import Hvdc, Pst, Sssc, Statcom, Svc, Tcsc, Upfc
 from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
@@ -22,6 +22,9 @@ from optplace.formulations.opf.problem import Opf
         Upfc(site="", series_max_pu=0, shunt_max_pu=1e-3),
         Tcsc(site="", compensation_min=-1e-3, compensation_max=1e-3),
         Svc(site="", susceptance_min_pu=-1e-3, susceptance_max_pu=1e-3),
+        Statcom(site="", shunt_max_pu=1e-3),
+        Sssc(site="", series_max_pu=1e-4),
+        Pst(site="", shift_max_deg=0.01),
         Hvdc(site="", rating_mva=0.2, loss_percent=(0.3, 0.3, 0.4)),
     ],
 )

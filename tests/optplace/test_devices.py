@@ -171,7 +171,7 @@ def test_fixed_dispatch_moves_only_the_device():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"rating": 50}, "rating of hvdc and b2b, not of upfc"),
+        ({"rating": 50}, "rating of b2b and hvdc, not of upfc"),
         ({"device": "tcsc", "compensation": "-0.5:-0.1"}, "must include 0"),
         ({"device": "b2b", "algorithm": "guided"}, "does not apply"),
         ({"device": "hvdc", "objective": "total-cost"}, "--price"),

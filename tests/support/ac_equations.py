@@ -22,25 +22,28 @@ def assert_obeys_the_network(case, answer, load_factor=1.0):
         drawn[bus.number] += (load_factor * complex(bus.load_mw, bus.load_mvar) + shunt) / base
     for unit in answer["generators"]:
         drawn[unit["bus"]] -= complex(unit["p_mw"], unit["q_mvar"]) / base
+    for device in answer["devices"]:
+        if device["kind"] == "statcom":
+            drawn[device["bus"]] -= 1j * abs(v[device["bus"]]) * device["shunt_pu"]
+        elif device["kind"] == "svc":
+            drawn[device["bus"]] -= 1j * abs(v[device["bus"]]) ** 2 * device["susceptance_pu"]
     for branch, reported in zip(case.branches, answer["branches"], strict=True):
         if not branch.in_service:
             continue
         ends = (branch.from_bus, branch.to_bus)
-        upfcs = [_upfc(answer, reported["branch"], bus) for bus in ends]
+        upfcs = [_device(answer, "upfc", reported["branch"], bus) for bus in ends]
         u = [v[bus] + _series(upfc, v[bus]) for bus, upfc in zip(ends, upfcs, strict=True)]
-        y, half = 1 / complex(branch.r, branch.x), 0.5j * branch.b
-        ratio = cmath.rect(branch.tap or 1, math.radians(branch.shift_deg))
-        currents = (
-            ((y + half) * u[0] / ratio - y * u[1]) / ratio.conjugate(),
-            (y + half) * u[1] - y * u[0] / ratio,
-        )
+        _pass_devices(answer, branch, reported["branch"], u)
+        currents = _currents(branch, u)
         for end, side in enumerate(("from", "to")):
             bus, upfc, current = ends[end], upfcs[end], currents[end]
             flow = u[end] * current.conjugate()
             stated = complex(reported[f"p_{side}_mw"], reported[f"q_{side}_mvar"]) / base
             assert stated == pytest.approx(flow, abs=TOLERANCE)
             shunt = abs(v[bus]) * upfc["shunt_pu"] if upfc else 0
-            drawn[bus] += complex(flow.real, (v[bus] * current.conjugate()).imag - shunt)
+            shifted = _device(answer, "pst", reported["branch"], bus)
+            reactive = (flow if shifted else v[bus] * current.conjugate()).imag
+            drawn[bus] += complex(flow.real, reactive - shunt)
     assert max(map(abs, drawn.values())) < TOLERANCE
 
 
@@ -66,8 +69,36 @@ def assert_keeps_the_limits(case, answer, loading=1.0):
             assert apparent <= loading * (branch.rating_mva or math.inf) + slack
 
 
-def _upfc(answer, branch, bus):
-    place = {"kind": "upfc", "branch": branch, "bus": bus}
+def _pass_devices(answer, branch, number, u):
+    """Move the voltages `u` to the line's side of a phase shifter or an SSSC."""
+    ends, v = (branch.from_bus, branch.to_bus), voltages(answer)
+    for end, bus in enumerate(ends):
+        if pst := _device(answer, "pst", number, bus):
+            u[end] *= cmath.rect(1, -math.radians(pst["shift_deg"]))
+    for end, bus in enumerate(ends):
+        if sssc := _device(answer, "sssc", number, bus):
+            source = cmath.rect(sssc["series_pu"], cmath.phase(v[bus]) + _turn(sssc))
+            u[end] += source
+            current = _currents(branch, u)[end]
+            leading = 1j * sssc["series_pu"] * current
+            assert source * abs(current) == pytest.approx(leading, abs=TOLERANCE)
+
+
+def _currents(branch, u):
+    y, half = 1 / complex(branch.r, branch.x), 0.5j * branch.b
+    ratio = cmath.rect(branch.tap or 1, math.radians(branch.shift_deg))
+    return (
+        ((y + half) * u[0] / ratio - y * u[1]) / ratio.conjugate(),
+        (y + half) * u[1] - y * u[0] / ratio,
+    )
+
+
+def _turn(sssc):
+    return math.radians(sssc["series_deg"])
+
+
+def _device(answer, kind, branch, bus):
+    place = {"kind": kind, "branch": branch, "bus": bus}
     return next((d for d in answer["devices"] if place.items() <= d.items()), None)
 
 
