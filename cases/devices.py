@@ -18,6 +18,7 @@ Place = Literal["line", "branch", "bus", "pair"]
 Compensation = Annotated[float, Field(gt=-1)]
 
 _SLACK = 1e-6  # an OPF's settings sit on their limits, to the solver's tolerance
+_SUPPLIED = ("q_mvar", "Q (Mvar)", "z.2f")
 
 
 @record
@@ -175,7 +176,7 @@ class Svc(Compensator):
     """A static var compensator: a susceptance at a bus, or whichever holds its `voltage`."""
 
     kind, noun, place = "svc", "SVC", "bus"
-    columns = (("susceptance_pu", "Susceptance (pu)", "z.4f"),)
+    columns = (("susceptance_pu", "Susceptance (pu)", "z.4f"), _SUPPLIED)
     ratings = {"susceptance": ("susceptance_min_pu", "susceptance_max_pu")}
     unit_price = (0.0003, -0.3051, 127.38)
     overrides = (("voltage", "susceptance_pu"),)
@@ -194,7 +195,7 @@ class Statcom(Compensator):
     """A reactive current at a bus, or whichever holds its `voltage`."""
 
     kind, noun, place = "statcom", "STATCOM", "bus"
-    columns = (("shunt_pu", "Shunt (pu)", "z.4f"),)
+    columns = (("shunt_pu", "Shunt (pu)", "z.4f"), _SUPPLIED)
     ratings = {"current": ("shunt_max_pu",)}
     overrides = (("voltage", "shunt_pu"),)
 

@@ -1,6 +1,7 @@
 """A solved steady state."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from optplace.cases import Case
 from optplace.cases.devices import B2b, Device, Hvdc, Sssc, Upfc
 from optplace.cases.scenarios import scale_loads
+from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.network import Floats, Network, column
 from optplace.formulations.physics.branch import Power, Voltage
 from optplace.formulations.physics.converter import converter_draw
@@ -22,6 +24,12 @@ class DeviceState:
 
     record: Device
     readings: dict[str, float] = field(default_factory=dict)
+
+
+def shunt_state(record: Any, vm: float, base_mva: float) -> DeviceState:
+    """A shunt device, with the reactive power that it supplies at this voltage."""
+    kind: Any = DEVICE_MODELS[record.kind]
+    return DeviceState(record, {"q_mvar": -base_mva * float(kind.draw(vm, record.setting).q)})
 
 
 def link_state(link: B2b | Hvdc, near: Power, far: Power, base_mva: float) -> DeviceState:

@@ -17,6 +17,7 @@ class DeviceModel:
     record: ClassVar[type[Device]]
     inputs: ClassVar[tuple[str, ...]] = ()  # in dynamic studies, the usual one first
     usual_signal: ClassVar[str] = "power"
+    unit: ClassVar[str] = "pu"  # of its settings
 
     @property
     def loss_inputs(self) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ class PhaseShifter(SeriesDevice):
 
     record = devices.Pst
     loss_inputs = ("shift",)
+    unit = "degree"
 
     def candidates(self, sites: Sites) -> list[Site]:
         """Each branch, transformers too."""

@@ -8,12 +8,13 @@ from optplace.cases.devices import B2b, Hvdc
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.flow import messages
 from optplace.formulations.flow.attempts import best_attempt
+from optplace.formulations.flow.devices import ShuntElement
 from optplace.formulations.flow.equations import Equations
 from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.generators import Generators
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
-from optplace.formulations.point import DeviceState, OperatingPoint, link_state
+from optplace.formulations.point import DeviceState, OperatingPoint, link_state, shunt_state
 
 
 def solve_flow(
@@ -63,12 +64,14 @@ class SolvedFlow:
         )
 
     def _device_states(self, link_supply: list[Power]) -> tuple[DeviceState, ...]:
-        ends, states = iter(link_supply), []
+        ends, states, base = iter(link_supply), [], self.expansion.network.base_mva
         for row, device in enumerate(self.expansion.devices):
-            if element := self.equations.devices.get(row):
+            if isinstance(element := self.equations.devices.get(row), ShuntElement):
+                vm = self.x[element.columns[0]]
+                states.append(shunt_state(element.solved(self.x), vm, base))
+            elif element:
                 states.append(DeviceState(replace(element.solved(self.x), site=device.site)))
             elif isinstance(device, B2b | Hvdc):
-                base = self.expansion.network.base_mva
                 states.append(link_state(device, next(ends), next(ends), base))
             else:
                 states.append(DeviceState(device))

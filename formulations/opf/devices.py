@@ -16,7 +16,7 @@ from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.movable import MovableDevice
 from optplace.formulations.opf.price import Price, largest_size_mvar
-from optplace.formulations.point import DeviceState
+from optplace.formulations.point import DeviceState, shunt_state
 from optplace.formulations.sensitivity import SiteArrays
 
 # Rounds the corner that a device's size has at zero.
@@ -130,6 +130,11 @@ class Shunt(_OneSetting):
         drawn = self.kind.draw(self.near.voltage.magnitude, self.control)
         self.near.draw(drawn)
         self._fit(drawn.apparent_squared)
+
+    def solved(self, site: Site) -> DeviceState:
+        """With its reactive power too."""
+        vm = pyo.value(self.near.voltage.magnitude)
+        return shunt_state(super().solved(site).record, vm, self.base_mva)
 
     def _benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals

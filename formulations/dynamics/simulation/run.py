@@ -58,6 +58,7 @@ class _Run:
         self._first_jump_s: float | None = None
         first = plant.read(self._x[:, None], self._y[:, None], self._p)
         self._rotors = Rotors(plant.machines, plant.inertias, first.angles_deg[:, 0])
+        self._rotors.find_widest(np.zeros(1), first.angles_deg, self._islands)
         self._times, self._readings = [np.zeros(1)], [first]
         self._stage_begins = 0  # in the record
 

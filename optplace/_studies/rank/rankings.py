@@ -28,13 +28,13 @@ _BY_INPUT: dict[str, Callable[[LinearPlant, Mode], Floats]] = {
 
 
 def rank_by_losses(case: Case, kind: str, only_input: str | None, candidates: Names) -> Ranking:
-    """The derivatives, in MW per pu, from one power flow and one adjoint solve."""
+    """The derivatives, in MW, from one power flow and one adjoint solve."""
     network, model = Network(case), DEVICE_MODELS[kind]
     inputs = model.loss_inputs
     wanted = inputs if only_input is None else [choice("input", only_input, inputs)]
     sites = candidate_sites(network, DEVICES[kind](site=""), candidates)
     if not sites:
-        raise InputError(f"{case.name} has no free site for a new {kind.upper()}.")
+        raise InputError(f"{case.name} has no free site for a new {DEVICES[kind].noun}.")
     flow = SolvedFlow(network)
     entries = [
         Ranked(f"{name}@{site.name}", abs(gradient), derivative=gradient)
@@ -42,7 +42,7 @@ def rank_by_losses(case: Case, kind: str, only_input: str | None, candidates: Na
         if name in wanted
         for site, gradient in zip(sites, (network.base_mva * gradients).tolist(), strict=True)
     ]
-    return Ranking(case, entries, [*case.warnings, *flow.warnings])
+    return Ranking(case, entries, [*case.warnings, *flow.warnings], unit=model.unit)
 
 
 def rank_by_mode(

@@ -17,14 +17,13 @@ if TYPE_CHECKING:
 
 _CHARTED = 20
 _HEADINGS = {
-    "loss": "Loss sensitivity (MW/pu)",
+    "loss": "Loss sensitivity (MW/{unit})",
     "controllability": "Controllability (largest 1)",
     "observability": "Observability (largest 1)",
     "residue": "Residue (1/s)",
     "singular-value": "Least singular value",
 }
 _DETAILS = (
-    Column("derivative", "Derivative (MW/pu)", "+z.4f"),
     Column("angle_deg", "Angle (deg)", "z.1f"),
     Column("signal", "Signal"),
 )
@@ -49,6 +48,7 @@ class Ranking:
     entries: list[Ranked]
     warnings: list[str]
     mode: Mode | None = None
+    unit: str = "pu"  # of the inputs
 
     def __post_init__(self) -> None:
         self.entries.sort(key=lambda entry: -entry.value)
@@ -92,7 +92,7 @@ class RankResult(Result):
         lead = f"{among}, {best.name}"
         if mode is None:
             return [
-                f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per pu.",
+                f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per {self._rankings.first.unit}.",
                 "This is the slope at a setting of zero; `place` finds what a whole device gains.",
             ]
         if not best.value:
@@ -105,14 +105,18 @@ class RankResult(Result):
         def draw(figure: "Figure") -> None:
             axes = figure.subplots()
             axes.barh([entry.name for entry in leading], [entry.value for entry in leading])
-            axes.set_xlabel(_HEADINGS[self.index])
+            axes.set_xlabel(_HEADINGS[self.index].format(unit=self._rankings.first.unit))
 
         caption = f"The first {len(leading)} of {len(self.ranking):,}."
         return [Chart("ranking", "Ranking", caption, draw, (7.0, 1.0 + 0.24 * len(leading)))]
 
     def _tables(self) -> list[Table]:
         rows = self._rankings.first.keys()["ranking"]
-        name, value = Column("name", "Name"), Column("value", _HEADINGS[self.index], "#.4g")
-        columns = [name, value, *(column for column in _DETAILS if column.key in rows[0])]
+        name, value = (
+            Column("name", "Name"),
+            Column("value", _HEADINGS[self.index].format(unit=self._rankings.first.unit), "#.4g"),
+        )
+        slope = Column("derivative", f"Derivative (MW/{self._rankings.first.unit})", "+z.4f")
+        columns = [name, value, *(column for column in (slope, *_DETAILS) if column.key in rows[0])]
         scenarios = self._rankings.tables(Ranking.keys, name, value)
         return [*scenarios, Table("ranking", "Ranking", columns, rows, 15)]

@@ -30,7 +30,7 @@ def _rank(case: Case, options: RankOptions) -> RankResult:
 
     def ranking(scenario: Scenario) -> Ranking:
         variant, named = scenario.apply(case), options.candidates
-        if kind in DEVICES and DEVICES[kind].place == "line" and named:
+        if kind in DEVICES and DEVICES[kind].place in ("line", "branch") and named:
             named = spared(case, scenario, named)
             if not named:
                 return Ranking(variant, [], [f"In {scenario.name}: no candidate is in service."])

@@ -10,7 +10,6 @@ from optplace.cases.devices import DEVICES, Link
 from optplace.cases.sites import Sites
 from optplace.formulations.point import DeviceState
 
-DEVICE_NAMES = {kind: record.noun for kind, record in DEVICES.items()} | {"pss": "stabiliser"}
 _PRICE = Column("size_mvar", "Size (Mvar)", ".2f"), Column("investment_usd", "Price ($)", ",.0f")
 
 
@@ -29,7 +28,8 @@ def device_keys(state: DeviceState, sites: Sites) -> dict[str, Any]:
 
 def placement_text(devices: Sequence[tuple[str, str]]) -> str:
     """Pairs of a kind and a site, as in `2 UPFCs at 1-2 and 4-5`."""
-    groups = {DEVICE_NAMES[kind]: [at for k, at in devices if k == kind] for kind, _ in devices}
+    nouns = {kind: record.noun for kind, record in DEVICES.items()} | {"pss": "stabiliser"}
+    groups = {nouns[kind]: [at for k, at in devices if k == kind] for kind, _ in devices}
     return listed([f"{counted(len(at), noun)} at {listed(at)}" for noun, at in groups.items()])
 
 
