@@ -23,6 +23,7 @@ from optplace.formulations.sensitivity import SiteArrays
 _SIZE_FLOOR = 1e-4
 # A device can lower the current that sets its own size, which first order does not see.
 _HOPED_SHARE_OF_SIZE = 0.5
+_SIZES_BETWEEN = 41
 
 
 class ControlBenefit(NamedTuple):
@@ -81,11 +82,13 @@ class OpfDevice(MovableDevice, ABC):
         share = np.full(len(sites.near), _HOPED_SHARE_OF_SIZE)
         share[[sites.position[device.site] for device in alike if device.site]] = 1.0
         sizes = np.maximum(share * sizes, _SIZE_FLOOR)
-        # Gains are linear in the size and the price is concave, so the best size is a corner.
+        # Gains are linear in the size, so the best size is a corner while the price is concave.
+        # The published curves turn convex before they end, so sizes between are tried too.
+        between = np.linspace(0, self._largest, _SIZES_BETWEEN)[1:]
         net = [
             (gains * np.minimum(size / sizes, 1)).sum(axis=0)
             - self.price.hourly_usd(self.base_mva * size)
-            for size in np.minimum(sizes, self._largest)
+            for size in (*np.minimum(sizes, self._largest), *between)
         ]
         return np.asarray(np.max(net, axis=0, initial=0.0))
 

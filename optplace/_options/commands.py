@@ -92,7 +92,7 @@ class RankOptions(Dynamics, Scenarios, Output):
 
 
 class ModesOptions(Dynamics, Scenarios, Output):
-    band = Option(Interval, None, checks.interval, "LOW:HIGH", "List only the modes in this range of Hz. Stability is still judged by all.").optional()
+    band = Option(Interval, None, checks.interval, "LOW:HIGH", "List only the modes in this range of Hz. Stability still depends on all.").optional()
 
 
 class SimulateOptions(Dynamics, Scenarios, Output):

@@ -65,3 +65,14 @@ def test_a_device_that_is_out_with_its_line_is_still_paid_for():
     hourly = answer["best"]["investment_usd"] * 0.149029 / 8760
     assert without["devices"] == []
     assert without["value"] - without["baseline"] == pytest.approx(hourly, rel=1e-4)
+
+
+def test_a_search_cut_short_speaks_only_of_what_it_tried():
+    result = optplace.place("ieee14", objective="total-cost", algorithm="random", budget=2)
+    assert "no UPFC tried pays for itself" in str(result)
+
+
+def test_one_price_for_several_kinds_is_pointed_out():
+    options = {"objective": "total-cost", "device": "svc,tcsc", "budget": 1}
+    assert "every kind the same price" in optplace.place("pjm5", price=50, **options).warnings[0]
+    assert not optplace.place("pjm5", **options).warnings

@@ -111,9 +111,9 @@ class Dispatch:
         """The investment, and the years until the saving in generation has repaid it."""
         if not self.priced:
             return {}
-        sizes = [
-            (s.price, size) for s, size in self.points.first.optimum.sizes_mvar.items() if s.price
-        ]
+        # A device that is out with its line in one scenario has its size in another.
+        built = {s: mvar for found in self.solution.solved for s, mvar in found.sizes_mvar.items()}
+        sizes = [(site.price, size) for site, size in built.items() if site.price]
         investment = float(sum(price.investment_usd(size) for price, size in sizes))
         hourly = float(sum(price.hourly_usd(size) for price, size in sizes))
         # How long an outage lasts is not known, so neither is a year's saving.

@@ -58,6 +58,8 @@ class PlacementEvaluator:
         """Of the case, of the new devices' price, and of a held dispatch's power flow."""
         kinds = [alike[0] for alike in self.devices.by_kind().values()]
         prices = [text for k in kinds if k.price for text in price_warnings(k.record, k.price)]
+        if len(kinds) > 1 and kinds[0].price and len({kind.price for kind in kinds}) == 1:
+            prices.append("--price gives every kind the same price, in place of its own curve.")
         return [*self.case.warnings, *dict.fromkeys(prices), *self._starts.warnings]
 
     @property

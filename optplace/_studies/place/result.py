@@ -142,7 +142,9 @@ class PlaceResult(SearchResult):
         case = best.title()
         if not best.solution.sites:
             kinds = " or ".join(DEVICES[kind].noun for kind in self._kinds)
-            nothing = f"{case}: no {kinds} pays for itself, so nothing is built."
+            kinds += " tried" * (self.stop in ("budget", "interrupted") or self.failed > 0)
+            why = "has an OPF solution" if self.failed == self.evaluations else "pays for itself"
+            nothing = f"{case}: no {kinds} {why}, so nothing is built."
             return [nothing, f"The {measure.name} stays at {amount}."]
         devices = [(site.kind, site.name) for site in best.solution.sites]
         found = f"{measure.name} {amount} with {placement_text(devices)}"
