@@ -17,8 +17,7 @@ def test_no_two_runs_share_a_seed():
 
 def test_a_placement_is_solved_once_and_charged_to_every_run(monkeypatch):
     clock = [0.0]
-    for module in ("bench", "meter"):
-        monkeypatch.setattr(f"optplace.algorithms.{module}.perf_counter", lambda: clock[0])
+    monkeypatch.setattr("optplace.algorithms.bench.perf_counter", lambda: clock[0])
 
     def two_seconds_each(batch):
         clock[0] += 2 * len(batch)

@@ -61,7 +61,7 @@ def test_a_tcsc_and_an_svc_equal_plain_network_data():
     plain = changed(CASE, "branches", 1, x=CASE.branches[1].x / 2)
     plain = changed(plain, "buses", 13, shunt_mvar=10)
     case = having(Tcsc(site="5-1", compensation=-0.5), Svc(site="14", susceptance_pu=0.1))
-    assert_obeys_the_network(plain, flow(case).to_dict())
+    assert_obeys_the_network(plain, flow(case).to_dict() | {"devices": []})
 
 
 @pytest.mark.parametrize("order", [{"to_voltage": 1.2}, {"to_q_mvar": 200}])

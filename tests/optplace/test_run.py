@@ -63,7 +63,7 @@ def test_a_written_study_is_left_as_it_is(tmp_path):
         ('count = "2"', "count: expected a whole number"),
         ('fixed_dispatch = "no"', "expected true or false"),
         ("scale = [true]", "scale: expected a number"),
-        ("device = 2020-01-01", "device: expected text"),
+        ("device = 2020-01-01", "device: expected .*text in quotes"),
         ('out = "elsewhere"', "does not belong"),
         ('solver = "./program"', "may not start a program"),
         ("[origin]\ncount = 2", "Options go above"),

@@ -142,8 +142,6 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
 def _check_damper(device: str) -> None:
     from optplace.formulations.devices import DEVICE_MODELS
 
-    if len(kinds := names(device)) > 1:
-        raise InputError("device: the objective damping takes one kind of device at a time.")
-    for model in (DEVICE_MODELS.get(word(kind)) for kind in kinds):
+    for model in (DEVICE_MODELS.get(word(kind)) for kind in names(device)):
         if model and not model.inputs:
             raise InputError(f"device: a {model.record.noun} holds still, so it damps nothing.")

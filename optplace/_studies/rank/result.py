@@ -91,8 +91,9 @@ class RankResult(Result):
         among = f"{self._rankings.title(self.case)}: of {counted(len(self.ranking), noun)}"
         lead = f"{among}, {best.name}"
         if mode is None:
+            slope = f"{best.derivative:+z.4f} MW per {self._rankings.first.unit}"
             return [
-                f"{lead} moves the losses most, by {best.derivative:+z.4f} MW per {self._rankings.first.unit}.",
+                f"{lead} moves the losses most, by {slope}.",
                 "This is the slope at a setting of zero; `place` finds what a whole device gains.",
             ]
         if not best.value:

@@ -9,7 +9,6 @@ from optplace._options import choice
 from optplace._options.groups import Investment, Ratings
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
-from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.opf.price import Price, largest_size_mvar
 
 
@@ -19,7 +18,7 @@ def new_devices(kinds: Iterable[str], ratings: Ratings) -> dict[str, Device]:
     fields: dict[str, dict[str, Any]] = {each.kind: dict(each.as_placed) for each in records}
     for option in ratings.given(Ratings):
         if not (takers := [record for record in records if option in record.ratings]):
-            owners = " and ".join(k for k in DEVICE_MODELS if option in DEVICES[k].ratings)
+            owners = " and ".join(k for k in DEVICES if option in DEVICES[k].ratings)
             raise InputError(f"{option} is a rating of {owners}, not of {' or '.join(fields)}.")
         for record in takers:
             keys, value = record.ratings[option], getattr(ratings, option)
