@@ -11,7 +11,7 @@ from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Rank, Spa
 RANKING_LENGTH = 10
 BATCH = 256  # where a search waits for no outcome
 
-Stop = Literal["exhausted", "bound", "budget", "interrupted"]
+Stop = Literal["exhausted", "bound", "budget", "interrupted", "returned", "stalled"]
 
 
 @dataclass(frozen=True)

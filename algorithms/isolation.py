@@ -12,7 +12,7 @@ import numpy as np
 
 @contextmanager
 def borrowed_generators(rng: random.Random) -> Iterator[None]:
-    """Seed both global generators from `rng`, and put them back. Never evaluate inside this."""
+    """Seed both global generators from `rng`, and put them back. An evaluation needs its own."""
     python_state, numpy_state = random.getstate(), np.random.get_state(legacy=False)
     try:
         random.seed(rng.getrandbits(64))

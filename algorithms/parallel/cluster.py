@@ -5,6 +5,7 @@ the cluster whole, and no two threads share a model. That process is held as a t
 which Dask drops when the client leaves, however it leaves.
 """
 
+import pickle
 from collections.abc import Callable, Hashable, Sequence
 from time import monotonic
 from typing import Any
@@ -61,7 +62,7 @@ class _Remote:
 
     def evaluate(self, chunk: Sequence[Candidate], limit_s: float) -> Reply:
         task = self._submit(_evaluate, self._process, _Opaque(chunk), limit_s)
-        reply: Reply = self._await(task, limit_s).content
+        reply: Reply = pickle.loads(self._await(task, limit_s).content)
         return reply
 
     def close(self) -> None:
@@ -96,4 +97,4 @@ class _Opaque:
 
 
 def _evaluate(process: Process, chunk: _Opaque, limit_s: float) -> _Opaque:
-    return _Opaque(process.evaluate(chunk.content, limit_s))
+    return _Opaque(process.pickled_reply(chunk.content, limit_s))

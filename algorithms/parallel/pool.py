@@ -1,6 +1,5 @@
 """Keeps a worker in each seat of an executor, feeds them, and replaces those that are lost."""
 
-import pickle
 from collections import deque
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from time import monotonic
 
 from optplace.algorithms.parallel.executor import Executor, Lost, Reply, Worker
 from optplace.algorithms.parallel.pace import Pace
+from optplace.algorithms.parallel.parcel import outward
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome
 
 ATTEMPTS = 3  # at an evaluation, and at starting a worker
@@ -35,7 +35,15 @@ class Pool:
 
     def __init__(self, executor: Executor, evaluate: Evaluator, pace: Pace) -> None:
         self._executor, self._local, self._pace = executor, evaluate, pace
-        self._pickled = pickle.dumps(evaluate)
+        try:
+            self._pickled = outward(evaluate)
+        except MemoryError:
+            raise
+        except Exception as error:
+            raise NoWorkers(
+                f"The problem cannot be sent to workers: {error}. Use one worker, or keep that "
+                "object out of your function."
+            ) from error
         self._change = Condition()  # guards all below
         self._batch = _Batch(())
         self._seats: Collection[Hashable] = ()
@@ -55,9 +63,12 @@ class Pool:
         while done < len(candidates):
             reply = self._await(batch, done)
             yield from reply.outcomes
-            if reply.error:
-                raise reply.error
             done += len(reply.outcomes)
+            if reply.error is not None:
+                if not isinstance(reply.error, MemoryError):
+                    # If it fails here too, the error has its own frames, which no pickle keeps.
+                    list(self._local(candidates[done : done + 1]))
+                raise reply.error
 
     def close(self) -> None:
         """Stop every worker, busy or not."""

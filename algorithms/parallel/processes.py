@@ -64,9 +64,14 @@ class Process:
 
     def evaluate(self, chunk: Sequence[Candidate], limit_s: float) -> Reply:
         """Evaluate some candidates."""
+        reply: Reply = pickle.loads(self.pickled_reply(chunk, limit_s))
+        return reply
+
+    def pickled_reply(self, chunk: Sequence[Candidate], limit_s: float) -> bytes:
+        """The same, unopened: only the evaluator's sender knows the user's objects in it."""
         if self._child is None or self._child.poll() is not None:  # no fault of this chunk
             self.start(limit_s)
-        reply: Reply = self._ask(chunk, limit_s)
+        reply: bytes = self._ask(chunk, limit_s)
         return reply
 
     def close(self) -> None:

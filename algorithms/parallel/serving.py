@@ -13,6 +13,7 @@ from time import perf_counter
 from typing import IO, Any
 
 from optplace.algorithms.parallel.executor import Reply
+from optplace.algorithms.parallel.parcel import homeward
 from optplace.algorithms.problem import Candidate, Evaluator
 
 _PR_SET_PDEATHSIG = 1
@@ -42,7 +43,7 @@ def serve() -> None:
     send(None, replies)
     while True:
         try:
-            send(_reply(evaluate, chunks.get(timeout=_IDLE_S)), replies)
+            send(homeward(_reply(evaluate, chunks.get(timeout=_IDLE_S))), replies)
         except Empty:
             os._exit(0)
 
@@ -69,7 +70,7 @@ def _reply(evaluate: Evaluator, chunk: Sequence[Candidate]) -> Reply:
 def _portable(error: Exception) -> Exception:
     """The error in a form that survives the journey, with its traceback as a note."""
     try:
-        copy: Exception = pickle.loads(pickle.dumps(error))
+        copy: Exception = pickle.loads(homeward(error))
     except Exception:
         copy = RuntimeError(f"{type(error).__name__}: {error}")
     copy.add_note("In a worker:\n" + "".join(traceback.format_tb(error.__traceback__)))

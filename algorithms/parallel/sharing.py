@@ -88,4 +88,7 @@ class SharedIfWorthIt:
         start_s = START_S + _BUILD_EVALUATIONS * each_s
         count = min(self._cores, size, int((left + later) * each_s / start_s) - 1)
         if count > 1:
-            self._pool = Pool(Processes(count), self._local, self._pace)
+            try:
+                self._pool = Pool(Processes(count), self._local, self._pace)
+            except NoWorkers:
+                self._cores = 1

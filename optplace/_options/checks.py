@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -16,6 +16,9 @@ Scales = Numbers | Mapping[float, float]
 Interval = str | tuple[float, float]
 # `NAME=VALUE` texts, or a mapping.
 Settings = Names | Mapping[str, float | str]
+# A built-in search's name, or a function of a problem and a random generator.
+NameOrFunction = str | Callable[..., object]
+Algorithms = Names | Iterable[NameOrFunction]
 OptionalPath = str | os.PathLike[str] | None
 
 

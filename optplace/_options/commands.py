@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from optplace._options import checks
-from optplace._options.checks import Interval, Names, Numbers
+from optplace._options.checks import Algorithms, Interval, NameOrFunction, Names, Numbers
 from optplace._options.groups import (
     KINDS,
     LOSS_KINDS,
@@ -50,7 +50,7 @@ class Placement(OptimalFlow, LoopChoice, Damping):
 
 
 class PlaceOptions(Placement, Search, Output, panel="Search"):
-    algorithm = text("auto", "NAME", "auto, guided, exhaustive, hybrid, ga, pso, pso-ring or random.")
+    algorithm = unchecked(NameOrFunction, "NAME", "auto, guided, exhaustive, hybrid, ga, pso, pso-ring or random.", "auto")
 
 
 class Loops(Damping, panel="Loops"):
@@ -62,13 +62,13 @@ class Loops(Damping, panel="Loops"):
 
 
 class TuneOptions(Loops, Search, Output, panel="Search"):
-    algorithm = text("auto", "NAME", "auto, hybrid, ga, pso, pso-ring or random.")
+    algorithm = unchecked(NameOrFunction, "NAME", "auto, hybrid, ga, pso, pso-ring or random.", "auto")
 
 
 class CompareOptions(Search, Output, panel="Comparison"):
     """Of `compare`, besides those of its problem."""
 
-    algorithms = unchecked(Names, "NAMES", "Two or more of ga, pso, pso-ring, random, guided and hybrid; a name may repeat.", "ga,pso")
+    algorithms = unchecked(Algorithms, "NAMES", "Two or more of ga, pso, pso-ring, random, guided and hybrid; a name may repeat.", "ga,pso")
     runs = whole(20, "N", "Independent runs of each algorithm.", 2)
     optimum = real(None, "VALUE", "The best value that exists, if you know it.", -inf).optional()
     within = real(None, "AMOUNT", "A run this close to the optimum has reached it; solver noise or rounding unless given.", 0).optional()

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from optplace._options import names
+from optplace._report.own_code import MARK, is_code, name_of
 from optplace.cases import Case
 from optplace.cases.casefile import dumps
 
@@ -30,6 +31,7 @@ class Study:
     builtin: str | None  # the name that gives this very case anywhere
     sources: dict[str, Path]  # the files that the options `case` and `dyr` named
     file: Path | None = None  # the study file that is being run
+    code: dict[str, str] = field(default_factory=dict)  # by option, a digest of the user's code
 
     @property
     def inputs(self) -> list[Path]:
@@ -49,6 +51,7 @@ class Study:
             for name, value in sorted(self.options.items())
             if name not in _INCIDENTAL and _spelling(value) != _spelling(self.defaults.get(name))
         }
+        options |= {name: f"{options[name]} {digest}" for name, digest in self.code.items()}
         return {"command": self.command, "case": self.digest, "options": options}
 
 
@@ -65,6 +68,8 @@ def plain(value: Any) -> Any:
         value = value.tolist()
     if value is None or isinstance(value, bool | int | float | str):
         return value
+    if is_code(value):
+        return MARK + name_of(value)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):

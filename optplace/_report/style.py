@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from matplotlib import style
+from matplotlib import rc_context, style
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
@@ -74,6 +74,10 @@ class StyledFigure(Figure):
     def get_tightbbox(self, *args: Any, **kwargs: Any) -> Any:
         with house_style():
             return super().get_tightbbox(*args, **kwargs)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # journals refuse Type 3 fonts
+            super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
         """A notebook shows this if pyplot has not been loaded."""

@@ -54,7 +54,9 @@ def _convergence(compared: Compared, figure: Figure) -> None:
         better, middle, worse = _quartiles(entrant, spent, compared.measure.more_is_better)
         colour, style = f"C{index}", _LINE_STYLES[index % len(_LINE_STYLES)]
         axes.fill_between(spent, better, worse, step="post", color=colour, alpha=0.2, linewidth=0)
-        axes.step(spent, middle, where="post", color=colour, linestyle=style, label=label)
+        axes.step(
+            spent, middle, where="post", color=colour, linestyle=style, label=_in_legend(label)
+        )
     axes.set(xlabel="Evaluations", xscale="log")
     _value_axis(compared, axes)
     legend_above(axes)
@@ -96,7 +98,9 @@ def _success(compared: Compared, figure: Figure) -> None:
         shares = np.append(np.arange(len(arrivals) + 1), len(arrivals)) / len(entrant.runs)
         colour, style = f"C{index}", _LINE_STYLES[index % len(_LINE_STYLES)]
         spent = [0, *arrivals, compared.budget]
-        axes.step(spent, shares, where="post", color=colour, linestyle=style, label=label)
+        axes.step(
+            spent, shares, where="post", color=colour, linestyle=style, label=_in_legend(label)
+        )
     axes.set(xlabel="Evaluations", ylabel="Runs at the optimum (%)", ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
     legend_above(axes)
@@ -112,3 +116,8 @@ def _value_axis(compared: Compared, axes: Axes) -> None:
     else:
         axes.set_ylabel(measure.heading + ("" if measure.unit else " (dimensionless)"))
         axes.ticklabel_format(axis="y", style="plain", useOffset=False)
+
+
+def _in_legend(label: str) -> str:
+    """A legend leaves out a label that starts with an underscore, as a function's name may."""
+    return f" {label}" if label.startswith("_") else label

@@ -14,6 +14,7 @@ from optplace._studies.shared.searching.workers import shared_out
 from optplace._studies.shared.watch import Interrupted, report_progress
 from optplace.algorithms.base import Algorithm
 from optplace.algorithms.bench import Bench, Meter, run_seed
+from optplace.algorithms.own.search import OwnSearch
 from optplace.cases.errors import InputError, keep_warnings
 from optplace.formulations.errors import NoSolution
 
@@ -71,6 +72,7 @@ class Comparison:
         if not interrupted and not any(each.search.gains for each in finished):
             raise NoSolution(f"{case_name}: none of the {len(finished)} runs found a solution.")
         scores = RunScores(finished, self.criterion, bench.optimum)
+        own = {isinstance(each, OwnSearch) for each in self.algorithms.values()}
         known = scores.optimum is not None
         result = CompareResult(
             warnings=[*self.problem.warnings, *scores.warnings()],
@@ -88,6 +90,7 @@ class Comparison:
             interrupted=interrupted,
             _measure=self.criterion.measure,
             _case_name=case_name,
+            _unequal_starts=space.propose is not None and len(own) == 2,
         )
         if interrupted:
             raise Interrupted(result)

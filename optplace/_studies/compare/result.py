@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from optplace._report.latex import as_latex
 from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
@@ -12,6 +13,7 @@ from optplace._studies.compare.runs import Entrant
 from optplace.algorithms.statistics import RankTest, rank_tests
 
 _FEWEST_TELLING_RUNS = 4  # with fewer, even a clean sweep of distinct values is no finding
+_EARLY = {"returned": "ended by itself", "stalled": "only repeated itself and was stopped"}
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -31,6 +33,7 @@ class CompareResult(Result):
     interrupted: bool = False
     _measure: Measure
     _case_name: str
+    _unequal_starts: bool  # a user's function meets searches that are given good starts
 
     @cached_property
     def tests(self) -> list[RankTest]:
@@ -109,9 +112,26 @@ class CompareResult(Result):
         if empty := sum(each.values.count(None) for each in self.algorithms.values()):
             what = "missed the target" if self.objective == "effort" else "found no solution"
             sentences.append(f"Ranked last: {counted(empty, 'run')} that {what}.")
+        sentences += self._early_endings()
+        if self._unequal_starts:
+            sentences.append(
+                "The built-in searches start partly from phase-compensation designs; "
+                "a function of your own does so only if it calls problem.start."
+            )
         if self._runs < _FEWEST_TELLING_RUNS:
             sentences.append("So few runs can hardly show a difference.")
         return sentences
+
+    def _early_endings(self) -> list[str]:
+        return [
+            f"In {counted(runs, 'run')}, {label} {how} before the budget was spent."
+            for label, each in self.algorithms.items()
+            for stop, how in _EARLY.items()
+            if (runs := sum(run.stop == stop for run in each.runs))
+        ]
+
+    def _files(self) -> dict[str, str]:
+        return {f"{table.name}.tex": as_latex(table) for table in self._tables() if table.shown}
 
     def _charts(self) -> list[Chart]:
         from optplace._studies.compare.charts import Compared, charts

@@ -53,6 +53,7 @@ class RunScores:
                 place=place,
                 evaluations=search.evaluations,
                 failed=search.failed,
+                stop=search.stop,
                 to_optimum=next((at for at, best in search.gains if self._reaches(best)), None),
                 seconds=bill.total(meter),
                 gains=[(at, value(best)) for at, best in search.gains],

@@ -16,6 +16,7 @@ class Run:
     place: int  # among all runs of the comparison; 1 is best
     evaluations: int
     failed: int
+    stop: str
     to_optimum: int | None  # evaluations; None if it was not reached, or is unknown
     seconds: float | None
     gains: list[tuple[int, float | None]]  # each new best value, after so many evaluations
@@ -98,6 +99,7 @@ class Entrant:
             "seeds": [run.seed for run in self.runs],
             "places": [run.place for run in self.runs],
             "failed": [run.failed for run in self.runs],
+            "stops": [run.stop for run in self.runs],
             "convergence": [[list(gain) for gain in run.gains] for run in self.runs],
         }
 

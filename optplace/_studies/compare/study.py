@@ -1,23 +1,21 @@
 """Which search does better on this problem?"""
 # mypy: disable-error-code="empty-body"
 
-from collections import Counter
+from collections.abc import Iterable
+from itertools import chain, count
 from typing import Any
 
-from optplace._options.checks import Names, OptionalPath, choice, names
+from optplace._options.checks import Algorithms, OptionalPath, names
 from optplace._options.commands import ComparePlaceOptions, CompareTuneOptions, Placement
-from optplace._options.groups import DAMPING
 from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.result import CompareResult
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.place.study import placement_problem
-from optplace._studies.shared.inputs.objective import objective_of
 from optplace._studies.shared.running.study import study
-from optplace._studies.shared.searching.search import Problem, SearchOptions
+from optplace._studies.shared.searching.search import Problem, SearchOptions, algorithm_of
 from optplace._studies.tune.loops import tuning_problem
 from optplace._studies.tune.problem import TuningProblem
 from optplace.algorithms.base import Algorithm
-from optplace.algorithms.search import ALGORITHMS
 from optplace.cases import Case
 from optplace.cases.errors import InputError
 from optplace.cases.limits import MOST_RUNS
@@ -31,13 +29,11 @@ def _compare(case: Case, options: ComparePlaceOptions | CompareTuneOptions) -> C
     problem: Problem[Any]
     if isinstance(options, Placement):
         command, problem = "place", placement_problem(case, options)
-        objective = objective_of(options.objective, options.device)
     else:
-        command, problem, objective = "tune", tuning_problem(case, options), DAMPING
+        command, problem = "tune", tuning_problem(case, options)
     if isinstance(problem, TuningProblem):
         problem = problem.unreduced()
-    objective = objective if options.target is None else "effort"
-    criterion = SuccessCriterion.of(problem, objective, options.optimum, options.within)
+    criterion = SuccessCriterion.of(problem, options.target, options.optimum, options.within)
     return Comparison.of(problem, entrants, searching, criterion).hold(command, case.name, runs)
 
 
@@ -46,7 +42,7 @@ def compare(
     command: str,
     case: CaseLike,
     *,
-    algorithms: Names = "ga,pso",
+    algorithms: Algorithms = "ga,pso",
     runs: int = 20,
     optimum: float | None = None,
     within: float | None = None,
@@ -58,6 +54,7 @@ def compare(
 
     The result has a `verdict` in words, the runs of the `algorithms`, and the `tests`.
     `command` is "place" or "tune", and `options` are its keywords but `algorithm`.
+    An algorithm is a name, or a function of your own: `search(problem, rng)`.
 
     >>> result = compare("place", "ieee30", algorithms="guided,random", runs=5, budget=20)
     >>> result.algorithms["guided"].success_rate
@@ -65,14 +62,16 @@ def compare(
     """
 
 
-def _labelled(algorithms: Names) -> dict[str, Algorithm]:
-    """Each algorithm by its label: `ga`, and `ga#2` when it comes again."""
-    seen: Counter[str] = Counter()
-    labelled = {}
-    for given in names(algorithms):
-        name = choice("algorithm", given, ALGORITHMS)
-        seen[name] += 1
-        labelled[name if seen[name] == 1 else f"{name}#{seen[name]}"] = ALGORITHMS[name]
-    if len(labelled) < 2:
+def _labelled(algorithms: Algorithms) -> dict[str, Algorithm]:
+    """Each algorithm by its label: `ga`, and `ga#2` when it comes again or a function shares it."""
+    several = isinstance(algorithms, Iterable) and not isinstance(algorithms, str)
+    items: Any = algorithms if several else [algorithms]
+    given = [each for item in items for each in ([item] if callable(item) else names(item))]
+    if len(entrants := [algorithm_of(each) for each in given]) < 2:
         raise InputError(f"algorithms: expected two or more, as in ga,pso; got {algorithms!r}.")
-    return labelled
+    labels: dict[int, str] = {}
+    for index in sorted(range(len(given)), key=lambda index: callable(given[index])):
+        name = entrants[index].name
+        offered = chain([name], (f"{name}#{number}" for number in count(2)))
+        labels[index] = next(label for label in offered if label not in labels.values())
+    return {labels[index]: each for index, each in enumerate(entrants)}

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from optplace._options import groups
 from optplace._report.wording import Measure
 from optplace._studies.opf.dispatch import measure_of
+from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.shared.searching.search import Problem
 from optplace._studies.tune.design import DAMPING
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import NOISE
-from optplace.formulations.opf.objectives import OBJECTIVES
 
 _EFFORT = Measure("effort", "", "z.4g")
 _MOST_ROUNDING = 1e-4  # of a given optimum: relative, and absolute for values under one
@@ -30,19 +31,25 @@ class SuccessCriterion:
 
     @classmethod
     def of(
-        cls, problem: Problem[Any], objective: str, optimum: float | None, within: float | None
+        cls,
+        problem: Problem[Any],
+        target: float | None,
+        optimum: float | None,
+        within: float | None,
     ) -> "SuccessCriterion":
-        """The criterion for a problem and its objective, which is `effort` if it has a target."""
-        if objective == _EFFORT.name:
-            return cls(objective, _EFFORT, _effort, optimum, within)
+        """The criterion for a problem, whose objective is `effort` if it has a target."""
+        if target is not None:
+            return cls(_EFFORT.name, _EFFORT, _effort, optimum, within)
 
         def value(outcome: Outcome) -> float | None:
             if problem.space.genes:
                 return outcome.shown
             return None if outcome.value is None else problem.shown(outcome.value)
 
-        measure = DAMPING if problem.space.genes else measure_of(OBJECTIVES[objective])
-        return cls(objective, measure, value, optimum, within)
+        if not isinstance(problem.evaluate, PlacementEvaluator):
+            return cls(groups.DAMPING, DAMPING, value, optimum, within)
+        aim = problem.evaluate.settings.objective
+        return cls(aim.name, measure_of(aim), value, optimum, within)
 
     def slack(self, optimum: float) -> float:
         """How far a run may fall short. A given optimum has been rounded at its last digit."""

@@ -14,7 +14,7 @@ from optplace._studies.opf.assumptions import (
 from optplace._studies.opf.dispatch import Dispatch
 from optplace._studies.shared.point.devices import device_table, placement_text
 from optplace._studies.shared.scenarios import scenario_table
-from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult
+from optplace._studies.shared.searching.result import SearchResult
 from optplace.algorithms.statistics import NOISE
 from optplace.cases import Case
 from optplace.cases.devices import DEVICES, Device
@@ -24,6 +24,8 @@ _ENDINGS = {
     "exhausted": "",
     "bound": "; no untried placement promises more",
     "budget": " and spent its budget; a better one may exist",
+    "returned": " and ended by itself; a better one may exist",
+    "stalled": " and was stopped, as it only repeated itself; a better one may exist",
     "interrupted": " before it was interrupted; a better one may exist",
 }
 
@@ -142,7 +144,7 @@ class PlaceResult(SearchResult):
         case = best.title()
         if not best.solution.sites:
             kinds = " or ".join(DEVICES[kind].noun for kind in self._kinds)
-            kinds += " tried" * (self.stop in ("budget", "interrupted") or self.failed > 0)
+            kinds += " tried" * (self.stop not in ("exhausted", "bound") or self.failed > 0)
             why = "has an OPF solution" if self.failed == self.evaluations else "pays for itself"
             nothing = f"{case}: no {kinds} {why}, so nothing is built."
             return [nothing, f"The {measure.name} stays at {amount}."]
@@ -190,7 +192,7 @@ class PlaceResult(SearchResult):
 
     def _effort(self) -> str:
         text = (
-            f"{ALGORITHM_NAMES[self.algorithm]} tried {self.evaluations:,} of "
+            f"{self._title} tried {self.evaluations:,} of "
             f"{counted(self.placements, 'placement')}{_ENDINGS[self.stop]}."
         )
         if self.failed:

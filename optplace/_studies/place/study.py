@@ -3,6 +3,7 @@
 
 from optplace._options.checks import (
     Interval,
+    NameOrFunction,
     Names,
     Numbers,
     OptionalPath,
@@ -27,7 +28,6 @@ from optplace._studies.shared.inputs.objective import is_priced, objective_of, u
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, solve
 from optplace._studies.tune.result import TuneResult
-from optplace.algorithms.search import ALGORITHMS
 from optplace.cases import Case, InputError
 from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import CaseLike
@@ -47,7 +47,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult:
     keep_warnings(unused := unused_warnings(why, idle))
     result = solve(problem, searching)
     result.warnings += unused
-    if ALGORITHMS[result.algorithm].tries_all:
+    if searching.algorithm.tries_all:
         result.warnings += unused_warnings("The search is exhaustive", options.given("seed"))
     return result
 
@@ -89,7 +89,7 @@ def place(
     dyr: OptionalPath = None,
     loads: Names = None,
     skip_unknown: bool = False,
-    algorithm: str = "auto",
+    algorithm: NameOrFunction = "auto",
     budget: int | None = None,
     seed: int = 0,
     population: int | None = None,

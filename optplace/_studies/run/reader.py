@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Union, get_args, get_origin
 
 from optplace._options import choice
 from optplace._options.commands import COMMANDS
+from optplace._report.own_code import MARK
 from optplace._report.study_file import FORMAT
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
@@ -61,12 +62,23 @@ def _request(document: dict[str, Any]) -> Request:
             raise unknown("key", key, hints)
         if not _fits(value, hints[key]):
             raise InputError(f"{key}: expected {_expected(hints[key])}; got {reprlib.repr(value)}.")
+        _refuse_code(command.function, key, value)
     if "case" in hints and "case" not in document:
         raise InputError('expected a case, as in `case = "ieee30"`.')
     if not _fits(origin, dict) or {*origin} - {"case", "dyr", "digest"}:
         raise InputError("[origin] holds only case, dyr and digest. Options go above it.")
     arguments = document | ({"command": typed.split()[1]} if " " in typed else {})
     return Request(command.function, arguments, {key: str(value) for key, value in origin.items()})
+
+
+def _refuse_code(function: str, key: str, value: object) -> None:
+    items = map(str, value if isinstance(value, list) else [value])
+    if own := [item.removeprefix(MARK) for item in items if item.startswith(MARK)]:
+        raise InputError(
+            f"{key}: {own[0]} is your own Python code, which a study file never holds or loads. "
+            f"To run this study again or resume it, call optplace.{function} from Python as "
+            f"before, with the same {key} and with this folder as `out`."
+        )
 
 
 def _alternatives(hint: Any) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ from optplace._report.table import Column, Table
 from optplace._report.wording import counted
 from optplace._studies.shared.point.devices import placement_text
 from optplace._studies.shared.scenarios import scenario_head, scenario_table
-from optplace._studies.shared.searching.result import ALGORITHM_NAMES, SearchResult
+from optplace._studies.shared.searching.result import SearchResult
 from optplace._studies.tune.design import DAMPING, Design
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
@@ -86,10 +86,14 @@ class TuneResult(SearchResult):
             f"{self._case.name}: the lowest damping{band}{scope} goes from {self.baseline:z.4f} "
             f"to {self.best.value:z.4f} with {self._means()}."
         )
-        ending = "was interrupted after" if self.stop == "interrupted" else "used"
+        ending = {
+            "interrupted": "was interrupted after",
+            "returned": "ended by itself after",
+            "stalled": "only repeated itself, and was stopped after",
+        }.get(self.stop, "used")
         spent = counted(self.evaluations, "evaluation")
         effort = (
-            f"{ALGORITHM_NAMES[self.algorithm]} {ending} {spent}; "
+            f"{self._title} {ending} {spent}; "
             f"a better design may exist. Phase compensation alone gives {self.textbook.value:z.4f}."
         )
         return [found, *self._against_target(), *self._assessment.sentences(), effort]

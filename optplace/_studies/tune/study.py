@@ -1,7 +1,7 @@
 """Which gains damp the oscillations?"""
 # mypy: disable-error-code="empty-body"
 
-from optplace._options.checks import Interval, Names, OptionalPath, Scales, Settings
+from optplace._options.checks import Interval, NameOrFunction, Names, OptionalPath, Scales, Settings
 from optplace._options.commands import TuneOptions
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import SearchOptions, solve
@@ -36,7 +36,7 @@ def tune(
     skip_unknown: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
-    algorithm: str = "auto",
+    algorithm: NameOrFunction = "auto",
     budget: int | None = None,
     seed: int = 0,
     population: int | None = None,

@@ -5,6 +5,7 @@ from typing import Any
 
 from optplace._options import names, word
 from optplace._options.groups import DAMPING, Dynamics, Investment, Solver, Tuning
+from optplace._report.own_code import MARK
 from optplace._report.result import Result
 from optplace._studies.shared.inputs.objective import is_priced, objective_of
 
@@ -14,10 +15,14 @@ def shown_options(result: Result) -> dict[str, str]:
     if (study := result._study) is None:
         return {}
     options = ({"case": study.case.name} if study.case else {}) | study.options
+    own = {name: options[name] for name in study.code}
+    if "objective" in own:  # the same options bear on it as on any other objective of the OPF
+        aims = own["objective"] if isinstance(own["objective"], list) else [own["objective"]]
+        options["objective"] = ",".join("losses" if aim.startswith(MARK) else aim for aim in aims)
     if "objective" in options:
         options["objective"] = objective_of(options["objective"], options["device"])
     idle = _without_effect(result, options)
-    texts = {name: _text(value) for name, value in options.items() if name not in idle}
+    texts = {name: _text(value) for name, value in (options | own).items() if name not in idle}
     return {name: text for name, text in texts.items() if text}
 
 

@@ -24,7 +24,9 @@ from optplace._memory import (
 )
 from optplace._options import choice, path_to
 from optplace._options.commands import COMMANDS, CompareOptions
+from optplace._report.fingerprint import fingerprint
 from optplace._report.folder import opened
+from optplace._report.own_code import code_in
 from optplace._report.result import Result
 from optplace._report.study_record import Study, plain
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
@@ -41,6 +43,7 @@ _R = TypeVar("_R", bound=Result)
 
 _STUDIES: dict[str, tuple[Callable[..., Result], Callable[..., Result]]] = {}
 _NOT_OPTIONS = ("command", "case", "out", "overwrite")
+_MAY_BE_USERS = "_may_be_users"  # marks an error that must reach the caller as it is
 # A sparse solver that runs out of memory reports a singular matrix.
 _ROOM_TO_TRUST_FAILURE = 16 * MB
 
@@ -97,7 +100,8 @@ def _naming_memory(journal: Journal | None = None) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if not is_exhaustion(error, quotes_user=isinstance(error, InputError | NoSolution)):
+        quotes_user = isinstance(error, InputError | NoSolution)
+        if _MAY_BE_USERS in vars(error) or not is_exhaustion(error, quotes_user):
             raise
         message = str(error if isinstance(error, OutOfMemory) else OutOfMemory())
         if journal and journal.path.exists():
@@ -186,6 +190,10 @@ class Call:
         except Interrupted as interruption:
             label(interruption.result)
             raise
+        except Exception as error:
+            if record.code and not isinstance(error, OutOfMemory):
+                vars(error)[_MAY_BE_USERS] = True
+            raise
 
     def _gives_a_case(self) -> bool:
         returned = get_type_hints(self._function)["return"]
@@ -194,7 +202,9 @@ class Call:
 
 def _native(value: Any) -> Any:
     """NumPy's values as Python's, and what can be read only once as a list."""
-    return plain(value) if isinstance(value, np.generic | np.ndarray | Iterator) else value
+    if isinstance(value, Iterator):
+        return [_native(item) for item in value]
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _inherited(compared: str) -> dict[str, Any]:
@@ -213,6 +223,7 @@ def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> St
         for key, value in {"case": None if is_builtin else name, "dyr": dyr}.items()
         if isinstance(value, str | os.PathLike)
     }
+    code = {key: code_in(value) for key, value in given.items() if key not in _NOT_OPTIONS}
     return Study(
         command,
         {
@@ -224,4 +235,5 @@ def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> St
         case,
         str(name).lower() if is_builtin and dyr is None else None,
         {key: path for key, path in paths.items() if path.is_file()},
+        code={key: fingerprint(found) for key, found in code.items() if found},
     )

@@ -4,9 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from optplace._report.result import Result
-from optplace.algorithms.search import ALGORITHMS
-
-ALGORITHM_NAMES = {name: each.title for name, each in ALGORITHMS.items()}
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -21,6 +18,7 @@ class SearchResult(Result):
     stop: str
     history: list[float | None]
     baseline: float | None  # the value before; None if that has no solution
+    _title: str  # the algorithm's, as it begins a sentence
 
     def _keys(self) -> dict[str, Any]:
         return {

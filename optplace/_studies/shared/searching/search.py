@@ -1,10 +1,12 @@
 """What all searches share: their options, their progress, and how they end."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
-from optplace._options import choice, groups, number
+from optplace._options import choice, groups, number, word
+from optplace._report.own_code import name_of
 from optplace._studies.shared.running.journal import journalled
 from optplace._studies.shared.searching.result import SearchResult
 from optplace._studies.shared.searching.workers import shared_out
@@ -12,6 +14,7 @@ from optplace._studies.shared.watch import Interrupted, report_progress
 from optplace.algorithms.base import Algorithm, Range
 from optplace.algorithms.evaluations import Search
 from optplace.algorithms.guided.search import Guided
+from optplace.algorithms.own.search import OwnSearch
 from optplace.algorithms.problem import Evaluator, Outcome, Space
 from optplace.algorithms.search import ALGORITHMS, search
 from optplace.cases.errors import InputError, keep_warnings, unknown
@@ -32,10 +35,10 @@ class SearchOptions:
     auto: bool = False  # guided search, unless the problem knows better
 
     @classmethod
-    def of(cls, options: groups.Search, algorithm: str) -> "SearchOptions":
+    def of(cls, options: groups.Search, algorithm: object) -> "SearchOptions":
         """Those of a study, for this algorithm."""
-        name = choice("algorithm", algorithm, ["auto", *ALGORITHMS])
-        chosen, auto = ALGORITHMS.get(name, Guided()), name == "auto"
+        chosen = algorithm_of(algorithm, {"auto": Guided(), **ALGORITHMS})
+        auto = not callable(algorithm) and word(algorithm) == "auto"
         sharing = options.workers, options.scheduler
         return cls(chosen, options.budget, options.seed, *sharing, options.settings, auto)
 
@@ -43,6 +46,7 @@ class SearchOptions:
         """The fields that every search's result has, but for its baseline."""
         return {
             "algorithm": self.algorithm.name,
+            "_title": self.algorithm.title,
             "settings": self.algorithm.settings,
             "seed": self.seed,
             "evaluations": found.evaluations,
@@ -50,6 +54,22 @@ class SearchOptions:
             "stop": found.stop,
             "history": [None if value is None else shown(value) for value in found.history],
         }
+
+
+def algorithm_of(given: object, named: Mapping[str, Algorithm] = ALGORITHMS) -> Algorithm:
+    """The search of this name, or the one that a user's function makes."""
+    if not callable(given):
+        return named[choice("algorithm", str(given), named)]
+    name = name_of(given)
+    try:
+        inspect.signature(given, follow_wrapped=False).bind("problem", "rng")
+    except TypeError as error:
+        raise InputError(
+            f"algorithm {name}: expected a function of (problem, rng); {error}."
+        ) from None
+    except ValueError:
+        pass  # compiled code may have no signature
+    return OwnSearch(function=given, name=name, title=f"Your function {name}", refusal=InputError)
 
 
 class Problem(Protocol[_R_co]):
