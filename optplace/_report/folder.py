@@ -119,9 +119,8 @@ class StudyFolder:
         before, now = old["options"], new["options"]
         if changed := [name for name in before | now if before.get(name) != now.get(name)]:
             own = " (a function's code counts, and so do the values that it uses)"
-            return (
-                f"it differs in {', '.join(changed)}{own * bool(self._study.code.keys() & changed)}"
-            )
+            hint = own if self._study.code.keys() & changed else ""
+            return f"it differs in {', '.join(changed)}{hint}"
         spent, budget = self._holder.get("budget"), self._study.options.get("budget")
         shorter = isinstance(spent, int) and isinstance(budget, int) and budget < spent
         return "it had a larger budget" if shorter and self.has_result else None

@@ -106,8 +106,19 @@ def test_a_folder_resumes_with_the_same_function_alone(tmp_path):
 
 @pytest.mark.parametrize(
     "change",
-    ["= 3>= 2", "ones>zeros", "x * 2>x / 2", "beta>gamma", "+ 7>+ 8", "0.25>0.3", "0.5>0.6", "=6>=7", "=4>=5", ", 5>, 9"],
-)  # fmt: skip
+    [
+        "= 3>= 2",
+        "ones>zeros",
+        "x * 2>x / 2",
+        "beta>gamma",
+        "+ 7>+ 8",
+        "0.25>0.3",
+        "0.5>0.6",
+        "=6>=7",
+        "=4>=5",
+        ", 5>, 9",
+    ],
+)
 def test_any_change_to_a_function_changes_its_fingerprint(change):
     changed = SOURCE.replace(*change.split(">"))
     assert fingerprint(defined(changed)["search"]) != fingerprint(defined(SOURCE)["search"])
