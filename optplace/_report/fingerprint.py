@@ -15,6 +15,7 @@ from typing import Any
 from optplace.algorithms.parallel.parcel import is_users
 
 _ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes)
+_DEEPEST = 150  # well inside Python's limit on recursion
 # What Python notes in a class by itself.
 _BOOKKEEPING = {"__module__", "__doc__", "__firstlineno__", "__slotnames__", "__annotations__"}
 
@@ -27,15 +28,20 @@ def fingerprint(value: object) -> str:
 class _Walk:
     def __init__(self) -> None:
         self._seen: dict[int, tuple[object, str]] = {}  # holds each object, so that ids stay unique
-        self._logs: set[str] = set()  # lists that the code appends to: its output, not its input
+        self._logs: set[str] = set()  # attributes that the code appends to
+        self._depth = 0
 
     def digest(self, value: Any) -> str:
         if type(value) in _ATOMS:
             return sha256(value if type(value) is bytes else ascii(value).encode()).hexdigest()
+        if self._depth == _DEEPEST:
+            return "deep"
         if id(value) not in self._seen:
+            self._depth += 1
             self._seen[id(value)] = value, "circle"
             text = " ".join([type(value).__name__, *self._parts(value)])
             self._seen[id(value)] = value, sha256(text.encode()).hexdigest()
+            self._depth -= 1
         return self._seen[id(value)][1]
 
     def _parts(self, value: Any) -> list[str]:
@@ -82,8 +88,10 @@ class _Walk:
         attributes = [step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")]
         for module in [each for each in used.values() if isinstance(each, ModuleType)]:
             used |= _reached(module, attributes, set())
-        logs = {str(a.argval) for a, b in pairwise(steps) if b.argval in ("append", "extend")}
-        self._logs |= logs
+        # A list that the code appends to is its output, and would differ after every run.
+        grown = [a for a, b in pairwise(steps) if b.argval in ("append", "extend")]
+        self._logs |= {step.argval for step in grown if step.opname == "LOAD_ATTR"}
+        logs = {step.argval for step in grown if step.opname in ("LOAD_GLOBAL", "LOAD_DEREF")}
         yield {name: value for name, value in used.items() if name not in logs}
 
     def _state(self, value: Any) -> object:

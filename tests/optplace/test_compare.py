@@ -9,6 +9,7 @@ from scipy.stats import PermutationMethod, mannwhitneyu
 
 import optplace
 from optplace._cli.run import run
+from optplace._report.wording import Measure
 from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.shared.searching.search import SearchOptions
@@ -18,6 +19,7 @@ from optplace.algorithms.search import ALGORITHMS
 from studying import ctrl_c_at
 
 WORTH = np.random.default_rng(0).random(20)
+COST = Measure("cost", "$/h", ".2f")
 
 
 def additive(batch):
@@ -40,7 +42,7 @@ class Toy:
 
 def contest(entrants, count, budget, runs, seed=0, optimum=None, evaluate=additive):
     problem = Toy(Space(tuple(range(20)), count), evaluate)
-    yardstick = SuccessCriterion.of(problem, "cost", optimum, None)
+    yardstick = SuccessCriterion("cost", COST, lambda each: each.value, optimum, None)
     entrants = {label: ALGORITHMS[name] for label, name in entrants.items()}
     options = SearchOptions(ALGORITHMS["ga"], budget, seed, workers=1)
     return Comparison.of(problem, entrants, options, yardstick).hold("place", "toy", runs)
