@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from optplace._memory import claim_blas_buffers, frugal
 
 if TYPE_CHECKING:
+    from optplace._options.own_objective import Objective
     from optplace._studies.bifurcate.study import bifurcate
     from optplace._studies.catalog import list_cases
     from optplace._studies.compare.study import compare
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "NoSolution",
+    "Objective",
     "bifurcate",
     "compare",
     "flow",
@@ -46,6 +48,7 @@ __all__ = [
 _HOMES = {name: f"_studies.{name}.study" for name in __all__} | {
     "InputError": "cases",
     "NoSolution": "formulations.errors",
+    "Objective": "_options.own_objective",
     "list_cases": "_studies.catalog",
     "load": "cases",
 }
@@ -74,7 +77,7 @@ def __getattr__(name: str) -> Any:
         return import_module(f"optplace.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'optplace' has no attribute {name!r}")
-    if _HOMES[name].startswith("_studies"):
+    if _HOMES[name].endswith((".study", ".catalog")):
         with frugal():
             claim_blas_buffers()
     return getattr(import_module(f"optplace.{_HOMES[name]}"), name)

@@ -21,19 +21,17 @@ Shape = int | str | None | tuple[Any, ...]
 # The rows and shapes of some terms, their variables, and their data in the order of use.
 _Bundle = tuple[list[int], list[Shape], list[int], list[int]]
 
+_FUNCTIONS = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _SUMS = (pyomo_expr.SumExpression, pyomo_expr.LinearExpression)
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+OPERATIONS: dict[str, Callable[..., Any]] = {
     "sum": lambda *operands: reduce(operator.add, operands, 0),
     "prod": operator.mul,
     "mon": operator.mul,
     "div": operator.truediv,
     "pow": operator.pow,
     "neg": operator.neg,
-    "sin": casadi.sin,
-    "cos": casadi.cos,
-    "atan": casadi.atan,
-    "sqrt": casadi.sqrt,
-}
+    "abs": casadi.fabs,
+} | {name: getattr(casadi, name) for name in _FUNCTIONS.split()}
 
 
 class Kernel(NamedTuple):
@@ -134,6 +132,6 @@ def translate(kernel: Kernel, variables: casadi.SX, data: casadi.SX) -> casadi.S
             return int(node)
         if isinstance(node, int):
             return variables[node]
-        return _OPERATIONS[node[0]](*map(build, node[1:]))
+        return OPERATIONS[node[0]](*map(build, node[1:]))
 
     return casadi.cse(casadi.densify(casadi.vertcat(casadi.SX(0, 1), *map(build, kernel.shapes))))

@@ -9,6 +9,7 @@ from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
 from optplace.formulations.nlp.solver import STAY_AT_START, Solution, Solver
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.opf.model import OpfSettings, build
@@ -40,15 +41,24 @@ class Compiled:
             self.solver.expect_slack(far_from_binding(self.model))
         return solution
 
-    def run(self, placement: Placement, near: Solution | None) -> Solution:
+    def baseline_for(self, aim: Aim) -> Solution:
+        """The same for the objective that is optimised, with no bound on the other."""
+        return self._second_baseline if aim.optimised else self.baseline
+
+    @cached_property
+    def _second_baseline(self) -> Solution:
+        return self.run({}, None, Aim(1)) if self.baseline.solved else self.baseline
+
+    def run(self, placement: Placement, near: Solution | None, aim: Aim = PLAIN) -> Solution:
         """Solve from a solution `near`, or else from a flat start."""
         model = self.model
         self.place(placement)
+        model.goal.aim(aim)
         self.solver.load(near.x if near else self._flat)
         parts = list(model.movable)
         if near is None:
             parts += [model.dc, *model.fixed]
-        for part in parts:
+        for part in (*parts, model.readings):
             part.settle()
         return self.solver.solve(near)
 

@@ -15,7 +15,7 @@ from optplace.formulations.network import Floats
 from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.movable import MovableDevice
-from optplace.formulations.opf.price import Price, largest_size_mvar
+from optplace.formulations.opf.price import Charge, Price, largest_size_mvar
 from optplace.formulations.point import DeviceState, shunt_state
 from optplace.formulations.sensitivity import SiteArrays
 
@@ -68,7 +68,7 @@ class OpfDevice(MovableDevice, ABC):
         return None
 
     def estimated_benefit(
-        self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
+        self, alike: Sequence[Self], sites: SiteArrays, duals: Duals, charge: Charge
     ) -> Floats | None:
         """The most that the Lagrangian can fall, to first order, with such a device at each site.
 
@@ -87,7 +87,7 @@ class OpfDevice(MovableDevice, ABC):
         between = np.linspace(0, self._largest, _SIZES_BETWEEN)[1:]
         net = [
             (gains * np.minimum(size / sizes, 1)).sum(axis=0)
-            - self.price.hourly_usd(self.base_mva * size)
+            - charge(self.price, self.base_mva * size)
             for size in (*np.minimum(sizes, self._largest), *between)
         ]
         return np.asarray(np.max(net, axis=0, initial=0.0))
@@ -100,10 +100,9 @@ class OpfDevice(MovableDevice, ABC):
         else:
             least.value = most.value = size_mvar / self.base_mva
 
-    @property
-    def hourly_price(self) -> Any:
-        """The investment in $/h."""
-        return self.placed * self.price.hourly_usd(self.base_mva * self.size) if self.price else 0
+    def charged(self, charge: Charge) -> Any:
+        """What its price adds to an objective: nothing without a site."""
+        return self.placed * charge(self.price, self.base_mva * self.size) if self.price else 0
 
     @property
     def size_mvar(self) -> float | None:

@@ -17,6 +17,7 @@ class Duals(BusPrices):
 
     voltage_limit: Floats  # the multiplier of a bus at its limit, positive at the upper one
     rating: Floats  # [branch, end], by |S| squared, or |I| squared if that is rated
+    flow_price: Floats  # [(P, Q), branch, end], where the objective itself reads a flow
     multiplier: Callable[[Any], float]  # of any constraint; 0 for None
 
     def cost_of_line(
@@ -35,4 +36,6 @@ class Duals(BusPrices):
         for end, terminal, flow in zip(ends, terminals, flows, strict=True):
             vm = np.where(sites.rating_is_current, terminal.magnitude, 1.0)
             cost = cost + self.rating[sites.branch, end] * flow.apparent_squared / vm**2
+            per_p, per_q = self.flow_price[:, sites.branch, end]
+            cost = cost + per_p * flow.p + per_q * flow.q
         return cost

@@ -1,5 +1,6 @@
 """The network's part of the OPF: its variables, its power balance and its limits."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from optplace.formulations.physics.branch import (
     shunt_draw,
 )
 
+_HIGHEST_CEILING = 1e3
+
 
 class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
     """A Pyomo model under construction, with the powers drawn from each bus so far."""
@@ -32,6 +35,16 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.loading = pyo.Var(initialize=1.0, bounds=(0, None))
         self.load_factor.fix()
         self.loading.fix()
+        self.end_flows: dict[tuple[int, int], Power] = {}  # by branch and end, times `plain`
+        self.expressions: dict[Any, Any] = {}  # of objectives
+        # Variables that stand above a maximum, each with the maximum itself at a solved point.
+        self.ceilings: list[tuple[Any, Callable[..., float]]] = []
+
+    def cap_ceilings(self) -> None:
+        """Where nothing pushes them down, Ipopt would follow them to infinity."""
+        for variable, _ in self.ceilings:
+            if variable.ub is None:
+                variable.setub(_HIGHEST_CEILING)
 
 
 def bounded(ranges: Floats, start: Floats | float) -> pyo.Var:
@@ -124,6 +137,7 @@ def add_branches(model: GridModel) -> None:
             if branch in replaceable:
                 flow = Power(model.plain[branch] * flow.p, model.plain[branch] * flow.q)
             model.drawn[here].append(flow)
+            model.end_flows[branch, end] = flow
             if ratings[branch]:
                 per_rating = ratings[branch] ** -2
                 if network.rating_is_current[branch]:

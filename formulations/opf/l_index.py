@@ -33,11 +33,14 @@ def largest_l_index(model: GridModel) -> Any:
         no_load[bus] = re, im
     index = part.variable(0, 1e3, start=0.5)
     currents = _currents(model, no_load)
+    squares = []
     for bus in loads:
         for terms in zip(*currents[bus], strict=True):
             part.require(sum(terms) == 0)
         drop = sum((v - v0) ** 2 for v, v0 in zip(voltages[bus], no_load[bus], strict=True))
-        part.require(drop / model.vm[bus] ** 2 - index**2 <= 0)
+        squares.append(drop / model.vm[bus] ** 2)
+        part.require(squares[-1] - index**2 <= 0)
+    model.ceilings.append((index, lambda _: max(map(pyo.value, squares)) ** 0.5))
     return index
 
 

@@ -12,6 +12,7 @@ from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices
 from optplace.formulations.opf.dc_grid import add_dc_grids
 from optplace.formulations.opf.devices import OpfDevice, Series, Shunt
+from optplace.formulations.opf.goal import Goal
 from optplace.formulations.opf.grid import (
     GridModel,
     add_branches,
@@ -31,6 +32,7 @@ from optplace.formulations.opf.holding import (
 )
 from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
+from optplace.formulations.opf.readings import Readings
 from optplace.formulations.opf.series_source import ReactiveSource, SeriesSource
 from optplace.formulations.opf.shortfall import allow_shortfall
 
@@ -52,6 +54,12 @@ class OpfSettings:
     dispatch: Dispatch = "free"
     solver: str = "casadi"
     verbose: bool = False
+    other: Objective | None = None  # a front's second objective
+
+    @property
+    def objectives(self) -> list[Objective]:
+        """The one, or the two."""
+        return [self.objective, self.other] if self.other else [self.objective]
 
 
 def build(
@@ -76,7 +84,8 @@ def build(
     limit_angles(model)
     add_dc_grids(model)
     hold_converters(model, settings.dispatch == "fixed-dispatch")
-    settings.objective.apply(model)
+    model.readings = Readings(model)
+    model.goal = Goal(model, settings.objectives)
     if elastic:
         allow_shortfall(model)
     balance_power(model)

@@ -64,9 +64,12 @@ class MovableDevice(Part):
         self.far = Terminal(
             self, {network.index[s.far_bus] for s in sites if s.far_bus is not None}
         )
+        self.at_end: dict[tuple[int, int], Any] = {}  # 1 at the branch and end where it stands
         for site in sites:
             if site.branch is not None:
-                model.plain[network.line_at(site)[0]] = 1.0
+                branch, at_from_end = network.line_at(site)
+                model.plain[branch] = 1.0
+                self.at_end[branch, 0 if at_from_end else 1] = self.parameter(0.0)
         self.line = Line(*map(self.parameter, _NO_LINE))
         self.changed_line, self.terminal = self.line, self.near.voltage  # as the device has them
         self.line_shunt = self.parameter(0.0), self.parameter(0.0)  # g and b at the near end
@@ -106,7 +109,9 @@ class MovableDevice(Part):
     def empty(self) -> None:
         """Leave the present site."""
         if self.site and self.site.branch is not None:
-            self.model.plain[self.model.network.line_at(self.site)[0]] = 1.0
+            branch, at_from_end = self.model.network.line_at(self.site)
+            self.model.plain[branch] = 1.0
+            self.at_end[branch, 0 if at_from_end else 1].value = 0.0
         self.site, self.placed.value = None, 0.0
         self.near.move(None)
         self.far.move(None)
@@ -123,6 +128,7 @@ class MovableDevice(Part):
         if site.branch is not None:
             branch, at_from_end = network.line_at(site)
             self.model.plain[branch] = 0.0
+            self.at_end[branch, 0 if at_from_end else 1].value = 1.0
             angles = (
                 network.angle_range[branch] if at_from_end else -network.angle_range[branch, ::-1]
             )

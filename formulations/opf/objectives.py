@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from optplace.cases.validation import require_costs
 from optplace.formulations.network import Network
 from optplace.formulations.opf.grid import GridModel, load_of
 from optplace.formulations.opf.l_index import largest_l_index
+from optplace.formulations.opf.price import Charge, Price
 from optplace.formulations.point import OperatingPoint, highest_loading, losses_mw
 
 _ROUNDING = 1e-3  # of a piecewise cost's range
@@ -31,21 +33,37 @@ class Objective:
     maximise: bool = False
     averaged: bool = True  # over scenarios; otherwise the worst counts
     per_load_mw: float = 0.0  # how load enters the value, other than through the power balance
-    priced: bool = False  # it counts the new devices' price, so their sizes are variables
+    charge: Charge | None = None  # what a new device's price adds to it
     keeps_ratings: bool = False  # it may exceed the ratings, so they never move out
     reads_branches: bool = False  # a series device changes it directly, unseen by the estimates
     flow_value: Callable[[Network, OperatingPoint], float] | None = None  # in a power flow
+    one_sided: bool = False  # it has a meaning only when pushed its own way
+    grows_load: bool = False
+    terms: "tuple[tuple[float, Objective], ...]" = ()  # of a sum, with their weights
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def priced(self) -> bool:
+        """Whether it counts the new devices' price, so that their sizes are variables."""
+        return self.charge is not None
+
+    @property
+    def parts(self) -> "list[Objective]":
+        """A sum's terms, or else itself."""
+        return [term for _, term in self.terms] or [self]
 
     @property
     def sign(self) -> float:
         """The value times this is minimised."""
         return -1.0 if self.maximise else 1.0
 
-    def apply(self, model: GridModel) -> None:
-        """Give the model this objective."""
-        model.piecewise_cost = pyo.VarList()
-        model.cost_segment = pyo.ConstraintList()
-        model.objective = pyo.Objective(expr=self.sign * self.expression(model))
+    def within(self, model: GridModel) -> Any:
+        """Its expression, which is added to a model once."""
+        if self.expression not in model.expressions:
+            model.expressions[self.expression] = self.expression(model)
+        return model.expressions[self.expression]
 
 
 def _generation_cost(model: GridModel) -> Any:
@@ -72,7 +90,15 @@ def _generation_cost(model: GridModel) -> Any:
 
 
 def _total_cost(model: GridModel) -> Any:
-    return _generation_cost(model) + sum(device.hourly_price for device in model.movable)
+    return OBJECTIVES["cost"].within(model) + _charges(Price.hourly_usd, model)
+
+
+def _investment(model: GridModel) -> Any:
+    return _charges(Price.investment_usd, model)
+
+
+def _charges(charge: Charge, model: GridModel) -> Any:
+    return sum(device.charged(charge) for device in model.movable)
 
 
 def _cost_of(model: GridModel, unit: int, cost: Cost, output_mw: Any) -> Any:
@@ -93,9 +119,12 @@ def _cost_of(model: GridModel, unit: int, cost: Cost, output_mw: Any) -> Any:
     scale = max(1.0, *(abs(dollars) for _, dollars in cost.points))
     above = model.piecewise_cost.add()
     above.set_value(1.0)
+    segments = []
     for (mw, dollars), (next_mw, next_dollars) in pairwise(hull):
         slope = (next_dollars - dollars) / (next_mw - mw) / scale
         model.cost_segment.add(slope * output_mw - above <= slope * mw - dollars / scale)
+        segments.append(slope * (output_mw - mw) + dollars / scale)
+    model.ceilings.append((above, lambda _: max(map(pyo.value, segments))))
     return scale * above
 
 
@@ -125,6 +154,7 @@ def _highest_loading(model: GridModel) -> Any:
     if not model.network.rating.any():
         raise InputError(f"{model.network.case.name} rates no branch, so none can be congested.")
     model.loading.unfix()
+    model.ceilings.append((model.loading, partial(highest_loading, model.network)))
     return model.loading
 
 
@@ -150,9 +180,25 @@ def _deviation_in_flow(network: Network, point: OperatingPoint) -> float:
 OBJECTIVES = {
     objective.name: objective
     for objective in (
-        Objective("cost", "cost", _generation_cost, "$/h", "z.2f"),
-        Objective("total-cost", "total cost", _total_cost, "$/h", "z.2f", priced=True),
-        Objective("loadability", "load factor", _load_factor, maximise=True, averaged=False),
+        Objective("cost", "cost", _generation_cost, "$/h", "z.2f", one_sided=True),
+        Objective(
+            "total-cost",
+            "total cost",
+            _total_cost,
+            "$/h",
+            "z.2f",
+            charge=Price.hourly_usd,
+            one_sided=True,
+        ),
+        Objective(
+            "loadability",
+            "load factor",
+            _load_factor,
+            maximise=True,
+            averaged=False,
+            one_sided=True,
+            grows_load=True,
+        ),
         Objective(
             "congestion",
             "highest loading",
@@ -161,6 +207,7 @@ OBJECTIVES = {
             averaged=False,
             keeps_ratings=True,
             flow_value=highest_loading,
+            one_sided=True,
         ),
         Objective("losses", "losses", _losses, "MW", per_load_mw=-1.0, flow_value=losses_mw),
         Objective(
@@ -171,6 +218,23 @@ OBJECTIVES = {
             "z.6f",
             flow_value=_deviation_in_flow,
         ),
-        Objective("l-index", "L-index", largest_l_index, averaged=False, reads_branches=True),
+        Objective(
+            "l-index",
+            "L-index",
+            largest_l_index,
+            averaged=False,
+            reads_branches=True,
+            one_sided=True,
+        ),
     )
 }
+INVESTMENT = Objective(
+    "investment",
+    "investment",
+    _investment,
+    "$",
+    "z,.0f",
+    charge=Price.investment_usd,
+    one_sided=True,
+)
+TERMS = OBJECTIVES | {INVESTMENT.name: INVESTMENT}  # of a sum or a front

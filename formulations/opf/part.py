@@ -34,10 +34,13 @@ class Part:
 
     def define(self, expression: Any) -> Any:
         """A new variable that equals an expression."""
+        return self.define_by_row(expression)[0]
+
+    def define_by_row(self, expression: Any) -> tuple[Any, Any]:
+        """The same with its constraint, whose multiplier is the objective's slope by it."""
         variable = self.variable()
-        self.require(expression - variable == 0)
         self.start_at(variable, expression)
-        return variable
+        return variable, self.require(expression - variable == 0)
 
     def start_at(self, variable: Any, expression: Any) -> None:
         """Have `settle` give a variable the value of an expression."""

@@ -1,6 +1,7 @@
 """What a device costs to build."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,3 +34,6 @@ class Price:
         repaid = -math.expm1(-self.years * math.log1p(self.interest))  # 1 - (1 + interest)^-years
         yearly = self.interest / repaid if repaid else 1 / self.years
         return yearly / HOURS_A_YEAR * self.investment_usd(size_mvar)
+
+
+Charge = Callable[[Price, Any], Any]  # what a device of a size in Mvar adds to an objective

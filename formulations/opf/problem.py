@@ -1,8 +1,8 @@
 """An OPF that is built once and solved for one placement after another."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,11 @@ from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.compiled import Compiled, Placement
 from optplace.formulations.opf.duals import Duals
+from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
+from optplace.formulations.opf.sums import summed_charge
 from optplace.formulations.point import OperatingPoint
 from optplace.formulations.sensitivity import SiteArrays
 
@@ -28,6 +30,8 @@ class Optimum:
     price: Floats  # the value's derivative by each bus's load in MW
     estimated_benefit: Floats | None  # by candidate site, to the minimised objective
     sizes_mvar: dict[NewDevice, float]  # of the new devices, if they have a price
+    values: tuple[float, ...] = ()  # of each of the settings' objectives
+    terms: dict[str, float] = field(default_factory=dict)  # of a sum, without their weights
 
 
 class Opf:
@@ -46,26 +50,33 @@ class Opf:
         self._rows = {k: [position[s] for s in at.position] for k, at in self._sites.items()}
 
     def solve(
-        self, sites: Sequence[NewDevice] = (), sizes_mvar: Mapping[NewDevice, float] | None = None
+        self,
+        sites: Sequence[NewDevice] = (),
+        sizes_mvar: Mapping[NewDevice, float] | None = None,
+        aim: Aim = PLAIN,
     ) -> Optimum | None:
         """The optimum with new devices at these sites, or None if Ipopt finds none.
 
         Devices with a price are sized too, unless their sizes are given.
         """
-        solution = self._solve(self._placement(sites, sizes_mvar or {}))
+        solution = self._solve(self._placement(sites, sizes_mvar or {}), aim)
         if not solution.solved:
             return None
-        model, solver, objective = self._strict.model, self._strict.solver, self._settings.objective
+        model, solver = self._strict.model, self._strict.solver
         solver.load(solution.x)
         duals = read_duals(model, solver, solution)
         point = read_point(model, solution.iterations)
-        price = objective.sign * read_prices(model, duals) * point.load_factor
+        price = read_prices(model, duals) * point.load_factor / self._network.base_mva
+        price += model.goal.score_per_load_mw(duals)
+        values, terms = model.goal.read(point, solution.objective)
         return Optimum(
-            objective.sign * solution.objective,
+            values[aim.optimised],
             point,
-            price / self._network.base_mva + objective.per_load_mw,
+            self._settings.objectives[aim.optimised].sign * price,
             self._estimated_benefit(duals),
             {d.site: d.size_mvar for d in model.movable if d.site and d.price},
+            tuple(values),
+            terms,
         )
 
     def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
@@ -86,17 +97,18 @@ class Opf:
     ) -> Placement:
         return {site: sizes_mvar.get(site) for site in sites if self._network.holds(site)}
 
-    def _solve(self, placement: Placement) -> Solution:
-        baseline = self._strict.baseline
-        if not placement:
+    def _solve(self, placement: Placement, aim: Aim) -> Solution:
+        baseline = self._strict.baseline_for(aim)
+        if not placement and (aim.bound is None or not baseline.solved):
             self._strict.place({})
+            self._strict.model.goal.aim(aim)
             return baseline
         if baseline.solved:
-            if (warm := self._strict.run(placement, baseline)).solved:
+            if (warm := self._strict.run(placement, baseline, aim)).solved:
                 return warm
         elif self._falls_short(placement):
             return baseline
-        return self._strict.run(placement, None)
+        return self._strict.run(placement, None, aim)
 
     def _falls_short(self, placement: Placement) -> bool:
         """Whether even the elastic model leaves a bus unbalanced, which it finds much sooner."""
@@ -105,11 +117,17 @@ class Opf:
         return least.solved and least.objective > 100 * NEGLIGIBLE_PU
 
     def _estimated_benefit(self, duals: Duals) -> Floats | None:
-        benefit, devices = np.zeros(len(self._candidates.sites)), self._strict.model.movable
+        model, objectives = self._strict.model, self._settings.objectives
+        rewarded = any(weight * term.sign < 0 for each in objectives for weight, term in each.terms)
+        if rewarded or not model.readings.convex:  # a tangent is then no bound
+            return None
+        charge = partial(summed_charge, model.goal.in_lagrangian(duals))
+        unseen = any(each.reads_branches for each in objectives)
+        benefit, devices = np.zeros(len(self._candidates.sites)), model.movable
         for kind, sites in self._sites.items():
             if alike := [device for device in devices if device.record.kind == kind]:
-                unseen = self._settings.objective.reads_branches and len(sites.branch)
-                if unseen or (own := alike[0].estimated_benefit(alike, sites, duals)) is None:
+                own = alike[0].estimated_benefit(alike, sites, duals, charge)
+                if own is None or (unseen and len(sites.branch)):
                     return None
                 benefit[self._rows[kind]] = own
         if len(self._sites) > 1:

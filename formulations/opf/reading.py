@@ -36,6 +36,7 @@ def read_duals(model: GridModel, solver: Solver, solution: Solution) -> Duals:
         Power(*(solver.multipliers(solution, rows.values()) for rows in balances)),
         bound * (abs(vm - limit) < _AT_LIMIT_PU),
         rating,
+        model.readings.flow_prices(solver, solution),
         lambda row: 0.0 if row is None else solver.multipliers(solution, [row])[0],
     )
 

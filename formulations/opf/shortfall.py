@@ -23,10 +23,7 @@ def allow_shortfall(model: GridModel) -> None:
         p_short, p_over, q_short, q_over = (model.shortfall[bus, k] for k in range(len(_KINDS)))
         model.drawn[bus].append(Power(p_over - p_short, q_over - q_short))
     model.objective.set_value(sum(model.shortfall.values()))
-    # Nothing else pushes these down, and Ipopt would follow them to infinity.
-    model.loading.setub(1e3)
-    for cost in model.piecewise_cost.values():
-        cost.setub(1e3)
+    model.cap_ceilings()
 
 
 def explain(model: GridModel, solver: Solver, solution: Solution) -> str:

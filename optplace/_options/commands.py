@@ -18,6 +18,7 @@ from optplace._options.groups import (
     Search,
 )
 from optplace._options.option import Group, Option, real, several, switch, text, unchecked, whole
+from optplace._options.own_objective import Objective, Objectives
 
 
 # fmt: off
@@ -27,7 +28,7 @@ class FlowOptions(Scenarios, Output):
 
 
 class OpfOptions(OptimalFlow, Output):
-    objective = text("cost", "NAME", f"{OBJECTIVES}.")
+    objective = unchecked(str | Objective, "NAME", f"{OBJECTIVES}; or a sum, as in losses+100*voltage-deviation.", "cost")
     device = Option(Names, "upfc", checks.words, "KIND", f"The kind of the new devices: {KINDS}.")
     at = several("SITE", "Put a new device here; 7-8 is line 7-8 at bus 7's end, and svc@7 names the kind too.", repeats=True)
 
@@ -43,7 +44,7 @@ class LoopChoice(Group, panel="Tuning"):
 class Placement(OptimalFlow, LoopChoice, Damping):
     """The problem of `place`."""
 
-    objective = unchecked(str | None, "NAME", f"{OBJECTIVES}; or damping. Unless given, cost, and damping for pss.")
+    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; or damping. Unless given, cost, and damping for pss.")
     device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; or pss, a stabiliser.")
     count = whole(1, "N", "How many devices to place.", 1)
     candidates = several("SITES", "Try only these sites, as in 2-1,3-1 or svc@7; all free ones unless given.").optional()

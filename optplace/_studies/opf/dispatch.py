@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from optplace._report.table import Column, Table
-from optplace._report.wording import Measure
+from optplace._report.wording import Measure, listed
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.point.devices import device_keys
@@ -14,7 +14,7 @@ from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.formulations.network import Network
 from optplace.formulations.opf.objectives import Objective
-from optplace.formulations.opf.price import HOURS_A_YEAR
+from optplace.formulations.opf.price import HOURS_A_YEAR, Price
 from optplace.formulations.opf.problem import Optimum
 from optplace.formulations.point import DeviceState, dispatched
 
@@ -33,7 +33,8 @@ class Solved(NamedTuple):
     def keys(self) -> dict[str, Any]:
         """The value and the keys of a power flow, with prices."""
         point = point_keys(self.network, self.optimum.point, self.optimum.price)
-        return {"value": self.optimum.value} | point
+        terms = {"terms": self.optimum.terms} if self.optimum.terms else {}
+        return {"value": self.optimum.value} | terms | point
 
     def tables(self, measure: Measure) -> list[Table]:
         """The tables of those keys."""
@@ -95,7 +96,17 @@ class Dispatch:
         keys = {"value": self.value, "devices": self.device_keys(self.points.first)}
         if len(self.points.scenarios) > 1:
             keys["unsolved"] = self.solution.unsolved
-        return keys | self.economics()
+        return keys | self.term_keys() | self.economics()
+
+    def term_keys(self) -> dict[str, Any]:
+        """The key `terms`, if the objective is a sum."""
+        return {"terms": self.solution.terms} if self.solution.objective.terms else {}
+
+    def term_sentences(self) -> list[str]:
+        """A sum with its terms' values."""
+        objective, values = self.solution.objective, self.solution.terms
+        shown = [f"{t.noun} {measure_of(t).show(values[t.name])}" for _, t in objective.terms]
+        return [f"The sum is {objective.name}, with {listed(shown)}."] if shown else []
 
     def device_keys(self, solved: Solved) -> list[dict[str, Any]]:
         """The new devices in one scenario."""
@@ -115,6 +126,8 @@ class Dispatch:
         built = {s: mvar for found in self.solution.solved for s, mvar in found.sizes_mvar.items()}
         sizes = [(site.price, size) for site, size in built.items() if site.price]
         investment = float(sum(price.investment_usd(size) for price, size in sizes))
+        if self.solution.objective.charge is not Price.hourly_usd:  # no saving in $/h is known
+            return {"investment_usd": investment}
         hourly = float(sum(price.hourly_usd(size) for price, size in sizes))
         # How long an outage lasts is not known, so neither is a year's saving.
         gain = None if self.has_outages else self.gain(self.compared)
@@ -126,10 +139,10 @@ class Dispatch:
         }
 
     def economics_sentences(self) -> list[str]:
-        """The economics in words, if anything is built."""
+        """What the value is made of: a sum's terms, or the economics if anything is built."""
         economics = self.economics()
-        if not economics or not self.solution.sites:
-            return []
+        if "payback_years" not in economics or not self.solution.sites:
+            return self.term_sentences()
         years = economics["payback_years"]
         repaid = f", which the saving repays in {years:.1f} years" if years is not None else ""
         generation = self.measure.show(economics["generation_cost"])

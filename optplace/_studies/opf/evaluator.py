@@ -22,8 +22,9 @@ from optplace.cases import Case, InputError
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
-from optplace.formulations.opf.objectives import Objective
+from optplace.formulations.opf.objectives import TERMS, Objective
 from optplace.formulations.opf.problem import Opf, Optimum
 
 _SMALLEST_BUILT_MVAR = 0.1
@@ -41,12 +42,20 @@ class PlacementEvaluator:
 
     @classmethod
     def of(
-        cls, case: Case, devices: CandidateDevices, objective: Objective, options: OptimalFlow
+        cls,
+        case: Case,
+        devices: CandidateDevices,
+        objective: Objective,
+        options: OptimalFlow,
+        other: Objective | None = None,
     ) -> "PlacementEvaluator":
         """The evaluator for the options of `opf` or `place`."""
-        if options.price and not objective.priced:
-            raise InputError("price: only the objective total-cost counts a device's price.")
-        settings = OpfSettings(objective, options.dispatch, options.solver, options.verbose)
+        settings = OpfSettings(objective, options.dispatch, options.solver, options.verbose, other)
+        if options.price and not any(each.priced for each in settings.objectives):
+            raise InputError(
+                "price: only the objective total-cost counts a device's price, "
+                "and investment in a sum or a front."
+            )
         return cls(case, scenarios_of(case, options), settings, devices)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -142,7 +151,7 @@ class PlacementEvaluator:
     ) -> PlacementSolution:
         optima = [problem.solve(sites, sizes) if problem else None for problem in self._problems]
         if sizes:
-            optima = [found and _with_unused_paid(found, sizes) for found in optima]
+            optima = [found and _with_unused_paid(found, sizes, self.settings) for found in optima]
         return PlacementSolution(tuple(sites), optima, self.settings.objective, self._weights)
 
     @cached_property
@@ -161,9 +170,15 @@ class PlacementEvaluator:
         ]
 
 
-def _with_unused_paid(found: Optimum, sizes: dict[NewDevice, float]) -> Optimum:
+def _with_unused_paid(
+    found: Optimum, sizes: dict[NewDevice, float], settings: OpfSettings, aim: Aim = PLAIN
+) -> Optimum:
     """A device that is out with its line is still paid for."""
-    out = [site for site in sizes if site not in found.sizes_mvar]
-    return replace(
-        found, value=found.value + sum(s.price.hourly_usd(sizes[s]) for s in out if s.price)
-    )
+    out = [(s.price, size) for s, size in sizes.items() if s.price and s not in found.sizes_mvar]
+
+    def paid(objective: Objective, value: float) -> float:
+        return float(value + sum(objective.charge(*each) for each in out if objective.charge))
+
+    values = tuple(map(paid, settings.objectives, found.values))
+    terms = {name: paid(TERMS[name], value) for name, value in found.terms.items()}
+    return replace(found, value=values[aim.optimised], values=values, terms=terms)

@@ -58,7 +58,7 @@ class OpfResult(Result):
     def _keys(self) -> dict[str, Any]:
         head = {"objective": self.objective} | self._first.keys() | {"value": self.value}
         head |= {"dispatch": self._dispatch.mode, "flow_value": self._dispatch.flow_value}
-        head |= moved_limit_keys(self._dispatch)
+        head |= self._dispatch.term_keys() | moved_limit_keys(self._dispatch)
         return head | self._dispatch.economics() | self._dispatch.points.keys(Solved.keys)
 
     def _answer(self) -> list[str]:
@@ -67,7 +67,7 @@ class OpfResult(Result):
         points = dispatch.points
         shown = points.scenarios[points.first_index]
         where = f"In {shown.name}: " if len(points.solved) > 1 else ""
-        alone = self.objective != "losses" and not dispatch.scope()
+        alone = "losses" not in map(str, dispatch.solution.objective.parts) and not dispatch.scope()
         losses = f", losses {self.losses_mw:z.4f} MW" if alone else ""
         return [
             f"{dispatch.title()}: {value}{losses}.",

@@ -44,6 +44,13 @@ class PlacementSolution:
         optima, weights = zip(*self._deciding, strict=True)
         return fmean([optimum.value for optimum in optima], weights)
 
+    @property
+    def terms(self) -> dict[str, float]:
+        """The values of a sum's terms, over the scenarios that make its own."""
+        optima, weights = zip(*self._deciding, strict=True)
+        names = [term.name for _, term in self.objective.terms]
+        return {name: fmean([each.terms[name] for each in optima], weights) for name in names}
+
     def within(self, scenarios: Collection[int]) -> "PlacementSolution":
         """The solution in these scenarios alone."""
         optima = [found if i in scenarios else None for i, found in enumerate(self.optima)]

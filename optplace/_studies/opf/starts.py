@@ -49,7 +49,8 @@ class Starts:
         return max(values.values())
 
     def _held(self, scenario: Scenario, network: Network | None) -> Network | None:
-        dispatch, may_exceed = self._settings.dispatch, self._settings.objective.keeps_ratings
+        dispatch = self._settings.dispatch
+        may_exceed = any(each.keeps_ratings for each in self._settings.objectives)
         try:
             return starting_from_flow(network, dispatch, may_exceed) if network else None
         except NoSolution:

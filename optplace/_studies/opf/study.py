@@ -7,14 +7,14 @@ from optplace._options.checks import (
     Numbers,
     OptionalPath,
     Scales,
-    choice,
 )
 from optplace._options.commands import OpfOptions
 from optplace._options.groups import Investment, Ratings
+from optplace._options.own_objective import Objective
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.new_devices import devices_at
 from optplace._studies.opf.result import OpfResult
-from optplace._studies.shared.inputs.objective import unused_warnings
+from optplace._studies.shared.inputs.objective import opf_objective, unused_warnings
 from optplace._studies.shared.inputs.sites import require_apart
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
@@ -23,11 +23,10 @@ from optplace.cases.loading import CaseLike
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices
-from optplace.formulations.opf.objectives import OBJECTIVES
 
 
 def _opf(case: Case, options: OpfOptions) -> OpfResult:
-    objective = OBJECTIVES[choice("objective", options.objective, OBJECTIVES)]
+    objective = opf_objective(options.objective)
     sites = devices_at(Network(case), options.device, options.at, options, objective.priced)
     require_apart(sites)
     devices = CandidateDevices(tuple(sites), len(sites))
@@ -56,7 +55,7 @@ def _opf(case: Case, options: OpfOptions) -> OpfResult:
 def opf(
     case: CaseLike,
     *,
-    objective: str = "cost",
+    objective: str | Objective = "cost",
     fixed_dispatch: bool = False,
     fixed_power: bool = False,
     scale: Scales = 1.0,

@@ -20,7 +20,7 @@ from optplace.cases.limits import MOST_PLACEMENTS
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices
-from optplace.formulations.opf.objectives import OBJECTIVES
+from optplace.formulations.opf.objectives import Objective
 
 _EVALUATIONS = 500
 
@@ -33,9 +33,9 @@ class PlacementProblem:
     evaluate: PlacementEvaluator
 
     @classmethod
-    def of(cls, case: Case, objective: str, options: Placement) -> "PlacementProblem":
+    def of(cls, case: Case, aim: Objective, options: Placement) -> "PlacementProblem":
         """The problem in the options of `place`."""
-        aim, kinds = OBJECTIVES[objective], options.device
+        kinds = options.device
         sites = candidate_devices(Network(case), kinds, options.candidates, options, aim.priced)
         groups = groups_of(sites)
         devices = CandidateDevices(tuple(sites), checked_count(options.count, groups))
@@ -67,6 +67,8 @@ class PlacementProblem:
         elif algorithm.reads_estimates and baseline.estimated_benefit is None and not curable:
             objective = self.evaluate.settings.objective
             what = "a b2b, which changes the flows even when idle"
+            if not any(site.kind == "b2b" for site in self.evaluate.devices.sites):
+                what = f"{objective.name}, which is not convex"
             what = f"series devices under {objective.name}" if objective.reads_branches else what
             raise InputError(
                 f"{algorithm.title} does not apply to {what}. Choose exhaustive, ga or pso."

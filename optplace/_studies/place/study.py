@@ -23,6 +23,7 @@ from optplace._options.groups import (
     Solver,
     Tuning,
 )
+from optplace._options.own_objective import Objectives
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.shared.inputs.objective import is_priced, objective_of, unused_warnings
 from optplace._studies.shared.running.study import study
@@ -56,7 +57,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult:
 def place(
     case: CaseLike,
     *,
-    objective: str | None = None,
+    objective: Objectives = None,
     fixed_dispatch: bool = False,
     fixed_power: bool = False,
     scale: Scales = 1.0,
@@ -126,7 +127,7 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     if foreign:
         raise InputError(f"{foreign[0]} does not apply to the objective {objective}.")
     # Each kind of study imports only its own solvers.
-    if objective == DAMPING:
+    if isinstance(objective, str):
         from optplace._studies.tune.loops import damping_placement_problem
 
         if options.given("solver"):

@@ -7,7 +7,7 @@ from optplace._options import names, word
 from optplace._options.groups import DAMPING, Dynamics, Investment, Solver, Tuning
 from optplace._report.own_code import MARK
 from optplace._report.result import Result
-from optplace._studies.shared.inputs.objective import is_priced, objective_of
+from optplace._studies.shared.inputs.objective import is_priced, usual_objective
 
 
 def shown_options(result: Result) -> dict[str, str]:
@@ -20,7 +20,9 @@ def shown_options(result: Result) -> dict[str, str]:
         aims = own["objective"] if isinstance(own["objective"], list) else [own["objective"]]
         options["objective"] = ",".join("losses" if aim.startswith(MARK) else aim for aim in aims)
     if "objective" in options:
-        options["objective"] = objective_of(options["objective"], options["device"])
+        options["objective"] = word(_text(options["objective"])) or usual_objective(
+            options["device"]
+        )
     idle = _without_effect(result, options)
     texts = {name: _text(value) for name, value in (options | own).items() if name not in idle}
     return {name: text for name, text in texts.items() if text}

@@ -1,0 +1,147 @@
+"""Turns a user's function of the grid into an expression that Ipopt can minimise."""
+
+from collections.abc import Callable
+from functools import partial
+from math import isfinite
+from numbers import Real
+from random import Random
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.errors import PyomoException
+from pyomo.core.expr import identify_variables
+from pyomo.core.expr.calculus.derivatives import differentiate
+
+from optplace.cases import InputError
+from optplace.formulations.nlp.terms import OPERATIONS
+from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.grid_view import Grid
+from optplace.formulations.opf.objectives import Objective
+
+_UNDER_ROOT = 1e-10  # a root has no slope at zero, where flows start
+_CHORDS, _SPREADS_PU = 8, (0.03, 0.3)
+_CHOICE = (
+    "compares the grid's quantities, as if, max(), min() and sorted() do, but they are unknowns "
+    "until the OPF is solved. Write (a + b + abs(a - b)) / 2 for the larger of two, "
+    "(x + abs(x)) / 2 for an excess, or a sum of high even powers for the largest of many."
+)
+_NUMBER = (
+    "uses one of the grid's quantities as a number, as the functions of math and most of numpy's "
+    "do, but they are unknowns until the OPF is solved. Write x ** 0.5 for a root, and take exp, "
+    "log, sin, cos and the like from pyomo.environ."
+)
+# What Pyomo and NumPy say of such uses.
+_MISUSES = {
+    "Cannot convert non-constant Pyomo": _CHOICE,
+    "Implicit conversion of Pyomo": _NUMBER,
+    "ufunc": _NUMBER,
+    "object has no attribute 'hypot'": _NUMBER,
+    "object has no attribute 'arctan2'": _NUMBER,
+    "__round__": _NUMBER,
+}
+
+
+def own_objective(
+    name: str, function: Callable[[Any], Any], unit: str, maximise: bool
+) -> Objective:
+    """The OPF's objective for a function of a `Grid`."""
+    expression = partial(_expression, name, function, -1 if maximise else 1)
+    return Objective(name, name, expression, unit, "z.7g", maximise)
+
+
+def _expression(name: str, function: Callable[[Any], Any], sign: int, model: GridModel) -> Any:
+    written, readings = _called(name, function, Grid(model)), model.readings
+    for part in (*model.movable, *model.fixed, readings):
+        part.settle()
+    kinks: list[tuple[Any, Any]] = []
+    solved = _smoothed(name, written, model, kinks)
+    readings.convex &= _looks_convex(sign * written)
+    slopes = differentiate(sign * solved, wrt_list=[size for size, _ in kinks]) if kinks else []
+    for (size, inner), slope in zip(kinks, slopes, strict=True):
+        if slope > 0:  # pressed down, so two smooth limits hold it exactly
+            readings.require(inner - size <= 0)
+            readings.require(-inner - size <= 0)
+            model.ceilings.append((size, lambda _, inner=inner: abs(pyo.value(inner))))
+        else:
+            readings.require(abs(inner) - size == 0)
+    readings.exact[id(solved)] = written
+    return solved
+
+
+def _called(name: str, function: Callable[[Any], Any], grid: Grid) -> Any:
+    try:
+        value = function(grid)
+    except (PyomoException, TypeError, AttributeError) as error:
+        for symptom, advice in _MISUSES.items():
+            if symptom in str(error):
+                raise InputError(f"The objective {name} {advice}") from error
+        raise
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, Real):
+        raise InputError(
+            f"The objective {name} returned {value}, which does not depend on the grid. "
+            "Return an expression of its quantities, such as grid.losses_mw."
+        )
+    if not getattr(value, "is_numeric_type", bool)():
+        what = "None" if value is None else f"a {type(value).__name__}"
+        raise InputError(
+            f"The objective {name} returned {what}. Return one expression of the grid's "
+            "quantities, such as a sum; a flow is a pair of MW and Mvar."
+        )
+    return value
+
+
+def _smoothed(name: str, node: Any, model: GridModel, kinks: list[tuple[Any, Any]]) -> Any:
+    """The expression with its roots rounded, and a variable of `kinks` for each abs()."""
+    if isinstance(node, Real):
+        if not isfinite(node):
+            raise InputError(f"The objective {name} holds the number {node}. Use finite ones.")
+        return node if type(node) is int else float(node)
+    if not node.is_expression_type():
+        return node
+    if (operation := node.getname()) not in OPERATIONS:
+        raise InputError(
+            f"The objective {name} uses {operation}, which has no slope to follow. Use arithmetic, "
+            "powers, abs(), and smooth functions such as pyomo.environ's exp, log and tanh."
+        )
+    operands = [_smoothed(name, each, model, kinks) for each in node.args]
+    if operation == "abs" and node.is_potentially_variable():
+        size = model.readings.variable()
+        model.readings.start_at(size, abs(operands[0]))
+        size.set_value(abs(pyo.value(operands[0])) + 1e-3)
+        kinks.append((size, operands[0]))
+        return size
+    power = {"sqrt": 0.5, "pow": operands[-1]}.get(operation)
+    if isinstance(power, float) and 0 < power < 2 and power != 1:
+        operands[0] = operands[0] + _UNDER_ROOT
+    return node.create_node_with_local_data(tuple(operands))
+
+
+def _looks_convex(score: Any) -> bool:
+    """Whether it lies under some chords about the start. A tangent bounds it only if it does."""
+    variables, rng = list(identify_variables(score, include_fixed=False)), Random(0)
+    start = np.array([variable.value for variable in variables], dtype=float)
+
+    def at(values: Any) -> float:
+        for variable, value in zip(variables, values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        try:
+            return float(score())
+        except (ArithmeticError, ValueError, TypeError):  # outside its domain
+            return np.nan
+
+    # Along single variables too, since many convex terms would hide one that is not.
+    masks = [np.ones(len(start))] * _CHORDS
+    masks += [
+        np.arange(len(start)) == i for i in rng.sample(range(len(start)), min(len(start), 64))
+    ]
+    convex = True
+    for index, mask in enumerate(masks):
+        spread = _SPREADS_PU[index % 2]
+        shift, step = (np.array([rng.gauss(0, spread) for _ in start]) for _ in range(2))
+        left, middle, right = (at(start + shift + k * mask * step) for k in (-1, 0, 1))
+        convex &= not 2 * middle - left - right > 1e-11 * (abs(left) + abs(right) + 1)
+    at(start)
+    return convex
