@@ -187,3 +187,19 @@ def test_the_manuals_scipy_and_pymoo_keep_the_budget_with_any_workers(command, c
         assert each["evaluations"] == [options["budget"]] * 2
         assert each["convergence"] == two.to_dict()["algorithms"][label]["convergence"]
         assert None not in each["values"]
+
+
+def test_a_users_objective_is_compared_in_its_own_sense_and_never_stored(tmp_path):
+    def study(factor):
+        saving = optplace.Objective(
+            "losses", lambda grid: factor * grid.losses_mw, unit="MW", maximise=True
+        )
+        how = {"algorithms": ["ga", chance], "runs": 2, "budget": 3, "out": tmp_path}
+        return optplace.compare("place", "pjm5", objective=saving, **how)
+
+    least = optplace.place("pjm5", objective="losses", algorithm="exhaustive").best.value
+    assert [study(-1).optimum, study(-1).optimum] == pytest.approx([-least] * 2, rel=1e-5)
+    with pytest.raises(optplace.InputError, match="differs in objective"):
+        study(-2)
+    with pytest.raises(optplace.InputError, match="objective: losses is your own Python code"):
+        optplace.run(tmp_path)

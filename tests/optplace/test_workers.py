@@ -147,3 +147,19 @@ def test_dask_is_missing(monkeypatch):
     monkeypatch.setitem(sys.modules, "optplace.algorithms.parallel.cluster", None)
     with pytest.raises(optplace.InputError, match=r"optplace\[dask\]"):
         STUDIES["place"](scheduler="unused")
+
+
+def chance(problem, rng):
+    while True:
+        problem(rng.random((6, problem.dimension)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("where", ["workers", "scheduler"])
+def test_a_users_objective_and_search_give_the_answer_of_one_worker(where, request):
+    how = {where: 2 if where == "workers" else request.getfixturevalue("cluster")[0]}
+    aim = 1.02
+    flat = optplace.Objective("flat", lambda grid: sum((v - aim) ** 2 for v in grid.vm.values()))
+    options = {"device": "svc", "objective": flat, "algorithm": chance, "budget": 8}
+    alone = optplace.place("ieee14", workers=1, **options)
+    assert answer(optplace.place("ieee14", **how, **options)) == answer(alone)
