@@ -201,5 +201,5 @@ def test_a_users_objective_is_compared_in_its_own_sense_and_never_stored(tmp_pat
     assert [study(-1).optimum, study(-1).optimum] == pytest.approx([-least] * 2, rel=1e-5)
     with pytest.raises(optplace.InputError, match="differs in objective"):
         study(-2)
-    with pytest.raises(optplace.InputError, match="objective: losses is your own Python code"):
+    with pytest.raises(optplace.InputError, match=r"own Python code.*losses \(in objective\)"):
         optplace.run(tmp_path)

@@ -62,7 +62,7 @@ def _request(document: dict[str, Any]) -> Request:
             raise unknown("key", key, hints)
         if not _fits(value, hints[key]):
             raise InputError(f"{key}: expected {_expected(hints[key])}; got {reprlib.repr(value)}.")
-        _refuse_code(command.function, key, value)
+    _refuse_code(command.function, document)
     if "case" in hints and "case" not in document:
         raise InputError('expected a case, as in `case = "ieee30"`.')
     if not _fits(origin, dict) or {*origin} - {"case", "dyr", "digest"}:
@@ -71,13 +71,18 @@ def _request(document: dict[str, Any]) -> Request:
     return Request(command.function, arguments, {key: str(value) for key, value in origin.items()})
 
 
-def _refuse_code(function: str, key: str, value: object) -> None:
-    items = map(str, value if isinstance(value, list) else [value])
-    if own := [item.removeprefix(MARK) for item in items if item.startswith(MARK)]:
+def _refuse_code(function: str, options: dict[str, Any]) -> None:
+    own = [
+        f"{item.removeprefix(MARK)} (in {key})"
+        for key, value in options.items()
+        for item in map(str, value if isinstance(value, list) else [value])
+        if item.startswith(MARK)
+    ]
+    if own:
         raise InputError(
-            f"{key}: {own[0]} is your own Python code, which a study file never holds or loads. "
-            f"To run this study again or resume it, call optplace.{function} from Python as "
-            f"before, with the same {key} and with this folder as `out`."
+            "this study needs your own Python code, which a study file never holds or loads: "
+            f"{', '.join(own)}. To run it again or resume it, call optplace.{function} from Python "
+            "as before, with this folder as `out`."
         )
 
 
