@@ -81,6 +81,7 @@ class Outcome:
     violation: float = 0.0  # of the limits
     shown: float | None = None  # stands for the value in a search's history
     slopes: Gradients | None = field(default=None, compare=False)
+    figures: tuple[float, ...] = ()  # for a front: its two objectives, both minimised
 
     @property
     def rank(self) -> Rank:

@@ -11,7 +11,7 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.names import Name, owner_of
 
 DAMPING = Measure("damping", "", "z.4f", more_is_better=True)
-_COLUMNS = (
+CONTROLLER_COLUMNS = (
     Column("input", "Input"),
     Column("signal", "Signal"),
     Column("gain", "Gain", "#.4g"),
@@ -54,7 +54,7 @@ class Design:
         rows = [
             row | {"at_bound": ", ".join(row["at_bound"])} for row in self._keys()["controllers"]
         ]
-        return Table(name, title, _COLUMNS, rows, shown)
+        return Table(name, title, CONTROLLER_COLUMNS, rows, shown)
 
     def _device(self, controller: Controller) -> dict[str, Any]:
         sites, (quantity, _, name) = Sites(self._case), controller.input.partition("@")

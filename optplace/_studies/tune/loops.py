@@ -1,6 +1,7 @@
 """From the options of `tune` and `place` to the loops that may be closed."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from optplace._options import choice, names
@@ -18,8 +19,16 @@ from optplace._studies.tune.problem import TuningProblem
 from optplace._studies.tune.ranges import Loop
 from optplace._studies.tune.result import DampingPlaceResult
 from optplace.cases import Case, Hvdc, InputError
+from optplace.cases.devices import Device
+from optplace.cases.scenarios import Scenario
 from optplace.formulations.devices import DEVICE_MODELS
-from optplace.formulations.dynamics.names import SIGNALS, input_name, owner_of, signal_name
+from optplace.formulations.dynamics.names import (
+    SIGNALS,
+    input_name,
+    input_owner,
+    owner_of,
+    signal_name,
+)
 from optplace.formulations.network import Network
 
 
@@ -40,6 +49,36 @@ def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
     """The problem of choosing `count` sites, each with an input and a signal, and tuning them."""
     network = Network(case)
     by_kind = _sites_by_kind(network, options)
+    loops, groups = _offered(network, by_kind, options)
+    count = checked_count(options.count, groups)
+    kinds = [kind for kind in by_kind if kind != STABILISER]
+    devices = tuple(  # standing losses would move the operating point
+        replace(device, loss_percent=(0, 0, 0)) if isinstance(device, Hvdc) else device
+        for device in (new_devices(kinds, options).values() if kinds else ())
+    )
+    problem = TuningProblem.of(case, loops, options)
+    return replace(
+        problem, groups=groups, count=count, new_devices=devices, result_type=DampingPlaceResult
+    )
+
+
+def placed_devices_problem(
+    case: Case, devices: Sequence[Device], scenarios: Sequence[Scenario], options: Placement
+) -> TuningProblem:
+    """The problem of choosing and tuning one loop for each of these devices of the case."""
+    network, by_kind = Network(case), defaultdict(list)
+    for device in devices:
+        kind = input_owner(device.kind)
+        by_kind[kind] += loop_sites(network, kind, [device.site], options.input, options.signal)
+    loops, groups = _offered(network, by_kind, options)
+    problem = TuningProblem.of(case, loops, options, scenarios)
+    return replace(problem, groups=groups, count=len(set(groups)))
+
+
+def _offered(
+    network: Network, by_kind: Mapping[str, list[LoopSite]], options: Placement
+) -> tuple[list[Loop], tuple[int, ...]]:
+    """Each site's inputs with each signal, and the groups of loops that exclude each other."""
     sites = [site for each in by_kind.values() for site in each]
     remote = options.remote or []
     if any(name.lower() == "all" for name in remote):
@@ -58,17 +97,7 @@ def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
         for name in site.inputs
         for signal in dict.fromkeys(site.signals + remote)
     ]
-    groups = tuple(spot for _, spot in offered)
-    count = checked_count(options.count, groups)
-    kinds = [kind for kind in by_kind if kind != STABILISER]
-    devices = tuple(  # standing losses would move the operating point
-        replace(device, loss_percent=(0, 0, 0)) if isinstance(device, Hvdc) else device
-        for device in (new_devices(kinds, options).values() if kinds else ())
-    )
-    problem = TuningProblem.of(case, [loop for loop, _ in offered], options)
-    return replace(
-        problem, groups=groups, count=count, new_devices=devices, result_type=DampingPlaceResult
-    )
+    return [loop for loop, _ in offered], tuple(spot for _, spot in offered)
 
 
 def _sites_by_kind(network: Network, options: Placement) -> dict[str, list[LoopSite]]:

@@ -1,7 +1,9 @@
 """A search for damping controllers, from its options to its checked result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from random import Random
 
 import numpy as np
 
@@ -17,11 +19,12 @@ from optplace._studies.tune.replacing import with_controllers
 from optplace._studies.tune.result import TuneResult
 from optplace._studies.tune.starts import Starts
 from optplace._studies.tune.tuner import Tuner
-from optplace.algorithms.evaluations import Search
+from optplace.algorithms.evaluations import Evaluations, Search
 from optplace.algorithms.hybrid.search import Hybrid
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases import Case, InputError
 from optplace.cases.devices import Device
+from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dyr_writer import dyr_text
 from optplace.formulations.errors import NoSolution
@@ -48,9 +51,11 @@ class TuningProblem:
     earlier: Search | None = None  # on a coarser plant; its designs are the starts
 
     @classmethod
-    def of(cls, case: Case, loops: list[Loop], options: Damping) -> "TuningProblem":
-        """The problem of tuning all these loops."""
-        scenarios = scenarios_of(case, options)
+    def of(
+        cls, case: Case, loops: list[Loop], options: Damping, scenarios: Sequence[Scenario] = ()
+    ) -> "TuningProblem":
+        """The problem of tuning all these loops, in these scenarios or else in the options'."""
+        scenarios = list(scenarios) or scenarios_of(case, options)
         ranges = Ranges(
             options.gain, options.time_constant, options.ratio, options.washout, options.limit
         )
@@ -125,6 +130,15 @@ class TuningProblem:
             finer = replace(self, details=self.details[1:], earlier=search)
             return solve(finer, replace(options, budget=budget))
         return self._reported(options, search, [_misled(error)] if misled else [])
+
+    def unassessed(self, budget: int, seed: int) -> tuple[Design, Outcome]:
+        """The hybrid search's best on the full plants, for a study that tunes many placements."""
+        evaluations = Evaluations(self.space, self.evaluate, budget)
+        Hybrid().run(evaluations, Random(seed))
+        if not (ranking := evaluations.ranking):
+            raise NoSolution(f"The budget of {budget} ran out before a design had all its loops.")
+        found, outcome = reduced_search.rechecked(self.full, ranking)[0][0]
+        return self._design(found, outcome.shown), outcome
 
     def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
         """The values from the whole model, and the checks on the best design."""

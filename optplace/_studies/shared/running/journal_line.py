@@ -35,6 +35,8 @@ def encode(entry: Entry) -> bytes:
         row.append("omitted")
     elif any(array is not None for array in arrays):
         row += [None if array is None else _packed(array) for array in arrays]
+    if outcome.figures:
+        row.append({"figures": outcome.figures})
     text = json.dumps(row, separators=(",", ":"), default=float).encode()
     return b"%08x %s\n" % (crc32(text), text)
 
@@ -46,13 +48,15 @@ def decode(line: bytes) -> Entry | None:
         return None
     try:
         key, value, unsolved, violation, shown, *arrays = json.loads(text)
+        figures = tuple(arrays.pop()["figures"]) if arrays and type(arrays[-1]) is dict else ()
         whole = arrays != ["omitted"]
         benefit, rows = (arrays[0], arrays[1:]) if whole and arrays else (None, [])
         slopes = Gradients(*map(_unpacked, rows)) if rows else None
         benefit = _unpacked(benefit) if benefit else None
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, KeyError):
         return None
-    return Entry(key, Outcome(value, unsolved, benefit, None, violation, shown, slopes), whole)
+    outcome = Outcome(value, unsolved, benefit, None, violation, shown, slopes, figures)
+    return Entry(key, outcome, whole)
 
 
 def _packed(array: NDArray[np.float64]) -> list[Any]:
