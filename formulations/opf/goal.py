@@ -98,9 +98,8 @@ class Goal:
         relaxed = self._value(optimised, exact=False)
         for variable, least in model.ceilings:
             variable.set_value(least(point), skip_validation=True)
-        model.readings.settle()
         values = [self._value(each) for each in self._objectives]
-        true = values[self._aim.optimised]
+        true = self._value(optimised, exact=False)
         if model.readings.exact and not isclose(true, relaxed, rel_tol=_TIGHT, abs_tol=10 * _TIGHT):
             raise InputError(
                 f"The objective {optimised.name} rewards a higher piecewise cost, or now rewards "

@@ -65,7 +65,7 @@ class Grid:
         """Of generation, in $/h."""
         cost = OBJECTIVES["cost"].within(self._model)
         self._model.cap_ceilings()  # the function may not press on it
-        return cost + self._nothing
+        return cost + self._nothing  # an expression, even if no generator has a cost
 
     @cached_property
     def losses_mw(self) -> Any:

@@ -2,24 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import isfinite
 from numbers import Real
 from random import Random
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 from pyomo.common.errors import PyomoException
 from pyomo.core.expr import identify_variables
-from pyomo.core.expr.calculus.derivatives import differentiate
 
 from optplace.cases import InputError
-from optplace.formulations.nlp.terms import OPERATIONS
 from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.grid_view import Grid
+from optplace.formulations.opf.kinks import without_kinks
 from optplace.formulations.opf.objectives import Objective
 
-_UNDER_ROOT = 1e-10  # a root has no slope at zero, where flows start
 _CHORDS, _SPREADS_PU = 8, (0.03, 0.3)
 _CHOICE = (
     "compares the grid's quantities, as if, max(), min() and sorted() do, but they are unknowns "
@@ -54,17 +50,8 @@ def _expression(name: str, function: Callable[[Any], Any], sign: int, model: Gri
     written, readings = _called(name, function, Grid(model)), model.readings
     for part in (*model.movable, *model.fixed, readings):
         part.settle()
-    kinks: list[tuple[Any, Any]] = []
-    solved = _smoothed(name, written, model, kinks)
+    solved = without_kinks(name, written, sign, model)
     readings.convex &= _looks_convex(sign * written)
-    slopes = differentiate(sign * solved, wrt_list=[size for size, _ in kinks]) if kinks else []
-    for (size, inner), slope in zip(kinks, slopes, strict=True):
-        if slope > 0:  # pressed down, so two smooth limits hold it exactly
-            readings.require(inner - size <= 0)
-            readings.require(-inner - size <= 0)
-            model.ceilings.append((size, lambda _, inner=inner: abs(pyo.value(inner))))
-        else:
-            readings.require(abs(inner) - size == 0)
     readings.exact[id(solved)] = written
     return solved
 
@@ -91,32 +78,6 @@ def _called(name: str, function: Callable[[Any], Any], grid: Grid) -> Any:
             "quantities, such as a sum; a flow is a pair of MW and Mvar."
         )
     return value
-
-
-def _smoothed(name: str, node: Any, model: GridModel, kinks: list[tuple[Any, Any]]) -> Any:
-    """The expression with its roots rounded, and a variable of `kinks` for each abs()."""
-    if isinstance(node, Real):
-        if not isfinite(node):
-            raise InputError(f"The objective {name} holds the number {node}. Use finite ones.")
-        return node if type(node) is int else float(node)
-    if not node.is_expression_type():
-        return node
-    if (operation := node.getname()) not in OPERATIONS:
-        raise InputError(
-            f"The objective {name} uses {operation}, which has no slope to follow. Use arithmetic, "
-            "powers, abs(), and smooth functions such as pyomo.environ's exp, log and tanh."
-        )
-    operands = [_smoothed(name, each, model, kinks) for each in node.args]
-    if operation == "abs" and node.is_potentially_variable():
-        size = model.readings.variable()
-        model.readings.start_at(size, abs(operands[0]))
-        size.set_value(abs(pyo.value(operands[0])) + 1e-3)
-        kinks.append((size, operands[0]))
-        return size
-    power = {"sqrt": 0.5, "pow": operands[-1]}.get(operation)
-    if isinstance(power, float) and 0 < power < 2 and power != 1:
-        operands[0] = operands[0] + _UNDER_ROOT
-    return node.create_node_with_local_data(tuple(operands))
 
 
 def _looks_convex(score: Any) -> bool:
