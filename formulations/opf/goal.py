@@ -57,10 +57,9 @@ class Goal:
             self.aim(PLAIN)
         if not model.loading.fixed and not all(part.keeps_ratings for part in parts):
             network = model.network  # the ratings hold for the other objective's sake
-            held = isinstance(network, HeldNetwork)
-            model.loading.setub(
-                max(1, highest_loading(network, network.flow) + ROOM if held else 1)
-            )
+            model.loading.setub(1)
+            if isinstance(network, HeldNetwork):
+                model.loading.setub(max(1, highest_loading(network, network.flow) + ROOM))
 
     def aim(self, aim: Aim) -> None:
         """Set the parameters for the next solves."""

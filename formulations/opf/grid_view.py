@@ -91,4 +91,6 @@ class Grid:
 
     def _rating_mva(self, name: Any) -> float:
         network = self._network
-        return float(network.case.branches[network.sites.branch_end(name).branch].rating_mva)
+        row = network.sites.branch_end(name).branch
+        assert row is not None
+        return float(network.case.branches[row].rating_mva)

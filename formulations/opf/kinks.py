@@ -12,6 +12,7 @@ from optplace.formulations.opf.grid import GridModel
 
 _ROUNDING = 1e-4  # of a root, which has no slope at zero, where flows start
 _ANY = 1e20  # no bound, to Ipopt; in the user's unit no cap is safe
+_MOST_WHOLE = 1000  # such numbers become ints, as exponents are best
 _NUDGE, _NOISE = 0.125, 1e-12
 
 
@@ -48,9 +49,9 @@ def without_kinks(name: str, written: Any, sign: int, model: GridModel) -> Any:
 
 def _restated(name: str, node: Any, model: GridModel, kinks: dict[int, _Kink]) -> Any:
     if isinstance(node, Real):
-        if not isfinite(node):
+        if not isfinite(number := float(node)):
             raise InputError(f"The objective {name} holds the number {node}. Use finite ones.")
-        return node if isinstance(node, int) else float(node)
+        return int(number) if number.is_integer() and abs(number) < _MOST_WHOLE else number
     if not node.is_expression_type():
         return node
     if id(node) in kinks:

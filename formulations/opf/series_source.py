@@ -78,6 +78,8 @@ class SeriesSource(OpfDevice):
         flows = self.kind.flows(sites.line, *duals.voltages(sites), own, np)
         current = np.hypot(*flows.into_near) / flows.terminal.magnitude
         steepest = self._steepest(in_phase, slope.quadrature, flows, duals.va[sites.near])
+        if duals.flow_price.any():  # it may pay to turn the current, and an SSSC's source with it
+            steepest = np.where(own.any(axis=0), steepest, np.hypot(in_phase, slope.quadrature))
         return [
             ControlBenefit(series_max * steepest, series_max * current),
             ControlBenefit(shunt_max * np.abs(slope.shunt), shunt_max * duals.vm[sites.near]),

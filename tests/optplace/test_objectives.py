@@ -147,6 +147,13 @@ def test_guided_search_sees_a_devices_own_flow(device, objective):
     assert auto.evaluations < every.evaluations / 2
 
 
+@pytest.mark.slow
+def test_guided_search_allows_for_an_sssc_that_turns_its_lines_current():
+    objective = Objective("mvar", lambda grid: sum(q**2 for _, q in grid.flow.values()))
+    best = optplace.place("ieee30", device="sssc", objective=objective, workers=1).best
+    assert best.value == pytest.approx(1049.483, abs=1e-3)  # exhaustive search's
+
+
 def test_a_function_that_is_not_convex_is_not_searched_by_its_tangents():
     objective = Objective("square", lambda grid: grid.flow["1-2"].p ** 2, maximise=True)
     found = optplace.place("pjm5", device="tcsc", objective=objective, workers=1)
