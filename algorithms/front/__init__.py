@@ -1,0 +1,1 @@
+"""Searches for the placements that no other beats on both of two objectives."""

@@ -1,0 +1,1 @@
+"""`place` for two objectives, and with a floor on the damping."""

@@ -1,0 +1,126 @@
+"""The result of `place` for two objectives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optplace._report.report import Chart
+from optplace._report.result import Result
+from optplace._report.table import Column, Table
+from optplace._report.wording import Measure, counted
+from optplace._studies.front.point import FrontPoint
+from optplace._studies.opf.assumptions import assumption_sentences
+from optplace._studies.shared.point.devices import device_table, placement_text
+from optplace._studies.shared.searching.search import SearchOptions
+from optplace._studies.tune.design import CONTROLLER_COLUMNS
+from optplace.cases.casefile import dumps
+
+_POINT = Column("point", "Point", "d")
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class FrontResult(Result):
+    """The `front`: the placements and settings that no other found beats on both `objectives`."""
+
+    command = "place"
+
+    objectives: list[str]
+    front: list[FrontPoint]  # by the first objective, rising
+    baseline: list[tuple[float, ...]]  # the front without new devices
+    placements: int
+    evaluations: int
+    failed: int
+    stop: str
+    _search: SearchOptions
+    _measures: Sequence[Measure]
+    _method: list[str]  # in sentences
+
+    def __post_init__(self) -> None:
+        self.front.sort(key=lambda point: point.values)
+        self.baseline.sort()
+
+    def _keys(self) -> dict[str, Any]:
+        return {
+            "objectives": list(self.objectives),
+            "front": [point._keys() for point in self.front],
+            "baseline": [list(values) for values in self.baseline],
+            "dispatch": self.front[0]._dispatch.mode,
+            "placements": self.placements,
+            "algorithm": self._search.algorithm.name,
+            "settings": self._search.algorithm.settings,
+            "seed": self._search.seed,
+            "evaluations": self.evaluations,
+            "failed": self.failed,
+            "stop": self.stop,
+        }
+
+    def _files(self) -> dict[str, str]:
+        return {f"point-{n}.toml": dumps(point.case) for n, point in enumerate(self.front, 1)}
+
+    def _answer(self) -> list[str]:
+        dispatch, (first, second) = self.front[0]._dispatch, self._measures
+        both = f"{first.name} and {second.name}"
+        if len(self.front) > 1:
+            lead = f"{dispatch.title()}: a front of {len(self.front)} points trades {first.name}"
+            ends = [self._best_by(index) for index in (0, 1)]
+            finding = [f"{lead} against {second.name}{dispatch.scope()}."]
+            finding += [
+                f"Best by {measure.name} is {self._described(end)}."
+                for measure, end in zip(self._measures, ends, strict=True)
+            ]
+        elif self.stop in ("exhausted", "bound"):
+            lead = f"{dispatch.title()}: {both} do not conflict{dispatch.scope()}."
+            finding = [lead, f"Best by both is {self._described(self.front[0])}."]
+        else:
+            lead = (
+                f"{dispatch.title()}: {both} do not conflict in what was tried{dispatch.scope()}."
+            )
+            finding = [lead, f"Best by both so far is {self._described(self.front[0])}."]
+        failures = [f"{counted(self.failed, 'evaluation')} had no solution."] * bool(self.failed)
+        return [*finding, self._before(), *self._method, *failures, *assumption_sentences(dispatch)]
+
+    def _best_by(self, index: int) -> FrontPoint:
+        best = max if self._measures[index].more_is_better else min
+        return best(self.front, key=lambda point: point.values[index])
+
+    def _described(self, point: FrontPoint) -> str:
+        devices = [(site.kind, site.name) for site in point._dispatch.solution.sites]
+        built = placement_text(devices) or "nothing built"
+        return f"point {self.front.index(point) + 1}: {self._shown(point.values)}, with {built}"
+
+    def _shown(self, values: Sequence[float]) -> str:
+        pairs = zip(self._measures, values, strict=True)
+        return " and ".join(f"{measure.name} {measure.show(value)}" for measure, value in pairs)
+
+    def _before(self) -> str:
+        if not self.baseline:
+            return "Without new devices there is no solution that compares."
+        first, last = self._shown(self.baseline[0]), self._shown(self.baseline[-1])
+        span = first if first == last else f"from {first} to {last}"
+        return f"Without new devices the grid has {span}."
+
+    def _charts(self) -> list[Chart]:
+        from optplace._studies.front.charts import front_chart
+
+        return [front_chart(self.front, self.baseline, self._measures)]
+
+    def _tables(self) -> list[Table]:
+        rows, devices, controllers = [], [], []
+        keys = [f"{name}_value" if name in ("point", "sites") else name for name in self.objectives]
+        for number, point in enumerate(self.front, start=1):
+            head, own = {"point": number}, point._keys()
+            rows.append(head | {"sites": point._sites} | dict(zip(keys, point.values, strict=True)))
+            devices += [head | row for row in own["devices"]]
+            controllers += [
+                head | row | {"at_bound": ", ".join(row["at_bound"])} for row in own["controllers"]
+            ]
+        values = [measure.column(key) for measure, key in zip(self._measures, keys, strict=True)]
+        settings = device_table(devices)
+        tables = [
+            Table("front", "The front", [_POINT, *values, Column("sites", "Sites")], rows, 60),
+            replace(settings, columns=[_POINT, *settings.columns]),
+        ]
+        if controllers:
+            columns = [_POINT, *CONTROLLER_COLUMNS]
+            tables.append(Table("controllers", "Controllers", columns, controllers))
+        return tables
