@@ -18,29 +18,28 @@ from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Space
 # Both are in units of the slope between two points.
 _TIE_BREAK = 1e-5  # the other objective's weight, so that no point is beaten on that one alone
 _PENALTY = 20.0  # of passing a bound, which keeps every placement solvable
-_NARROWEST_GAP = 0.01  # of the front's extent
+_NARROWEST_GAP = 0.3  # of the front's extent over its length
 _USUAL_SOLVES = 40  # of a search that ends by itself
 
 
 class Aim(NamedTuple):
-    """Minimise the weighted figures, plus `price` times what figure `bounded` has over `limit`."""
+    """One figure, plus `tilt` times the other and `price` times that one's excess over `limit`."""
 
-    first: float
-    second: float
-    bounded: int = 0
+    optimised: int
+    tilt: float = 0.0
     limit: float = 0.0
     price: float = 0.0
 
     @classmethod
-    def at(cls, figure: int, other_weight: float = 0.0) -> "Aim":
-        """One figure, and so much of the other."""
-        return cls(other_weight, 1.0) if figure else cls(1.0, other_weight)
-
-    @classmethod
     def of(cls, candidate: Candidate) -> "Aim":
         """A candidate carries its aim in place of genes, so that workers and journals see it."""
-        first, second, bounded, limit, price = candidate.genes[0]
-        return cls(first, second, int(bounded), limit, price)
+        optimised, *others = candidate.genes[0]
+        return cls(int(optimised), *others)
+
+    def value(self, figures: Sequence[float]) -> float:
+        """What is minimised."""
+        other = figures[1 - self.optimised]
+        return figures[self.optimised] + self.tilt * other + self.price * max(other - self.limit, 0)
 
     def on(self, sites: tuple[int, ...]) -> Candidate:
         """A placement under this aim."""
@@ -57,8 +56,9 @@ class Tracing:
     local: Evaluator  # for the grid without sites, which spends no budget
     budget: int
     length: int  # the points wanted
-    boundable: tuple[bool, bool]
+    boundable: Sequence[bool]
     idle_end: int | None  # the figure that is least without sites
+    in_parts: bool  # an evaluation is several optimisations, of which the worst may decide
     stops: list[Stop] = field(default_factory=list)
     baselines: list[Point] = field(default_factory=list)  # without sites, under each aim
     _found: list[Point] = field(default_factory=list)
@@ -79,12 +79,12 @@ class Tracing:
         while len(self.front) < self.length and len(tried) < 3 * self.length:
             if not (gaps := [each for each in self._gaps() if each[0] not in tried]):
                 return
-            aim, neighbours = gaps[0]
-            tried.add(aim)
-            self._found += self._search(aim, rng, neighbours)[:1]
             if not self._remaining:
                 self.stops.append("budget")
                 return
+            aim, neighbours = gaps[0]
+            tried.add(aim)
+            self._found += filter(self._is_new, self._search(aim, rng, neighbours)[:1])
 
     @property
     def _remaining(self) -> int:
@@ -92,17 +92,19 @@ class Tracing:
 
     def _end(self, figure: int, rng: Random) -> list[Point]:
         """The ranking by one objective alone."""
-        idle = self._baseline(Aim.at(1 - figure)) if figure == self.idle_end else None
+        idle = self._baseline(Aim(1 - figure)) if figure == self.idle_end else None
         ranking = [idle] if idle and not idle.outcome.unsolved and idle.figures else []
-        ranking = ranking or self._search(Aim.at(figure), rng)
+        ranking = ranking or self._search(Aim(figure), rng)
         self._found += ranking[:1]
         return ranking
 
     def _polish(self, figure: int, ranking: list[Point], slope: float, rng: Random) -> None:
         """Among the settings and the placements that tie for an end, the best by the other."""
-        best, aim = ranking[0], Aim.at(figure, _TIE_BREAK * slope)
+        best, aim = ranking[0], Aim(figure, _TIE_BREAK * slope)
         if not best.candidate.sites or not self._remaining:
             return
+        if self.in_parts and self.boundable[figure]:  # the parts that do not decide have slack
+            aim = Aim(1 - figure, 0.0, best.figures[figure], 0.1 / (_TIE_BREAK * slope))
 
         def ties(point: Point) -> bool:
             return not is_below(best.figures[figure], point.figures[figure])
@@ -113,32 +115,33 @@ class Tracing:
             polished = self.archive.solved([aim.on(best.candidate.sites)])
         self._found += filter(ties, polished[:1])
 
+    def _widths(self, pair: tuple[Point, Point]) -> list[float]:
+        """How far two points lie apart in each figure, in the units of `_NARROWEST_GAP`."""
+        extent = _apart(self.front[0], self.front[-1])
+        return [self.length * a / b for a, b in zip(_apart(*pair), extent, strict=True)]
+
+    def _is_new(self, point: Point) -> bool:
+        """At a break in the front, searches would only creep towards its edge."""
+        if len(unbeaten([*self.front, point])) <= len(self.front):  # it may replace one
+            return True
+        return all(hypot(*self._widths((point, each))) > _NARROWEST_GAP for each in self.front)
+
     def _gaps(self) -> Iterator[tuple[Aim, tuple[Point, Point]]]:
         """The aims that would halve each gap, the widest first."""
-        if len(front := self.front) < 2:
-            return
-        extent = _apart(front[0], front[-1])
-
-        def widths(pair: tuple[Point, Point]) -> list[float]:
-            return [part / whole for part, whole in zip(_apart(*pair), extent, strict=True)]
-
-        for pair in sorted(pairwise(front), key=lambda pair: -hypot(*widths(pair))):
-            if hypot(*(width := widths(pair))) < _NARROWEST_GAP:
+        for pair in sorted(pairwise(self.front), key=lambda pair: -hypot(*self._widths(pair))):
+            if hypot(*(width := self._widths(pair))) < 2 * _NARROWEST_GAP:
                 return
             slopes = _slopes(*pair)
             if not any(self.boundable):
-                yield Aim.at(0, slopes[0]), pair
+                yield Aim(0, slopes[0]), pair
             for bounded in (0, 1) if width[0] > width[1] else (1, 0):
                 if self.boundable[bounded]:
                     slope, limit = slopes[1 - bounded], sum(p.figures[bounded] for p in pair) / 2
-                    aim = Aim.at(1 - bounded, _TIE_BREAK * slope)
-                    yield aim._replace(bounded=bounded, limit=limit, price=_PENALTY * slope), pair
+                    yield Aim(1 - bounded, _TIE_BREAK * slope, limit, _PENALTY * slope), pair
 
     def _search(self, aim: Aim, rng: Random, known: Iterable[Point] = ()) -> list[Point]:
         """The ranking under an aim. The placements `known` to be good take part in any case."""
-        seeds = [
-            aim.on(sites) for sites in dict.fromkeys(p.candidate.sites for p in known) if sites
-        ]
+        seeds = [aim.on(at) for at in dict.fromkeys(p.candidate.sites for p in known) if at]
         # One by one, so that a journal keeps their estimates.
         found = [p for seed in seeds[: self._remaining] for p in self.archive.solved([seed])]
         share = self._remaining // max(self.length - len(self.front), 1)

@@ -44,13 +44,19 @@ class LoopChoice(Group, panel="Tuning"):
 class Placement(OptimalFlow, LoopChoice, Damping):
     """The problem of `place`."""
 
-    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; or damping. Unless given, cost, and damping for pss.")
+    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; a sum; damping; or two for a front, as in cost,losses. Unless given, cost, and damping for pss.")
     device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; or pss, a stabiliser.")
     count = whole(1, "N", "How many devices to place.", 1)
     candidates = several("SITES", "Try only these sites, as in 2-1,3-1 or svc@7; all free ones unless given.").optional()
 
 
-class PlaceOptions(Placement, Search, Output, panel="Search"):
+class Floor(Group, panel="Tuning"):
+    """Joins the damping to a placement by the OPF."""
+
+    min_damping = Option(float, None, lambda name, given: checks.fraction(name, given, 0.05), "DAMPING", "Choose the best placement whose tuned controllers keep this damping at its own dispatch.").optional()
+
+
+class PlaceOptions(Placement, Floor, Search, Output, panel="Search"):
     algorithm = unchecked(NameOrFunction, "NAME", "auto, guided, exhaustive, hybrid, ga, pso, pso-ring or random.", "auto")
 
 

@@ -22,7 +22,6 @@ from optplace.cases import Case, InputError
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
-from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import TERMS, Objective
 from optplace.formulations.opf.problem import Opf, Optimum
@@ -151,7 +150,7 @@ class PlacementEvaluator:
     ) -> PlacementSolution:
         optima = [problem.solve(sites, sizes) if problem else None for problem in self._problems]
         if sizes:
-            optima = [found and _with_unused_paid(found, sizes, self.settings) for found in optima]
+            optima = [found and with_unused_paid(found, sizes, self.settings) for found in optima]
         return PlacementSolution(tuple(sites), optima, self.settings.objective, self._weights)
 
     @cached_property
@@ -170,8 +169,8 @@ class PlacementEvaluator:
         ]
 
 
-def _with_unused_paid(
-    found: Optimum, sizes: dict[NewDevice, float], settings: OpfSettings, aim: Aim = PLAIN
+def with_unused_paid(
+    found: Optimum, sizes: dict[NewDevice, float], settings: OpfSettings
 ) -> Optimum:
     """A device that is out with its line is still paid for."""
     out = [(s.price, size) for s, size in sizes.items() if s.price and s not in found.sizes_mvar]
@@ -181,4 +180,4 @@ def _with_unused_paid(
 
     values = tuple(map(paid, settings.objectives, found.values))
     terms = {name: paid(TERMS[name], value) for name, value in found.terms.items()}
-    return replace(found, value=values[aim.optimised], values=values, terms=terms)
+    return replace(found, value=values[0], values=values, terms=terms)

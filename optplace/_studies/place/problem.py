@@ -33,13 +33,18 @@ class PlacementProblem:
     evaluate: PlacementEvaluator
 
     @classmethod
-    def of(cls, case: Case, aim: Objective, options: Placement) -> "PlacementProblem":
-        """The problem in the options of `place`."""
-        kinds = options.device
-        sites = candidate_devices(Network(case), kinds, options.candidates, options, aim.priced)
+    def of(
+        cls, case: Case, aim: Objective, options: Placement, other: Objective | None = None
+    ) -> "PlacementProblem":
+        """The problem in the options of `place`. A front has an `other` objective."""
+        priced = aim.priced or bool(other and other.priced)
+        sites = candidate_devices(
+            Network(case), options.device, options.candidates, options, priced
+        )
         groups = groups_of(sites)
         devices = CandidateDevices(tuple(sites), checked_count(options.count, groups))
-        return cls(Space(groups, devices.count), PlacementEvaluator.of(case, devices, aim, options))
+        evaluate = PlacementEvaluator.of(case, devices, aim, options, other)
+        return cls(Space(groups, devices.count), evaluate)
 
     @property
     def baseline(self) -> Outcome:

@@ -1,6 +1,8 @@
 """Where should devices go?"""
 # mypy: disable-error-code="empty-body"
 
+from typing import TYPE_CHECKING
+
 from optplace._options.checks import (
     Interval,
     NameOrFunction,
@@ -24,8 +26,14 @@ from optplace._options.groups import (
     Tuning,
 )
 from optplace._options.own_objective import Objectives
+from optplace._studies.place.front.result import FrontResult
 from optplace._studies.place.result import PlaceResult
-from optplace._studies.shared.inputs.objective import is_priced, objective_of, unused_warnings
+from optplace._studies.shared.inputs.objective import (
+    is_priced,
+    objective_of,
+    objectives_of,
+    unused_warnings,
+)
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, solve
 from optplace._studies.tune.result import TuneResult
@@ -33,22 +41,40 @@ from optplace.cases import Case, InputError
 from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import CaseLike
 
+if TYPE_CHECKING:
+    from optplace.formulations.opf.objectives import Objective
 
-def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult:
-    searching = SearchOptions.of(options, options.algorithm)
-    problem, objective = (
-        placement_problem(case, options),
-        objective_of(options.objective, options.device),
+
+def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | FrontResult:
+    searching, floored = (
+        SearchOptions.of(options, options.algorithm),
+        options.min_damping is not None,
     )
-    idle = [] if is_priced(objective) else options.given(Investment)
-    idle += options.given(Solver) if objective == DAMPING else options.given(Tuning, Dynamics)
-    why = f"The objective is {objective}"
+    given, notes = options.objective, []
+    if floored and not given and not any(unit.cost for unit in case.generators):
+        given, notes = "losses", [f"{case.name} has no costs, so the objective is losses."]
+    objectives = objectives_of(given, options.device)
+    damped = floored or DAMPING in objectives
+    _check_options(objectives, damped, options)
+    idle = [] if any(map(is_priced, objectives)) else options.given(Investment)
+    idle += options.given(Solver) if objectives == [DAMPING] else []
+    idle += [] if damped else options.given(Tuning, Dynamics)
+    why = f"The objective is {','.join(map(str, objectives))}"
     if options.device == STABILISER:
         idle, why = options.given(Ratings) + idle, "A stabiliser is placed by its damping"
-    keep_warnings(unused := unused_warnings(why, idle))
-    result = solve(problem, searching)
-    result.warnings += unused
-    if searching.algorithm.tries_all:
+    notes += unused_warnings(why, idle)
+    if damped and objectives != [DAMPING]:
+        notes += unused_warnings("No design is simulated here", options.given("fault"))
+    keep_warnings(notes)
+    result: PlaceResult | TuneResult | FrontResult
+    if floored or len(objectives) == 2:
+        from optplace._studies.place.front.study import front_or_floor
+
+        result = front_or_floor(case, objectives, options, searching)
+    else:
+        result = solve(placement_problem(case, options), searching)
+    result.warnings += notes
+    if searching.algorithm.tries_all and not damped:
         result.warnings += unused_warnings("The search is exhaustive", options.given("seed"))
     return result
 
@@ -81,6 +107,7 @@ def place(
     remote: Names = None,
     band: Interval | None = None,
     target: float | None = None,
+    min_damping: float | None = None,
     gain: Interval | None = None,
     time_constant: Interval = "0.01:2",
     ratio: float = 20,
@@ -102,10 +129,11 @@ def place(
     verbose: bool = False,
     out: OptionalPath = None,
     overwrite: bool = False,
-) -> PlaceResult | TuneResult:
+) -> PlaceResult | TuneResult | FrontResult:
     """Search for the best sites of `count` devices, evaluated by an OPF or by their damping.
 
     The result has the `best` placement, a `ranking`, and the `baseline` without new devices.
+    For two objectives, it has their `front`.
 
     >>> best = place("ieee30", count=2).best
     >>> round(best.value, 2), [device.site for device in best.devices]
@@ -116,16 +144,7 @@ def place(
 def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | TuneResult]:
     """The problem that the options of `place` describe."""
     objective = objective_of(options.objective, options.device)
-    if objective == DAMPING:
-        _check_damper(options.device)
-        foreign = options.given(Dispatch, "price", "loss_percent")
-    elif STABILISER in options.device.split(","):
-        raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
-    else:  # one that has a default gets only a warning
-        fields = options.fields()
-        foreign = [n for n in options.given(LoopChoice, Tuning) if fields[n].default is None]
-    if foreign:
-        raise InputError(f"{foreign[0]} does not apply to the objective {objective}.")
+    _check_options([objective], objective == DAMPING, options)
     # Each kind of study imports only its own solvers.
     if isinstance(objective, str):
         from optplace._studies.tune.loops import damping_placement_problem
@@ -138,6 +157,22 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     from optplace._studies.place.problem import PlacementProblem
 
     return PlacementProblem.of(case, objective, options)
+
+
+def _check_options(objectives: "list[Objective | str]", damped: bool, options: Placement) -> None:
+    """Refuse what does not apply. One that has a default gets only a warning."""
+    fields, foreign = options.fields(), []
+    if objectives == [DAMPING]:
+        foreign = options.given(Dispatch, "price", "loss_percent")
+    elif STABILISER in options.device.split(","):
+        raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
+    if damped:
+        _check_damper(options.device)
+    else:
+        foreign = [n for n in options.given(LoopChoice, Tuning) if fields[n].default is None]
+    if foreign:
+        named = ",".join(map(str, objectives))
+        raise InputError(f"{foreign[0]} does not apply to the objective {named}.")
 
 
 def _check_damper(device: str) -> None:

@@ -23,6 +23,8 @@ def shown_options(result: Result) -> dict[str, str]:
         options["objective"] = word(_text(options["objective"])) or usual_objective(
             options["device"]
         )
+    if options.get("min_damping") is not None:  # a case without costs decides the objective
+        options["objective"] = getattr(result, "objective", options["objective"])
     idle = _without_effect(result, options)
     texts = {name: _text(value) for name, value in (options | own).items() if name not in idle}
     return {name: text for name, text in texts.items() if text}
@@ -33,11 +35,12 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
     stepless = not names(options.get("step"))
     faultless = command == "simulate" and options.get("fault") is None
     investment, dynamics = set(Investment.fields()), set(Dynamics.fields())
+    damped = DAMPING in map(word, names(objective)) or options.get("min_damping") is not None
     rules = [
         (True, {"verbose"}),
         (not is_priced(objective), investment),
         (objective == DAMPING, {"fixed_dispatch", *Solver.fields()}),
-        (objective not in (None, DAMPING), {*dynamics, *Tuning.fields()}),
+        (objective is not None and not damped, {*dynamics, *Tuning.fields()}),
         (command == "opf" and not names(options.get("at")), {"device", *investment}),
         (word(options.get("index")) == "loss", dynamics),
         (faultless, {"fault_reactance"}),

@@ -8,7 +8,7 @@ from optplace.cases import Case, Controller
 from optplace.cases.devices import Device
 
 if TYPE_CHECKING:  # it loads the dynamics, which a steady front does without
-    from optplace._studies.front.damped import Damped
+    from optplace._studies.place.front.damped import Damped
 
 
 @dataclass(frozen=True, repr=False, eq=False)

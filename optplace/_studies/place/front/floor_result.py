@@ -6,8 +6,8 @@ from typing import Any
 from optplace._report.report import Chart
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
-from optplace._studies.front.point import FrontPoint
 from optplace._studies.opf.dispatch import Dispatch
+from optplace._studies.place.front.point import FrontPoint
 from optplace._studies.place.result import Placement, PlaceResult
 from optplace._studies.shared.point.devices import placement_text
 from optplace._studies.tune.design import DAMPING, Design
@@ -99,8 +99,8 @@ class FloorResult(PlaceResult):
         return f"{super()._effort()} {tuned} {self._caveat}"
 
     def _charts(self) -> list[Chart]:
-        from optplace._studies.front.charts import floor_chart
         from optplace._studies.opf.charts import charts
+        from optplace._studies.place.front.charts import floor_chart
 
         tuned = [(row["value"], row["damping"]) for row in self._tuned]
         measures = self._best.measure, DAMPING

@@ -1,6 +1,7 @@
 """A placement dispatched by the OPF, linearised at that solution, and tuned there."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from optplace._studies.tune.replacing import with_controllers
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
+from optplace.formulations.dynamics.system import System
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.plant import LinearPlant
 
@@ -59,6 +61,13 @@ class DampingEvaluator:
 
     steady: PlacementEvaluator
     options: PlaceOptions
+
+    @classmethod
+    def of(cls, steady: PlacementEvaluator, options: PlaceOptions) -> "DampingEvaluator":
+        """Refuses a case without dynamic models before any search."""
+        with suppress(NoSolution):  # the OPF may find a solution where the power flow has none
+            System(steady.case, options.skip_unknown)
+        return cls(steady, options)
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates."""

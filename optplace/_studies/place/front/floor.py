@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from optplace._studies.front.by_damping import MOST_TUNED, damping_sentence, design_warnings
-from optplace._studies.front.damped import BRIEF, THOROUGH, DampingEvaluator, tuning
-from optplace._studies.front.floor_result import FloorResult
-from optplace._studies.front.point import FrontPoint
-from optplace._studies.front.running import archived, none_solved, searched, with_settings
+from optplace._studies.place.front.by_damping import MOST_TUNED, damping_sentence, design_warnings
+from optplace._studies.place.front.damped import BRIEF, THOROUGH, DampingEvaluator, tuning
+from optplace._studies.place.front.floor_result import FloorResult
+from optplace._studies.place.front.point import FrontPoint
+from optplace._studies.place.front.running import archived, none_solved, searched, with_settings
 from optplace._studies.place.problem import PlacementProblem
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace._studies.shared.watch import Interrupted
@@ -46,7 +46,7 @@ class FloorWalk:
                 if not archive.points:
                     raise
                 self._stop = "interrupted"
-        result = self._result(archive, options)
+            result = self._result(archive, options)
         if self._stop == "interrupted":
             raise Interrupted(result)
         return result

@@ -10,7 +10,7 @@ from optplace._report.plain import label
 from optplace._report.report import Chart
 from optplace._report.style import BLUE, GREY, ORANGE
 from optplace._report.wording import Measure
-from optplace._studies.front.point import FrontPoint
+from optplace._studies.place.front.point import FrontPoint
 
 _MARKERS = "os^Dv"
 

@@ -8,8 +8,8 @@ from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, counted
-from optplace._studies.front.point import FrontPoint
 from optplace._studies.opf.assumptions import assumption_sentences
+from optplace._studies.place.front.point import FrontPoint
 from optplace._studies.shared.point.devices import device_table, placement_text
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace._studies.tune.design import CONTROLLER_COLUMNS
@@ -68,14 +68,10 @@ class FrontResult(Result):
                 f"Best by {measure.name} is {self._described(end)}."
                 for measure, end in zip(self._measures, ends, strict=True)
             ]
-        elif self.stop in ("exhausted", "bound"):
-            lead = f"{dispatch.title()}: {both} do not conflict{dispatch.scope()}."
-            finding = [lead, f"Best by both is {self._described(self.front[0])}."]
         else:
-            lead = (
-                f"{dispatch.title()}: {both} do not conflict in what was tried{dispatch.scope()}."
-            )
-            finding = [lead, f"Best by both so far is {self._described(self.front[0])}."]
+            unsure = " in what was tried" * (self.stop not in ("exhausted", "bound"))
+            lead = f"{dispatch.title()}: {both} do not conflict{unsure}{dispatch.scope()}."
+            finding = [lead, f"Best by both is {self._described(self.front[0])}."]
         failures = [f"{counted(self.failed, 'evaluation')} had no solution."] * bool(self.failed)
         return [*finding, self._before(), *self._method, *failures, *assumption_sentences(dispatch)]
 
@@ -100,7 +96,7 @@ class FrontResult(Result):
         return f"Without new devices the grid has {span}."
 
     def _charts(self) -> list[Chart]:
-        from optplace._studies.front.charts import front_chart
+        from optplace._studies.place.front.charts import front_chart
 
         return [front_chart(self.front, self.baseline, self._measures)]
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from optplace._report.wording import counted
-from optplace._studies.front.damped import BRIEF, THOROUGH, Damped, DampingEvaluator, tuning
-from optplace._studies.front.point import FrontPoint
-from optplace._studies.front.result import FrontResult
-from optplace._studies.front.running import archived, none_solved, searched, with_settings
 from optplace._studies.opf.dispatch import measure_of
+from optplace._studies.place.front.damped import BRIEF, THOROUGH, Damped, DampingEvaluator, tuning
+from optplace._studies.place.front.point import FrontPoint
+from optplace._studies.place.front.result import FrontResult
+from optplace._studies.place.front.running import archived, none_solved, searched, with_settings
 from optplace._studies.place.problem import PlacementProblem
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace._studies.shared.watch import Interrupted
@@ -59,7 +59,7 @@ class DampingFront:
                 if not archive.points:
                     raise
                 stop = "interrupted"
-        result = self._result(archive, options, stop)
+            result = self._result(archive, options, stop)
         if stop == "interrupted":
             raise Interrupted(result)
         return result
