@@ -25,13 +25,10 @@ _LEADERS = 5  # by the steady objective alone, which start the genetic algorithm
 
 
 def damping_sentence(evaluate: DampingEvaluator) -> str:
-    """What the damping is, and what it leaves out."""
+    """What the damping is."""
     band = evaluate.options.band
     where = " between {:g} and {:g} Hz".format(*band) if band else ""
-    return (
-        f"The damping is the lowest{where}, for small swings: a setting that the dispatch takes to "
-        "its rating can swing only one way, so check a design with simulate."
-    )
+    return f"The damping is the lowest of any mode{where}, at each placement's own dispatch."
 
 
 def design_warnings(name: str, damped: Damped) -> list[str]:

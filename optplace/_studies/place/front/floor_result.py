@@ -92,11 +92,10 @@ class FloorResult(PlaceResult):
 
     def _effort(self) -> str:
         thorough = sum(row["tuning"] == "thorough" for row in self._tuned)
-        tuned = (
-            f"Going down that ranking, {counted(len(self._tuned), 'placement')} had controllers "
-            f"tuned, {thorough:,} of them thoroughly; longer tuning may lift one that fell short."
-        )
-        return f"{super()._effort()} {tuned} {self._caveat}"
+        tuned = f"Down that ranking, {counted(len(self._tuned), 'placement')} had controllers tuned"
+        if len(self._tuned) > 1 or not self.min_damping_met:
+            tuned += f", {thorough:,} thoroughly; longer tuning may lift one that fell short"
+        return f"{super()._effort()} {tuned}. {self._caveat}"
 
     def _charts(self) -> list[Chart]:
         from optplace._studies.opf.charts import charts
