@@ -15,6 +15,10 @@ class Notes:
         """A sentence about one subject. `cause` is not shown, and only groups the sentences."""
         self._by_cause.setdefault(cause, {}).setdefault(subject, f"{subject} {predicate}")
 
+    def subjects(self, *causes: str) -> list[str]:
+        """What the notes of these causes are about."""
+        return [subject for cause in causes for subject in self._by_cause.get(cause, ())]
+
     def sentences(self) -> list[str]:
         """The warnings."""
         sentences: list[str] = []

@@ -12,6 +12,7 @@ from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
 from optplace.formulations.dynamics.devices import add_devices
+from optplace.formulations.dynamics.devices.upfc import SHARED_RATING
 from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import (
@@ -97,6 +98,13 @@ class System:
             owner = owner or f"{owner_of(name)} with such an input"
             raise InputError(f"{name}: there is no {owner} in service at {name.site}.")
         return str(name)
+
+    def moves_one_way(self, text: str) -> bool:
+        """Whether the setting that a device's input moves starts at its rating."""
+        quantity, _, site = text.partition("@")
+        limit = f".{SHARED_RATING.get(quantity, quantity)}@{site}"
+        noted = self.builder.notes.subjects("on a limit", "beyond")
+        return any(name.endswith(limit) for name in noted)
 
     def signal(self, text: str) -> Signal:
         """The expression of a signal."""

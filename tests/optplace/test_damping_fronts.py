@@ -58,3 +58,12 @@ def test_each_scenario_is_linearised_at_its_own_dispatch():
     ]
     tuned = [replace(case, controllers=point.controllers) for case in each]
     assert point.values[0] == pytest.approx(min(map(lowest_damping, tuned)), abs=1e-4)
+
+
+@pytest.mark.slow
+def test_a_controller_avoids_an_input_that_the_dispatch_holds_at_its_rating():
+    (point,) = optplace.place("ne39", objective="losses,damping", candidates="26-25").front
+    assert abs(point.devices[0].shunt_pu) == pytest.approx(0.2)
+    assert not point.controllers[0].input.startswith("shunt")
+    again = optplace.flow(point.case).to_dict()["losses_mw"], lowest_damping(point.case)
+    assert again == pytest.approx(point.values, abs=1e-4)

@@ -63,6 +63,7 @@ def test_a_point_that_the_user_edited_is_not_overwritten(saved):
     path.write_text(text)
 
 
+@pytest.mark.slow
 def test_an_interrupted_front_resumes_to_the_same(tmp_path):
     def interrupt(task, done, most):
         if done == 30:
@@ -96,6 +97,11 @@ def test_the_genetic_algorithm_keeps_the_budget():
     assert result.evaluations <= 40
     assert result.stop == "budget"
     assert "a better front may exist" in repr(result)
+
+
+def test_a_front_says_where_building_nothing_is_better():
+    options = SMALL | {"objective": "losses,voltage-deviation", "candidates": "13-12"}
+    assert "Building nothing beats point" in repr(optplace.place("ieee14", device="b2b", **options))
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from optplace.formulations.physics.upfc import UpfcSettings
 from optplace.formulations.point import DeviceState
 
 _INPUTS = ("in-phase", "quadrature", "shunt")
+SHARED_RATING = {"in-phase": "series", "quadrature": "series"}  # the name of their one limit
 # How fast a regulator's integral is pulled back while the rating cuts its order.
 _UNWINDING_S = 0.02
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from optplace._options import choice, names
@@ -29,6 +30,8 @@ from optplace.formulations.dynamics.names import (
     owner_of,
     signal_name,
 )
+from optplace.formulations.dynamics.system import System
+from optplace.formulations.errors import NoSolution
 from optplace.formulations.network import Network
 
 
@@ -65,11 +68,20 @@ def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
 def placed_devices_problem(
     case: Case, devices: Sequence[Device], scenarios: Sequence[Scenario], options: Placement
 ) -> TuningProblem:
-    """The problem of choosing and tuning one loop for each of these devices of the case."""
-    network, by_kind = Network(case), defaultdict(list)
+    """The problem of choosing and tuning one loop for each of these devices of the case.
+
+    The modes overrate an input that stands at its rating, so a device's others are preferred.
+    """
+    network, systems = Network(case), []
+    for scenario in scenarios:
+        with suppress(NoSolution):
+            systems.append(System(scenario.apply(case), options.skip_unknown))
+    by_kind: dict[str, list[LoopSite]] = defaultdict(list)
     for device in devices:
         kind = input_owner(device.kind)
-        by_kind[kind] += loop_sites(network, kind, [device.site], options.input, options.signal)
+        for site in loop_sites(network, kind, [device.site], options.input, options.signal):
+            free = [n for n in site.inputs if not any(each.moves_one_way(n) for each in systems)]
+            by_kind[kind].append(replace(site, inputs=free or site.inputs))
     loops, groups = _offered(network, by_kind, options)
     problem = TuningProblem.of(case, loops, options, scenarios)
     return replace(problem, groups=groups, count=len(set(groups)))

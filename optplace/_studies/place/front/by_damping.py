@@ -28,6 +28,7 @@ def damping_sentence(evaluate: DampingEvaluator) -> str:
     """What the damping is."""
     band = evaluate.options.band
     where = " between {:g} and {:g} Hz".format(*band) if band else ""
+    where += " in any scenario" * (len(evaluate.steady.scenarios) > 1)
     return f"The damping is the lowest of any mode{where}, at each placement's own dispatch."
 
 
@@ -129,5 +130,6 @@ class DampingFront:
             stop=stop,
             _search=options,
             _measures=[measure_of(objective), DAMPING][::order],
+            _averaged=[objective.averaged, False][::order],
             _method=[method, damping_sentence(self.evaluate)],
         )

@@ -20,7 +20,7 @@ class FrontPoint:
     _damped: "Damped | None" = None
 
     def __repr__(self) -> str:
-        return "<{:.6g} and {:.6g} at {}>".format(*self.values, self._sites)
+        return f"<{self.values[0]:.6g} and {self.values[1]:.6g} at {self._sites}>"
 
     @property
     def devices(self) -> tuple[Device, ...]:

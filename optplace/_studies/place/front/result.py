@@ -7,12 +7,13 @@ from typing import Any
 from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
-from optplace._report.wording import Measure, counted
+from optplace._report.wording import Measure, counted, listed
 from optplace._studies.opf.assumptions import assumption_sentences
 from optplace._studies.place.front.point import FrontPoint
 from optplace._studies.shared.point.devices import device_table, placement_text
 from optplace._studies.shared.searching.search import SearchOptions
 from optplace._studies.tune.design import CONTROLLER_COLUMNS
+from optplace.algorithms.statistics import noise_of
 from optplace.cases.casefile import dumps
 
 _POINT = Column("point", "Point", "d")
@@ -33,6 +34,7 @@ class FrontResult(Result):
     stop: str
     _search: SearchOptions
     _measures: Sequence[Measure]
+    _averaged: Sequence[bool]  # over scenarios; otherwise the worst counts
     _method: list[str]  # in sentences
 
     def __post_init__(self) -> None:
@@ -63,17 +65,42 @@ class FrontResult(Result):
         if len(self.front) > 1:
             lead = f"{dispatch.title()}: a front of {len(self.front)} points trades {first.name}"
             ends = [self._best_by(index) for index in (0, 1)]
-            finding = [f"{lead} against {second.name}{dispatch.scope()}."]
+            finding = [f"{lead} against {second.name}."]
             finding += [
                 f"Best by {measure.name} is {self._described(end)}."
                 for measure, end in zip(self._measures, ends, strict=True)
             ]
         else:
             unsure = " in what was tried" * (self.stop not in ("exhausted", "bound"))
-            lead = f"{dispatch.title()}: {both} do not conflict{unsure}{dispatch.scope()}."
+            lead = f"{dispatch.title()}: {both} do not conflict{unsure}."
             finding = [lead, f"Best by both is {self._described(self.front[0])}."]
         failures = [f"{counted(self.failed, 'evaluation')} had no solution."] * bool(self.failed)
-        return [*finding, self._before(), *self._method, *failures, *assumption_sentences(dispatch)]
+        finding += [*self._scope(), self._before(), *self._outdone(), *self._method, *failures]
+        return finding + assumption_sentences(dispatch)
+
+    def _scope(self) -> list[str]:
+        points = self.front[0]._dispatch.points
+        mean = "the weighted mean" if points.weighted else "the mean"
+        pairs = zip(self._measures, self._averaged, strict=True)
+        values = [m.name + points.over(mean if averaged else "the worst") for m, averaged in pairs]
+        return [f"The values are {' and '.join(values)}."] * (len(points.scenarios) > 1)
+
+    def _outdone(self) -> list[str]:
+        """A device that cannot stand idle may do harm."""
+
+        def beats(before: Sequence[float], point: FrontPoint) -> bool:
+            each = zip(self._measures, point.values, before, strict=True)
+            return all(
+                measure.gain(own, other) > 10 * noise_of(own) for measure, own, other in each
+            )
+
+        numbers = [
+            str(number)
+            for number, point in enumerate(self.front, start=1)
+            if any(beats(before, point) for before in self.baseline)
+        ]
+        which = f"point{'s' * (len(numbers) > 1)} {listed(numbers)}"
+        return [f"Building nothing beats {which} on both."] * bool(numbers)
 
     def _best_by(self, index: int) -> FrontPoint:
         best = max if self._measures[index].more_is_better else min

@@ -134,5 +134,6 @@ class SteadyFront:
             stop=stop,
             _search=options,
             _measures=[measure_of(each) for each in objectives][::order],
+            _averaged=[each.averaged for each in objectives][::order],
             _method=method,
         )
