@@ -134,3 +134,8 @@ def test_workers_give_the_same_front():
 def test_refusals(options, cause):
     with pytest.raises(optplace.InputError, match=cause):
         optplace.place("pjm5", **options)
+
+
+def test_compare_refuses_a_floor():
+    with pytest.raises(optplace.InputError, match="min_damping"):
+        optplace.compare("place", "two-area", min_damping=0.1)

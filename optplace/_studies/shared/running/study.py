@@ -210,7 +210,8 @@ def _native(value: Any) -> Any:
 def _inherited(compared: str) -> dict[str, Any]:
     """The defaults of the command that `compare` is given, in the order that a study file keeps."""
     parameters = inspect.signature(_defined(compared)[0]).parameters
-    return {n: p.default for n, p in parameters.items() if n not in ("case", "algorithm")}
+    taken = COMMANDS[f"compare {compared}"].options.fields()
+    return {n: p.default for n, p in parameters.items() if n in taken}
 
 
 def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
