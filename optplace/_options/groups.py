@@ -15,6 +15,12 @@ STABILISER = "pss"  # placed like a device, though it is part of a generator
 DAMPING = "damping"  # the objective that needs no OPF
 
 
+def _share(name: str, given: object) -> float:
+    if (share := checks.number(name, given, least=0, above=False)) > 1:
+        raise checks.refusal(f"{name} is a share of Pmax, at most 1: write 0.1 for 10 %.")
+    return share
+
+
 # fmt: off
 class Scenarios(Group, panel="Scenarios"):
     """The operating points."""
@@ -40,6 +46,14 @@ class Dispatch(Group):
                 "Choose fixed_dispatch, which holds the generators' P and voltages, "
                 "or fixed_power, which holds only their P; not both."
             )
+
+
+class Security(Group, panel="Security"):
+    """One dispatch that survives every outage."""
+
+    secure = switch("Find one dispatch that survives each outage: all of them, unless --outage names some.")
+    redispatch = Option(float, 0, _share, "FRACTION", "How far a generator's P may move after an outage, as a share of its Pmax.")
+    lost_load = real(1000, "PRICE", "What each MW of load that is shed adds to the value.")
 
 
 class Ratings(Group, panel="Devices"):
@@ -70,7 +84,7 @@ class Solver(Group, panel="Solver"):
     verbose = switch("Show the solver's log, on standard error.")
 
 
-class OptimalFlow(Dispatch, Scenarios, Ratings, Investment, Solver):
+class OptimalFlow(Dispatch, Scenarios, Security, Ratings, Investment, Solver):
     """All that an OPF with new devices needs, but for their kind and the objective."""
 
 
