@@ -5,8 +5,10 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -16,6 +18,7 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 
 from optplace._memory import OutOfMemory, names_exhaustion
 from optplace.cases import InputError
+from optplace.formulations.nlp.form import Form, Inputs, as_model
 from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
 
 _HOW_TO_GET_IT = (
@@ -69,6 +72,10 @@ class Executable(Solver):
     def __init__(self, model: pyo.ConcreteModel, program: Path, verbose: bool) -> None:
         super().__init__(model, verbose)
         self._program = program
+
+    def program(self, form: Form) -> "_Program":
+        """The same program on another problem."""
+        return _Program(form, self._program, self._verbose)
 
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve from the variables' values; multipliers start afresh."""
@@ -135,6 +142,22 @@ class Executable(Solver):
         if not problem.with_suffix(".sol").exists():
             raise InputError(f"{self._program} {_why_no_solution(run.stdout, run.returncode)}")
         return run.stdout
+
+
+class _Program:
+    """Writes a form out as a model for each solve."""
+
+    def __init__(self, form: Form, path: Path, verbose: bool) -> None:
+        self._form, self._path, self._verbose = form, path, verbose
+
+    def run(self, inputs: Inputs, near: Solution | None, options: dict[str, Any]) -> Solution:
+        """Solve with these numbers; multipliers start afresh."""
+        model = as_model(self._form, inputs)
+        solver = Executable(model, self._path, self._verbose)
+        solver.options = options
+        found, multipliers = solver.solve(), np.zeros(self._form.height)
+        multipliers[list(model.rows)] = found.row_multipliers
+        return replace(found, row_multipliers=multipliers)
 
 
 def _why_no_solution(log: str, status: int) -> str:

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 import pyomo.core as pyo
 
 from optplace.formulations.network import Floats
+from optplace.formulations.nlp.form import Form, Inputs, Translation
 
 IPOPT_OPTIONS = {
     "tol": 1e-8,
@@ -43,6 +45,13 @@ class Solution:
     bound_multipliers: Floats  # positive at an upper bound
 
 
+class Program(Protocol):
+    """Ipopt on a form, which needs no model."""
+
+    def run(self, inputs: Inputs, near: Solution | None, options: dict[str, Any]) -> Solution:
+        """Solve with these numbers, warm if a solution `near` is given."""
+
+
 class Solver(ABC):
     """Minimises a model from the values that its variables hold."""
 
@@ -58,6 +67,29 @@ class Solver(ABC):
     @abstractmethod
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve with the parameters as they stand, warm if a solution `near` is given."""
+
+    @abstractmethod
+    def program(self, form: Form) -> Program:
+        """The same Ipopt on another problem."""
+
+    @property
+    def form(self) -> Form:
+        """The model without its numbers."""
+        return self._translation.form
+
+    def inputs(self) -> Inputs:
+        """A copy of its numbers as they stand."""
+        return self._translation.now() | {"x0": self.values()}
+
+    @cached_property
+    def _translation(self) -> Translation:
+        return Translation(self.model.objective.expr, self.variables, self.rows)
+
+    def indices(self, parts: Iterable[Any]) -> list[int]:
+        """Where some variables, or some constraints, stand among the others."""
+        return [
+            (self.variable_index if p.is_variable_type() else self._row_index)[id(p)] for p in parts
+        ]
 
     def expect_slack(self, rows: Iterable[Any]) -> None:
         """Name, once, limits that a warm solve may leave out, as long as its answer keeps them."""

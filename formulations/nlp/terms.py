@@ -21,7 +21,7 @@ Shape = int | str | None | tuple[Any, ...]
 # The rows and shapes of some terms, their variables, and their data in the order of use.
 _Bundle = tuple[list[int], list[Shape], list[int], list[int]]
 
-_FUNCTIONS = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+FUNCTIONS = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _SUMS = (pyomo_expr.SumExpression, pyomo_expr.LinearExpression)
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "sum": lambda *operands: reduce(operator.add, operands, 0),
@@ -31,7 +31,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "pow": operator.pow,
     "neg": operator.neg,
     "abs": casadi.fabs,
-} | {name: getattr(casadi, name) for name in _FUNCTIONS.split()}
+} | {name: getattr(casadi, name) for name in FUNCTIONS.split()}
 
 
 class Kernel(NamedTuple):

@@ -68,15 +68,21 @@ class OpfDevice(MovableDevice, ABC):
         return None
 
     def estimated_benefit(
-        self, alike: Sequence[Self], sites: SiteArrays, duals: Duals, charge: Charge
+        self,
+        alike: Sequence[Self],
+        sites: SiteArrays,
+        duals: Duals,
+        charge: Charge,
+        elsewhere: Sequence[ControlBenefit] = (),
     ) -> Floats | None:
         """The most that the Lagrangian can fall, to first order, with such a device at each site.
 
-        `alike` are the new devices of this kind, placed or not.
+        `alike` are the new devices of this kind, placed or not. What the same device gains in
+        other states of the grid is `elsewhere`.
         """
         if (benefits := self._benefits(alike, sites, duals)) is None:
             return None
-        gains, sizes = np.array(benefits).transpose(1, 0, 2)
+        gains, sizes = np.array([*benefits, *elsewhere]).transpose(1, 0, 2)
         if self.price is None:
             return np.asarray(gains.sum(axis=0))
         share = np.full(len(sites.near), _HOPED_SHARE_OF_SIZE)

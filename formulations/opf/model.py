@@ -55,6 +55,7 @@ class OpfSettings:
     solver: str = "casadi"
     verbose: bool = False
     other: Objective | None = None  # a front's second objective
+    switched: bool = False  # whether `model.plain` can open every branch
 
     @property
     def objectives(self) -> list[Objective]:
@@ -80,6 +81,9 @@ def build(
     add_devices(model, candidates)
     if settings.dispatch == "fixed-dispatch":
         hold_regulating_shunts(model)
+    if settings.switched:
+        for branch in range(len(network.branches)):
+            model.plain[branch] = 1.0
     add_branches(model)
     limit_angles(model)
     add_dc_grids(model)
