@@ -86,7 +86,7 @@ class _Program:
         inputs = inputs | {name: inputs[name][rows] for name in ("lbg", "ubg")}
         if near:
             inputs |= {"lam_g0": near.row_multipliers[rows], "lam_x0": near.bound_multipliers}
-        if (key := (near is not None, len(rows), *options.items())) not in self._ipopts:
+        if (key := (near is not None, rows.tobytes(), *options.items())) not in self._ipopts:
             self._ipopts[key] = self._ipopt((_WARM if near else _COLD) | options, rows.tolist())
         found, statistics = self._ipopts[key](**inputs), self._ipopts[key].stats()
         if statistics["return_status"] == "Insufficient_Memory":

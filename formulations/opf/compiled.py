@@ -1,7 +1,9 @@
 """An OPF's model with its solver, and the placing of new devices in it."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 from pyomo.common.gc_manager import PauseGC
 
@@ -31,14 +33,30 @@ class Compiled:
         if isinstance(network, HeldNetwork) and settings.dispatch == "fixed-dispatch":
             self.solver.options = STAY_AT_START
         self._flat = self.solver.values()
+        self._network = network
+        self._guide: Compiled | None = None
+        self._slack_rows: list[int] = []
+
+    def at(self, network: Network, guide: Self | None = None) -> Self:
+        """The same model at another level, whose baseline starts from that of `guide`, or flat."""
+        other = copy(self)
+        for name in ("baseline", "_second_baseline"):
+            vars(other).pop(name, None)
+        other._network, other._guide, other._slack_rows = network, guide, []
+        return other
 
     @cached_property
     def baseline(self) -> Solution:
         """The solution without new devices, or the failure to find it."""
+        if self._guide and (near := self._guide.baseline).solved:
+            self._slack_rows = self._guide._slack_rows
+            if (solution := self.run({}, near)).solved:
+                return solution
         solution = self.run({}, None)
-        if solution.solved and self.model.movable:
+        if solution.solved and (self.model.movable or self.model.varying) and not self._guide:
             self.solver.load(solution.x)
             self.solver.expect_slack(far_from_binding(self.model))
+            self._slack_rows = self.solver.slack_rows
         return solution
 
     def baseline_for(self, aim: Aim) -> Solution:
@@ -64,6 +82,8 @@ class Compiled:
 
     def place(self, placement: Placement) -> None:
         """Move the new devices to these sites, and leave the rest without one."""
+        self.model.follow(self._network)
+        self.solver.slack_rows = self._slack_rows
         for device in self.model.movable:
             device.empty()
         for site in placement:

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.opf.held import HeldNetwork
+from optplace.formulations.opf.levels import Levels
 from optplace.formulations.physics.branch import (
     Admittance,
     Power,
@@ -24,9 +25,11 @@ _HIGHEST_CEILING = 1e3
 class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
     """A Pyomo model under construction, with the powers drawn from each bus so far."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, varying: bool = False) -> None:
         super().__init__()
-        self.network = network
+        self.network, self.varying = network, varying
+        self.levels = Levels(self, network, varying)
+        self.served: dict[int, Any] = {}  # the share of a bus's load, where some may be shed
         self.drawn: list[list[Power]] = [[] for _ in network.buses]
         # For each line that a device can stand in for: 0 while one does, else 1.
         self.plain = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
@@ -39,6 +42,12 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.expressions: dict[Any, Any] = {}  # of objectives
         # Variables that stand above a maximum, each with the maximum itself at a solved point.
         self.ceilings: list[tuple[Any, Callable[..., float]]] = []
+
+    def follow(self, network: Network) -> None:
+        """Stand for another level of the same grid. The model must be `varying`."""
+        if network is not self.network:
+            self.levels.follow(network)
+            self.network = network
 
     def cap_ceilings(self) -> None:
         """Where nothing pushes them down, Ipopt would follow them to infinity."""
@@ -79,6 +88,8 @@ def add_generation(model: GridModel) -> None:
     model.pg = p = bounded(network.p_range, start.p)
     model.qg = q = bounded(network.q_range, start.q)
     for unit, bus in enumerate(network.generator_bus.tolist()):
+        if model.varying:
+            p[unit].bounds = tuple(model.levels.p_range[unit])
         model.drawn[bus].append(Power(-p[unit], -q[unit]))
 
 
@@ -102,19 +113,21 @@ def couple_outputs(model: GridModel) -> None:
 
 def load_of(model: GridModel, bus: int) -> Power:
     """A bus's load at `load_factor`."""
-    network = model.network
+    levels = model.levels
+    vm = model.vm[bus] if levels.present[1:, bus].any() else 1.0
     scaled, unscaled = (
-        load_draw(parts.tolist(), model.vm[bus] if parts[1:].any() else 1.0)
-        for parts in (network.scaled_parts[..., bus], network.unscaled_parts[..., bus])
+        load_draw(parts[..., bus].tolist(), vm)
+        for parts in (levels.scaled_parts, levels.unscaled_parts)
     )
-    return Power(*(a * model.load_factor + b for a, b in zip(scaled, unscaled, strict=True)))
+    whole = (a * model.load_factor + b for a, b in zip(scaled, unscaled, strict=True))
+    return Power(*(model.served.get(bus, 1) * part for part in whole))
 
 
 def add_demand(model: GridModel) -> None:
     """Loads and shunts."""
     network = model.network
     shunts = np.column_stack([network.shunt_g, network.shunt_b]).tolist()
-    loaded = np.any([network.load_parts, network.unscaled_parts], axis=(0, 1, 2))
+    loaded = model.levels.present.any(axis=0)
     for bus, (g, b) in enumerate(shunts):
         if loaded[bus]:
             model.drawn[bus].append(load_of(model, bus))

@@ -34,6 +34,7 @@ from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.readings import Readings
 from optplace.formulations.opf.series_source import ReactiveSource, SeriesSource
+from optplace.formulations.opf.shedding import allow_shedding
 from optplace.formulations.opf.shortfall import allow_shortfall
 
 _FAMILIES: dict[type, type[OpfDevice]] = {
@@ -56,6 +57,8 @@ class OpfSettings:
     verbose: bool = False
     other: Objective | None = None  # a front's second objective
     switched: bool = False  # whether `model.plain` can open every branch
+    varying: bool = False  # one model serves several load levels; the dispatch must be free
+    shed_price: float | None = None  # by MW, if load may be shed in the grid as it stands
 
     @property
     def objectives(self) -> list[Objective]:
@@ -68,7 +71,7 @@ def build(
 ) -> GridModel:
     """The OPF. An elastic one may leave buses unbalanced, and minimises that instead."""
     require_opf_limits(network.case)
-    model = GridModel(network)
+    model = GridModel(network, settings.varying)
     add_voltages(model)
     add_generation(model)
     if settings.dispatch != "free":
@@ -77,6 +80,8 @@ def build(
         hold_voltages(model)
     else:
         couple_outputs(model)
+    if settings.shed_price:
+        allow_shedding(model)
     add_demand(model)
     add_devices(model, candidates)
     if settings.dispatch == "fixed-dispatch":
@@ -90,6 +95,8 @@ def build(
     hold_converters(model, settings.dispatch == "fixed-dispatch")
     model.readings = Readings(model)
     model.goal = Goal(model, settings.objectives)
+    if settings.shed_price:
+        model.objective.set_value(model.objective.expr + settings.shed_price * model.shed_mw)
     if elastic:
         allow_shortfall(model)
     balance_power(model)

@@ -115,6 +115,9 @@ def _cost_of(model: GridModel, unit: int, cost: Cost, output_mw: Any) -> Any:
             f"slope falls at {powers[excess.argmax()]:g}. Give slopes that rise, or choose the "
             "objective losses, loadability or congestion."
         )
+    if len(hull) == 2 and model.varying:  # a line needs no variable, and a year has many rows
+        (mw, dollars), (next_mw, next_dollars) = hull
+        return (next_dollars - dollars) / (next_mw - mw) * (output_mw - mw) + dollars
     # A convex cost is the least value above all its segments. The scale keeps it near one.
     scale = max(1.0, *(abs(dollars) for _, dollars in cost.points))
     above = model.piecewise_cost.add()

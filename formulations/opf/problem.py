@@ -1,9 +1,10 @@
 """An OPF that is built once and solved for one placement after another."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
+from optplace.formulations.opf.shedding import shed_mw
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.opf.sums import summed_charge
 from optplace.formulations.point import OperatingPoint
@@ -32,6 +34,8 @@ class Optimum:
     sizes_mvar: dict[NewDevice, float]  # of the new devices, if they have a price
     values: tuple[float, ...] = ()  # of each of the settings' objectives
     terms: dict[str, float] = field(default_factory=dict)  # of a sum, without their weights
+    shed_mw: float = 0.0  # in the grid as it stands; `value` includes its price
+    size_slopes: dict[NewDevice, float] = field(default_factory=dict)  # of the score, per Mvar held
 
 
 class Opf:
@@ -48,6 +52,18 @@ class Opf:
             for kind, alike in candidates.by_kind().items()
         }
         self._rows = {k: [position[s] for s in at.position] for k, at in self._sites.items()}
+        self._origin: Opf | None = None  # whose models these are
+
+    def at(self, network: Network, guide: Self | None = None) -> Self:
+        """The OPF of another level of the same grid, in the same `varying` models.
+
+        It starts from the solution of `guide`, another such OPF, or else flat.
+        """
+        other = copy(self)
+        vars(other).pop("_elastic", None)
+        other._network, other._origin = network, self._origin or self
+        other._strict = self._strict.at(network, guide._strict if guide else None)
+        return other
 
     def solve(
         self,
@@ -68,15 +84,22 @@ class Opf:
         point = read_point(model, solution.iterations)
         price = read_prices(model, duals) * point.load_factor / self._network.base_mva
         price += model.goal.score_per_load_mw(duals)
-        values, terms = model.goal.read(point, solution.objective)
+        shed = shed_mw(model)
+        penalty = shed * (self._settings.shed_price or 0.0)
+        values, terms = model.goal.read(point, solution.objective - penalty)
+        values[0] += self._settings.objective.sign * penalty
+        sized = [d for d in model.movable if d.site and d.price]
+        slopes = -solver.bound_multipliers(solution, [d.size for d in sized])
         return Optimum(
             values[aim.optimised],
             point,
             self._settings.objectives[aim.optimised].sign * price,
             self._estimated_benefit(duals),
-            {d.site: d.size_mvar for d in model.movable if d.site and d.price},
+            {d.site: d.size_mvar for d in sized},
             tuple(values),
             terms,
+            shed_mw=shed,
+            size_slopes={d.site: s / d.base_mva for d, s in zip(sized, slopes, strict=True)},
         )
 
     def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
@@ -90,6 +113,8 @@ class Opf:
 
     @cached_property
     def _elastic(self) -> Compiled:
+        if self._origin:
+            return self._origin._elastic.at(self._network)
         return Compiled(self._network, self._settings, self._candidates, elastic=True)
 
     def _placement(

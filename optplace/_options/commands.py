@@ -16,6 +16,7 @@ from optplace._options.groups import (
     Output,
     Scenarios,
     Search,
+    Workers,
 )
 from optplace._options.option import Group, Option, real, several, switch, text, unchecked, whole
 from optplace._options.own_objective import Objective, Objectives
@@ -27,7 +28,7 @@ class FlowOptions(Scenarios, Output):
     tolerance = real(1e-8, "PU", "The largest mismatch left, in pu.")
 
 
-class OpfOptions(OptimalFlow, Output):
+class OpfOptions(OptimalFlow, Workers, Output):
     objective = unchecked(str | Objective, "NAME", f"{OBJECTIVES}; or a sum, as in losses+100*voltage-deviation.", "cost")
     device = Option(Names, "upfc", checks.words, "KIND", f"The kind of the new devices: {KINDS}.")
     at = several("SITE", "Put a new device here; 7-8 is line 7-8 at bus 7's end, and svc@7 names the kind too.", repeats=True)

@@ -117,7 +117,14 @@ class Damping(Tuning, Dynamics, Scenarios):
     """All that tuning needs, but for the loops."""
 
 
-class Search(Group, panel="Search"):
+class Workers(Group, panel="Search"):
+    """Who shares the work."""
+
+    workers = Option(int | str, "auto", checks.workers, "N", "How many processes evaluate candidates, or a profile's rows.")
+    scheduler = Option(str, None, checks.address, "ADDRESS", "Evaluate on the Dask cluster at this address instead.").optional()
+
+
+class Search(Workers, panel="Search"):
     """How any algorithm searches."""
 
     budget = whole(None, "EVALUATIONS", "Stop after this many evaluations; by the problem unless given.", 1).optional()
@@ -125,8 +132,6 @@ class Search(Group, panel="Search"):
     population = unchecked(int | None, "N", "The size of the GA's population or the PSO's swarm.")
     neighbourhood = unchecked(str | None, "KIND", "Whose best a particle follows: global, ring, or for gains widening.")
     setting = Option(Settings, (), checks.settings, "NAME=VALUE", "Another setting of the GA or the PSO, as in elite=2.", repeats=True)
-    workers = Option(int | str, "auto", checks.workers, "N", "How many processes evaluate candidates.")
-    scheduler = Option(str, None, checks.address, "ADDRESS", "Evaluate on the Dask cluster at this address instead.").optional()
 
     @property
     def settings(self) -> dict[str, object]:

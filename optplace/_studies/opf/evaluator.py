@@ -163,10 +163,20 @@ class PlacementEvaluator:
 
     @cached_property
     def _problems(self) -> list[Opf | None]:
-        return [
-            Opf(network, self.settings, self.devices) if network else None
-            for network in self.networks
-        ]
+        """The load levels of one grid share a model, unless each holds its own power flow."""
+        if self.settings.dispatch != "free" or len({each.scale for each in self.scenarios}) == 1:
+            return [opf_of(n, self.settings, self.devices) if n else None for n in self.networks]
+        settings, shared = replace(self.settings, varying=True), {}
+        pairs = list(zip(self.scenarios, self.networks, strict=True))
+        for scenario, network in sorted(pairs, key=lambda pair: -pair[0].scale):
+            if network and scenario.outage not in shared:
+                shared[scenario.outage] = opf_of(network, settings, self.devices)
+        return [shared[each.outage].at(network) if network else None for each, network in pairs]
+
+
+def opf_of(network: Network, settings: OpfSettings, devices: CandidateDevices) -> Opf:
+    """The problem that the settings describe."""
+    return Opf(network, settings, devices)
 
 
 def with_unused_paid(

@@ -76,6 +76,8 @@ def opf(
     price: Numbers | None = None,
     years: float = 10,
     interest: float = 0.08,
+    workers: int | str = "auto",
+    scheduler: str | None = None,
     solver: str = "casadi",
     verbose: bool = False,
     out: OptionalPath = None,
