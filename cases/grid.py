@@ -1,13 +1,16 @@
 """Buses, generators and branches. Impedances and voltages are per unit on the case's base."""
 
 from math import inf
-from typing import Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from optplace.cases.record import NonNegative, Positive, Unchecked, record
 
 # A bus's fields for the P and the Q of the load that goes with the voltage to the power 0, 1, 2.
 LOAD_PARTS = tuple((f"{p}load_mw", f"{p}load_mvar") for p in ("", "current_", "impedance_"))
 LOAD_FIELDS = tuple(field for part in LOAD_PARTS for field in part)
+_Rating = Annotated[float, Field(ge=0, allow_inf_nan=True)]
 _Loads = tuple[float, float, float, float, float, float]
 
 
@@ -90,6 +93,17 @@ class Branch:
     tap: NonNegative = 0.0  # 0 marks a line
     shift_deg: float = 0.0
     rating_mva: NonNegative = 0.0  # 0 is no limit
+    rating_b_mva: _Rating = 0.0  # for emergencies; 0 is the normal rating, and inf no limit
+    rating_c_mva: _Rating = 0.0
     rating_is_current: bool = False  # then the MVA is that at 1 pu, and follows the voltage
     angle_min_deg: Unchecked = -inf
     angle_max_deg: Unchecked = inf
+
+
+def further_ratings(normal: float, b: object, c: object) -> dict[str, Any]:
+    """A branch's fields for a file's second and third ratings. Unusable ones are left out."""
+    return {
+        f"rating_{letter}_mva": rating
+        for letter, rating in (("b", b), ("c", c))
+        if isinstance(rating, int | float) and rating > 0 and rating != normal
+    }

@@ -10,6 +10,8 @@ MOST_DEVICES = 100  # placed at once
 MOST_PLACEMENTS = 1_000_000  # of an exhaustive search without a budget
 MOST_RUNS = 1_000  # of each algorithm in a comparison
 MOST_SCENARIOS = 100_000  # load levels times outages, in one study
+MOST_PROFILE_ROWS = 110_000  # a year in steps of five minutes
+MOST_PROFILE_CELLS = 10_000_000
 
 
 def check_rows(table: str, rows: int, *, buses: bool = False) -> None:

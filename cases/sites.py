@@ -25,6 +25,7 @@ class Site:
     bus: int
     far_bus: int | None = None
     branch: int | None = None  # index into Case.branches
+    generator: int | None = None  # index into Case.generators, of one that an outage takes
 
     @property
     def spot(self) -> int | frozenset[int | None]:

@@ -30,5 +30,7 @@ class Tables:
     loads: tuple[str, str] | None = None  # how P and Q follow the voltage in dynamic studies
     models: tuple[Model, ...] = ()
     controllers: tuple[Controller, ...] = ()
+    # The branches' own, while an outage's emergency ratings stand in their place.
+    normal_ratings: tuple[float, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)  # read, but not modelled
     files: tuple[Path, ...] = field(default=(), compare=False)  # the TOML files that were read

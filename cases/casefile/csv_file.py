@@ -14,7 +14,7 @@ from optplace.cases.limits import check_rows
 from optplace.cases.text import as_typed
 
 _SEPARATORS = ",;\t|"
-_HEADER_WITHIN_ROWS = 50
+HEADER_WITHIN_ROWS = 50
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMBERS = {
@@ -41,11 +41,10 @@ def read_sheet(
 
     The header is the row with the most known headings. What stands above is a title.
     """
-    declared = _DECLARED.match(content)
     candidates: list[tuple[int, str, Row]] = []
-    for separator in declared[1] if declared else _SEPARATORS:
+    for separator in separators(content):
         with suppress(InputError):  # with the wrong separator, a cell may seem endless
-            head = islice(_rows(content, separator), _HEADER_WITHIN_ROWS)
+            head = islice(_rows(content, separator), HEADER_WITHIN_ROWS)
             candidates += ((sum(map(is_heading, row.cells)), separator, row) for row in head)
     known, separator, header = max(candidates, key=lambda each: each[0], default=(0, "", None))
     if not known or header is None:
@@ -57,10 +56,15 @@ def read_sheet(
             if row.cells != header.cells and not row.cells[0].startswith("#"):
                 rows.append(_fitted(row, set(named)))
             check_rows("The table", len(rows))
-        elif row.line < header.line and sum(map(_is_number, row.cells)) > 1:
+        elif row.line < header.line and sum(map(is_number, row.cells)) > 1:
             raise InputError(f"line {row.line}: figures stand above the header.")
     header, *rows = (Row(line, [cells[i] for i in named]) for line, cells in (header, *rows))
     return header, rows, separator
+
+
+def separators(content: str) -> str:
+    """Those that may part a file's cells."""
+    return declared[1] if (declared := _DECLARED.match(content)) else _SEPARATORS
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
@@ -93,20 +97,26 @@ def number(cell: str, mark: str | None) -> float:
     raise InputError(f"expected a number; got {reprlib.repr(cell)}.")
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
     return any(pattern.fullmatch(cell) for pattern in _NUMBERS.values())
 
 
 def _rows(content: str, separator: str) -> Iterator[Row]:
+    for line, cells in raw_rows(content, separator):
+        if any(trimmed := [as_typed(cell).strip() for cell in cells]):
+            yield Row(line, trimmed)
+
+
+def raw_rows(content: str, separator: str) -> Iterator[Row]:
+    """Every row, with its cells as they stand."""
     try:
         reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
     except ValueError:
         raise InputError(f"{separator!r} cannot part cells.") from None
     try:
         for cells in reader:
-            trimmed = [as_typed(cell).strip() for cell in cells]
-            if any(trimmed):
-                yield Row(reader.line_num, trimmed)
+            yield Row(reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}.") from None
 

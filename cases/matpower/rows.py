@@ -5,7 +5,7 @@ from math import inf, isfinite
 from typing import Any, Literal
 
 from optplace.cases.errors import InputError
-from optplace.cases.grid import Branch, Bus, Cost, Generator
+from optplace.cases.grid import Branch, Bus, Cost, Generator, further_ratings
 
 _BUS_KINDS: dict[float, Literal["pq", "pv", "slack", "isolated"]] = {
     1: "pq",
@@ -77,7 +77,7 @@ def _capability(values: list[Any]) -> tuple[tuple[float, float, float], ...]:
 
 def branch(values: list[Any]) -> Branch:
     """A row of mpc.branch, with or without its angle limits."""
-    from_bus, to_bus, r, x, b, rating, _rate_b, _rate_c, tap, shift, status = values[:11]
+    from_bus, to_bus, r, x, b, rating, rate_b, rate_c, tap, shift, status = values[:11]
     if status not in (0, 1):
         raise InputError(f"status: expected 0 or 1; got {status:g}.")
     if len(values) == 12:
@@ -94,6 +94,7 @@ def branch(values: list[Any]) -> Branch:
         tap=tap,
         shift_deg=shift,
         rating_mva=0 if rating == inf else rating,
+        **further_ratings(rating, rate_b, rate_c),
         angle_min_deg=-inf if unlimited or low <= -360 else low,
         angle_max_deg=inf if unlimited or high >= 360 else high,
     )

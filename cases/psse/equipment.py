@@ -115,10 +115,10 @@ def generators(raw: RawFile) -> Iterator[tuple[Row, Generator]]:
 
 def lines(raw: RawFile) -> Iterator[tuple[Row, Branch]]:
     """Each branch that is not a transformer, and each switch."""
-    rating_sets = {row["NAME"].upper(): row["RATE"] for row in raw.rows["switch rating set"]}
+    rating_sets = {row["NAME"].upper(): row for row in raw.rows["switch rating set"]}
     currents = is_current(raw.header, "NXFRAT")
     for row in chain(raw.rows["branch"], raw.rows["switch"]):
-        rating = row["RATE"] if "RATE" in row else _rating_in_set(raw, row, rating_sets)
+        rated = row if "RATE" in row else _rating_set(raw, row, rating_sets)
         near, far = (raw.bus(row, end)["I"] for end in "IJ")
         stated = complex(row.get("R", 0.0), row["X"])
         impedance = nonzero(raw, stated, f"{near}-{far}", raw.jumper_threshold)
@@ -135,20 +135,19 @@ def lines(raw: RawFile) -> Iterator[tuple[Row, Branch]]:
             from_b=row.get("BI", 0.0),
             to_g=row.get("GJ", 0.0),
             to_b=row.get("BJ", 0.0),
-            rating_mva=rating,
-            rating_is_current=currents and rating > 0,
+            **(rated.ratings(currents) if rated else {}),
         )
         yield row, made
 
 
-def _rating_in_set(raw: RawFile, row: Row, rating_sets: dict[str, float]) -> float:
+def _rating_set(raw: RawFile, row: Row, rating_sets: dict[str, Row]) -> Row | None:
     if not (name := row["RSETNAM"].upper()):
-        return 0.0
+        return None
     if name in rating_sets and raw.switch_rating_unit == "MVA":
         return rating_sets[name]
     what = "Switches have no limit where their rating set is missing, or is not in MVA"
     raw.note(what, f"{row['I']}-{row['J']}")
-    return 0.0
+    return None
 
 
 def _remote_bus(raw: RawFile, row: Row, name: str) -> int | None:

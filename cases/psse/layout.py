@@ -63,7 +63,7 @@ def sections(version: int) -> dict[str, Section]:
         ),
         ("voltage droop control", Section({"NAME": "", "STATUS": 1}), version > 35),
         ("generator", Section(_generator(version)), True),
-        ("switch rating set", Section(_unused("NAME DESC") | {"RATE": 0.0}), version > 35),
+        ("switch rating set", Section(_unused("NAME DESC") | _ratings(version)), version > 35),
         ("branch", Section(_branch(version)), True),
         ("switch", Section(_switch(version)), version > 33),
         ("transformer", _transformer(version), True),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from optplace.cases.errors import InputError
+from optplace.cases.grid import further_ratings
 from optplace.cases.psse.layout import Fields
 from optplace.cases.psse.words import number, split, unquoted
 
@@ -44,6 +45,13 @@ class Row(dict[str, Any]):
         if not 0 < abs(factor := float(self[field])) <= 1:
             raise self.fault(f"{field}: expected a power factor; got {factor:g}.")
         return mw * math.sqrt(1 - factor**2) / factor
+
+    def ratings(self, currents: bool, winding: int | str = "") -> dict[str, Any]:
+        """A branch's fields for the first three ratings, which may be of `currents`."""
+        normal = self[f"RATE{winding}"]
+        further = further_ratings(normal, *(number(self[f"RATE{n}-{winding}"]) for n in (2, 3)))
+        is_current = currents and (normal > 0 or bool(further))
+        return {"rating_mva": normal, "rating_is_current": is_current} | further
 
     def make(self, record: Callable[..., _T], **values: Any) -> _T:
         """A case's record, whose faults are this row's."""

@@ -85,8 +85,7 @@ def _branch(
         from_b=magnetising.imag,
         tap=ratio / far_ratio,
         shift_deg=row[f"ANG{n}"],
-        rating_mva=row[f"RATE{n}"],
-        rating_is_current=row[f"RATE{n}"] > 0 and is_current(raw.header, "XFRRAT"),
+        **row.ratings(is_current(raw.header, "XFRRAT"), n),
     )
 
 

@@ -20,6 +20,10 @@ Settings = Names | Mapping[str, float | str]
 NameOrFunction = str | Callable[..., object]
 Algorithms = Names | Iterable[NameOrFunction]
 OptionalPath = str | os.PathLike[str] | None
+# A file, or columns by heading, as a DataFrame has them too.
+ProfileLike = OptionalPath | Mapping[str, Iterable[float | str]]
+
+_MOST_EMERGENCY = 100  # above this, a percentage was meant
 
 
 def refusal(message: str) -> ValueError:
@@ -145,6 +149,19 @@ def fraction(option: str, given: object, example: float, *, above: bool = False)
         hint = f"such as {example:g} for {100 * example:g} %"
         raise refusal(f"{option}: expected a fraction, {hint}; got {value:g}.")
     return value
+
+
+def emergency(option: str, given: object) -> float | str:
+    """A factor on the normal ratings, or the letter of others."""
+    if (letter := word(given)) in ("b", "c"):
+        return letter
+    try:
+        factor = number(option, given, 0, above=True)
+    except ValueError:
+        factor = math.inf
+    if factor > _MOST_EMERGENCY:
+        raise refusal(f"{option}: expected b, c, or a factor such as 1.2 for 120 %; got {given!r}.")
+    return factor
 
 
 def price_curve(option: str, given: object) -> tuple[float, ...]:

@@ -26,7 +26,20 @@ class Scenarios(Group, panel="Scenarios"):
     """The operating points."""
 
     scale = Option(Scales, 1.0, checks.weighted, "FACTORS", "Multiply loads and scheduled generation by each of these, as in 0.8,1,1.2. A repeat, or 0.8=3, weighs more in a mean.")
-    outage = several("SITE", "Also study the case without this branch; all takes each that leaves the grid whole.", repeats=True)
+    outage = several("SITE", "Also study the case without this branch, or this generator, as in 7:2; all takes each branch that leaves the grid whole.", repeats=True)
+    emergency = Option(float | str, None, checks.emergency, "FACTOR|b|c", "Ratings after an outage: a factor on the normal ones, or b or c for the case's second or third; the normal ones unless given.").optional()
+
+
+class OutageHours(Group, panel="Scenarios"):
+    """How long outages last."""
+
+    outage_hours = real(None, "HOURS", "How many hours a year each outage lasts; unless given, scenarios count equally.").optional()
+
+
+class Profiled(Group, panel="Scenarios"):
+    """A study's body finds the `Profile` here, as it was read for the case."""
+
+    profile = unchecked(checks.ProfileLike, "FILE", "A CSV or xlsx table of loads and available generation, with a row for each hour or period.")
 
 
 class Dispatch(Group):
@@ -84,7 +97,7 @@ class Solver(Group, panel="Solver"):
     verbose = switch("Show the solver's log, on standard error.")
 
 
-class OptimalFlow(Dispatch, Scenarios, Security, Ratings, Investment, Solver):
+class OptimalFlow(Dispatch, Scenarios, OutageHours, Security, Ratings, Investment, Solver):
     """All that an OPF with new devices needs, but for their kind and the objective."""
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from optplace._options import path_to
 from optplace._report.own_files import OwnFiles
 from optplace._report.report import Report
-from optplace._report.study_file import INPUT, JOURNAL, STUDY, study_files
+from optplace._report.study_file import INPUT, JOURNAL, PROFILE, STUDY, study_files
 from optplace._report.study_record import Study
 from optplace._report.table import as_csv
 from optplace.cases import Case
@@ -38,7 +38,7 @@ class StudyFolder:
         self._description = study_files(study, root) if study else {}
         self._kept = set(self._description)
         if study and study.file and study.file == (root / STUDY).resolve():
-            self._description, self._kept = {}, {STUDY, INPUT}  # as the user left them
+            self._description, self._kept = {}, {STUDY, INPUT, PROFILE}  # as the user left them
         if overwrite:
             self._files.adopt(STUDY)
         elif difference := self._difference():
@@ -58,7 +58,7 @@ class StudyFolder:
     def check(self, gives_a_case: bool) -> None:
         """Refuse now what `save` would refuse after the work, as far as it can be known."""
         expected = {_RESULT, "report.html", *([_CASE] if gives_a_case else [])}
-        again = set() if self._is_new else self._files.names - self._kept - {_CASE, INPUT}
+        again = set() if self._is_new else self._files.names - self._kept - {_CASE, INPUT, PROFILE}
         with _usable(self.root):
             for name in sorted(expected | again):
                 self._files.refuse_loss(name)

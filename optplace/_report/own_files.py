@@ -36,7 +36,8 @@ class OwnFiles:
         if not path.exists() or (text is not None and entry == _entry(name, text)):
             return
         if self._is_input(path):
-            raise InputError(f"{path} is the case that this study read. Choose another folder.")
+            what = "case" if path.suffix == ".toml" else "file"
+            raise InputError(f"{path} is the {what} that this study read. Choose another folder.")
         if entry not in self._entries:
             raise InputError(
                 f"{path} was not written by optplace, or has been changed since. "

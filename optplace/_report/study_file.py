@@ -1,4 +1,4 @@
-"""Writes study.toml, and the copy of the case that it names."""
+"""Writes study.toml, and the copies of the case and the profile that it names."""
 
 import os
 from pathlib import Path
@@ -8,9 +8,10 @@ import tomli_w
 
 from optplace._report.study_record import Study
 from optplace.cases.casefile import dumps
+from optplace.cases.profile_file.writer import profile_csv
 
 FORMAT = 1
-STUDY, INPUT = "study.toml", "input.toml"
+STUDY, INPUT, PROFILE = "study.toml", "input.toml", "input-profile.csv"
 JOURNAL = ".optplace-journal"
 
 
@@ -21,6 +22,8 @@ def study_files(study: Study, folder: Path) -> dict[str, str]:
     if study.case:
         head["case"] = study.builtin or INPUT
     options = {name: value for name, value in study.options.items() if name != "dyr"}
+    if study.profile is not None:
+        files[PROFILE], options["profile"] = profile_csv(study.profile), PROFILE
     # TOML has no null, and a table would take in the keys that follow it.
     given = {
         name: [f"{key}={item}" for key, item in value.items()] if isinstance(value, dict) else value

@@ -15,6 +15,7 @@ from optplace._options import names
 from optplace._report.own_code import MARK, is_code, name_of
 from optplace.cases import Case
 from optplace.cases.casefile import dumps
+from optplace.cases.profile import Profile
 
 # These leave the outcome of every evaluation as it is. The DYR file counts as part of the case.
 _INCIDENTAL = ("workers", "scheduler", "verbose", "budget", "dyr")
@@ -29,9 +30,10 @@ class Study:
     defaults: dict[str, Any]
     case: Case | None
     builtin: str | None  # the name that gives this very case anywhere
-    sources: dict[str, Path]  # the files that the options `case` and `dyr` named
+    sources: dict[str, Path]  # the files that the options `case`, `dyr` and `profile` named
     file: Path | None = None  # the study file that is being run
     code: dict[str, str] = field(default_factory=dict)  # by option, a digest of the user's code
+    profile: Profile | None = None
 
     @property
     def inputs(self) -> list[Path]:
@@ -52,12 +54,22 @@ class Study:
             if name not in _INCIDENTAL and _spelling(value) != _spelling(self.defaults.get(name))
         }
         options |= {name: f"{options[name]} {digest}" for name, digest in self.code.items()}
+        if self.profile is not None:
+            options["profile"] = self.profile.digest
+        reads_further = options.get("emergency", "b" * ("secure" in options)) in ("b", "c")
+        if self.case and reads_further:
+            further = [(each.rating_b_mva, each.rating_c_mva) for each in self.case.branches]
+            options["emergency ratings"] = sha256(repr(further).encode()).hexdigest()
         return {"command": self.command, "case": self.digest, "options": options}
 
 
 def digest_of(case: Case) -> str:
-    """A digest that comments, line ends and a trip through a case file leave unchanged."""
+    """A digest that comments, line ends and a trip through a case file leave unchanged.
+
+    Release 0.1.0 read no emergency ratings, so those count only in the identity of their users.
+    """
     text = dumps(replace(case, warnings=()))
+    text = re.sub(r", rating_[bc]_mva = [^, ]+", "", text)
     text = re.sub(r"(?<=[ \[])-0(?![.\d])", "0", text)  # TOML reads -0 as 0
     return sha256(text.encode(errors="replace")).hexdigest()
 

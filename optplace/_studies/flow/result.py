@@ -10,9 +10,10 @@ from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, counted, listed
 from optplace._studies.shared.point.keys import point_keys, point_summary, point_tables
-from optplace._studies.shared.scenarios import PerScenario, scenario_table
+from optplace._studies.shared.scenarios import PerScenario, emergency_sentence, scenario_table
 from optplace.cases import Case
 from optplace.cases.devices import Device
+from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.network import Network
 from optplace.formulations.point import OperatingPoint, losses_mw, with_voltages_and_output
 
@@ -59,7 +60,7 @@ class FlowResult(Result):
     @property
     def case(self) -> Case:
         """The case with the solved voltages and generation stored in it."""
-        return with_voltages_and_output(*self._flows.first)
+        return with_normal_ratings(with_voltages_and_output(*self._flows.first))
 
     def _keys(self) -> dict[str, Any]:
         scenarios = self._flows.keys(lambda flow: _summary(flow) | point_keys(*flow))
@@ -88,6 +89,8 @@ class FlowResult(Result):
                 f"Over {len(solved)} solved scenarios, losses average {mean:z.4f} MW"
                 f"{' by their weights' * flows.weighted} and reach {max(values):z.4f} MW."
             )
+        if (emergency := flows.scenarios[-1].emergency) != 1:
+            answer.append(emergency_sentence(emergency))
         return answer
 
     def _charts(self) -> list[Chart]:

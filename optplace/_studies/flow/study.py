@@ -35,6 +35,7 @@ def flow(
     tolerance: float = 1e-8,
     scale: Scales = 1.0,
     outage: Names = (),
+    emergency: float | str | None = None,
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> FlowResult:

@@ -11,6 +11,7 @@ from optplace._report.wording import counted
 from optplace._studies.modes.rows import describe, is_stable, mode_keys, mode_table, stability
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
+from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.dynamics.names import input_owners, with_idle_devices
 from optplace.formulations.modal.linear import StateSpace
 from optplace.formulations.modal.modes import Mode
@@ -57,7 +58,7 @@ class ModesResult(Result):
     @property
     def case(self) -> Case:
         """The case that was linearised."""
-        return self._spectra.first.case
+        return with_normal_ratings(self._spectra.first.case)
 
     def state_space(
         self, inputs: Sequence[str] | None = None, outputs: Sequence[str] | None = None

@@ -34,6 +34,7 @@ def modes(
     skip_unknown: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
+    emergency: float | str | None = None,
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> ModesResult:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from optplace._report.wording import counted, listed
 from optplace._studies.opf.dispatch import Dispatch
-from optplace._studies.shared.scenarios import scenario_head
+from optplace._studies.shared.scenarios import emergency_sentence, scenario_head
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.opf.held import BrokenLimit
 
@@ -36,12 +36,22 @@ def _of_outages(dispatch: Dispatch) -> list[str]:
             f"Each outage had {own} of its own. What is shown and saved is for the "
             "first solved scenario alone, and may break limits in an outage."
         )
-    if dispatch.solution.objective.averaged:
+    if (emergency := points.scenarios[-1].emergency) != 1:
+        sentences.append(emergency_sentence(emergency))
+    if points.scenarios[0].timed:
+        hours = sum(each.weight for each in points.scenarios if each.outage)
+        hours /= len({each.outage for each in points.scenarios if each.outage})
+        sentences.append(
+            f"Each outage counts for {hours:g} hours a year."
+            if dispatch.solution.objective.averaged
+            else "The worst scenario counts, so --outage-hours has no effect."
+        )
+    elif dispatch.solution.objective.averaged:
         how = "The scenarios of one scale" if points.weighted else "Scenarios"
         payback = ", so no payback is given" * dispatch.priced
         sentences.append(
             f"{how} are averaged equally, as if each outage lasted as long as the intact "
-            f"grid{payback}."
+            f"grid{payback}. --outage-hours says how long one lasts."
         )
     return sentences
 

@@ -12,6 +12,7 @@ from optplace._studies.shared.point.keys import point_keys, point_tables
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.cases.devices import Device
+from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.network import Network
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.price import HOURS_A_YEAR, Price
@@ -44,7 +45,7 @@ class Solved(NamedTuple):
 
     def case(self) -> Case:
         """The case whose power flow is this solution."""
-        return dispatched(self.network, self.optimum.point)
+        return with_normal_ratings(dispatched(self.network, self.optimum.point))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,8 +130,12 @@ class Dispatch:
         if self.solution.objective.charge is not Price.hourly_usd:  # no saving in $/h is known
             return {"investment_usd": investment}
         hourly = float(sum(price.hourly_usd(size) for price, size in sizes))
-        # How long an outage lasts is not known, so neither is a year's saving.
-        gain = None if self.has_outages else self.gain(self.compared)
+        # Unless it is known how long an outage lasts, a year's saving is not.
+        gain = (
+            None
+            if self.has_outages and not self.points.scenarios[0].timed
+            else self.gain(self.compared)
+        )
         yearly = 0 if gain is None else HOURS_A_YEAR * (gain + hourly)
         return {
             "generation_cost": self.value - hourly,

@@ -60,6 +60,8 @@ def opf(
     fixed_power: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
+    emergency: float | str | None = None,
+    outage_hours: float | None = None,
     secure: bool = False,
     redispatch: float = 0,
     lost_load: float = 1000,

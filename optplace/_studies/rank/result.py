@@ -10,6 +10,7 @@ from optplace._report.wording import counted
 from optplace._studies.modes.rows import describe, eigenvalue_keys
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
+from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.modal.modes import Mode
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ class RankResult(Result):
     @property
     def case(self) -> Case:
         """The case that was ranked."""
-        return self._rankings.first.case
+        return with_normal_ratings(self._rankings.first.case)
 
     def _keys(self) -> dict[str, Any]:
         first = self._rankings.first.keys()

@@ -67,6 +67,7 @@ def rank(
     skip_unknown: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
+    emergency: float | str | None = None,
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> RankResult:

@@ -65,8 +65,8 @@ def _request(document: dict[str, Any]) -> Request:
     _refuse_code(command.function, document)
     if "case" in hints and "case" not in document:
         raise InputError('expected a case, as in `case = "ieee30"`.')
-    if not _fits(origin, dict) or {*origin} - {"case", "dyr", "digest"}:
-        raise InputError("[origin] holds only case, dyr and digest. Options go above it.")
+    if not _fits(origin, dict) or {*origin} - {"case", "dyr", "profile", "digest"}:
+        raise InputError("[origin] holds only case, dyr, profile and digest. Options go above it.")
     arguments = document | ({"command": typed.split()[1]} if " " in typed else {})
     return Request(command.function, arguments, {key: str(value) for key, value in origin.items()})
 

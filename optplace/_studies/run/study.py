@@ -1,19 +1,21 @@
 """The same study again, or its remainder."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from optplace._options import path_to
 from optplace._options.checks import OptionalPath
 from optplace._report.result import Result
 from optplace._report.study_file import INPUT, STUDY
-from optplace._report.study_record import digest_of
+from optplace._report.study_record import Study, digest_of
 from optplace._studies.run.reader import read_study
 from optplace._studies.shared.running.study import Call, documented, explained
 from optplace.cases import InputError
 from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
 from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import load, with_dynamics
+from optplace.cases.profile_file.reader import read_profile
 
 # Any other solver is a program's path, and a study file may have come from anyone.
 _NAMED_SOLVERS = ("casadi", "idaes", "ipopt")
@@ -52,7 +54,10 @@ def run(
     keep_warnings(warnings)
     for key in {"case", "dyr"} & options.keys():
         options[key] = _beside(path, options[key])
+    if isinstance(options.get("profile"), str):
+        options["profile"] = _beside(path, options["profile"])
     call = Call(function, **options, out=path.parent if out is None else out, overwrite=overwrite)
+    warnings += _profile_changes(path, origin, call.study)
     return call.perform(path.resolve(), warnings + _changes(path, origin, call.study.digest))
 
 
@@ -69,6 +74,18 @@ def _beside(study: Path, name: str) -> str:
     if name.lower() in BUILTIN_NAMES or name.lower().startswith((PGLIB_PREFIX, "~/")):
         return name
     return str(study.parent.absolute() / name.replace("\\", "/"))
+
+
+def _profile_changes(path: Path, origin: dict[str, str], study: Study) -> list[str]:
+    """A warning if the profile that is run differs from the file that it was copied from."""
+    if study.profile is None or study.case is None or "profile" not in origin:
+        return []
+    if not (source := Path(_beside(path, origin["profile"]))).is_file():
+        return []
+    with suppress(InputError):
+        if read_profile(source, study.case).digest == study.profile.digest:
+            return []
+    return [f"{origin['profile']} now differs from {study.profile.name}, which this run used."]
 
 
 def _changes(study: Path, origin: dict[str, str], digest: str) -> list[str]:

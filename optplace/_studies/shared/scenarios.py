@@ -89,6 +89,13 @@ class PerScenario(Generic[_T]):
         return [*texts, f"No solution in {share} scenarios, which {verb} left out: {names}."]
 
 
+def emergency_sentence(emergency: float | str) -> str:
+    """Which ratings hold after an outage."""
+    if isinstance(emergency, str):
+        return f"After an outage, a branch has its rating {emergency.upper()}, else its normal one."
+    return f"After an outage, ratings are {emergency:g} times the normal ones."
+
+
 def scenario_head(scenario: Scenario) -> dict[str, Any]:
     """The keys that say which scenario a row is of."""
     return {"scale": scenario.scale, "outage": scenario.outage and scenario.outage.name}

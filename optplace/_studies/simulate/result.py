@@ -10,6 +10,7 @@ from optplace._report.wording import counted, listed
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.cases.errors import first_few
+from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.dynamics.simulation.ending import SHORTEST_TREND_S
 from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
@@ -57,7 +58,7 @@ class SimulateResult(Result):
     @property
     def case(self) -> Case:
         """The case that was simulated, as it stood before the disturbance."""
-        return self._runs.first.case
+        return with_normal_ratings(self._runs.first.case)
 
     def _keys(self) -> dict[str, Any]:
         scenarios = self._runs.keys(lambda run: _summary(run) | _run_keys(run))

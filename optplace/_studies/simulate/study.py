@@ -63,8 +63,11 @@ def _simulate(case: Case, options: SimulateOptions) -> SimulateResult:
                 f"{lead} run shows no clear growth, but the grid as it starts is not stable: "
                 f"`modes` finds {describe(mode)}."
             )
+        lost_part = (
+            "line" if scenario.outage and scenario.outage.far_bus is not None else "generator"
+        )
         if lost := [name for name in [*disturbance.steps, *wanted] if scenario.cuts(case, name)]:
-            warnings.append(f"In {scenario.name}: left out with the line: {listed(lost)}.")
+            warnings.append(f"In {scenario.name}: left out with the {lost_part}: {listed(lost)}.")
         for note in run.warnings if run else []:
             everywhere = all(note in other.warnings for other in runs.solved)
             warnings.append(note if everywhere else f"In {scenario.name}: {note}")
@@ -95,6 +98,7 @@ def simulate(
     skip_unknown: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
+    emergency: float | str | None = None,
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> SimulateResult:

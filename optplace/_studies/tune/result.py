@@ -12,6 +12,7 @@ from optplace._studies.shared.scenarios import scenario_head, scenario_table
 from optplace._studies.shared.searching.result import SearchResult
 from optplace._studies.tune.design import DAMPING, Design
 from optplace.cases import Case
+from optplace.cases.outages import with_normal_ratings
 from optplace.cases.scenarios import Scenario
 
 if TYPE_CHECKING:  # it imports SciPy, which placement by the OPF starts faster without
@@ -43,7 +44,7 @@ class TuneResult(SearchResult):
     @property
     def case(self) -> Case:
         """The case with the best controllers."""
-        return self._case
+        return with_normal_ratings(self._case)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the files of `--out`. What the DYR file cannot hold joins the warnings."""

@@ -36,6 +36,7 @@ def tune(
     skip_unknown: bool = False,
     scale: Scales = 1.0,
     outage: Names = (),
+    emergency: float | str | None = None,
     algorithm: NameOrFunction = "auto",
     budget: int | None = None,
     seed: int = 0,

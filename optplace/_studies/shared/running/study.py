@@ -24,12 +24,14 @@ from optplace._memory import (
 )
 from optplace._options import choice, path_to
 from optplace._options.commands import COMMANDS, CompareOptions
+from optplace._options.groups import Scenarios
 from optplace._report.fingerprint import fingerprint
 from optplace._report.folder import opened
 from optplace._report.own_code import code_in
 from optplace._report.result import Result
 from optplace._report.study_record import Study, plain
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
+from optplace._studies.shared.inputs.outage_notes import outage_notes
 from optplace._studies.shared.running.journal import Journal, first_revision_holds, keeping
 from optplace._studies.shared.running.shown_options import shown_options
 from optplace._studies.shared.watch import Interrupted
@@ -180,8 +182,13 @@ class Call:
 
         claim_blas_buffers()
         # The case has the DYR file's models already.
-        options = COMMANDS[record.command].options(**self._given | {"dyr": None})
+        options = COMMANDS[record.command].options(
+            **self._given | {"dyr": None, "profile": record.profile}
+        )
         case = [dynamic_case(record.case, None, self._given.get("loads"))] if record.case else []
+        if case and isinstance(options, Scenarios):
+            notes = (*notes, outage_notes(case[0], options, record.command))
+            keep_warnings(notes[-1])
         try:
             return label(self._body(*case, options))
         except NoSolution:
@@ -219,9 +226,17 @@ def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> St
     case = dynamic_case(given["case"], dyr, loads=None) if "case" in given else None
     keep_warnings(case.warnings if case else ())
     is_builtin = isinstance(name, str | os.PathLike) and str(name).lower() in BUILTIN_NAMES
+    source, profile = given.get("profile"), None
+    if case and source is not None:
+        from optplace.cases.profile_file.reader import read_profile
+
+        named = isinstance(source, str | os.PathLike)
+        profile = read_profile(path_to("profile", source, "a file") if named else source, case)
+        given = given | {"profile": profile.name}
+    files = {"case": None if is_builtin else name, "dyr": dyr, "profile": source}
     paths = {
         key: path_to(key, value, "a file").resolve()
-        for key, value in {"case": None if is_builtin else name, "dyr": dyr}.items()
+        for key, value in files.items()
         if isinstance(value, str | os.PathLike)
     }
     code = {key: code_in(value) for key, value in given.items() if key not in _NOT_OPTIONS}
@@ -237,4 +252,5 @@ def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> St
         str(name).lower() if is_builtin and dyr is None else None,
         {key: path for key, path in paths.items() if path.is_file()},
         code={key: fingerprint(found) for key, found in code.items() if found},
+        profile=profile,
     )
