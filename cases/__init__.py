@@ -2,6 +2,7 @@
 
 from optplace.cases.case import Case
 from optplace.cases.casefile import save
+from optplace.cases.controls import SwitchedShunt, TapChanger
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import B2b, Hvdc, Pst, Sssc, Statcom, Svc, Tcsc, Upfc
 from optplace.cases.dynamics import Controller, Model
@@ -30,6 +31,8 @@ __all__ = [
     "Sssc",
     "Statcom",
     "Svc",
+    "SwitchedShunt",
+    "TapChanger",
     "Tcsc",
     "Upfc",
     "load",

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from optplace.cases.controls import SwitchedShunt, TapChanger
 from optplace.cases.record import NonNegative, Positive, Unchecked, record
 
 # A bus's fields for the P and the Q of the load that goes with the voltage to the power 0, 1, 2.
@@ -35,7 +36,8 @@ class Bus:
     impedance_load_mvar: float = 0.0
     unscaled_load: tuple[()] | _Loads = ()  # the part of those six that stays where loads grow
     shunt_mw: float = 0.0  # drawn at 1 pu
-    shunt_mvar: float = 0.0  # supplied at 1 pu
+    shunt_mvar: float = 0.0  # supplied at 1 pu, with what is switched in
+    switched_shunts: tuple[SwitchedShunt, ...] = ()
 
 
 @record
@@ -98,6 +100,7 @@ class Branch:
     rating_is_current: bool = False  # then the MVA is that at 1 pu, and follows the voltage
     angle_min_deg: Unchecked = -inf
     angle_max_deg: Unchecked = inf
+    tap_changer: TapChanger | None = None
 
 
 def further_ratings(normal: float, b: object, c: object) -> dict[str, Any]:

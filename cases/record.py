@@ -67,6 +67,8 @@ def _keywords(message: str) -> list[str]:
 def _explain(cls: Any, error: ValidationError) -> InputError:
     # A misspelt key also leaves the right one missing; the misspelling is the cause.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "unexpected_keyword_argument")
+    if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):  # of a whole record
+        return cause
     keys = [key for key in fault["loc"] if isinstance(key, str)]
     if fault["type"] == "unexpected_keyword_argument":
         return unknown("key", keys[-1], _keys_under(cls, keys[:-1]))

@@ -33,4 +33,6 @@ class Tables:
     # The branches' own, while an outage's emergency ratings stand in their place.
     normal_ratings: tuple[float, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)  # read, but not modelled
+    # The kinds of control, "taps" and "shunts", that the study at hand lets move.
+    moving: tuple[str, ...] = field(default=(), compare=False)
     files: tuple[Path, ...] = field(default=(), compare=False)  # the TOML files that were read

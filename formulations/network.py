@@ -183,10 +183,10 @@ class Network:
         added = (factor - 1) * load_draw(self.scaled_parts, vm).p.sum()
         return float(self.load_at(vm).p.sum() + added + self.dc_load.sum())
 
-    def flows(self, vm: Floats, va: Floats) -> tuple[Power, Power]:
+    def flows(self, vm: Floats, va: Floats, lines: Line | None = None) -> tuple[Power, Power]:
         """The power into every branch at its from and its to end, without devices."""
         near, far = (Voltage(vm[end], va[end]) for end in (self.from_bus, self.to_bus))
-        return line_flows(self.lines, near, far, np)
+        return line_flows(lines or self.lines, near, far, np)
 
     def line_at(self, site: Site) -> tuple[int, bool]:
         """The live branch of a site, and whether the site is its from end."""

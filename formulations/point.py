@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from optplace.cases import Case
 from optplace.cases.devices import B2b, Device, Hvdc, Sssc, Upfc
 from optplace.cases.scenarios import scale_loads
+from optplace.formulations.controls import Control, with_settings
 from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.network import Floats, Network, column
 from optplace.formulations.physics.branch import Power, Voltage
@@ -60,6 +61,7 @@ class OperatingPoint:
     iterations: int
     load_factor: float = 1.0
     warnings: tuple[str, ...] = ()  # orders that were given up
+    controls: tuple[Control, ...] = ()  # the taps and shunts that could move, as they ended
 
 
 def loadings(network: Network, point: OperatingPoint) -> Floats:
@@ -93,7 +95,7 @@ def losses_mw(network: Network, point: OperatingPoint) -> float:
 
 def with_voltages_and_output(network: Network, point: OperatingPoint) -> Case:
     """The network's case with this point stored in it, and its orders as they were."""
-    case, base = network.case, network.base_mva
+    case, base = with_settings(network.case, point.controls), network.base_mva
     buses, units = list(case.buses), list(case.generators)
     for row, vm, va in zip(network.bus_rows, point.vm, np.degrees(point.va), strict=False):
         buses[row] = replace(buses[row], vm=vm, va_deg=va)
@@ -102,7 +104,9 @@ def with_voltages_and_output(network: Network, point: OperatingPoint) -> Case:
     dc_buses = list(case.dc_buses)
     for row, vm in zip(network.dc.bus_rows, point.dc_vm, strict=True):
         dc_buses[row] = replace(dc_buses[row], vm=vm)
-    return replace(case, buses=tuple(buses), generators=tuple(units), dc_buses=tuple(dc_buses))
+    return replace(
+        case, buses=tuple(buses), generators=tuple(units), dc_buses=tuple(dc_buses), moving=()
+    )
 
 
 def dispatched(network: Network, point: OperatingPoint) -> Case:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from optplace.cases.case import Case
+from optplace.cases.casefile.controls import SwitchedShuntRow, TapChangerRow, with_controls
 from optplace.cases.casefile.costs import Offer, with_costs
 from optplace.cases.casefile.costs_csv import read_offers
 from optplace.cases.casefile.layout import FORMAT, SETTINGS, tables
@@ -53,6 +54,8 @@ def read(
         else:
             case = _assemble(document, network and replace(network, models=()), values)
             case = replace(case, models=load_models(document["dynamics"]) + case.models)
+        taps = _records(document, "tap_changer", TapChangerRow)
+        case = with_controls(case, taps, _records(document, "switched_shunt", SwitchedShuntRow))
         if "costs" in document:
             case = _with_cost_file(case, document["costs"], path.resolve().parent)
         return with_costs(case, _records(document, "cost", Offer))
@@ -82,7 +85,7 @@ def _check_keys(document: dict[str, Any]) -> None:
     version = document.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(f"format {version} is newer than this optplace reads; upgrade optplace.")
-    valid = ["format", *_PATHS, *SETTINGS, *tables(), "cost"]
+    valid = ["format", *_PATHS, *SETTINGS, *tables(), "cost", "tap_changer", "switched_shunt"]
     if stray := [key for key in document if key not in valid]:
         raise unknown("key", stray[0], valid)
     if type(version) is not int or version != FORMAT:

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
+from optplace.cases.controls import SwitchedShunt
 from optplace.cases.grid import LOAD_FIELDS, Branch, Bus, Generator
+from optplace.cases.psse.controls import switched_shunts
 from optplace.cases.psse.converters import drawn_by_facts
 from optplace.cases.psse.header import is_current
 from optplace.cases.psse.jumpers import nonzero
@@ -46,6 +48,9 @@ def buses(raw: RawFile) -> Iterator[tuple[Row, Bus]]:
         for sums in (powers, unscaled):  # these only stand in for load
             sums[bus]["load_mw"] += mva.real
             sums[bus]["load_mvar"] += mva.imag
+    switched: dict[int, list[SwitchedShunt]] = defaultdict(list)
+    for bus, shunt in switched_shunts(raw):
+        switched[bus].append(shunt)
     for row in raw.rows["bus"]:
         powers[row["I"]]["shunt_mw"] += row.get("GL", 0.0)
         powers[row["I"]]["shunt_mvar"] += row.get("BL", 0.0)
@@ -62,6 +67,7 @@ def buses(raw: RawFile) -> Iterator[tuple[Row, Bus]]:
             vmin=row.get("NVLO", 0.9),
             vmax=row.get("NVHI", 1.1),
             unscaled_load=fixed if any(fixed) else (),
+            switched_shunts=tuple(switched.get(row["I"], ())),
             **powers[row["I"]],
         )
         yield row, made

@@ -103,6 +103,7 @@ def switched_shunt(version: int) -> Fields:
         | _unused("NREG", version > 34)
         | _unused("RMPCT", version > 29)
         | {"RMIDNT": "", "BINIT": 0.0}
+        | {f"{name}{n}": "" for n in range(1, 9) for name in ("SNB" if version > 34 else "NB")}
     )
 
 

@@ -10,6 +10,7 @@ from optplace.cases.psse.words import number, unquoted
 
 _TERMINALS = {"I", "J", "K", "IP1", "IP2", "IBUS1", "IBUS2"}
 _CONTROLLED = {"IREG", "REMOT", "REMOT1", "REMOT2", "SWREM", "ISW"}  # may be gone from the file
+_CONTROLLED |= {"CONT1", "CONT2", "CONT3"}
 _NUMBERED_BY_I = ("bus", "area", "zone", "owner", "impedance correction")
 _NO_BUS = 10**9
 

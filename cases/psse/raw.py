@@ -126,9 +126,6 @@ def _account_for_the_rest(raw: RawFile) -> None:
                     f"answer. To go on without it, {remedy}."
                 )
             raw.note(f"{section[0].upper()}{section[1:]}s that are switched off are left out", name)
-    for row in raw.rows["switched shunt"]:
-        if row.get("STAT", 1) and row["MODSW"]:
-            raw.note("Switched shunts stay at their stored value (BINIT), at buses", row["I"])
     for row in raw.rows["voltage droop control"]:
         if row["STATUS"]:
             raw.note("Generators hold VS in place of their voltage droop control", row["NAME"])

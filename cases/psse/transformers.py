@@ -6,7 +6,9 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from optplace.cases.controls import TapChanger
 from optplace.cases.grid import Branch, Bus
+from optplace.cases.psse.controls import tap_changer
 from optplace.cases.psse.header import is_current
 from optplace.cases.psse.jumpers import nonzero
 from optplace.cases.psse.layout import PAIRS
@@ -69,8 +71,7 @@ def _branch(
 ) -> Branch:
     """Winding `n`. The impedance lies between two ratios, and the far one is moved across it."""
     near, ratio = raw.bus(row, _BUS_FIELD[n])["I"], _ratio(raw, row, n)
-    if live and row[f"COD{n}"] > 0:
-        raw.note("Taps and phase shifts under automatic control stay as stored", f"{near}-{far}")
+    changer = _changer(raw, row, n, f"{near}-{far}", far_ratio) if live else None
     impedance = nonzero(raw, impedance * far_ratio**2, f"{near}-{far}")
     magnetising = _magnetising(raw, row) if n == 1 else 0j
     return row.make(
@@ -84,9 +85,31 @@ def _branch(
         from_g=magnetising.real,
         from_b=magnetising.imag,
         tap=ratio / far_ratio,
+        tap_changer=changer,
         shift_deg=row[f"ANG{n}"],
         **row.ratings(is_current(raw.header, "XFRRAT"), n),
     )
+
+
+def _changer(raw: RawFile, row: Row, n: int, name: str, far_ratio: float) -> TapChanger | None:
+    if row[f"COD{n}"] <= 0:  # a negative code locks it
+        return None
+    table = raw.tables.get(row[f"TAB{n}"])
+    points = table["points"] if table and not (row["K"] and row.get("ZCOD")) else []
+    by_tap = points and not _by_angle(points)
+    correction = [(t / far_ratio, f.real, f.imag) for t, f in points] if by_tap else []
+    return tap_changer(raw, row, n, name, _per_unit(raw, row, n) / far_ratio, correction)
+
+
+def _per_unit(raw: RawFile, row: Row, n: int) -> float:
+    """One of the units in which a winding's ratio and its limits are given."""
+    if row["CW"] == 2:
+        return 1 / _base_kv(raw, row, n)
+    return _nominal(raw, row, n) if row["CW"] == 3 else 1.0
+
+
+def _by_angle(points: list[tuple[float, complex]]) -> bool:
+    return points[0][0] < 0.5 or points[-1][0] > 1.5
 
 
 def _ratio(raw: RawFile, row: Row, n: int) -> float:
@@ -130,10 +153,9 @@ def _correction(raw: RawFile, row: Row, n: int) -> complex:
     points = table["points"]
     if not points or any(a[0] > b[0] for a, b in pairwise(points)):
         raise table.fault("an impedance correction table needs points in order of rising T.")
-    by_angle = points[0][0] < 0.5 or points[-1][0] > 1.5
     settings, factors = zip(*points, strict=True)
     return complex(
-        np.interp(row[f"ANG{n}"] if by_angle else _ratio(raw, row, n), settings, factors)
+        np.interp(row[f"ANG{n}"] if _by_angle(points) else _ratio(raw, row, n), settings, factors)
     )
 
 

@@ -50,7 +50,7 @@ class Equations:
             network, expansion.converter_names, self.dc_vm.start, self.dc_vm.stop, q_limits
         )
         self.size: int = self.dc_vm.stop + 2 * len(self.converters)
-        self._lines = Line(*map(np.copy, network.lines))
+        self.lines = Line(*map(np.copy, network.lines))
         self.devices: dict[int, ShuntElement | UpfcElement] = {}  # by their place in the case
         # A case lists its links last, so the devices that remain come first among the names.
         for row, (device, name) in enumerate(
@@ -60,7 +60,7 @@ class Equations:
                 self.devices[row] = element(network, device, name, self.size)
                 self.size += len(self.devices[row].start)
             else:
-                with_series_device(network, self._lines, device)
+                with_series_device(network, self.lines, device)
         self.upfcs = [each for each in self.devices.values() if isinstance(each, UpfcElement)]
         self.remotes = [
             RemoteControl(network, bus, q_limits, self.size + offset)
@@ -85,7 +85,7 @@ class Equations:
         plain = np.delete(np.arange(len(network.branches)), [upfc.branch for upfc in self.upfcs])
         ends = network.from_bus[plain], network.to_bus[plain]
         self._here, self._there = np.concatenate(ends), np.concatenate(ends[::-1])
-        rows = zip(*admittances(self._lines, np), strict=True)
+        rows = zip(*admittances(self.lines, np), strict=True)
         self._y = Admittance(*(np.concatenate([near[plain], far[plain]]) for near, far in rows))
         # Beside a tiny impedance, floating point cannot bring a mismatch below this.
         noise = 2 * np.finfo(float).eps * self._by_bus(np.abs(self._y).sum(axis=0))
@@ -130,7 +130,7 @@ class Equations:
         """The power into every branch at its from and its to end, beyond any series device."""
         ends = self.network.from_bus, self.network.to_bus
         near, far = (Voltage(x[self.vm][end], x[self.va][end]) for end in ends)
-        flows = line_flows(self._lines, near, far, np)
+        flows = line_flows(self.lines, near, far, np)
         for upfc in self.upfcs:
             sides = flows if upfc.at_from_end else flows[::-1]
             for side, flow in zip(sides, upfc.flows(*x[upfc.columns])[1:3], strict=True):

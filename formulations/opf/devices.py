@@ -166,9 +166,10 @@ class Series(_OneSetting):
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> list[ControlBenefit]:
         kind, (near, far) = self.kind, duals.voltages(sites)
+        line = sites.line._replace(tap=self.model.controls.lines().tap[sites.branch])
 
         def lagrangian(straight: Any) -> Any:
-            _, *flows, _ = kind.flows(sites.line, near, far, [kind.straightened(straight)], np)
+            _, *flows, _ = kind.flows(line, near, far, [kind.straightened(straight)], np)
             return duals.cost_of_line(sites, (near, far), flows, flows)
 
         # A tangent, since the Lagrangian's own curve at these voltages charges for a current that
@@ -180,4 +181,4 @@ class Series(_OneSetting):
         (slope,) = partials(lagrangian, [kind.straightened(now)])
         ends = sorted(map(kind.straightened, self.record.range))
         best = np.where(slope < 0, ends[1], ends[0])
-        return [ControlBenefit(-slope * best, kind.estimated_size(sites.line, near, far, best))]
+        return [ControlBenefit(-slope * best, kind.estimated_size(line, near, far, best))]

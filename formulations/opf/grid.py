@@ -7,10 +7,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from optplace.formulations.network import Floats, Network
+from optplace.formulations.opf.controls import FreeControls
 from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.opf.levels import Levels
 from optplace.formulations.physics.branch import (
-    Admittance,
     Power,
     Voltage,
     admittances,
@@ -30,6 +30,7 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         self.network, self.varying = network, varying
         self.levels = Levels(self, network, varying)
         self.served: dict[int, Any] = {}  # the share of a bus's load, where some may be shed
+        self.controls = FreeControls(self, network)
         self.drawn: list[list[Power]] = [[] for _ in network.buses]
         # For each line that a device can stand in for: 0 while one does, else 1.
         self.plain = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
@@ -133,6 +134,8 @@ def add_demand(model: GridModel) -> None:
             model.drawn[bus].append(load_of(model, bus))
         if g or b:
             model.drawn[bus].append(shunt_draw(g, b, model.vm[bus]))
+    for bus, added in model.controls.added_b:
+        model.drawn[bus].append(shunt_draw(0, added, model.vm[bus]))
 
 
 def add_branches(model: GridModel) -> None:
@@ -146,7 +149,8 @@ def add_branches(model: GridModel) -> None:
     for end, rows in enumerate(admittances(network.lines, np)):
         for branch, row in enumerate(np.column_stack(rows).tolist()):
             here, there = ends[end][branch], ends[1 - end][branch]
-            flow = end_flow(Admittance(*row), voltages[here], voltages[there], pyo)
+            y = model.controls.admittance(branch, end, row)
+            flow = end_flow(y, voltages[here], voltages[there], pyo)
             if branch in replaceable:
                 flow = Power(model.plain[branch] * flow.p, model.plain[branch] * flow.q)
             model.drawn[here].append(flow)

@@ -49,11 +49,14 @@ def _currents(model: GridModel, voltages: list[Pair]) -> list[list[Pair]]:
     network, replaceable = model.network, set(model.plain.keys())
     shunts = zip(network.shunt_g.tolist(), network.shunt_b.tolist(), strict=True)
     currents = [[_times(shunt, v)] for shunt, v in zip(shunts, voltages, strict=True)]
+    for bus, added in model.controls.added_b:
+        currents[bus].append(_times((0, added), voltages[bus]))
     ends = network.from_bus.tolist(), network.to_bus.tolist()
     for end, rows in enumerate(admittances(network.lines, np)):
         for branch, row in enumerate(np.column_stack(rows).tolist()):
             here, there = ends[end][branch], ends[1 - end][branch]
-            current = _into(Admittance(*row), voltages[here], voltages[there])
+            y = model.controls.admittance(branch, end, row)
+            current = _into(y, voltages[here], voltages[there])
             share = model.plain[branch] if branch in replaceable else 1
             currents[here].append((share * current[0], share * current[1]))
     for device in (*model.fixed, *model.movable):

@@ -70,7 +70,8 @@ class MovableDevice(Part):
                 branch, at_from_end = network.line_at(site)
                 model.plain[branch] = 1.0
                 self.at_end[branch, 0 if at_from_end else 1] = self.parameter(0.0)
-        self.line = Line(*map(self.parameter, _NO_LINE))
+        self._stored_line = line = Line(*map(self.parameter, _NO_LINE))
+        self.line = line._replace(tap=line.tap + model.controls.tap_change(self.at_end))
         self.changed_line, self.terminal = self.line, self.near.voltage  # as the device has them
         self.line_shunt = self.parameter(0.0), self.parameter(0.0)  # g and b at the near end
         self.line_side: Voltage | None = None  # of a new bus, if the device splits its line
@@ -139,7 +140,7 @@ class MovableDevice(Part):
             self._rating_is_current.value = float(network.rating_is_current[branch])
 
     def _take_line(self, line: Line, shunt: Floats, rating: float, angles: Floats) -> None:
-        parameters = (*self.line, *self.line_shunt, *self._angle_range)
+        parameters = (*self._stored_line, *self.line_shunt, *self._angle_range)
         figures = np.concatenate([line, shunt, angles]).tolist()
         for parameter, figure in zip(parameters, figures, strict=True):
             parameter.value = figure

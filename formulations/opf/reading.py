@@ -44,7 +44,7 @@ def read_duals(model: GridModel, solver: Solver, solution: Solution) -> Duals:
 def read_point(model: GridModel, iterations: int) -> OperatingPoint:
     """The operating point that the model's variables hold."""
     vm, va = values_of(model.vm), values_of(model.va)
-    flows = model.network.flows(vm, va)
+    flows = model.network.flows(vm, va, model.controls.lines())
     for device, branch, ends in _replaced_lines(model):
         for end, flow in zip(ends, device.flows, strict=True):
             flows[end].p[branch], flows[end].q[branch] = map(pyo.value, flow)
@@ -61,6 +61,7 @@ def read_point(model: GridModel, iterations: int) -> OperatingPoint:
         tuple(device.solved(device.site) for device in _placed(model)),
         iterations,
         model.load_factor.value,
+        controls=model.controls.solved(),
     )
 
 
@@ -75,7 +76,8 @@ def read_prices(model: GridModel, duals: Duals) -> Floats:
 def far_from_binding(model: GridModel) -> list[Any]:
     """The branch limits of which the variables' values use little. A device seldom meets them."""
     network, va = model.network, values_of(model.va)
-    apparent = np.hypot(*np.swapaxes(network.flows(values_of(model.vm), va), 0, 1))
+    flows = network.flows(values_of(model.vm), va, model.controls.lines())
+    apparent = np.hypot(*np.swapaxes(flows, 0, 1))
     light = apparent + _MOVED_PU < _LITTLE * model.loading.value * network.rating
     across = (va[network.from_bus] - va[network.to_bus])[:, None]
     narrow = np.abs(network.angle_range - across).min(axis=1) > _TURNED_RADIANS

@@ -68,6 +68,13 @@ def choice(option: str, given: str, valid: Collection[str]) -> str:
     return name
 
 
+def controls(option: str, given: object) -> tuple[str, ...]:
+    """The kinds of control that are named, each once."""
+    kinds = ("taps", "shunts")
+    named = {choice(option, name, kinds) for name in names(given)}
+    return tuple(kind for kind in kinds if kind in named)
+
+
 def whole_number(option: str, given: object, least: int) -> int:
     """An integer that is at least `least`."""
     if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:

@@ -10,6 +10,7 @@ from optplace._options.groups import (
     KINDS,
     LOSS_KINDS,
     OBJECTIVES,
+    Controls,
     Damping,
     Dynamics,
     OptimalFlow,
@@ -23,7 +24,7 @@ from optplace._options.own_objective import Objective, Objectives
 
 
 # fmt: off
-class FlowOptions(Scenarios, Output):
+class FlowOptions(Controls, Scenarios, Output):
     q_limits = switch("Keep generators within their reactive limits.", on=True)
     tolerance = real(1e-8, "PU", "The largest mismatch left, in pu.")
 

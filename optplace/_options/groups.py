@@ -42,6 +42,12 @@ class Profiled(Group, panel="Scenarios"):
     profile = unchecked(checks.ProfileLike, "FILE", "A CSV or xlsx table of loads and available generation, with a row for each hour or period.")
 
 
+class Controls(Group):
+    """The grid's own tap changers and switched shunts."""
+
+    controls = Option(checks.Names, (), checks.controls, "KINDS", "Let the grid's own taps or shunts move, or both: taps,shunts. They step in a power flow, and are continuous in an OPF.")
+
+
 class Dispatch(Group):
     """What the OPF may not move."""
 
@@ -97,7 +103,7 @@ class Solver(Group, panel="Solver"):
     verbose = switch("Show the solver's log, on standard error.")
 
 
-class OptimalFlow(Dispatch, Scenarios, OutageHours, Security, Ratings, Investment, Solver):
+class OptimalFlow(Dispatch, Controls, Scenarios, OutageHours, Security, Ratings, Investment, Solver):
     """All that an OPF with new devices needs, but for their kind and the objective."""
 
 

@@ -60,18 +60,27 @@ class Study:
         if self.case and reads_further:
             further = [(each.rating_b_mva, each.rating_c_mva) for each in self.case.branches]
             options["emergency ratings"] = sha256(repr(further).encode()).hexdigest()
+        if self.case and "controls" in options:
+            options["controls"] += " " + sha256(ascii(_text_of(self.case)).encode()).hexdigest()
         return {"command": self.command, "case": self.digest, "options": options}
 
 
 def digest_of(case: Case) -> str:
     """A digest that comments, line ends and a trip through a case file leave unchanged.
 
-    Release 0.1.0 read no emergency ratings, so those count only in the identity of their users.
+    Release 0.1.0 read no emergency ratings, tap changers or switched shunts, so those count only
+    in the identity of their users.
     """
-    text = dumps(replace(case, warnings=()))
+    buses = (replace(b, switched_shunts=()) if b.switched_shunts else b for b in case.buses)
+    branches = (replace(b, tap_changer=None) if b.tap_changer else b for b in case.branches)
+    text = _text_of(replace(case, buses=tuple(buses), branches=tuple(branches)))
     text = re.sub(r", rating_[bc]_mva = [^, ]+", "", text)
-    text = re.sub(r"(?<=[ \[])-0(?![.\d])", "0", text)  # TOML reads -0 as 0
     return sha256(text.encode(errors="replace")).hexdigest()
+
+
+def _text_of(case: Case) -> str:
+    text = dumps(replace(case, warnings=()))
+    return re.sub(r"(?<=[ \[])-0(?![.\d])", "0", text)  # TOML reads -0 as 0
 
 
 def plain(value: Any) -> Any:

@@ -4,23 +4,29 @@
 from optplace._options.checks import Names, OptionalPath, Scales
 from optplace._options.commands import FlowOptions
 from optplace._studies.flow.result import Flow, FlowResult
+from optplace._studies.shared.inputs.controls import lacking_warnings, letting_move
 from optplace._studies.shared.inputs.scenarios import in_each, scenarios_of
 from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
 from optplace.cases.loading import CaseLike
-from optplace.formulations.flow import solve_flow
+from optplace.formulations.flow.regulation import regulated_flow
 from optplace.formulations.network import Network
 
 
 def _flow(case: Case, options: FlowOptions) -> FlowResult:
     def solve(variant: Case) -> Flow:
         network = Network(variant)
-        point = solve_flow(network, q_limits=options.q_limits, tolerance=options.tolerance)
+        point = regulated_flow(network, q_limits=options.q_limits, tolerance=options.tolerance)
         return Flow(network, point)
 
+    case = letting_move(case, options.controls)
     flows = in_each(case, scenarios_of(case, options), solve)
-    warnings = [*case.warnings, *flows.warnings(lambda each: reversal_warnings(*each))]
+    warnings = [
+        *case.warnings,
+        *lacking_warnings(case),
+        *flows.warnings(lambda each: reversal_warnings(*each)),
+    ]
     for scenario, solved in zip(flows.scenarios, flows.answers, strict=True):
         where = f"In {scenario.name}: " if len(flows.scenarios) > 1 else ""
         warnings += [where + note for note in solved.point.warnings] if solved else []
@@ -33,6 +39,7 @@ def flow(
     *,
     q_limits: bool = True,
     tolerance: float = 1e-8,
+    controls: Names = (),
     scale: Scales = 1.0,
     outage: Names = (),
     emergency: float | str | None = None,

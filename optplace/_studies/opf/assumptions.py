@@ -4,13 +4,18 @@ from typing import Any, NamedTuple
 
 from optplace._report.wording import counted, listed
 from optplace._studies.opf.dispatch import Dispatch
+from optplace._studies.shared.point.controls import opf_control_sentences
 from optplace._studies.shared.scenarios import emergency_sentence, scenario_head
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.opf.held import BrokenLimit
 
 
 def assumption_sentences(dispatch: Dispatch) -> list[str]:
-    """How the generators were treated, and how the outages."""
+    """How the generators were treated, how the outages, and how taps and shunts."""
+    return _of_dispatch(dispatch) + opf_control_sentences(dispatch.points.first.network.case)
+
+
+def _of_dispatch(dispatch: Dispatch) -> list[str]:
     measure = dispatch.measure
     if dispatch.mode == "fixed-dispatch" or measure.unit == "$/h":
         return _of_outages(dispatch)

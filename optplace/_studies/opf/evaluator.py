@@ -12,6 +12,7 @@ from optplace._options.groups import OptimalFlow
 from optplace._studies.opf.dispatch import Dispatch, Solved
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.opf.starts import Starts
+from optplace._studies.shared.inputs.controls import lacking_warnings
 from optplace._studies.shared.inputs.ratings import price_warnings
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.scenarios import PerScenario
@@ -68,7 +69,12 @@ class PlacementEvaluator:
         prices = [text for k in kinds if k.price for text in price_warnings(k.record, k.price)]
         if len(kinds) > 1 and kinds[0].price and len({kind.price for kind in kinds}) == 1:
             prices.append("--price gives every kind the same price, in place of its own curve.")
-        return [*self.case.warnings, *dict.fromkeys(prices), *self._starts.warnings]
+        return [
+            *self.case.warnings,
+            *lacking_warnings(self.case),
+            *dict.fromkeys(prices),
+            *self._starts.warnings,
+        ]
 
     @property
     def networks(self) -> list[Network | None]:

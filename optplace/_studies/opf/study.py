@@ -14,6 +14,7 @@ from optplace._options.own_objective import Objective
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.new_devices import devices_at
 from optplace._studies.opf.result import OpfResult
+from optplace._studies.shared.inputs.controls import letting_move
 from optplace._studies.shared.inputs.objective import opf_objective, unused_warnings
 from optplace._studies.shared.inputs.sites import require_apart
 from optplace._studies.shared.running.study import study
@@ -26,6 +27,7 @@ from optplace.formulations.opf.candidates import CandidateDevices
 
 
 def _opf(case: Case, options: OpfOptions) -> OpfResult:
+    case = letting_move(case, options.controls)
     objective = opf_objective(options.objective)
     sites = devices_at(Network(case), options.device, options.at, options, objective.priced)
     require_apart(sites)
@@ -58,6 +60,7 @@ def opf(
     objective: str | Objective = "cost",
     fixed_dispatch: bool = False,
     fixed_power: bool = False,
+    controls: Names = (),
     scale: Scales = 1.0,
     outage: Names = (),
     emergency: float | str | None = None,

@@ -28,6 +28,7 @@ from optplace._options.groups import (
 from optplace._options.own_objective import Objectives
 from optplace._studies.place.front.result import FrontResult
 from optplace._studies.place.result import PlaceResult
+from optplace._studies.shared.inputs.controls import letting_move
 from optplace._studies.shared.inputs.objective import (
     is_priced,
     objective_of,
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
 
 
 def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | FrontResult:
+    case = letting_move(case, options.controls)
     searching, floored = (
         SearchOptions.of(options, options.algorithm),
         options.min_damping is not None,
@@ -86,6 +88,7 @@ def place(
     objective: Objectives = None,
     fixed_dispatch: bool = False,
     fixed_power: bool = False,
+    controls: Names = (),
     scale: Scales = 1.0,
     outage: Names = (),
     emergency: float | str | None = None,
@@ -161,14 +164,14 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
         return damping_placement_problem(case, options)
     from optplace._studies.place.problem import PlacementProblem
 
-    return PlacementProblem.of(case, objective, options)
+    return PlacementProblem.of(letting_move(case, options.controls), objective, options)
 
 
 def _check_options(objectives: "list[Objective | str]", damped: bool, options: Placement) -> None:
     """Refuse what does not apply. One that has a default gets only a warning."""
     fields, foreign = options.fields(), []
     if objectives == [DAMPING]:
-        foreign = options.given(Dispatch, "price", "loss_percent")
+        foreign = options.given(Dispatch, "controls", "price", "loss_percent")
     elif STABILISER in options.device.split(","):
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
     if damped:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from optplace._report.table import Column, Table
+from optplace._studies.shared.point.controls import control_keys, control_tables, moved_sentence
 from optplace._studies.shared.point.dc import dc_keys, dc_tables
 from optplace._studies.shared.point.devices import device_keys, device_table
 from optplace.cases.devices import B2b
@@ -48,14 +49,18 @@ def point_keys(
     base, line_sides = network.base_mva, _line_sides(network, point)
     units = [{"bus": unit.bus} for unit in network.case.generators]
     output = {"p_mw": base * point.generation.p, "q_mvar": base * point.generation.q}
-    return {
-        "iterations": point.iterations,
-        "losses_mw": losses_mw(network, point),
-        "buses": _bus_rows(network, point, price, list(line_sides)),
-        "branches": _branch_rows(network, point, line_sides),
-        "generators": _rows(units, network.generator_rows, output),
-        "devices": [device_keys(device, network.sites) for device in point.devices],
-    } | dc_keys(network, point)
+    return (
+        {
+            "iterations": point.iterations,
+            "losses_mw": losses_mw(network, point),
+            "buses": _bus_rows(network, point, price, list(line_sides)),
+            "branches": _branch_rows(network, point, line_sides),
+            "generators": _rows(units, network.generator_rows, output),
+            "devices": [device_keys(device, network.sites) for device in point.devices],
+        }
+        | dc_keys(network, point)
+        | control_keys(network, point)
+    )
 
 
 def point_tables(keys: dict[str, Any], *bus_columns: Column) -> list[Table]:
@@ -63,6 +68,7 @@ def point_tables(keys: dict[str, Any], *bus_columns: Column) -> list[Table]:
     name = [Column("name", "Name")] if "name" in keys["buses"][0] else []
     return [
         device_table(keys["devices"]),
+        *control_tables(keys),
         Table("generators", "Generators", _GENERATOR, keys["generators"]),
         Table("buses", "Buses", [_BUS[0], *name, *_BUS[1:], *bus_columns], keys["buses"]),
         Table("branches", "Branches", _BRANCH, keys["branches"]),
@@ -82,7 +88,7 @@ def point_summary(network: Network, keys: dict[str, Any]) -> str:
         worst = max(rated, key=lambda branch: branch["loading"])
         name = network.sites.end_of(worst["branch"] - 1).name
         text += f", and the highest loading is {worst['loading']:.2%} ({name})"
-    return text + "."
+    return f"{text}.{moved_sentence(keys)}"
 
 
 def _line_sides(network: Network, point: OperatingPoint) -> dict[int, Site]:
