@@ -230,7 +230,7 @@ def test_a_bad_table_is_refused(tmp_path, text, cause):
 
 @pytest.mark.parametrize(
     "options",
-    [{"fixed_dispatch": True, "at": "pst@5-6", "objective": "losses"}, {"objective": "l-index"}],
+    [{"at": "pst@5-6", "objective": "losses"}, {"objective": "l-index"}],
 )
 def test_the_opf_is_the_best_of_plain_ones_over_the_tap(ieee14, options):
     free = optplace.opf(ieee14, controls="taps", **options)
