@@ -23,7 +23,6 @@ from optplace.cases.profile_file.sheet import (
 )
 
 UNCALCULATED = "=?"  # stands for a formula whose value the file does not hold
-_MOST_UNPACKED_MB = 5 * MOST_FILE_MB
 
 
 def xlsx_sheet(data: bytes) -> Sheet:
@@ -62,8 +61,8 @@ def _sheet(data: bytes) -> Sheet:
 
 def _survey(archive: ZipFile) -> tuple[bool, bool]:
     """Whether there are formulas, and whether their writer left them to be calculated."""
-    if sum(each.file_size for each in archive.infolist()) > 1e6 * _MOST_UNPACKED_MB:
-        raise InputError(f"it unpacks to more than {_MOST_UNPACKED_MB} MB, which is the limit.")
+    if sum(each.file_size for each in archive.infolist()) > 1e6 * MOST_FILE_MB:
+        raise InputError(f"it unpacks to more than {MOST_FILE_MB} MB, which is the limit.")
     has_formulas = stale = False
     for name in archive.namelist():
         if name.endswith("workbook.xml"):

@@ -164,3 +164,10 @@ def test_andes_cases_give_its_power_flow(name):
     point = solve_flow(Network(load(path)), q_limits=False)
     assert point.vm == pytest.approx(np.array(system.Bus.v.v), abs=1e-5)
     assert point.va == pytest.approx(np.array(system.Bus.a.v), abs=1e-5)
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_lines_switches_and_transformers_have_three_ratings(tmp_path, version):
+    (tmp_path / "grid.raw").write_text(grid(version))
+    branches = load(tmp_path / "grid.raw").branches
+    assert {(b.rating_mva, b.rating_b_mva, b.rating_c_mva) for b in branches} == {(120, 130, 140)}

@@ -17,8 +17,8 @@ from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.network import Network
 from optplace.formulations.point import OperatingPoint, losses_mw, with_voltages_and_output
 
-_LOSSES = Measure("losses", "MW", "z.4f")
-_EXTREME_COLUMNS = (
+LOSSES = Measure("losses", "MW", "z.4f")
+EXTREME_COLUMNS = (
     Column("highest_loading", "Highest loading", ".1%"),
     Column("highest_loading_at", "On"),
     Column("lowest_vm", "Lowest V (pu)", ".4f"),
@@ -63,25 +63,25 @@ class FlowResult(Result):
         return with_normal_ratings(with_voltages_and_output(*self._flows.first))
 
     def _keys(self) -> dict[str, Any]:
-        scenarios = self._flows.keys(lambda flow: _summary(flow) | point_keys(*flow))
+        scenarios = self._flows.keys(lambda flow: summary(flow) | point_keys(*flow))
         return point_keys(*self._flows.first) | scenarios
 
     def _answer(self) -> list[str]:
         flows, network = self._flows, self._flows.first.network
         steps = counted(self.iterations, "iteration")
         losses = f"losses {self.losses_mw:z.4f} MW, solved in {steps}."
-        summary = point_summary(network, point_keys(*flows.first))
+        extremes = point_summary(network, point_keys(*flows.first))
         if len(flows.scenarios) == 1:
-            return [f"{flows.title(network.case)}: {losses}", summary]
+            return [f"{flows.title(network.case)}: {losses}", extremes]
         pairs = zip(flows.scenarios, flows.answers, strict=True)
-        solved = [(scenario, _summary(flow)) for scenario, flow in pairs if flow]
-        worst = _worst_of([(scenario.name, keys) for scenario, keys in solved])
+        solved = [(scenario, summary(flow)) for scenario, flow in pairs if flow]
+        worst = worst_of([(scenario.name, keys) for scenario, keys in solved])
         name, total = network.case.name, len(flows.scenarios)
         answer = [f"{name}: over {len(solved)} scenarios, {worst}."]
         if unsolved := [scenario.name for scenario in flows.unsolved]:
             which = f"{len(unsolved)} of {total} scenarios: {listed(unsolved, short=True)}"
             answer = [f"{name}: no solution in {which}.", f"In the rest, {worst}."]
-        answer += [f"In {solved[0][0].name}: {losses} {summary}"]
+        answer += [f"In {solved[0][0].name}: {losses} {extremes}"]
         if len(solved) > 1:
             values = [keys["value"] for _, keys in solved]
             mean = fmean(values, [scenario.weight for scenario, _ in solved])
@@ -99,22 +99,23 @@ class FlowResult(Result):
         flows = self._flows
         losses = [losses_mw(*flow) if flow else None for flow in flows.answers]
         of_first = point_charts(flows, point_keys(*flows.first))
-        return of_first + scenario_charts(flows.scenarios, _LOSSES, losses)
+        return of_first + scenario_charts(flows.scenarios, LOSSES, losses)
 
     def _tables(self) -> list[Table]:
         tables = point_tables(point_keys(*self._flows.first))
-        if not (rows := self._flows.keys(_summary).get("scenarios")):
+        if not (rows := self._flows.keys(summary).get("scenarios")):
             return tables
         if any(row["outage"] for row in rows):  # a terminal shows only the first rows
-            rows.sort(key=_worst_first)
-        return [scenario_table(rows, _LOSSES.column(), *_EXTREME_COLUMNS), *tables]
+            rows.sort(key=worst_first)
+        return [scenario_table(rows, LOSSES.column(), *EXTREME_COLUMNS), *tables]
 
 
-def _worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:
+def worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:
+    """Sorts by `summary`: no solution, then a high loading, then a low voltage."""
     return row["value"] is not None, -(row.get("highest_loading") or 0), row.get("lowest_vm", 0)
 
 
-def _summary(flow: Flow) -> dict[str, Any]:
+def summary(flow: Flow) -> dict[str, Any]:
     """A power flow's losses and extremes, and where those are."""
     network, point = flow.network, point_keys(*flow)
     live = [point["buses"][row] for row in network.bus_rows]
@@ -133,8 +134,8 @@ def _summary(flow: Flow) -> dict[str, Any]:
     }
 
 
-def _worst_of(named: Sequence[tuple[str, dict[str, Any]]]) -> str:
-    """The worst among scenarios' names and their `_summary`, as a clause."""
+def worst_of(named: Sequence[tuple[str, dict[str, Any]]]) -> str:
+    """The worst among scenarios' names and their `summary`, as a clause."""
     low_in, low = min(named, key=lambda each: each[1]["lowest_vm"])
     high_in, high = max(named, key=lambda each: each[1]["highest_vm"])
     voltages = (

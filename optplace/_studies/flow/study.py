@@ -1,9 +1,10 @@
 """What is the power flow?"""
 # mypy: disable-error-code="empty-body"
 
-from optplace._options.checks import Names, OptionalPath, Scales
+from optplace._options.checks import Names, OptionalPath, ProfileLike, Scales
 from optplace._options.commands import FlowOptions
 from optplace._studies.flow.result import Flow, FlowResult
+from optplace._studies.flow.rows import flows_of_rows
 from optplace._studies.shared.inputs.controls import lacking_warnings, letting_move
 from optplace._studies.shared.inputs.scenarios import in_each, scenarios_of
 from optplace._studies.shared.point.dc import reversal_warnings
@@ -21,6 +22,8 @@ def _flow(case: Case, options: FlowOptions) -> FlowResult:
         return Flow(network, point)
 
     case = letting_move(case, options.controls)
+    if options.profile is not None:
+        return flows_of_rows(case, options, solve)
     flows = in_each(case, scenarios_of(case, options), solve)
     warnings = [
         *case.warnings,
@@ -43,6 +46,7 @@ def flow(
     scale: Scales = 1.0,
     outage: Names = (),
     emergency: float | str | None = None,
+    profile: ProfileLike = None,
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> FlowResult:

@@ -1,0 +1,82 @@
+"""A power flow for each row of a profile. Only the worst is kept whole."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+from optplace._options.commands import FlowOptions
+from optplace._report.wording import counted
+from optplace._studies.flow.result import Flow, summary, worst_first
+from optplace._studies.flow.rows_result import ProfileFlowResult
+from optplace._studies.shared.inputs.scenarios import scenarios_of
+from optplace._studies.shared.point.dc import reversal_warnings
+from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.shared.watch import report_progress
+from optplace.cases import Case, InputError
+from optplace.cases.limits import MOST_PROFILE_ROWS
+from optplace.cases.profile import Profile, total_load_mw
+from optplace.cases.scenarios import Scenario
+from optplace.formulations.errors import CutOff, NoSolution
+
+
+def flows_of_rows(
+    case: Case, options: FlowOptions, solve: Callable[[Case], Flow]
+) -> ProfileFlowResult:
+    """Each row with the whole grid, and with each outage."""
+    profile: Profile = options.profile
+    if options.given("scale"):
+        raise InputError("scale: a profile gives the loads. Put the factors in its column load.")
+    scenarios = scenarios_of(profile.apply(case, 0), options)
+    if (count := len(profile) * len(scenarios)) > MOST_PROFILE_ROWS:
+        raise InputError(
+            f"profile and outage make {count:,} power flows; the limit is {MOST_PROFILE_ROWS:,}."
+        )
+    rows: list[dict[str, Any]] = []
+    worst: tuple[dict[str, Any], Scenario, Flow] | None = None
+    failure, first_notes, noted = "", "", 0
+    for row, scenario in product(range(len(profile)), scenarios):
+        report_progress("Solving the profile's rows", len(rows), count)
+        if scenario.outage is None:
+            intact = profile.apply(case, row, keep_minimum=True)
+        keys: dict[str, Any] = {
+            "row": row + 1,
+            "time": profile.labels[row],
+            "hours": float(profile.hours[row]),
+            "outage": scenario.outage and scenario.outage.name,
+            "load_mw": total_load_mw(intact.buses),
+            "value": None,
+        }
+        rows.append(keys)
+        try:
+            flow = solve(scenario.apply(intact))
+        except (NoSolution, CutOff) as error:
+            if isinstance(error, CutOff) and scenario.outage is None:
+                raise InputError(f"{profile.name}, {keys['time']}: {error}") from None
+            failure = failure or f"In {ProfileFlowResult.name_of(keys)}: {error}"
+            continue
+        keys |= summary(flow) | _slack_keys(flow)
+        if notes := [*reversal_warnings(*flow), *flow.point.warnings]:
+            noted += 1
+            first_notes = first_notes or f"In {ProfileFlowResult.name_of(keys)}: {' '.join(notes)}"
+        if worst is None or worst_first(keys) < worst_first(worst[0]):
+            worst = keys, scenario, flow
+    if worst is None:
+        raise NoSolution(f"No row of {profile.name} has a power flow. {failure}")
+    warnings = [*case.warnings, *filter(None, [failure, first_notes])]
+    if noted > 1:
+        warnings[-1] += f" There are such warnings in {counted(noted - 1, 'other power flow')}."
+    return ProfileFlowResult(
+        warnings=warnings,
+        _flows=PerScenario([worst[1]], [worst[2]]),
+        _rows=rows,
+        _shown=worst[0],
+        _has_available=bool(profile.available_units),
+        _emergency=scenarios[-1].emergency,
+    )
+
+
+def _slack_keys(flow: Flow) -> dict[str, Any]:
+    network, point = flow
+    at_slack = network.is_slack[network.generator_bus]
+    output, most = point.generation.p[at_slack].sum(), network.p_range[at_slack, 1].sum()
+    return {"slack_mw": float(output * network.base_mva), "slack_over_pmax": bool(output > most)}
