@@ -18,7 +18,6 @@ from optplace.cases.profile import Floats, Profile, Series
 from optplace.cases.profile_file.headings import HOURS, TIME, plain, series_of
 from optplace.cases.profile_file.sheet import Cell, Sheet, check_size, csv_sheet
 from optplace.cases.profile_file.workbook import UNCALCULATED, xlsx_sheet
-from optplace.cases.profile_file.writer import unescaped
 from optplace.cases.sites import Sites
 from optplace.cases.text import as_typed, read_text
 
@@ -102,7 +101,7 @@ def _columns(sheet: Sheet, case: Case) -> tuple[dict[str, Sequence[Cell]], tuple
 def _labels(cells: Sequence[Cell] | None, lines: list[int]) -> tuple[str, ...]:
     if cells is None:
         return tuple(f"row {row + 1}" for row in range(len(lines)))
-    labels = [unescaped(c) if isinstance(c, str) else repr(c).removesuffix(".0") for c in cells]
+    labels = [c if isinstance(c, str) else repr(c).removesuffix(".0") for c in cells]
     for line, label in zip(lines, labels, strict=True):
         with located(f"row {line}, column 'time'"):
             _require_value(label)

@@ -9,6 +9,7 @@ from optplace.cases.casefile.csv_file import HEADER_WITHIN_ROWS, is_number, raw_
 from optplace.cases.errors import InputError
 from optplace.cases.limits import MOST_PROFILE_CELLS, MOST_PROFILE_ROWS
 from optplace.cases.profile_file.headings import is_heading
+from optplace.cases.profile_file.writer import unescaped
 
 Cell = str | float
 Line = tuple[int, list[Cell]]  # its number in the file, and its trimmed cells
@@ -89,5 +90,6 @@ def _is_comment(cells: list[Cell]) -> bool:
 def _lines(content: str, separator: str) -> Iterator[Line]:
     texts: dict[str, Cell] = {}  # a year repeats its figures, so each is kept once
     for line, cells in raw_rows(content, separator):
-        if any(trimmed := [texts.setdefault(cell, cell.strip()) for cell in cells]):
+        texts.update((cell, unescaped(cell.strip())) for cell in cells if cell not in texts)
+        if any(trimmed := [texts[cell] for cell in cells]):
             yield line, trimmed

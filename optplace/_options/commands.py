@@ -15,6 +15,7 @@ from optplace._options.groups import (
     Dynamics,
     OptimalFlow,
     Output,
+    Profiled,
     Scenarios,
     Search,
     Workers,
@@ -24,7 +25,7 @@ from optplace._options.own_objective import Objective, Objectives
 
 
 # fmt: off
-class FlowOptions(Controls, Scenarios, Output):
+class FlowOptions(Controls, Scenarios, Profiled, Output):
     q_limits = switch("Keep generators within their reactive limits.", on=True)
     tolerance = real(1e-8, "PU", "The largest mismatch left, in pu.")
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from support.small_grids import CORRIDOR, IDLE_NEIGHBOUR, in_words, written
 
 import optplace
 from optplace._report.study_record import digest_of
@@ -11,6 +10,7 @@ from optplace.cases import InputError
 from optplace.cases.outages import outage_site
 from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Sites
+from small_grids import CORRIDOR, IDLE_NEIGHBOUR, in_words, written
 
 TWINS = """function mpc = twins
 mpc.version = '2'; mpc.baseMVA = 100;

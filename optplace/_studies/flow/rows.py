@@ -8,6 +8,7 @@ from optplace._options.commands import FlowOptions
 from optplace._report.wording import counted
 from optplace._studies.flow.result import Flow, summary, worst_first
 from optplace._studies.flow.rows_result import ProfileFlowResult
+from optplace._studies.shared.inputs.controls import lacking_warnings
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.scenarios import PerScenario
@@ -62,7 +63,7 @@ def flows_of_rows(
             worst = keys, scenario, flow
     if worst is None:
         raise NoSolution(f"No row of {profile.name} has a power flow. {failure}")
-    warnings = [*case.warnings, *filter(None, [failure, first_notes])]
+    warnings = [*case.warnings, *lacking_warnings(case), *filter(None, [failure, first_notes])]
     if noted > 1:
         warnings[-1] += f" There are such warnings in {counted(noted - 1, 'other power flow')}."
     return ProfileFlowResult(
