@@ -1,0 +1,1 @@
+"""An OPF whose one dispatch survives each of a list of outages."""

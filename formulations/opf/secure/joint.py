@@ -1,0 +1,100 @@
+"""The intact grid and some outages in one problem."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optplace.formulations.network import Floats
+from optplace.formulations.nlp.solver import Solution
+from optplace.formulations.nlp.stack import Member, Stack
+from optplace.formulations.opf.compiled import Compiled, Placement
+from optplace.formulations.opf.secure.records import Outage
+from optplace.formulations.opf.secure.state import AfterOutage
+
+_STACKS_KEPT = 8
+_HIGHEST = 1e3  # of a variable that only an objective holds down
+
+
+class States(NamedTuple):
+    """A solution of the joint problem. Each outage's last multipliers are those of its ties."""
+
+    intact: Solution
+    after: Mapping[Outage, Solution]
+
+    @property
+    def solved(self) -> bool:
+        """Whether Ipopt found one."""
+        return self.intact.solved
+
+
+class Joint:
+    """With an `elastic` model after the outages, the intact grid's objective is left out."""
+
+    def __init__(self, intact: Compiled, state: AfterOutage, elastic: bool = False) -> None:
+        self._intact, self._state, self._elastic = intact, state, elastic
+        # The two models are built alike, so a quantity has the same name in both.
+        named = {variable.name: i for i, variable in enumerate(intact.solver.variables)}
+        self._source = np.array([named.get(each.name, -1) for each in state.solver.variables])
+        self._ties = np.column_stack([state.tied, self._source[state.tied]])
+        self._stack = lru_cache(_STACKS_KEPT)(self._new_stack)
+
+    def carried(self, intact: Floats) -> Floats:
+        """The intact grid's values, in the variables after an outage."""
+        return np.where(self._source < 0, self._state.flat, intact[self._source])
+
+    def chosen(self, placement: Placement) -> Any:
+        """Which of the tied variables the intact problem may move."""
+        self._intact.place(placement)
+        inputs = self._intact.solver.inputs()
+        return (inputs["lbx"] < inputs["ubx"])[self._ties[:, 1]]
+
+    def solve(
+        self, placement: Placement, start: States, options: dict[str, Any], warm: bool = False
+    ) -> States:
+        """Solve with the outages of `start`, from its values, and if `warm` its multipliers too."""
+        intact = self._intact
+        intact.place(placement)
+        intact.solver.load(start.intact.x)
+        for part in (*intact.model.movable, intact.model.readings):
+            part.settle()
+        first = intact.solver.inputs()
+        if self._elastic:
+            capped = intact.solver.indices(variable for variable, _ in intact.model.ceilings)
+            first["ubx"][capped] = np.minimum(first["ubx"][capped], _HIGHEST)
+        members = [Member(first, start.intact if warm else None)]
+        members += [
+            Member(self._after(placement, outage, near.x, first), near if warm else None)
+            for outage, near in start.after.items()
+        ]
+        found, *after = self._stack(len(start.after)).solve(members, options)
+        return States(found, dict(zip(start.after, after, strict=True)))
+
+    def beside(self, intact: Solution) -> Solution:
+        """A start for an outage that has none of its own."""
+        return replace(intact, x=self.carried(intact.x))
+
+    def _after(
+        self, placement: Placement, outage: Outage, start: Floats, intact: dict[str, Floats]
+    ) -> dict[str, Floats]:
+        state, (tied, source) = self._state, self._ties.T
+        state.switch(placement, outage)
+        inputs = state.inputs(state.settled(start))
+        room, least, most = state.room(inputs), inputs["lbx"], inputs["ubx"]
+        tight, loose = room == 0, (room > 0) & (room < np.inf)
+        # An equal variable is bounded by its tie alone, but a size must stay above zero.
+        least[tied[tight]] = np.where(intact["lbx"][source] > 0, 0.0, -np.inf)[tight]
+        most[tied[tight]] = np.inf
+        least[tied[loose]] = np.minimum(least[tied], intact["lbx"][source])[loose]
+        most[tied[loose]] = np.maximum(most[tied], intact["ubx"][source])[loose]
+        return inputs | {
+            "lbg": np.append(inputs["lbg"], -room),
+            "ubg": np.append(inputs["ubg"], room),
+        }
+
+    def _new_stack(self, count: int) -> Stack:
+        solver = self._intact.solver
+        first = solver.form._replace(objective={}) if self._elastic else solver.form
+        return Stack(solver, first, self._state.solver.form, count, self._ties)

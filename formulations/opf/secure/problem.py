@@ -1,0 +1,227 @@
+"""Solves with the few outages that bind, checks the others, and adds those that fail."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optplace.cases.errors import first_few
+from optplace.formulations.network import Network
+from optplace.formulations.nlp.solver import Solution
+from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
+from optplace.formulations.opf.compiled import Placement
+from optplace.formulations.opf.goal import PLAIN, Aim
+from optplace.formulations.opf.model import OpfSettings
+from optplace.formulations.opf.problem import Opf, Optimum
+from optplace.formulations.opf.reading import read_point
+from optplace.formulations.opf.secure.checks import Checked, Checker, Job
+from optplace.formulations.opf.secure.joint import Joint, States
+from optplace.formulations.opf.secure.reading import Tally
+from optplace.formulations.opf.secure.records import Outage, Security, Unsecurable
+from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
+
+# Takes some jobs, how many outages have passed before them, and how many must.
+Checking = Callable[[Sequence[Job], int, int], Iterable[Checked]]
+
+_ADDED = 4  # at least, in each round
+_CHUNK, _MOST_CHUNKS = 24, 8  # a round ends early only after a whole chunk, which workers share
+_SHORT_PU = 10 * NEGLIGIBLE_PU
+_ALL_AT_ONCE = False  # every outage in one model, for comparison
+
+
+class _Found(NamedTuple):
+    states: States
+    checked: Mapping[Outage, Checked]  # the outages that are not among those states
+    unsecurable: Mapping[Outage, str]  # with their causes
+
+
+class SecureOpf(Opf):
+    """Every placement starts from the outages that mattered without new devices.
+
+    `after` is the intact network with the ratings that hold after an outage.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        settings: OpfSettings,
+        candidates: CandidateDevices,
+        after: Network,
+        security: Security,
+    ) -> None:
+        super().__init__(network, settings, candidates)
+        self.checker = Checker(after, settings, candidates, security)
+        self.checking: Checking = lambda jobs, *_: self.checker(jobs)
+        self._security, self._joint = security, Joint(self._strict, self.checker.state)
+        # Ipopt scales by the price of lost load, beside which such a value would be left rough.
+        dollars = settings.objective.unit == "$/h"
+        self._options: dict[str, Any] = {} if dollars else {"compl_inf_tol": 1e-6}
+
+    def solve(
+        self,
+        sites: Sequence[NewDevice] = (),
+        sizes_mvar: Mapping[NewDevice, float] | None = None,
+        aim: Aim = PLAIN,
+    ) -> Optimum | None:
+        """The secure optimum, whose value has the price of the load shed; or None."""
+        placement = self._placement(sites, sizes_mvar or {})
+        states, checked, unsecurable = self._with(placement)
+        if not states.solved:
+            return None
+        left_out = tuple(
+            Unsecurable(outage, cause, bool(placement) and self._cures(placement, outage, states))
+            for outage in self._security.outages
+            if (cause := unsecurable.get(outage))
+        )
+        intact = self._alone(placement, states.intact)
+        tally = Tally(self.checker, self._sites, placement, intact.objective)
+        for outage in self._security.outages:
+            if outage in states.after:
+                tally.add(outage, states.after[outage], tied=True)
+            elif outage in checked:
+                tally.add(outage, checked[outage].solution, priced=checked[outage].optimal)
+        return tally.added_to(self._read(intact, aim, tally.benefits), left_out)
+
+    def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
+        """The limits in the way in the intact grid, or the outages that no one dispatch survives."""
+        placement = self._placement(sites, {})
+        failed = self._with(placement).states
+        if not (intact := self._solve(placement, PLAIN)).solved:
+            return super().why_unsolved(sites)
+        least = self._least_unbalance(placement, intact, list(failed.after))
+        if not least.solved or least.intact.objective < _SHORT_PU:
+            names = first_few([outage.name for outage in failed.after], 10)
+            return f"Ipopt found none with the outages of {names} ({failed.intact.status})."
+        state = self.checker.elastic
+        ties = {o: abs(s.row_multipliers[-len(state.tied) :]).max() for o, s in least.after.items()}
+        names = first_few([outage.name for outage, pull in ties.items() if pull > 1e-3], 10)
+        return (
+            f"No one dispatch survives all of the outages of {names}, though each can be survived. "
+            "Allow more --redispatch, or name fewer with --outage."
+        )
+
+    def _with(self, placement: Placement) -> _Found:
+        baseline = self._baseline
+        if not placement:
+            return baseline
+        start = baseline.states
+        if start.solved and start.after:
+            states = self._joint.solve(placement, start, self._options, warm=True)
+            states = states if states.solved else self._solve_joint(placement, start)
+        else:
+            states = States(self._solve(placement, PLAIN), {})
+        return self._secure(placement, states, dict(baseline.unsecurable))
+
+    @cached_property
+    def _baseline(self) -> _Found:
+        intact = self._solve({}, PLAIN)
+        if not intact.solved:  # new devices may yet give it a solution
+            return _Found(States(intact, {}), {}, self._hopeless(self._security.outages))
+        if _ALL_AT_ONCE:
+            every = dict.fromkeys(self._security.outages, self._joint.beside(intact))
+            return _Found(self._solve_joint({}, States(intact, every)), {}, {})
+        found = self._secure({}, States(intact, {}), {})
+        if found.states.solved:
+            return found
+        untried = [o for o in self._security.outages if o not in found.unsecurable]
+        return found._replace(unsecurable={**found.unsecurable, **self._hopeless(untried)})
+
+    def _secure(self, placement: Placement, states: States, left_out: dict[Outage, str]) -> _Found:
+        """Add outages to `states` until all the others pass their checks."""
+        queue = self._by_severity(placement, states.intact) if states.solved else []
+        while states.solved:
+            queue = [each for each in queue if each not in states.after and each not in left_out]
+            wanted, checked, failed = max(_ADDED, len(states.after) // 2), {}, {}
+            start, chosen = self._joint.carried(states.intact.x), self._joint.chosen(placement)
+            size = max(_CHUNK, len(queue) // _MOST_CHUNKS)
+            while len(failed) < wanted and (chunk := queue[len(checked) :][:size]):
+                jobs = [Job(placement, outage, start, chosen) for outage in chunk]
+                checked |= zip(chunk, self.checking(jobs, len(checked), len(queue)), strict=True)
+                failed = {o: each for o, each in checked.items() if each.harm and o not in left_out}
+                for outage in [o for o in chunk if checked[o].harm == np.inf and not placement]:
+                    if cause := self._cause(outage, states.intact):
+                        left_out[outage] = cause
+                        del failed[outage]
+            if not failed:
+                return _Found(states, {o: c for o, c in checked.items() if not c.harm}, left_out)
+            worst = sorted(failed, key=lambda outage: -failed[outage].harm)
+            queue = list(dict.fromkeys([*worst, *queue[len(checked) :], *queue]))
+            after, beside = dict(states.after), self._joint.beside(states.intact)
+            for outage in islice(worst, wanted):
+                after[outage] = failed[outage].solution if failed[outage].solution.solved else beside
+            states = self._solve_joint(placement, States(states.intact, after))
+        return _Found(states, {}, left_out)
+
+    def _solve_joint(self, placement: Placement, start: States) -> States:
+        """From these values, and failing that from a flat start."""
+        found = self._joint.solve(placement, start, self._options)
+        if found.solved:
+            return found
+        flat = replace(start.intact, x=self._strict.flat)
+        every = dict.fromkeys(start.after, self._joint.beside(flat))
+        return self._joint.solve(placement, States(flat, every), self._options)
+
+    def _by_severity(self, placement: Placement, intact: Solution) -> list[Outage]:
+        """The outages, first those that take most power away."""
+        self._strict.place(placement)
+        self._strict.solver.load(intact.x)
+        network, point = self._network, read_point(self._strict.model, 0)
+        flows = dict(zip(network.branch_rows, np.hypot(*point.from_flow), strict=True))
+        outputs = dict(zip(network.generator_rows, point.generation.p, strict=True))
+        power: dict[Any, Any] = {(row, None): mva for row, mva in flows.items()}
+        power |= {(None, row): mw for row, mw in outputs.items()}
+        return sorted(self._security.outages, key=lambda o: -power.get((o.branch, o.generator), 0))
+
+    def _alone(self, placement: Placement, intact: Solution) -> Solution:
+        """The intact grid's part with its own objective, and the model placed to read it."""
+        self._strict.place(placement)
+        self._strict.solver.load(intact.x)
+        return replace(intact, objective=float(self._strict.model.objective()))
+
+    @cached_property
+    def _elastic_joint(self) -> Joint:
+        return Joint(self._strict, self.checker.elastic, elastic=True)
+
+    def _least_unbalance(self, placement: Placement, near: Solution, lost: list[Outage]) -> States:
+        joint = self._elastic_joint
+        return joint.solve(placement, States(near, dict.fromkeys(lost, joint.beside(near))), {})
+
+    def _cause(self, outage: Outage, intact: Solution) -> str:
+        """Why no dispatch survives this outage without new devices; nothing if one may."""
+        if outage not in self._causes:
+            least = self._least_unbalance({}, intact, [outage])
+            self._causes[outage] = self._explained(least.after[outage])
+        return self._causes[outage]
+
+    @cached_property
+    def _causes(self) -> dict[Outage, str]:
+        return {}
+
+    def _hopeless(self, outages: Iterable[Outage]) -> dict[Outage, str]:
+        """Those that have no solution even where the generators are free, with their causes."""
+        state, causes = self.checker.elastic, {}
+        program = state.solver.program(state.solver.form)
+        for outage in outages:
+            state.switch({}, outage)
+            if cause := self._explained(program.run(state.inputs(state.flat), None, {})):
+                causes[outage] = cause
+        return causes
+
+    def _explained(self, least: Solution) -> str:
+        """Of a solution of the elastic model, which is still in that outage's state."""
+        state = self.checker.elastic
+        if not least.solved or least.objective < _SHORT_PU:
+            return ""
+        state.solver.load(least.x)
+        tied = np.abs(least.row_multipliers[len(state.solver.rows) :]).max(initial=0) > 1e-3
+        return explain(state.model, state.solver, least) + " More --redispatch would help." * int(tied)
+
+    def _cures(self, placement: Placement, outage: Outage, states: States) -> bool:
+        """Whether the outage has a solution with these devices, at the sizes found."""
+        self._alone(placement, states.intact)
+        sizes = {d.site: d.size_mvar if d.price else None for d in self._strict.model.movable if d.site}
+        least = self._least_unbalance(sizes, states.intact, [outage])
+        return least.solved and least.intact.objective < _SHORT_PU
