@@ -32,7 +32,7 @@ class Compiled:
             self.solver = _make_solver(self.model, settings)
         if isinstance(network, HeldNetwork) and settings.dispatch == "fixed-dispatch":
             self.solver.options = STAY_AT_START
-        self._flat = self.solver.values()
+        self.flat = self.solver.values()
         self._network = network
         self._guide: Compiled | None = None
         self._slack_rows: list[int] = []
@@ -72,7 +72,7 @@ class Compiled:
         model = self.model
         self.place(placement)
         model.goal.aim(aim)
-        self.solver.load(near.x if near else self._flat)
+        self.solver.load(near.x if near else self.flat)
         parts = list(model.movable)
         if near is None:
             parts += [model.dc, *model.fixed]

@@ -61,7 +61,7 @@ class OpfDevice(MovableDevice, ABC):
     def solved(self, site: Site) -> DeviceState:
         """The device with the settings that the variables hold."""
 
-    def _benefits(
+    def benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> list[ControlBenefit] | None:
         """None if an idle device changes the flows, so that multipliers do not tell its gain."""
@@ -80,7 +80,7 @@ class OpfDevice(MovableDevice, ABC):
         `alike` are the new devices of this kind, placed or not. What the same device gains in
         other states of the grid is `elsewhere`.
         """
-        if (benefits := self._benefits(alike, sites, duals)) is None:
+        if (benefits := self.benefits(alike, sites, duals)) is None:
             return None
         gains, sizes = np.array([*benefits, *elsewhere]).transpose(1, 0, 2)
         if self.price is None:
@@ -144,9 +144,10 @@ class Shunt(_OneSetting):
         vm = pyo.value(self.near.voltage.magnitude)
         return shunt_state(super().solved(site).record, vm, self.base_mva)
 
-    def _benefits(
+    def benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> list[ControlBenefit]:
+        """What its settings gain at each site, to first order."""
         drawn = self.kind.draw(duals.vm[sites.near], np.array(self.record.range)[:, None])
         gains, sizes = -duals.cost_of(sites.near, drawn), np.hypot(*drawn)
         return [ControlBenefit(gains.max(axis=0), np.where(gains[1] > gains[0], *sizes[::-1]))]
@@ -162,9 +163,10 @@ class Series(_OneSetting):
         self.connect(self.kind.flows(*at, [self.control], pyo))
         self._fit(self.kind.size_squared(*at, self.control, pyo))
 
-    def _benefits(
+    def benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> list[ControlBenefit]:
+        """What its settings gain at each site, to first order."""
         kind, (near, far) = self.kind, duals.voltages(sites)
         line = sites.line._replace(tap=self.model.controls.lines().tap[sites.branch])
 

@@ -84,9 +84,10 @@ class PointToPointLink(_Link):
         self.far.draw(Power(-supplied.p, -supplied.q))
         self._join(self.far.voltage.magnitude, supplied, Power(0, 0))
 
-    def _benefits(
+    def benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> list[ControlBenefit]:
+        """What its settings gain at each site, to first order."""
         rating = largest_size_mvar(self.record) / self.base_mva
         spread = np.abs(duals.price.p[sites.near] - duals.price.p[sites.far])
         at_bus = self._station_gains(rating, duals)

@@ -33,6 +33,7 @@ from optplace.formulations.opf.holding import (
 from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.readings import Readings
+from optplace.formulations.opf.secure.records import Security
 from optplace.formulations.opf.series_source import ReactiveSource, SeriesSource
 from optplace.formulations.opf.shedding import allow_shedding
 from optplace.formulations.opf.shortfall import allow_shortfall
@@ -56,6 +57,7 @@ class OpfSettings:
     solver: str = "casadi"
     verbose: bool = False
     other: Objective | None = None  # a front's second objective
+    security: Security | None = None
     switched: bool = False  # whether `model.plain` can open every branch
     varying: bool = False  # one model serves several load levels; the dispatch must be free
     shed_price: float | None = None  # by MW, if load may be shed in the grid as it stands

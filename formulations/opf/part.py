@@ -19,6 +19,11 @@ class Part:
         self._block.rows = pyo.ConstraintList()
         self._definitions: list[tuple[Any, Any]] = []
 
+    @property
+    def variables(self) -> list[Any]:
+        """In the order of their making."""
+        return list(self._block.variables.values())
+
     def parameter(self, value: float) -> Any:
         """A new mutable parameter."""
         parameters = self._block.parameters

@@ -16,11 +16,15 @@ from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
+from optplace.formulations.opf.devices import ControlBenefit
+from optplace.formulations.opf.secure.records import Secured
 from optplace.formulations.opf.shedding import shed_mw
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.opf.sums import summed_charge
 from optplace.formulations.point import OperatingPoint
 from optplace.formulations.sensitivity import SiteArrays
+
+Benefits = Mapping[str, Sequence[ControlBenefit]]  # by kind, in other states of the grid
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Optimum:
     terms: dict[str, float] = field(default_factory=dict)  # of a sum, without their weights
     shed_mw: float = 0.0  # in the grid as it stands; `value` includes its price
     size_slopes: dict[NewDevice, float] = field(default_factory=dict)  # of the score, per Mvar held
+    security: Secured | None = None  # `value` includes the price of what its outages shed
 
 
 class Opf:
@@ -76,8 +81,9 @@ class Opf:
         Devices with a price are sized too, unless their sizes are given.
         """
         solution = self._solve(self._placement(sites, sizes_mvar or {}), aim)
-        if not solution.solved:
-            return None
+        return self._read(solution, aim, {}) if solution.solved else None
+
+    def _read(self, solution: Solution, aim: Aim, elsewhere: Benefits) -> Optimum:
         model, solver = self._strict.model, self._strict.solver
         solver.load(solution.x)
         duals = read_duals(model, solver, solution)
@@ -94,7 +100,7 @@ class Opf:
             values[aim.optimised],
             point,
             self._settings.objectives[aim.optimised].sign * price,
-            self._estimated_benefit(duals),
+            self._estimated_benefit(duals, elsewhere),
             {d.site: d.size_mvar for d in sized},
             tuple(values),
             terms,
@@ -141,7 +147,7 @@ class Opf:
         least = self._elastic.run(placement, baseline if baseline.solved else None)
         return least.solved and least.objective > 100 * NEGLIGIBLE_PU
 
-    def _estimated_benefit(self, duals: Duals) -> Floats | None:
+    def _estimated_benefit(self, duals: Duals, elsewhere: Benefits) -> Floats | None:
         model, objectives = self._strict.model, self._settings.objectives
         rewarded = any(weight * term.sign < 0 for each in objectives for weight, term in each.terms)
         if rewarded or not model.readings.convex:  # a tangent is then no bound
@@ -151,7 +157,7 @@ class Opf:
         benefit, devices = np.zeros(len(self._candidates.sites)), model.movable
         for kind, sites in self._sites.items():
             if alike := [device for device in devices if device.record.kind == kind]:
-                own = alike[0].estimated_benefit(alike, sites, duals, charge)
+                own = alike[0].estimated_benefit(alike, sites, duals, charge, elsewhere.get(kind, ()))
                 if own is None or (unseen and len(sites.branch)):
                     return None
                 benefit[self._rows[kind]] = own

@@ -53,9 +53,10 @@ class SeriesSource(OpfDevice):
             replace(found, site=site.name, series_pu=series_pu, size_mvar=self.size_mvar)
         )
 
-    def _benefits(
+    def benefits(
         self, alike: Sequence[Self], sites: SiteArrays, duals: Duals
     ) -> list[ControlBenefit]:
+        """What its settings gain at each site, to first order."""
         own, opposite = np.zeros((2, 3, len(sites.near)))
         sharers = np.minimum(np.bincount(sites.near)[sites.near], len(alike))
         movable_limit = duals.voltage_limit[sites.near] / sharers

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from typing import Any, NamedTuple
 
@@ -57,39 +57,38 @@ class Checked(NamedTuple):
     optimal: bool = True  # else any point was taken, and its multipliers mean nothing
 
 
-@dataclass(frozen=True)
 class Checker:
-    """Checks jobs, each without regard to the others. A copy builds its own model."""
+    """Checks jobs, each without regard to the others. A copy builds its own models."""
 
-    network: Network  # with the ratings that hold after an outage
-    settings: OpfSettings
-    candidates: CandidateDevices
-    security: Security
+    def __init__(
+        self, network: Network, settings: OpfSettings, candidates: CandidateDevices
+    ) -> None:
+        """`network` has the ratings that hold after an outage. It may become another level."""
+        assert settings.security
+        self.network, self.settings, self.security = network, settings, settings.security
+        self._candidates, self._build = candidates, partial(AfterOutage, network, settings, candidates)
+        self._models: dict[bool, AfterOutage] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Without the model."""
-        return Checker, (self.network, self.settings, self.candidates, self.security)
+        """Without the models."""
+        return Checker, (self.network, self.settings, self._candidates)
 
     def __call__(self, jobs: Sequence[Job]) -> Iterator[Checked]:
         """Check each."""
         return map(self._check, jobs)
 
-    @cached_property
-    def state(self) -> AfterOutage:
-        """The model."""
-        return AfterOutage(self.network, self.settings, self.candidates, self.security)
-
-    @cached_property
-    def elastic(self) -> AfterOutage:
-        """The one that may leave buses unbalanced."""
-        return AfterOutage(self.network, self.settings, self.candidates, self.security, True)
+    def model(self, elastic: bool = False) -> AfterOutage:
+        """The grid after an outage. An elastic one may leave buses unbalanced."""
+        if elastic not in self._models:
+            self._models[elastic] = self._build(elastic)
+        return self._models[elastic].follow(self.network)
 
     @cached_property
     def _program(self) -> Program:
-        return self.state.solver.program(self.state.solver.form)
+        return self.model().solver.program(self.model().solver.form)
 
     def _check(self, job: Job) -> Checked:
-        state = self.state
+        state = self.model()
         state.switch(job.placement, job.outage)
         inputs, tied = state.inputs(job.intact), state.tied
         room, at = state.room(inputs), job.intact[tied]
@@ -115,13 +114,13 @@ class Checker:
 
     def _by_gap(self, inputs: dict[str, Floats], intact: float) -> Checked:
         """How far the load factor must fall, or the loading rise, from the intact grid's."""
-        model, shared = self.state.model, self.state.tied[-1]
+        model, shared = self.model().model, self.model().tied[-1]
         if model.loading.fixed:
             inputs["lbx"][shared] = 0.0
         else:
             inputs["ubx"][shared] = inf
         model.pull.value = 1.0
-        pulled = inputs | {"p": self.state.inputs()["p"]}
+        pulled = inputs | {"p": self.model().inputs()["p"]}
         model.pull.value = 0.0
         found = self._program.run(pulled, None, _LEAST_SHED)
         gap = abs(found.x[shared] - intact) if found.solved else inf

@@ -1,16 +1,18 @@
 """The intact grid and some outages in one problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pyomo.core as pyo
 
 from optplace.formulations.network import Floats
 from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.nlp.stack import Member, Stack
 from optplace.formulations.opf.compiled import Compiled, Placement
+from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.secure.records import Outage
 from optplace.formulations.opf.secure.state import AfterOutage
 
@@ -33,23 +35,28 @@ class States(NamedTuple):
 class Joint:
     """With an `elastic` model after the outages, the intact grid's objective is left out."""
 
-    def __init__(self, intact: Compiled, state: AfterOutage, elastic: bool = False) -> None:
+    def __init__(self, intact: Compiled, state: AfterOutage, elastic: bool) -> None:
         self._intact, self._state, self._elastic = intact, state, elastic
-        # The two models are built alike, so a quantity has the same name in both.
-        named = {variable.name: i for i, variable in enumerate(intact.solver.variables)}
-        self._source = np.array([named.get(each.name, -1) for each in state.solver.variables])
+        self._source = np.full(len(state.flat), -1)
+        here, there = zip(*_alike(state.model, intact.model), strict=True)
+        self._source[state.solver.indices(here)] = intact.solver.indices(there)
         self._ties = np.column_stack([state.tied, self._source[state.tied]])
         self._stack = lru_cache(_STACKS_KEPT)(self._new_stack)
+
+    def follow(self, intact: Compiled) -> Self:
+        """Stand for another level of the same grid."""
+        self._intact = intact
+        return self
 
     def carried(self, intact: Floats) -> Floats:
         """The intact grid's values, in the variables after an outage."""
         return np.where(self._source < 0, self._state.flat, intact[self._source])
 
     def chosen(self, placement: Placement) -> Any:
-        """Which of the tied variables the intact problem may move."""
+        """Which of the tied variables matter to the intact problem: all but a P that is held."""
         self._intact.place(placement)
-        inputs = self._intact.solver.inputs()
-        return (inputs["lbx"] < inputs["ubx"])[self._ties[:, 1]]
+        held = [output.lb == output.ub for output in self._intact.model.pg.values()]
+        return ~np.pad(held, (0, len(self._ties) - len(held)))
 
     def solve(
         self, placement: Placement, start: States, options: dict[str, Any], warm: bool = False
@@ -98,3 +105,14 @@ class Joint:
         solver = self._intact.solver
         first = solver.form._replace(objective={}) if self._elastic else solver.form
         return Stack(solver, first, self._state.solver.form, count, self._ties)
+
+
+def _alike(model: GridModel, other: GridModel) -> Iterator[tuple[Any, Any]]:
+    """Each free variable of a model with its like in another of the same equipment."""
+    for variables in model.component_objects(pyo.Var, descend_into=False):
+        if (same := other.component(variables.name)) is not None and len(same) == len(variables):
+            pairs = zip(variables.values(), same.values(), strict=True)
+            yield from (pair for pair in pairs if not pair[0].fixed)
+    parts = ([each.dc, *each.fixed, *each.movable] for each in (model, other))
+    for part, twin in zip(*parts, strict=True):
+        yield from zip(part.variables, twin.variables, strict=True)

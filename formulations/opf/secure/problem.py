@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -21,10 +21,11 @@ from optplace.formulations.opf.secure.checks import Checked, Checker, Job
 from optplace.formulations.opf.secure.joint import Joint, States
 from optplace.formulations.opf.secure.reading import Tally
 from optplace.formulations.opf.secure.records import Outage, Security, Unsecurable
+from optplace.formulations.opf.secure.state import with_ratings_after
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 
-# Takes some jobs, how many outages have passed before them, and how many must.
-Checking = Callable[[Sequence[Job], int, int], Iterable[Checked]]
+# Takes a checker, some jobs, how many outages have passed before them, and how many must.
+Checking = Callable[[Checker, Sequence[Job], int, int], Iterable[Checked]]
 
 _ADDED = 4  # at least, in each round
 _CHUNK, _MOST_CHUNKS = 24, 8  # a round ends early only after a whole chunk, which workers share
@@ -39,26 +40,48 @@ class _Found(NamedTuple):
 
 
 class SecureOpf(Opf):
-    """Every placement starts from the outages that mattered without new devices.
-
-    `after` is the intact network with the ratings that hold after an outage.
-    """
+    """Every placement starts from the outages that mattered without new devices."""
 
     def __init__(
         self,
         network: Network,
         settings: OpfSettings,
         candidates: CandidateDevices,
-        after: Network,
-        security: Security,
+        checking: Checking,
     ) -> None:
+        assert settings.security
         super().__init__(network, settings, candidates)
-        self.checker = Checker(after, settings, candidates, security)
-        self.checking: Checking = lambda jobs, *_: self.checker(jobs)
-        self._security, self._joint = security, Joint(self._strict, self.checker.state)
+        self._security, self._checking = settings.security, checking
+        self._after = with_ratings_after(network, settings.security.emergency)
+        self._shared_checker = Checker(self._after, settings, candidates)
+        self._joints: dict[bool, Joint] = {}
+        self._guide: Self | None = None
         # Ipopt scales by the price of lost load, beside which such a value would be left rough.
         dollars = settings.objective.unit == "$/h"
         self._options: dict[str, Any] = {} if dollars else {"compl_inf_tol": 1e-6}
+        model = self._strict.model  # the highest loading is that of all the states
+        model.ceilings = [
+            (each, (lambda _: model.loading.value) if each is model.loading else least)
+            for each, least in model.ceilings
+        ]
+
+    def at(self, network: Network, guide: Self | None = None) -> Self:
+        """Another level, which starts from the outages that mattered to `guide`."""
+        other = super().at(network, guide)
+        vars(other).pop("_baseline", None)
+        other._after, other._guide = with_ratings_after(network, self._security.emergency), guide
+        return other
+
+    @property
+    def _checker(self) -> Checker:
+        self._shared_checker.network = self._after
+        return self._shared_checker
+
+    def _joint(self, elastic: bool = False) -> Joint:
+        state = self._checker.model(elastic)
+        if elastic not in self._joints:
+            self._joints[elastic] = Joint(self._strict, state, elastic)
+        return self._joints[elastic].follow(self._strict)
 
     def solve(
         self,
@@ -77,7 +100,7 @@ class SecureOpf(Opf):
             if (cause := unsecurable.get(outage))
         )
         intact = self._alone(placement, states.intact)
-        tally = Tally(self.checker, self._sites, placement, intact.objective)
+        tally = Tally(self._checker, self._sites, placement, intact.objective)
         for outage in self._security.outages:
             if outage in states.after:
                 tally.add(outage, states.after[outage], tied=True)
@@ -86,7 +109,7 @@ class SecureOpf(Opf):
         return tally.added_to(self._read(intact, aim, tally.benefits), left_out)
 
     def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
-        """The limits in the way in the intact grid, or the outages that no one dispatch survives."""
+        """The intact grid's limits in the way, or the outages that no one dispatch survives."""
         placement = self._placement(sites, {})
         failed = self._with(placement).states
         if not (intact := self._solve(placement, PLAIN)).solved:
@@ -95,7 +118,7 @@ class SecureOpf(Opf):
         if not least.solved or least.intact.objective < _SHORT_PU:
             names = first_few([outage.name for outage in failed.after], 10)
             return f"Ipopt found none with the outages of {names} ({failed.intact.status})."
-        state = self.checker.elastic
+        state = self._checker.model(elastic=True)
         ties = {o: abs(s.row_multipliers[-len(state.tied) :]).max() for o, s in least.after.items()}
         names = first_few([outage.name for outage, pull in ties.items() if pull > 1e-3], 10)
         return (
@@ -109,7 +132,7 @@ class SecureOpf(Opf):
             return baseline
         start = baseline.states
         if start.solved and start.after:
-            states = self._joint.solve(placement, start, self._options, warm=True)
+            states = self._joint().solve(placement, start, self._options, warm=True)
             states = states if states.solved else self._solve_joint(placement, start)
         else:
             states = States(self._solve(placement, PLAIN), {})
@@ -121,9 +144,13 @@ class SecureOpf(Opf):
         if not intact.solved:  # new devices may yet give it a solution
             return _Found(States(intact, {}), {}, self._hopeless(self._security.outages))
         if _ALL_AT_ONCE:
-            every = dict.fromkeys(self._security.outages, self._joint.beside(intact))
+            every = dict.fromkeys(self._security.outages, self._joint().beside(intact))
             return _Found(self._solve_joint({}, States(intact, every)), {}, {})
-        found = self._secure({}, States(intact, {}), {})
+        states = States(intact, {})
+        if self._guide and (near := self._guide._baseline.states).solved and near.after:
+            warm = self._joint().solve({}, near, self._options, warm=True)
+            states = warm if warm.solved else states
+        found = self._secure({}, states, {})
         if found.states.solved:
             return found
         untried = [o for o in self._security.outages if o not in found.unsecurable]
@@ -135,11 +162,11 @@ class SecureOpf(Opf):
         while states.solved:
             queue = [each for each in queue if each not in states.after and each not in left_out]
             wanted, checked, failed = max(_ADDED, len(states.after) // 2), {}, {}
-            start, chosen = self._joint.carried(states.intact.x), self._joint.chosen(placement)
+            start, chosen = self._joint().carried(states.intact.x), self._joint().chosen(placement)
             size = max(_CHUNK, len(queue) // _MOST_CHUNKS)
             while len(failed) < wanted and (chunk := queue[len(checked) :][:size]):
                 jobs = [Job(placement, outage, start, chosen) for outage in chunk]
-                checked |= zip(chunk, self.checking(jobs, len(checked), len(queue)), strict=True)
+                checked |= zip(chunk, self._checking(self._checker, jobs, len(checked), len(queue)), strict=True)
                 failed = {o: each for o, each in checked.items() if each.harm and o not in left_out}
                 for outage in [o for o in chunk if checked[o].harm == np.inf and not placement]:
                     if cause := self._cause(outage, states.intact):
@@ -149,7 +176,7 @@ class SecureOpf(Opf):
                 return _Found(states, {o: c for o, c in checked.items() if not c.harm}, left_out)
             worst = sorted(failed, key=lambda outage: -failed[outage].harm)
             queue = list(dict.fromkeys([*worst, *queue[len(checked) :], *queue]))
-            after, beside = dict(states.after), self._joint.beside(states.intact)
+            after, beside = dict(states.after), self._joint().beside(states.intact)
             for outage in islice(worst, wanted):
                 after[outage] = failed[outage].solution if failed[outage].solution.solved else beside
             states = self._solve_joint(placement, States(states.intact, after))
@@ -157,12 +184,12 @@ class SecureOpf(Opf):
 
     def _solve_joint(self, placement: Placement, start: States) -> States:
         """From these values, and failing that from a flat start."""
-        found = self._joint.solve(placement, start, self._options)
+        found = self._joint().solve(placement, start, self._options)
         if found.solved:
             return found
         flat = replace(start.intact, x=self._strict.flat)
-        every = dict.fromkeys(start.after, self._joint.beside(flat))
-        return self._joint.solve(placement, States(flat, every), self._options)
+        every = dict.fromkeys(start.after, self._joint().beside(flat))
+        return self._joint().solve(placement, States(flat, every), self._options)
 
     def _by_severity(self, placement: Placement, intact: Solution) -> list[Outage]:
         """The outages, first those that take most power away."""
@@ -181,28 +208,17 @@ class SecureOpf(Opf):
         self._strict.solver.load(intact.x)
         return replace(intact, objective=float(self._strict.model.objective()))
 
-    @cached_property
-    def _elastic_joint(self) -> Joint:
-        return Joint(self._strict, self.checker.elastic, elastic=True)
-
     def _least_unbalance(self, placement: Placement, near: Solution, lost: list[Outage]) -> States:
-        joint = self._elastic_joint
+        joint = self._joint(elastic=True)
         return joint.solve(placement, States(near, dict.fromkeys(lost, joint.beside(near))), {})
 
     def _cause(self, outage: Outage, intact: Solution) -> str:
         """Why no dispatch survives this outage without new devices; nothing if one may."""
-        if outage not in self._causes:
-            least = self._least_unbalance({}, intact, [outage])
-            self._causes[outage] = self._explained(least.after[outage])
-        return self._causes[outage]
-
-    @cached_property
-    def _causes(self) -> dict[Outage, str]:
-        return {}
+        return self._explained(self._least_unbalance({}, intact, [outage]).after[outage])
 
     def _hopeless(self, outages: Iterable[Outage]) -> dict[Outage, str]:
         """Those that have no solution even where the generators are free, with their causes."""
-        state, causes = self.checker.elastic, {}
+        state, causes = self._checker.model(elastic=True), {}
         program = state.solver.program(state.solver.form)
         for outage in outages:
             state.switch({}, outage)
@@ -212,7 +228,7 @@ class SecureOpf(Opf):
 
     def _explained(self, least: Solution) -> str:
         """Of a solution of the elastic model, which is still in that outage's state."""
-        state = self.checker.elastic
+        state = self._checker.model(elastic=True)
         if not least.solved or least.objective < _SHORT_PU:
             return ""
         state.solver.load(least.x)

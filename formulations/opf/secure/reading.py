@@ -15,6 +15,7 @@ from optplace.formulations.opf.secure.checks import Checker
 from optplace.formulations.opf.secure.records import Outage, PostOutage, Secured, Unsecurable
 from optplace.formulations.opf.secure.state import may_shed
 from optplace.formulations.physics.branch import Power
+from optplace.formulations.point import highest_loading
 from optplace.formulations.sensitivity import SiteArrays
 
 # A tie binds if its multiplier, for 1 pu, is this share of the value and above the solver's noise.
@@ -35,13 +36,13 @@ class Tally:
 
     def add(self, outage: Outage, found: Solution, tied: bool = False, priced: bool = True) -> None:
         """Count a state, which was `tied` in the joint problem or else checked."""
-        state, network = self._checker.state, self._checker.network
+        state, network = self._checker.model(), self._checker.network
         lost = state.switch(self._placement, outage)
         point, share = state.read(found)
         pull = np.abs(found.row_multipliers[-len(state.tied) :]).max() if tied else 0.0
-        shed = Power(*(network.base_mva * share * part for part in network.load))
+        shed = Power(*(network.base_mva * share * part for part in network.load_at(point.vm[: len(share)])))
         binding = bool(share.any() or pull > self._least_pull)
-        self._outages.append(PostOutage(outage, binding, shed, point))
+        self._outages.append(PostOutage(outage, binding, shed, point, highest_loading(network, point)))
         self._price += self._checker.security.lost_load * share
         if not (binding and priced):
             return

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from optplace.cases.outages import Emergency
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import OperatingPoint
 
@@ -21,6 +22,7 @@ class Security(NamedTuple):
     outages: tuple[Outage, ...]
     redispatch: float  # as a share of each generator's Pmax
     lost_load: float  # for each MW shed, in the objective's unit
+    emergency: Emergency
 
 
 class PostOutage(NamedTuple):
@@ -28,8 +30,9 @@ class PostOutage(NamedTuple):
 
     outage: Outage
     binding: bool  # the value would be better without it
-    shed_mva: Power  # by bus, at 1 pu of voltage
+    shed_mva: Power  # by bus
     point: OperatingPoint
+    highest_loading: float  # of the ratings that hold after an outage
 
     @property
     def shed_mw(self) -> float:

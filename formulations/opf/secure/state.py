@@ -1,13 +1,16 @@
 """The grid after an outage. It is compiled once, and parameters say what is lost."""
 
+from copy import copy
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
+from optplace.cases.outages import Emergency, emergency_rating
+from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.graph import components
 from optplace.formulations.network import Floats, Ints, Network
 from optplace.formulations.nlp.form import Inputs
@@ -39,31 +42,46 @@ def may_shed(objective: Objective) -> bool:
     return not all(p.grows_load or p.keeps_ratings or p == INVESTMENT for p in objective.parts)
 
 
+def with_ratings_after(network: Network, emergency: Emergency) -> Network:
+    """The intact network, with the case's own limits and the ratings that hold after an outage."""
+    after = Network(network.case) if isinstance(network, HeldNetwork) else copy(network)
+    after.branches = [replace(b, rating_mva=emergency_rating(b, emergency)) for b in after.branches]
+    after.rating = after.per_unit(after.branches, "rating_mva")
+    return after
+
+
 class AfterOutage:
-    """Its objective is the price of the load shed. The variables `tied` follow the intact grid's."""
+    """It minimises the price of the load shed. The variables `tied` follow the intact grid's."""
 
     def __init__(
-        self,
-        network: Network,
-        settings: OpfSettings,
-        candidates: CandidateDevices,
-        security: Security,
-        elastic: bool = False,
+        self, network: Network, settings: OpfSettings, candidates: CandidateDevices, elastic: bool
     ) -> None:
-        self.network, self._redispatch = network, security.redispatch
-        relief = partial(_add_relief, settings.objective, security.lost_load)
-        objective = Objective("shed", "shed", relief, keeps_ratings=True)
-        settings = replace(settings, objective=objective, dispatch="free", switched=True)
+        assert settings.security
+        self.network, self._redispatch = network, settings.security.redispatch
+        settings = replace(
+            settings,
+            objective=Objective("", "", partial(_prepare, settings.objective), keeps_ratings=True),
+            dispatch="free",
+            shed_price=settings.security.lost_load if may_shed(settings.objective) else None,
+            switched=True,
+        )
         self._compiled = Compiled(network, settings, candidates, elastic)
         self.model, self.solver = model, solver = self._compiled.model, self._compiled.solver
-        self.flat = solver.values()
-        self.shed = solver.indices(model.shed.values())
+        self.flat = self._compiled.flat
+        self._shares = {bus: next(identify_variables(kept)) for bus, kept in model.served.items()}
+        self.shed = solver.indices(self._shares.values())
         self.shared = [each for each in (model.load_factor, model.loading) if not each.fixed]
         self._priced = [device for device in model.movable if device.price]
         sizes = [device.size for device in self._priced]
         self.tied = np.array(solver.indices([*model.pg.values(), *sizes, *self.shared]), np.intp)
         self._own_sites = [device.site for device in model.fixed]
         self._lost = Lost([], [], [], [])
+
+    def follow(self, network: Network) -> Self:
+        """Stand for another level of the same grid."""
+        if network is not self.network:
+            self.network, self._compiled = network, self._compiled.at(network)
+        return self
 
     def switch(self, placement: Placement, outage: Outage) -> Lost:
         """Put the model in this state. A device goes out with its branch or its bus."""
@@ -86,7 +104,7 @@ class AfterOutage:
         model, lost, at = self.model, self._lost, self.solver.indices
         inputs = self.solver.inputs() | ({} if start is None else {"x0": start})
         idle = [output[unit] for output in (model.pg, model.qg) for unit in lost.units]
-        dark = [model.shed[bus] for bus in lost.buses if bus in model.shed]
+        dark = [self._shares[b] for b in lost.buses if b in self._shares and self._shares[b].ub]
         for value, variables in (
             (0.0, [*idle, *(model.va[bus] for bus in (*lost.buses, *lost.references))]),
             (1.0, [*dark, *(model.vm[bus] for bus in lost.buses)]),
@@ -123,8 +141,7 @@ class AfterOutage:
         point, share = read_point(self.model, solution.iterations), np.zeros(len(self.network.buses))
         for flows in (*point.from_flow, *point.to_flow):
             flows[self._lost.branches] = 0.0
-        point.vm[self._lost.buses] = 0.0
-        share[list(self.model.shed)] = values_of(self.model.shed)
+        share[list(self._shares)] = solution.x[self.shed]
         return point, share * (share * self.network.load.p * self.network.base_mva > _NOISE_MW)
 
     def _close(self, branches: list[int], closed: float) -> None:
@@ -156,8 +173,11 @@ class AfterOutage:
         return Lost(branches, units, np.flatnonzero(dead).tolist(), references.tolist())
 
 
-def _add_relief(objective: Objective, lost_load: float, model: GridModel) -> Any:
-    """Shedding, and the variable that all states share. `pull` presses that the objective's way."""
+def _prepare(objective: Objective, model: GridModel) -> Any:
+    """Let a branch take its own shunts with it, and free the variable that all states share.
+
+    The parameter `pull` presses that variable the objective's way.
+    """
     network = model.network
     with_shunts = np.flatnonzero(network.end_shunts.any(axis=(0, 1))).tolist()
     model.opened = pyo.Param(with_shunts, mutable=True, initialize=0.0)
@@ -170,10 +190,4 @@ def _add_relief(objective: Objective, lost_load: float, model: GridModel) -> Any
         model.load_factor.unfix()
     if any(part.keeps_ratings for part in objective.parts):
         model.loading.unfix()
-    loaded = np.flatnonzero(network.load.p > 0).tolist() if may_shed(objective) else []
-    model.shed = pyo.Var(loaded, bounds=(0, 1), initialize=0.0)
-    price = (lost_load * network.base_mva * network.load.p).tolist()
-    for bus in loaded:
-        model.drawn[bus].append(Power(*(-model.shed[bus] * x for x in load_of(model, bus))))
-    pulled = model.pull * model.loading - model.pull * model.load_factor
-    return pulled + sum(price[bus] * model.shed[bus] for bus in loaded)
+    return model.pull * model.loading - model.pull * model.load_factor
