@@ -55,6 +55,11 @@ class Objective:
         return [term for _, term in self.terms] or [self]
 
     @property
+    def may_shed(self) -> bool:
+        """After an outage. Loadability and congestion hold in every state instead."""
+        return not all(p.grows_load or p.keeps_ratings or p == INVESTMENT for p in self.parts)
+
+    @property
     def sign(self) -> float:
         """The value times this is minimised."""
         return -1.0 if self.maximise else 1.0

@@ -12,11 +12,11 @@ from optplace.formulations.network import Floats, Network
 from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.compiled import Compiled, Placement
+from optplace.formulations.opf.devices import ControlBenefit
 from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
-from optplace.formulations.opf.devices import ControlBenefit
 from optplace.formulations.opf.secure.records import Secured
 from optplace.formulations.opf.shedding import shed_mw
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
@@ -157,7 +157,9 @@ class Opf:
         benefit, devices = np.zeros(len(self._candidates.sites)), model.movable
         for kind, sites in self._sites.items():
             if alike := [device for device in devices if device.record.kind == kind]:
-                own = alike[0].estimated_benefit(alike, sites, duals, charge, elsewhere.get(kind, ()))
+                own = alike[0].estimated_benefit(
+                    alike, sites, duals, charge, elsewhere.get(kind, ())
+                )
                 if own is None or (unseen and len(sites.branch)):
                     return None
                 benefit[self._rows[kind]] = own

@@ -1,7 +1,6 @@
 """Checks whether an outage is survived at a dispatch that was found without it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from math import inf
 from typing import Any, NamedTuple
@@ -14,8 +13,8 @@ from optplace.formulations.nlp.solver import Program, Solution
 from optplace.formulations.opf.candidates import CandidateDevices
 from optplace.formulations.opf.compiled import Placement
 from optplace.formulations.opf.model import OpfSettings
-from optplace.formulations.opf.secure.records import Outage, Security
-from optplace.formulations.opf.secure.state import AfterOutage, may_shed
+from optplace.formulations.opf.secure.records import Outage
+from optplace.formulations.opf.secure.state import AfterOutage
 
 # A power flow whose set-points may move: Ipopt stops at the first point that keeps all limits.
 _ANY_POINT: dict[str, Any] = {
@@ -66,7 +65,10 @@ class Checker:
         """`network` has the ratings that hold after an outage. It may become another level."""
         assert settings.security
         self.network, self.settings, self.security = network, settings, settings.security
-        self._candidates, self._build = candidates, partial(AfterOutage, network, settings, candidates)
+        self._candidates, self._build = (
+            candidates,
+            partial(AfterOutage, network, settings, candidates),
+        )
         self._models: dict[bool, AfterOutage] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -100,7 +102,7 @@ class Checker:
         most[state.shed] = inputs["lbx"][state.shed]
         if (found := self._program.run(inputs | {"ubx": most}, None, _ANY_POINT)).solved:
             return Checked(0.0, found, optimal=False)
-        if not may_shed(self.settings.objective):
+        if not self.settings.objective.may_shed:
             return self._by_gap(inputs, at[-1])
         found = self._program.run(inputs, None, _LEAST_SHED)
         if not found.solved:

@@ -20,7 +20,7 @@ from optplace.formulations.opf.reading import read_point
 from optplace.formulations.opf.secure.checks import Checked, Checker, Job
 from optplace.formulations.opf.secure.joint import Joint, States
 from optplace.formulations.opf.secure.reading import Tally
-from optplace.formulations.opf.secure.records import Outage, Security, Unsecurable
+from optplace.formulations.opf.secure.records import Outage, Unsecurable
 from optplace.formulations.opf.secure.state import with_ratings_after
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 
@@ -166,7 +166,11 @@ class SecureOpf(Opf):
             size = max(_CHUNK, len(queue) // _MOST_CHUNKS)
             while len(failed) < wanted and (chunk := queue[len(checked) :][:size]):
                 jobs = [Job(placement, outage, start, chosen) for outage in chunk]
-                checked |= zip(chunk, self._checking(self._checker, jobs, len(checked), len(queue)), strict=True)
+                checked |= zip(
+                    chunk,
+                    self._checking(self._checker, jobs, len(checked), len(queue)),
+                    strict=True,
+                )
                 failed = {o: each for o, each in checked.items() if each.harm and o not in left_out}
                 for outage in [o for o in chunk if checked[o].harm == np.inf and not placement]:
                     if cause := self._cause(outage, states.intact):
@@ -178,7 +182,9 @@ class SecureOpf(Opf):
             queue = list(dict.fromkeys([*worst, *queue[len(checked) :], *queue]))
             after, beside = dict(states.after), self._joint().beside(states.intact)
             for outage in islice(worst, wanted):
-                after[outage] = failed[outage].solution if failed[outage].solution.solved else beside
+                after[outage] = (
+                    failed[outage].solution if failed[outage].solution.solved else beside
+                )
             states = self._solve_joint(placement, States(states.intact, after))
         return _Found(states, {}, left_out)
 
@@ -233,11 +239,15 @@ class SecureOpf(Opf):
             return ""
         state.solver.load(least.x)
         tied = np.abs(least.row_multipliers[len(state.solver.rows) :]).max(initial=0) > 1e-3
-        return explain(state.model, state.solver, least) + " More --redispatch would help." * int(tied)
+        return explain(state.model, state.solver, least) + " More --redispatch would help." * int(
+            tied
+        )
 
     def _cures(self, placement: Placement, outage: Outage, states: States) -> bool:
         """Whether the outage has a solution with these devices, at the sizes found."""
         self._alone(placement, states.intact)
-        sizes = {d.site: d.size_mvar if d.price else None for d in self._strict.model.movable if d.site}
+        sizes = {
+            d.site: d.size_mvar if d.price else None for d in self._strict.model.movable if d.site
+        }
         least = self._least_unbalance(sizes, states.intact, [outage])
         return least.solved and least.intact.objective < _SHORT_PU

@@ -13,7 +13,6 @@ from optplace.formulations.opf.problem import Optimum
 from optplace.formulations.opf.reading import read_duals
 from optplace.formulations.opf.secure.checks import Checker
 from optplace.formulations.opf.secure.records import Outage, PostOutage, Secured, Unsecurable
-from optplace.formulations.opf.secure.state import may_shed
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import highest_loading
 from optplace.formulations.sensitivity import SiteArrays
@@ -40,9 +39,13 @@ class Tally:
         lost = state.switch(self._placement, outage)
         point, share = state.read(found)
         pull = np.abs(found.row_multipliers[-len(state.tied) :]).max() if tied else 0.0
-        shed = Power(*(network.base_mva * share * part for part in network.load_at(point.vm[: len(share)])))
+        shed = Power(
+            *(network.base_mva * share * part for part in network.load_at(point.vm[: len(share)]))
+        )
         binding = bool(share.any() or pull > self._least_pull)
-        self._outages.append(PostOutage(outage, binding, shed, point, highest_loading(network, point)))
+        self._outages.append(
+            PostOutage(outage, binding, shed, point, highest_loading(network, point))
+        )
         self._price += self._checker.security.lost_load * share
         if not (binding and priced):
             return
@@ -58,7 +61,7 @@ class Tally:
         """The intact grid's optimum, with the outages and their price."""
         objective, asked = self._checker.settings.objective, self._checker.security
         outages = tuple(self._outages)
-        secured = Secured(intact.value, outages, unsecurable, asked, may_shed(objective))
+        secured = Secured(intact.value, outages, unsecurable, asked, objective.may_shed)
         value = intact.value + objective.sign * asked.lost_load * secured.shed_mw
         price = intact.price.copy()
         price[: len(self._price)] += objective.sign * self._price

@@ -10,18 +10,18 @@ import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
 from optplace.cases.outages import Emergency, emergency_rating
-from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.graph import components
 from optplace.formulations.network import Floats, Ints, Network
 from optplace.formulations.nlp.form import Inputs
 from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.opf.candidates import CandidateDevices
 from optplace.formulations.opf.compiled import Compiled, Placement
-from optplace.formulations.opf.grid import GridModel, load_of
+from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.opf.model import OpfSettings
-from optplace.formulations.opf.objectives import INVESTMENT, Objective
-from optplace.formulations.opf.reading import read_point, values_of
-from optplace.formulations.opf.secure.records import Outage, Security
+from optplace.formulations.opf.objectives import Objective
+from optplace.formulations.opf.reading import read_point
+from optplace.formulations.opf.secure.records import Outage
 from optplace.formulations.physics.branch import Power, shunt_draw
 from optplace.formulations.point import OperatingPoint
 
@@ -35,11 +35,6 @@ class Lost(NamedTuple):
     units: list[int]
     buses: list[int]  # that no source reaches any more
     references: list[int]  # of the islands that it makes
-
-
-def may_shed(objective: Objective) -> bool:
-    """Loadability and congestion hold in every state instead."""
-    return not all(p.grows_load or p.keeps_ratings or p == INVESTMENT for p in objective.parts)
 
 
 def with_ratings_after(network: Network, emergency: Emergency) -> Network:
@@ -62,7 +57,7 @@ class AfterOutage:
             settings,
             objective=Objective("", "", partial(_prepare, settings.objective), keeps_ratings=True),
             dispatch="free",
-            shed_price=settings.security.lost_load if may_shed(settings.objective) else None,
+            shed_price=settings.security.lost_load if settings.objective.may_shed else None,
             switched=True,
         )
         self._compiled = Compiled(network, settings, candidates, elastic)
@@ -111,9 +106,16 @@ class AfterOutage:
         ):
             inputs["lbx"][at(variables)] = inputs["ubx"][at(variables)] = value
         void = [rows[bus] for rows in (model.p_balance, model.q_balance) for bus in lost.buses]
-        void += [model.rating[b, end] for b in lost.branches for end in (0, 1) if (b, end) in model.rating]
+        void += [
+            model.rating[b, end]
+            for b in lost.branches
+            for end in (0, 1)
+            if (b, end) in model.rating
+        ]
         if gone := set(map(id, idle)):
-            void += [r for r in model.coupling.values() if gone & {*map(id, identify_variables(r.body))}]
+            void += [
+                r for r in model.coupling.values() if gone & {*map(id, identify_variables(r.body))}
+            ]
         inputs["lbg"][at(void)], inputs["ubg"][at(void)] = -np.inf, np.inf
         return inputs
 
@@ -138,7 +140,10 @@ class AfterOutage:
     def read(self, solution: Solution) -> tuple[OperatingPoint, Floats]:
         """The point of a solution of the present state, and the share of each bus's load shed."""
         self.solver.load(solution.x)
-        point, share = read_point(self.model, solution.iterations), np.zeros(len(self.network.buses))
+        point, share = (
+            read_point(self.model, solution.iterations),
+            np.zeros(len(self.network.buses)),
+        )
         for flows in (*point.from_flow, *point.to_flow):
             flows[self._lost.branches] = 0.0
         share[list(self._shares)] = solution.x[self.shed]
@@ -169,7 +174,9 @@ class AfterOutage:
         first = sources[np.unique(island[sources], return_index=True)[1]]
         references = first[~np.isin(island[first], island[network.references])]
         dead = ~np.isin(island, island[sources])
-        branches = sorted({*opened, *np.flatnonzero(dead[network.from_bus] & dead[network.to_bus]).tolist()})
+        branches = sorted(
+            {*opened, *np.flatnonzero(dead[network.from_bus] & dead[network.to_bus]).tolist()}
+        )
         return Lost(branches, units, np.flatnonzero(dead).tolist(), references.tolist())
 
 
@@ -182,7 +189,9 @@ def _prepare(objective: Objective, model: GridModel) -> Any:
     with_shunts = np.flatnonzero(network.end_shunts.any(axis=(0, 1))).tolist()
     model.opened = pyo.Param(with_shunts, mutable=True, initialize=0.0)
     for branch in with_shunts:
-        for buses, shunts in zip((network.from_bus, network.to_bus), network.end_shunts, strict=True):
+        for buses, shunts in zip(
+            (network.from_bus, network.to_bus), network.end_shunts, strict=True
+        ):
             drawn = shunt_draw(*shunts[:, branch].tolist(), model.vm[int(buses[branch])])
             model.drawn[buses[branch]].append(Power(*(-model.opened[branch] * x for x in drawn)))
     model.pull = pyo.Param(mutable=True, initialize=0.0)

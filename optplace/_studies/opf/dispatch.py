@@ -1,6 +1,6 @@
 """A placement with its OPF solutions, as JSON and in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from optplace._report.table import Column, Table
@@ -130,15 +130,16 @@ class Dispatch:
         if self.solution.objective.charge is not Price.hourly_usd:  # no saving in $/h is known
             return {"investment_usd": investment}
         hourly = float(sum(price.hourly_usd(size) for price, size in sizes))
+        intact = replace(self, solution=self.solution.intact, before=self.before.intact)
         # Unless it is known how long an outage lasts, a year's saving is not.
         gain = (
             None
             if self.has_outages and not self.points.scenarios[0].timed
-            else self.gain(self.compared)
+            else intact.gain(self.compared)
         )
         yearly = 0 if gain is None else HOURS_A_YEAR * (gain + hourly)
         return {
-            "generation_cost": self.value - hourly,
+            "generation_cost": intact.value - hourly,
             "investment_usd": investment,
             "payback_years": investment / yearly if sizes and yearly > 0 else None,
         }

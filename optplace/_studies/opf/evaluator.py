@@ -10,6 +10,7 @@ import numpy as np
 
 from optplace._options.groups import OptimalFlow
 from optplace._studies.opf.dispatch import Dispatch, Solved
+from optplace._studies.opf.securing import check, security_of, watched_checks
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.opf.starts import Starts
 from optplace._studies.shared.inputs.controls import lacking_warnings
@@ -56,7 +57,11 @@ class PlacementEvaluator:
                 "price: only the objective total-cost counts a device's price, "
                 "and investment in a sum or a front."
             )
-        return cls(case, scenarios_of(case, options), settings, devices)
+        scenarios = scenarios_of(case, options)
+        if security := security_of(case, options):  # the outages are then within each OPF
+            settings = replace(settings, security=security)
+            scenarios = [scenario for scenario in scenarios if not scenario.outage]
+        return cls(case, scenarios, settings, devices)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy builds its own models."""
@@ -86,7 +91,8 @@ class PlacementEvaluator:
         """The solution without new devices."""
         optima = []
         casadi.has_nlpsol("ipopt")  # loads Ipopt's BLAS, so that it is limited too
-        with one_thread():  # every placement starts from here, and must do so as in a worker
+        # Every placement starts from here, and must do so as in a worker.
+        with one_thread(), watched_checks():
             for done, problem in enumerate(self._problems):
                 report_progress("Solving without new devices", done, len(self.scenarios))
                 optima.append(problem.solve() if problem else None)
@@ -182,6 +188,10 @@ class PlacementEvaluator:
 
 def opf_of(network: Network, settings: OpfSettings, devices: CandidateDevices) -> Opf:
     """The problem that the settings describe."""
+    if settings.security:
+        from optplace.formulations.opf.secure.problem import SecureOpf
+
+        return SecureOpf(network, settings, devices, check)
     return Opf(network, settings, devices)
 
 

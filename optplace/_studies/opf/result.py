@@ -12,6 +12,7 @@ from optplace._studies.opf.assumptions import (
     moved_limit_sentences,
 )
 from optplace._studies.opf.dispatch import Dispatch, Solved
+from optplace._studies.opf.security import security_keys, security_sentences, security_tables
 from optplace._studies.shared.point.keys import point_summary
 from optplace.cases import Case
 from optplace.cases.devices import Device
@@ -59,6 +60,7 @@ class OpfResult(Result):
         head = {"objective": self.objective} | self._first.keys() | {"value": self.value}
         head |= {"dispatch": self._dispatch.mode, "flow_value": self._dispatch.flow_value}
         head |= self._dispatch.term_keys() | moved_limit_keys(self._dispatch)
+        head |= security_keys(self._dispatch)
         return head | self._dispatch.economics() | self._dispatch.points.keys(Solved.keys)
 
     def _answer(self) -> list[str]:
@@ -72,6 +74,7 @@ class OpfResult(Result):
         return [
             f"{dispatch.title()}: {value}{losses}.",
             *dispatch.economics_sentences(),
+            *security_sentences(dispatch),
             where + point_summary(network, self._first.keys()),
             *moved_limit_sentences(dispatch),
             *assumption_sentences(dispatch),
@@ -84,4 +87,5 @@ class OpfResult(Result):
 
     def _tables(self) -> list[Table]:
         points, measure = self._dispatch.points, self._dispatch.measure
-        return points.tables(Solved.keys, measure.column()) + self._first.tables(measure)
+        scenarios = points.tables(Solved.keys, measure.column())
+        return scenarios + security_tables(self._dispatch) + self._first.tables(measure)

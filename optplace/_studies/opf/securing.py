@@ -43,13 +43,17 @@ class _Checks:
         self._network: object = None
         self.stack = ExitStack()
 
-    def run(self, checker: "Checker", jobs: Sequence["Job"], done: int, most: int) -> Iterator["Checked"]:
+    def run(
+        self, checker: "Checker", jobs: Sequence["Job"], done: int, most: int
+    ) -> Iterator["Checked"]:
         from optplace._studies.shared.searching.workers import shared_out
 
         if checker.network is not self._network:  # the workers' copies are of one load level
             self.stack.close()
             expected = 2 * len(checker.security.outages)
-            sharing = shared_out(partial(_outcomes, checker), self._workers, self._scheduler, expected)
+            sharing = shared_out(
+                partial(_outcomes, checker), self._workers, self._scheduler, expected
+            )
             self._network = checker.network
             self._shared: Any = self.stack.enter_context(sharing)
         for index, outcome in enumerate(self._shared(jobs)):

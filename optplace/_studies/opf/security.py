@@ -77,7 +77,9 @@ def security_sentences(dispatch: Dispatch) -> list[str]:
             f"{dispatch.measure.show(keys['intact_value'])}."
         )
     binding = sorted((row for row in rows if row.after.binding), key=_by_shed)
-    freed = sorted((r for r in rows if r.before and r.before.binding > r.after.binding), key=_by_shed)
+    freed = sorted(
+        (r for r in rows if r.before and r.before.binding > r.after.binding), key=_by_shed
+    )
     sentences = [lead if rows else "No outage can be secured, so this is the intact grid's alone."]
     if rows:
         sentences.append(f"Binding: {_with_shed(binding)}." if binding else "No outage binds.")
@@ -134,8 +136,16 @@ def security_tables(dispatch: Dispatch) -> list[Table]:
     devices, voltage = device_table(within("devices")), Column("voltage", "V (pu)", ".4f")
     return [
         Table("outages", "Outages", columns, ordered, shown),
-        Table("outage_shed", "Load shed after each outage", [*head, _BUS, *_POWER], within("shed"), 0),
-        Table("outage_devices", "Devices after each outage", [*head, *devices.columns], devices.rows, 0),
+        Table(
+            "outage_shed", "Load shed after each outage", [*head, _BUS, *_POWER], within("shed"), 0
+        ),
+        Table(
+            "outage_devices",
+            "Devices after each outage",
+            [*head, *devices.columns],
+            devices.rows,
+            0,
+        ),
         Table(
             "outage_generators",
             "Generators after each outage",
@@ -158,7 +168,9 @@ def _set_points(network: Network, after: PostOutage) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if key not in _NOT_SET}
 
 
-def _levels(dispatch: Dispatch) -> Iterator[tuple[dict[str, Any], Network, Secured, Secured | None]]:
+def _levels(
+    dispatch: Dispatch,
+) -> Iterator[tuple[dict[str, Any], Network, Secured, Secured | None]]:
     points = dispatch.points
     each = zip(points.scenarios, points.answers, dispatch.before.optima, strict=True)
     for scenario, solved, before in each:

@@ -41,19 +41,28 @@ class PlacementSolution:
         """The weighted mean or the worst, as the objective has it."""
         if not self.solved:
             return None
-        optima, weights = zip(*self._deciding, strict=True)
+        optima, weights = zip(*self.deciding, strict=True)
         return fmean([optimum.value for optimum in optima], weights)
 
     @property
     def terms(self) -> dict[str, float]:
         """The values of a sum's terms, over the scenarios that make its own."""
-        optima, weights = zip(*self._deciding, strict=True)
+        optima, weights = zip(*self.deciding, strict=True)
         names = [term.name for _, term in self.objective.terms]
         return {name: fmean([each.terms[name] for each in optima], weights) for name in names}
 
     def within(self, scenarios: Collection[int]) -> "PlacementSolution":
         """The solution in these scenarios alone."""
         optima = [found if i in scenarios else None for i, found in enumerate(self.optima)]
+        return replace(self, optima=optima)
+
+    @property
+    def intact(self) -> "PlacementSolution":
+        """Without the price of the load that a secure dispatch sheds after outages."""
+        optima = [
+            replace(o, value=o.security.intact_value) if o and o.security else o
+            for o in self.optima
+        ]
         return replace(self, optima=optima)
 
     @property
@@ -66,7 +75,7 @@ class PlacementSolution:
         """What a device at each candidate site would take off the score, to first order."""
         pairs = [
             (o.estimated_benefit, weight)
-            for o, weight in self._deciding
+            for o, weight in self.deciding
             if o.estimated_benefit is not None
         ]
         if not pairs:
@@ -79,7 +88,7 @@ class PlacementSolution:
         return self.unsolved, self.score or 0.0
 
     @property
-    def _deciding(self) -> list[tuple[Optimum, float]]:
+    def deciding(self) -> list[tuple[Optimum, float]]:
         """The solutions that make the value, with their weights."""
         if self.objective.averaged:
             return [(o, weight) for o, weight in zip(self.optima, self.weights, strict=True) if o]

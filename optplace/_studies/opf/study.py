@@ -14,8 +14,14 @@ from optplace._options.own_objective import Objective
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.new_devices import devices_at
 from optplace._studies.opf.result import OpfResult
+from optplace._studies.opf.securing import watched_checks
+from optplace._studies.opf.security import security_warnings
 from optplace._studies.shared.inputs.controls import letting_move
-from optplace._studies.shared.inputs.objective import opf_objective, unused_warnings
+from optplace._studies.shared.inputs.objective import (
+    idle_security_warnings,
+    opf_objective,
+    unused_warnings,
+)
 from optplace._studies.shared.inputs.sites import require_apart
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
@@ -40,15 +46,17 @@ def _opf(case: Case, options: OpfOptions) -> OpfResult:
     elif not priced:
         why = f"The objective is {objective.name}"
         warnings += unused_warnings(why, options.given(Investment))
+    warnings += idle_security_warnings(options, [objective])
     keep_warnings(warnings)
-    solution = evaluator.solve(sites)
+    with watched_checks(options.workers, options.scheduler):
+        solution = evaluator.solve(sites)
     if solution.value is None:
         raise NoSolution(f"{case.name}: no OPF solution. {evaluator.why_unsolved(sites)}")
     if priced:
         solution = evaluator.without_losers(solution)
     dispatch = evaluator.dispatch(solution)
     unbuilt = [site.label for site in sites if site not in solution.sites]
-    warnings += dispatch.warnings()
+    warnings += dispatch.warnings() + security_warnings(dispatch)
     warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
     return OpfResult(warnings=warnings, _dispatch=dispatch)
 

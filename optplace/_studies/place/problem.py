@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from optplace._options.commands import Placement
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.new_devices import candidate_devices
+from optplace._studies.opf.security import security_warnings
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.shared.inputs.sites import (
@@ -90,7 +91,7 @@ class PlacementProblem:
         evaluator = self.evaluate
         ranking = [evaluator.dispatch(solution) for solution in self._ranking(search)]
         return PlaceResult(
-            warnings=[*self.warnings, *ranking[0].warnings()],
+            warnings=[*self.warnings, *ranking[0].warnings(), *security_warnings(ranking[0])],
             **options.record(search, self.shown),
             baseline=evaluator.baseline.value,
             placements=self.space.size,

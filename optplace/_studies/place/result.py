@@ -12,6 +12,7 @@ from optplace._studies.opf.assumptions import (
     moved_limit_sentences,
 )
 from optplace._studies.opf.dispatch import Dispatch
+from optplace._studies.opf.security import security_keys, security_sentences, security_tables
 from optplace._studies.shared.point.devices import device_table, placement_text
 from optplace._studies.shared.scenarios import scenario_table
 from optplace._studies.shared.searching.result import SearchResult
@@ -104,7 +105,10 @@ class PlaceResult(SearchResult):
         return self._unchanged if self._effect < 0 else self._best
 
     def _keys(self) -> dict[str, Any]:
-        ranking = [each.keys() | {"gain": self._gain(each)} for each in self._dispatches]
+        ranking = [
+            each.keys() | {"gain": self._gain(each)} | security_keys(each, set_points=False)
+            for each in self._dispatches
+        ]
         point = self._design.points.first.keys()
         del point["value"], point["iterations"]
         own = {
@@ -114,9 +118,10 @@ class PlaceResult(SearchResult):
             "dispatch": self._best.mode,
             "flow_value": self._best.flow_value,
             "improves": self._effect > 0,
-            "best": ranking[0],
+            "best": ranking[0] | security_keys(self._best),
             "ranking": ranking,
         } | moved_limit_keys(self._design)
+        own |= security_keys(self._best, set_points=False)
         scenarios = {"scenarios": self._scenario_rows()} if self._best.scope() else {}
         return super()._keys() | own | scenarios | point
 
@@ -133,6 +138,7 @@ class PlaceResult(SearchResult):
     def _answer(self) -> list[str]:
         return [
             *self._finding(),
+            *security_sentences(self._design),
             *moved_limit_sentences(self._design),
             self._effort(),
             *assumption_sentences(self._design),
@@ -236,5 +242,6 @@ class PlaceResult(SearchResult):
         if best.scope():
             before = Column("baseline", "Without new devices", measure.spec)
             tables.append(scenario_table(self._scenario_rows(), value, before))
+        tables += security_tables(self._design)
         point = self._design.points.first.tables(measure)
         return tables + [replace(table, shown=0) for table in point if table.name != "devices"]

@@ -30,6 +30,7 @@ from optplace._studies.place.front.result import FrontResult
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.shared.inputs.controls import letting_move
 from optplace._studies.shared.inputs.objective import (
+    idle_security_warnings,
     is_priced,
     objective_of,
     objectives_of,
@@ -64,7 +65,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     why = f"The objective is {','.join(map(str, objectives))}"
     if options.device == STABILISER:
         idle, why = options.given(Ratings) + idle, "A stabiliser is placed by its damping"
-    notes += unused_warnings(why, idle)
+    notes += unused_warnings(why, idle) + idle_security_warnings(options, objectives)
     if damped and objectives != [DAMPING]:
         notes += unused_warnings("No design is simulated here", options.given("fault"))
     keep_warnings(notes)
@@ -170,6 +171,11 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
 def _check_options(objectives: "list[Objective | str]", damped: bool, options: Placement) -> None:
     """Refuse what does not apply. One that has a default gets only a warning."""
     fields, foreign = options.fields(), []
+    if options.secure and (damped or len(objectives) > 1):
+        raise InputError(
+            "secure adds the price of lost load to one objective of the OPF, so it does not apply "
+            "to a front or to the damping. Give a weighted sum, or --outage without --secure."
+        )
     if objectives == [DAMPING]:
         foreign = options.given(Dispatch, "controls", "price", "loss_percent")
     elif STABILISER in options.device.split(","):

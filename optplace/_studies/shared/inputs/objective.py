@@ -4,10 +4,11 @@ Only an OPF's objective loads Pyomo.
 """
 
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from optplace._options import choice, names, word
-from optplace._options.groups import DAMPING, STABILISER
+from optplace._options.groups import DAMPING, STABILISER, Security
 from optplace._options.own_objective import Objective as OwnObjective
 from optplace._report.wording import listed
 from optplace._studies.shared.inputs.sum_text import weights_in
@@ -68,6 +69,17 @@ def is_priced(objective: "Objective | str | None") -> bool:
 def unused_warnings(why: str, given: list[str]) -> list[str]:
     """A warning that names these options, if there are any."""
     return [f"{why}, so these have no effect: {listed(given)}."] if given else []
+
+
+def idle_security_warnings(options: Security, objectives: "Sequence[Objective | str]") -> list[str]:
+    """Of the options of security that do nothing here."""
+    for_profile = getattr(options, "profile", None) is not None  # whose rows may shed load too
+    if not options.secure:
+        idle = options.given("redispatch", *["lost_load"] * (not for_profile))
+        return unused_warnings("The study is not --secure", idle)
+    if any(isinstance(each, str) or each.may_shed for each in objectives):
+        return []
+    return unused_warnings(f"{objectives[0]} sheds no load", options.given("lost_load"))
 
 
 def _listed(given: object) -> list[object]:
