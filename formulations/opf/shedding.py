@@ -15,7 +15,9 @@ def allow_shedding(model: GridModel) -> None:
     for bus in levels.present.any(axis=0).nonzero()[0].tolist():
         parts = levels.scaled_parts[..., bus] + levels.unscaled_parts[..., bus]
         nominal = sum(parts[:, 0])
-        share = part.variable(0, pyo.Expr_if(nominal >= 1e-9, 1.0, 0.0))
+        if not model.varying and nominal <= 0:
+            continue
+        share = part.variable(0, pyo.Expr_if(nominal >= 1e-9, 1.0, 0.0) if model.varying else 1.0)
         model.served[bus] = 1 - share
         vm = model.vm[bus] if levels.present[1:, bus].any() else 1.0
         terms.append(share * load_draw(parts.tolist(), vm).p)
