@@ -1,6 +1,8 @@
 """A power flow in which tap changers and switched shunts regulate."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +33,14 @@ def regulated_flow(
     every = controls_of(network)
     acts = [each.record.regulates and each.regulated_bus in network.index for each in every]
     controls = [each for each, active in zip(every, acts, strict=True) if active]
-    flow = SolvedFlow(network, q_limits=q_limits, tolerance=tolerance)
+    warnings = []
+    try:
+        flow = SolvedFlow(network, q_limits=q_limits, tolerance=tolerance)
+    except NoSolution:
+        if not (rescue := _rescue(controls, solve)):
+            raise
+        controls, flow = rescue
+        warnings.append("No solution was found at the stored positions, so others were the start.")
     stepped = np.array([getattr(c.record, "switching", "") != "continuous" for c in controls], bool)
     heading, reversals = np.zeros((2, len(controls)))
     iterations, sweeps, unfinished = flow.iterations, _MOST_SWEEPS, ""
@@ -55,7 +64,7 @@ def regulated_flow(
         iterations += flow.iterations
     else:
         unfinished = f"the controls still hunt after {_MOST_FLOWS} power flows"
-    warnings = _outside(flow, controls, unfinished) if controls else []
+    warnings += _outside(flow, controls, unfinished) if controls else []
     if idle := [each.name for each in every if not each.record.regulates]:
         warnings.append(
             "Only the control of a bus's voltage is modelled. Those of reactive power or of no "
@@ -68,6 +77,29 @@ def regulated_flow(
         iterations=iterations,
         warnings=(*flow.warnings, *warnings),
     )
+
+
+def _rescue(
+    controls: list[Control], solve: Callable[[list[Control]], SolvedFlow]
+) -> tuple[list[Control], SolvedFlow] | None:
+    """A start that has a solution: nominal taps, with the shunts as stored, out, or all in."""
+    tried = [controls]
+    for mvar in (None, 0.0, np.inf):
+        start = [
+            _nearest(c, 1.0 if c.is_tap else c.stored if mvar is None else mvar) for c in controls
+        ]
+        if start not in tried:
+            tried.append(start)
+            with suppress(NoSolution):
+                return start, solve(start)
+    return None
+
+
+def _nearest(control: Control, wanted: float) -> Control:
+    if wanted == control.stored:
+        return control
+    wanted = min(wanted, control.most)
+    return control.corrected(min(control.record.levels(), key=lambda level: abs(level - wanted)))
 
 
 def _outside(flow: SolvedFlow, controls: list[Control], unfinished: str) -> list[str]:

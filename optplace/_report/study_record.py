@@ -61,7 +61,7 @@ class Study:
             further = [(each.rating_b_mva, each.rating_c_mva) for each in self.case.branches]
             options["emergency ratings"] = sha256(repr(further).encode()).hexdigest()
         if self.case and "controls" in options:
-            options["controls"] += " " + sha256(ascii(_text_of(self.case)).encode()).hexdigest()
+            options["control data"] = sha256(ascii(_text_of(self.case)).encode()).hexdigest()
         return {"command": self.command, "case": self.digest, "options": options}
 
 

@@ -168,6 +168,13 @@ def test_a_continuous_shunt_meets_its_voltage_in_each_scenario():
     assert found == pytest.approx([30, 60], abs=2e-3)
 
 
+def test_shunts_save_a_flow_that_collapses_without_them():
+    shunt = SwitchedShunt(blocks=((30, 10),), vmin=0.95, vmax=1.0)
+    result = optplace.flow(feeder(None, shunts=(shunt,), mvar=260), controls="shunts")
+    assert 0.95 <= voltages(result)[1] <= 1 + 1e-6
+    assert "stored positions" in result.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("changer", "tap", "cause"),
     [
