@@ -197,6 +197,21 @@ def power_flow(name: str) -> Row:
     return faster(f"Power flow, {len(ours)} buses", beside, *closest, 1, note)
 
 
+def secure_opf() -> Row:
+    def timed() -> tuple[float, float]:
+        start = perf_counter()
+        return optplace.opf(
+            "ieee118", secure=True, emergency=1.5, workers=1
+        ).value, perf_counter() - start
+
+    ours, ours_s = timed()
+    with mock.patch("optplace.formulations.opf.secure.problem._ALL_AT_ONCE", True):
+        whole, whole_s = timed()
+    assert math.isclose(ours, whole, rel_tol=1e-4), (ours, whole)
+    work, note = "`opf ieee118 --secure --emergency 1.5`", f"{ours:.2f} and {whole:.2f} $/h"
+    return faster(work, "Its 177 outages in one model", ours_s, whole_s, 3, note)
+
+
 def help_page() -> Row:
     ours_s, peer_s = (
         best_time(
@@ -222,6 +237,7 @@ ROWS = [
     *(partial(moving_a_upfc, name) for name in ("ieee118", "pglib:case300_ieee")),
     *(partial(choosing_placements, name) for name in ("ieee30", "ieee118")),
     one_opf,
+    secure_opf,
     *(partial(power_flow, name) for name in ("case1354pegase", "case9241pegase")),
     help_page,
 ]

@@ -45,7 +45,8 @@ class Job(NamedTuple):
     placement: Placement
     outage: Outage
     intact: Floats
-    chosen: NDArray[np.bool_]  # which of the tied variables the intact problem may move
+    chosen: NDArray[np.bool_]  # which of the tied variables the intact problem cares for
+    near: Floats | None  # where it was survived before, which is a better start
 
 
 class Checked(NamedTuple):
@@ -92,7 +93,10 @@ class Checker:
     def _check(self, job: Job) -> Checked:
         state = self.model()
         state.switch(job.placement, job.outage)
-        inputs, tied = state.inputs(job.intact), state.tied
+        inputs, tied = (
+            state.inputs(job.intact if job.near is None else state.settled(job.near)),
+            state.tied,
+        )
         room, at = state.room(inputs), job.intact[tied]
         own = inputs["lbx"][tied], inputs["ubx"][tied]
         held = np.where(room < inf, at, np.clip(at, *own))  # a held P may be outside its range

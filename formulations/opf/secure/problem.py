@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from math import inf
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -68,7 +68,8 @@ class SecureOpf(Opf):
     def at(self, network: Network, guide: Self | None = None) -> Self:
         """Another level, which starts from the outages that mattered to `guide`."""
         other = super().at(network, guide)
-        vars(other).pop("_baseline", None)
+        for name in ("_baseline", "_unsecurable"):
+            vars(other).pop(name, None)
         other._after, other._guide = with_ratings_after(network, self._security.emergency), guide
         return other
 
@@ -136,56 +137,65 @@ class SecureOpf(Opf):
             states = states if states.solved else self._solve_joint(placement, start)
         else:
             states = States(self._solve(placement, PLAIN), {})
-        return self._secure(placement, states, dict(baseline.unsecurable))
+        return self._secure(placement, _Found(states, baseline.checked, self._unsecurable))
 
     @cached_property
     def _baseline(self) -> _Found:
         intact = self._solve({}, PLAIN)
-        if not intact.solved:  # new devices may yet give it a solution
-            return _Found(States(intact, {}), {}, self._hopeless(self._security.outages))
-        if _ALL_AT_ONCE:
+        start = _Found(States(intact, {}), {}, {})
+        if intact.solved and _ALL_AT_ONCE:
             every = dict.fromkeys(self._security.outages, self._joint().beside(intact))
-            return _Found(self._solve_joint({}, States(intact, every)), {}, {})
-        states = States(intact, {})
-        if self._guide and (near := self._guide._baseline.states).solved and near.after:
-            warm = self._joint().solve({}, near, self._options, warm=True)
-            states = warm if warm.solved else states
-        found = self._secure({}, states, {})
-        if found.states.solved:
-            return found
-        untried = [o for o in self._security.outages if o not in found.unsecurable]
-        return found._replace(unsecurable={**found.unsecurable, **self._hopeless(untried)})
+            return start._replace(states=self._solve_joint({}, States(intact, every)))
+        if intact.solved and self._guide and (near := self._guide._baseline).states.solved:
+            start = start._replace(checked=near.checked)
+            if near.states.after:
+                warm = self._joint().solve({}, near.states, self._options, warm=True)
+                start = start._replace(states=warm) if warm.solved else start
+        return self._secure({}, start)
 
-    def _secure(self, placement: Placement, states: States, left_out: dict[Outage, str]) -> _Found:
-        """Add outages to `states` until all the others pass their checks."""
+    @cached_property
+    def _unsecurable(self) -> Mapping[Outage, str]:
+        """Where the baseline failed, it has not met every outage, and new devices may not fail."""
+        states, _, known = self._baseline
+        untried = [outage for outage in self._security.outages if outage not in known]
+        return known if states.solved else {**known, **self._hopeless(untried)}
+
+    def _secure(self, placement: Placement, start: _Found) -> _Found:
+        """Add outages to the joint problem until all the others pass their checks."""
+        states, known, left_out = start.states, dict(start.checked), dict(start.unsecurable)
         queue = self._by_severity(placement, states.intact) if states.solved else []
         while states.solved:
             queue = [each for each in queue if each not in states.after and each not in left_out]
-            wanted, checked, failed = max(_ADDED, len(states.after) // 2), {}, {}
-            start, chosen = self._joint().carried(states.intact.x), self._joint().chosen(placement)
-            size = max(_CHUNK, len(queue) // _MOST_CHUNKS)
-            while len(failed) < wanted and (chunk := queue[len(checked) :][:size]):
-                jobs = [Job(placement, outage, start, chosen) for outage in chunk]
-                checked |= zip(
-                    chunk,
-                    self._checking(self._checker, jobs, len(checked), len(queue)),
-                    strict=True,
-                )
-                failed = {o: each for o, each in checked.items() if each.harm and o not in left_out}
-                for outage in [o for o in chunk if checked[o].harm == np.inf and not placement]:
-                    if cause := self._cause(outage, states.intact):
+            wanted, passed, failed = max(_ADDED, len(states.after) // 2), {}, {}
+            intact, chosen = self._joint().carried(states.intact.x), self._joint().chosen(placement)
+            size, done = max(_CHUNK, len(queue) // _MOST_CHUNKS), 0
+            while len(failed) < wanted and (chunk := queue[done : done + size]):
+                nears = (known[each].solution.x if each in known else None for each in chunk)
+                jobs = [
+                    Job(placement, o, intact, chosen, x) for o, x in zip(chunk, nears, strict=True)
+                ]
+                checks = list(self._checking(self._checker, jobs, done, len(queue)))
+                for outage, check in zip(chunk, checks, strict=True):
+                    if not check.harm:
+                        passed[outage] = known[outage] = check
+                    elif (
+                        check.harm == inf
+                        and not placement
+                        and (cause := self._cause(outage, states.intact))
+                    ):
                         left_out[outage] = cause
-                        del failed[outage]
+                    else:
+                        failed[outage] = check
+                done += len(chunk)
             if not failed:
-                return _Found(states, {o: c for o, c in checked.items() if not c.harm}, left_out)
+                return _Found(states, passed, left_out)
             worst = sorted(failed, key=lambda outage: -failed[outage].harm)
-            queue = list(dict.fromkeys([*worst, *queue[len(checked) :], *queue]))
-            after, beside = dict(states.after), self._joint().beside(states.intact)
-            for outage in islice(worst, wanted):
-                after[outage] = (
-                    failed[outage].solution if failed[outage].solution.solved else beside
-                )
-            states = self._solve_joint(placement, States(states.intact, after))
+            queue = list(dict.fromkeys([*worst, *queue[done:], *queue]))
+            beside = self._joint().beside(states.intact)
+            added = {
+                o: failed[o].solution if failed[o].harm < inf else beside for o in worst[:wanted]
+            }
+            states = self._solve_joint(placement, States(states.intact, {**states.after, **added}))
         return _Found(states, {}, left_out)
 
     def _solve_joint(self, placement: Placement, start: States) -> States:
