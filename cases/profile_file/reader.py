@@ -15,7 +15,7 @@ from optplace.cases.casefile.csv_file import decimal_mark, is_number, number
 from optplace.cases.errors import InputError, located
 from optplace.cases.paths import find_file, read_bytes
 from optplace.cases.profile import Floats, Profile, Series
-from optplace.cases.profile_file.headings import HOURS, TIME, plain, series_of
+from optplace.cases.profile_file.headings import HOURS, TIME, is_heading, plain, series_of
 from optplace.cases.profile_file.sheet import Cell, Sheet, check_size, csv_sheet
 from optplace.cases.profile_file.workbook import UNCALCULATED, xlsx_sheet
 from optplace.cases.sites import Sites
@@ -66,8 +66,10 @@ def _profile(name: str, sheet: Sheet, case: Case) -> Profile:
     columns, series = _columns(sheet, case)
     labels = _labels(columns.pop(TIME, None), sheet.lines)
     texts = {cell for column in columns.values() for cell in column if isinstance(cell, str)}
-    mark = decimal_mark({_bare(text) for text in texts}, sheet.separator)
-    figures = {key: _figures(key, cells, sheet.lines, mark) for key, cells in columns.items()}
+    texts = set(map(_bare, texts))
+    shown = decimal_mark(texts, "")
+    marks = shown or decimal_mark(texts, sheet.separator), bool(shown)
+    figures = {key: _figures(key, cells, sheet.lines, *marks) for key, cells in columns.items()}
     hours = figures.get(HOURS, np.ones(len(labels)))
     if not hours.any():
         raise InputError("column 'hours': every weight is 0.")
@@ -86,6 +88,8 @@ def _columns(sheet: Sheet, case: Case) -> tuple[dict[str, Sequence[Cell]], tuple
             if filled and not counts:
                 raise InputError(f"row {filled[0]}: a value has no heading.")
             continue
+        if not is_heading(typed) and "@" not in heading and all(map(_is_remark, cells)):
+            continue
         with located(f"column {typed!r}"):
             if heading not in (TIME, HOURS):
                 series.append(series_of(case, sites, heading))
@@ -96,6 +100,12 @@ def _columns(sheet: Sheet, case: Case) -> tuple[dict[str, Sequence[Cell]], tuple
     if not series:
         raise InputError("no column gives a load, or a generator's available power.")
     return columns, tuple(sorted(series))
+
+
+def _is_remark(cell: Cell) -> bool:
+    return (
+        isinstance(cell, str) and cell != UNCALCULATED and not re.match(r"[-+.,]*\d", _bare(cell))
+    )
 
 
 def _labels(cells: Sequence[Cell] | None, lines: list[int]) -> tuple[str, ...]:
@@ -110,13 +120,15 @@ def _labels(cells: Sequence[Cell] | None, lines: list[int]) -> tuple[str, ...]:
     return tuple(labels)
 
 
-def _figures(heading: str, cells: Sequence[Cell], lines: list[int], mark: str | None) -> Floats:
+def _figures(
+    heading: str, cells: Sequence[Cell], lines: list[int], mark: str | None, sure: bool
+) -> Floats:
     distinct = dict.fromkeys(cells, 0.0)
     # Beside 987.5 MW, 1,234 is a thousand. A factor is never that large.
-    grouped = "@" in heading and decimal_mark((c for c in distinct if isinstance(c, str)), "")
+    grouped = sure and heading != "load"
     for cell in distinct:
         try:
-            distinct[cell] = _figure(heading, cell, mark, bool(grouped))
+            distinct[cell] = _figure(heading, cell, mark, grouped)
         except InputError as error:
             where = f"row {lines[cells.index(cell)]}, column {heading!r}"
             raise InputError(f"{where}: {error}") from None

@@ -78,6 +78,7 @@ def test_an_available_generator_is_in_service_and_runs_first(case):
     [
         CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1.234").replace("\n", "\r\n"),
         CLEAN.replace("1234", '"1,234"').replace("0.7", "70 %").replace("4000", "4\xa0000"),
+        CLEAN.replace("4000", '"4,000"').replace("\n", ",see note 2\n"),
         "Année 2030\n\n" + CLEAN.replace(",", "\t\t").replace("\n", "\t\n\t\t\n"),
         (
             ", LOAD @ 3 (MW),Load,Hours,Date\n0,1234,.7,4e3,2030-01-01 00:00\n"
