@@ -109,6 +109,11 @@ def test_a_lost_machine_takes_its_states_and_its_controller():
     assert any("left out with the generator: vref@2" in text for text in run.warnings)
 
 
+def test_a_lost_machine_is_no_candidate_for_a_stabiliser():
+    result = optplace.rank("wscc9", device="pss", index="residue", candidates="3", outage="3")
+    assert "In outage 3: no candidate is in service." in result.warnings
+
+
 def test_outage_hours_weigh_the_mean(twins):
     result = optplace.opf(twins, outage="1-2:2", outage_hours=876)
     assert result.value == pytest.approx(0.9 * 1000 + 0.1 * 1800, 1e-4)

@@ -30,7 +30,7 @@ def _rank(case: Case, options: RankOptions) -> RankResult:
 
     def ranking(scenario: Scenario) -> Ranking:
         variant, named = scenario.apply(case), options.candidates
-        if kind in DEVICES and DEVICES[kind].place in ("line", "branch") and named:
+        if named and (kind == STABILISER or DEVICES[kind].place in ("line", "branch")):
             named = spared(case, scenario, named)
             if not named:
                 return Ranking(variant, [], [f"In {scenario.name}: no candidate is in service."])

@@ -35,7 +35,7 @@ def outage_notes(case: Case, options: Scenarios, command: str) -> list[str]:
     units = list(dict.fromkeys(site.name for site in named if site.generator is not None))
     if units and not (by_opf and (secure or getattr(options, "dispatch", "") == "free")):
         notes.append(
-            f"After the outage of generator {listed(units, short=True)}, the slack bus makes up "
+            f"After a generator's outage ({listed(units, short=True)}), the slack bus makes up "
             "the power as far as its Pmax, and the other generators share the rest by their spare "
             "capacity. If the slack bus has no unit left, the largest generator's takes its place."
         )
