@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from math import isfinite
+from math import isfinite, isnan
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -53,11 +53,9 @@ def _of_columns(table: Any) -> Sheet:
 
 
 def _as_cell(value: object) -> Cell:
-    if value is None or (isinstance(value, float) and np.isnan(value)):
-        return ""
-    return (
-        float(value) if isinstance(value, Real) and type(value) is not bool else str(value).strip()
-    )
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "" if value is None else str(value).strip()
+    return "" if isnan(value) else float(value)
 
 
 def _profile(name: str, sheet: Sheet, case: Case) -> Profile:
@@ -80,7 +78,8 @@ def _profile(name: str, sheet: Sheet, case: Case) -> Profile:
 def _columns(sheet: Sheet, case: Case) -> tuple[dict[str, Sequence[Cell]], tuple[Series, ...]]:
     """The cells by shortest heading, and the series in an order that the file's does not change."""
     columns: dict[str, Sequence[Cell]] = {}
-    typed_as, series, sites = {}, [], Sites(case)
+    typed_as: dict[str, str] = {}
+    series, sites = [], Sites(case)
     for typed, cells in zip(sheet.header, zip(*sheet.rows, strict=True), strict=True):
         if not (heading := plain(typed)):
             counts = all(cell in (row, str(row)) for row, cell in enumerate(cells))  # pandas' index
