@@ -1,6 +1,6 @@
 """An OPF's model with its solver, and the placing of new devices in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Self
@@ -20,6 +20,8 @@ from optplace.formulations.opf.reading import far_from_binding
 # The live sites of new devices, each with its size in Mvar if that is held.
 Placement = Mapping[NewDevice, float | None]
 
+_FAR_START = {"mu_strategy": "adaptive"}  # a third fewer iterations where other limits bind
+
 
 class Compiled:
     """Built once. A placement changes parameters only."""
@@ -36,6 +38,7 @@ class Compiled:
         self._network = network
         self._guide: Compiled | None = None
         self._slack_rows: list[int] = []
+        self._options = self.solver.options
 
     def at(self, network: Network, guide: Self | None = None) -> Self:
         """The same model at another level, whose baseline starts from that of `guide`, or flat."""
@@ -44,6 +47,14 @@ class Compiled:
             vars(other).pop(name, None)
         other._network, other._guide, other._slack_rows = network, guide, []
         return other
+
+    @staticmethod
+    def agree_on_slack(guides: "Sequence[Compiled]") -> None:
+        """Leave out only the limits that are far from binding at all these levels."""
+        slack = [set(guide._slack_rows) for guide in guides if guide.baseline.solved]
+        common = sorted(set.intersection(*slack)) if slack else []
+        for guide in guides:
+            guide._slack_rows = common
 
     @cached_property
     def baseline(self) -> Solution:
@@ -78,6 +89,7 @@ class Compiled:
             parts += [model.dc, *model.fixed]
         for part in (*parts, model.readings):
             part.settle()
+        self.solver.options = self._options | (_FAR_START if near and self._guide else {})
         return self.solver.solve(near)
 
     def place(self, placement: Placement) -> None:

@@ -108,6 +108,24 @@ class Opf:
             size_slopes={d.site: s / d.base_mva for d, s in zip(sized, slopes, strict=True)},
         )
 
+    @staticmethod
+    def agree_on_slack(guides: "Sequence[Opf]") -> None:
+        """Solve these levels, and learn from them all which limits seldom bind."""
+        Compiled.agree_on_slack([guide._strict for guide in guides])
+
+    def improve_baseline(
+        self, sites: Sequence[NewDevice], sizes_mvar: Mapping[NewDevice, float]
+    ) -> bool:
+        """Solve without new devices again, from the solution with them, and keep it if better."""
+        strict = self._strict
+        if not (old := strict.baseline).solved:
+            return False
+        placed = strict.run(self._placement(sites, sizes_mvar), old)
+        new = strict.run({}, placed) if placed.solved else placed
+        if better := new.solved and new.objective < old.objective - 1e-7 * abs(old.objective):
+            strict.baseline = new
+        return better
+
     def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
         """The limits that stand in the way of a placement that has no solution."""
         elastic = self._elastic

@@ -216,6 +216,16 @@ def workers(option: str, given: object) -> int | None:
     return int(text)
 
 
+def periods(option: str, given: object) -> int | None:
+    """How many; None for all."""
+    if word(given) == "all":
+        return None
+    try:
+        return whole_number(option, int(given) if isinstance(given, str) else given, 1)
+    except ValueError:
+        raise refusal(f"{option}: expected all, or a whole number from 1; got {given!r}.") from None
+
+
 def address(option: str, given: object) -> str:
     """That of a scheduler."""
     if not (isinstance(given, str) and given.strip()):

@@ -42,6 +42,13 @@ class Profiled(Group, panel="Scenarios"):
     profile = unchecked(checks.ProfileLike, "FILE", "A CSV or xlsx table of loads and available generation, with a row for each hour or period.")
 
 
+class Year(Profiled, panel="Scenarios"):
+    """An OPF in each row of a profile."""
+
+    periods = Option(int | str, 24, checks.periods, "N|all", "How many weighted rows of the profile stand for the rest while sites and sizes are chosen.")
+    keep_minimum = switch("Keep generators' minimum output in a profile's rows, where they may otherwise run down to zero.")
+
+
 class Controls(Group):
     """The grid's own tap changers and switched shunts."""
 
@@ -103,7 +110,7 @@ class Solver(Group, panel="Solver"):
     verbose = switch("Show the solver's log, on standard error.")
 
 
-class OptimalFlow(Dispatch, Controls, Scenarios, OutageHours, Security, Ratings, Investment, Solver):
+class OptimalFlow(Dispatch, Controls, Scenarios, OutageHours, Year, Security, Ratings, Investment, Solver):
     """All that an OPF with new devices needs, but for their kind and the objective."""
 
 

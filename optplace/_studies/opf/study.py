@@ -6,6 +6,7 @@ from optplace._options.checks import (
     Names,
     Numbers,
     OptionalPath,
+    ProfileLike,
     Scales,
 )
 from optplace._options.commands import OpfOptions
@@ -47,7 +48,15 @@ def _opf(case: Case, options: OpfOptions) -> OpfResult:
         why = f"The objective is {objective.name}"
         warnings += unused_warnings(why, options.given(Investment))
     warnings += idle_security_warnings(options, [objective])
+    if options.profile is None:
+        warnings += unused_warnings(
+            "There is no --profile", options.given("periods", "keep_minimum")
+        )
     keep_warnings(warnings)
+    if options.profile is not None:
+        from optplace._studies.opf.year.study import opf_over_year
+
+        return opf_over_year(evaluator, sites, options, warnings)
     with watched_checks(options.workers, options.scheduler):
         solution = evaluator.solve(sites)
     if solution.value is None:
@@ -73,6 +82,9 @@ def opf(
     outage: Names = (),
     emergency: float | str | None = None,
     outage_hours: float | None = None,
+    profile: ProfileLike = None,
+    periods: int | str = 24,
+    keep_minimum: bool = False,
     secure: bool = False,
     redispatch: float = 0,
     lost_load: float = 1000,

@@ -59,11 +59,18 @@ class PlacementProblem:
 
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
-        algorithm, baseline = options.algorithm, self.baseline
+        baseline = self.baseline
+        curable = baseline.unsolved > self.evaluate.networks.count(None)
+        return self.resolve_from(options, baseline, curable)
+
+    def resolve_from(
+        self, options: SearchOptions, baseline: Outcome, curable: bool
+    ) -> SearchOptions:
+        """The same, given whether a device might solve a point that the `baseline` does not."""
+        algorithm = options.algorithm
         if algorithm.tries_all and not options.budget:
             self._refuse_if_endless()
         # Multipliers say nothing of the placements that would give a scenario a solution.
-        curable = baseline.unsolved > self.evaluate.networks.count(None)
         if options.auto and (baseline.estimated_benefit is None or curable):
             algorithm = Ga()
         elif not algorithm.on_sites:

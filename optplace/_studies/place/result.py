@@ -92,12 +92,20 @@ class PlaceResult(SearchResult):
     def _effect(self) -> int:
         """1 if the best placement does good, -1 if it does harm, and 0 within a solver's noise."""
         best = self._best
-        if fewer := best.before.unsolved - best.solution.unsolved:
+        if fewer := self._fewer_unsolved:
             return 1 if fewer > 0 else -1
         if (gain := self._gain(best)) is None:
             return 1
         noise = max(NOISE * abs(best.value), _LEAST_GAIN)
         return (gain > noise) - (gain < -noise)
+
+    @property
+    def _fewer_unsolved(self) -> int:
+        return self._best.before.unsolved - self._best.solution.unsolved
+
+    @property
+    def _several(self) -> bool:
+        return len(self._best.points.scenarios) > 1
 
     @property
     def _design(self) -> Dispatch:
@@ -122,7 +130,7 @@ class PlaceResult(SearchResult):
             "ranking": ranking,
         } | moved_limit_keys(self._design)
         own |= security_keys(self._best, set_points=False)
-        scenarios = {"scenarios": self._scenario_rows()} if self._best.scope() else {}
+        scenarios = {"scenarios": self._scenario_rows()} if self._several else {}
         return super()._keys() | own | scenarios | point
 
     def _scenario_rows(self) -> list[dict[str, Any]]:
@@ -164,7 +172,7 @@ class PlaceResult(SearchResult):
         lead = f"{case}: no {what} {verb} the {measure.name}"
         if self._effect == 0:
             return [f"{lead}.", f"The best has {found}, the same as without new devices."]
-        if best.solution.unsolved > best.before.unsolved:
+        if self._fewer_unsolved < 0:
             lead = f"{case}: every {what} leaves more scenarios without a solution"
         return [
             f"{lead}, so the resulting case has no new device.",
@@ -218,7 +226,7 @@ class PlaceResult(SearchResult):
         columns = [
             Column("rank", "Rank", "d"),
             Column("sites", "Sites"),
-            *([Column("unsolved", "Unsolved", "d")] if best.scope() else []),
+            *([Column("unsolved", "Unsolved", "d")] if self._several else []),
             value,
             measure._replace(name="gain").column("gain"),
         ]
@@ -239,7 +247,7 @@ class PlaceResult(SearchResult):
             title += f"; gains over the {base} solved both with the first and without new devices"
         devices = self._design.keys()["devices"]
         tables = [device_table(devices), Table("ranking", title, columns, rows)]
-        if best.scope():
+        if self._several:
             before = Column("baseline", "Without new devices", measure.spec)
             tables.append(scenario_table(self._scenario_rows(), value, before))
         tables += security_tables(self._design)

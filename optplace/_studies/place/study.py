@@ -9,6 +9,7 @@ from optplace._options.checks import (
     Names,
     Numbers,
     OptionalPath,
+    ProfileLike,
     Scales,
     Settings,
     names,
@@ -66,11 +67,20 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     if options.device == STABILISER:
         idle, why = options.given(Ratings) + idle, "A stabiliser is placed by its damping"
     notes += unused_warnings(why, idle) + idle_security_warnings(options, objectives)
+    if options.profile is None:
+        notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
     if damped and objectives != [DAMPING]:
         notes += unused_warnings("No design is simulated here", options.given("fault"))
     keep_warnings(notes)
     result: PlaceResult | TuneResult | FrontResult
-    if floored or len(objectives) == 2:
+    if options.profile is not None and not damped and len(objectives) == 1:
+        from optplace._studies.place.problem import PlacementProblem
+        from optplace._studies.place.year.problem import place_over_year
+
+        (aim,) = objectives
+        assert not isinstance(aim, str)
+        result = place_over_year(PlacementProblem.of(case, aim, options), options, searching)
+    elif floored or len(objectives) == 2:
         from optplace._studies.place.front.study import front_or_floor
 
         result = front_or_floor(case, objectives, options, searching)
@@ -94,6 +104,9 @@ def place(
     outage: Names = (),
     emergency: float | str | None = None,
     outage_hours: float | None = None,
+    profile: ProfileLike = None,
+    periods: int | str = 24,
+    keep_minimum: bool = False,
     secure: bool = False,
     redispatch: float = 0,
     lost_load: float = 1000,
@@ -154,6 +167,11 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     """The problem that the options of `place` describe."""
     objective = objective_of(options.objective, options.device)
     _check_options([objective], objective == DAMPING, options)
+    if options.profile is not None:
+        raise InputError(
+            "A profile does not apply to a comparison of searches. Give a few load levels with "
+            "their hours instead, as in --scale 0.7=4000,0.9=3000,1=1760."
+        )
     # Each kind of study imports only its own solvers.
     if isinstance(objective, str):
         from optplace._studies.tune.loops import damping_placement_problem
@@ -175,6 +193,11 @@ def _check_options(objectives: "list[Objective | str]", damped: bool, options: P
         raise InputError(
             "secure adds the price of lost load to one objective of the OPF, so it does not apply "
             "to a front or to the damping. Give a weighted sum, or --outage without --secure."
+        )
+    if options.profile is not None and (damped or len(objectives) > 1):
+        raise InputError(
+            "profile goes with one objective of the OPF, or a sum: a front, and the damping, would "
+            "need every row for every placement. Give a few load levels with --scale instead."
         )
     if objectives == [DAMPING]:
         foreign = options.given(Dispatch, "controls", "price", "loss_percent")

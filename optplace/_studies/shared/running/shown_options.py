@@ -38,6 +38,7 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
     damped = DAMPING in map(word, names(objective)) or options.get("min_damping") is not None
     rules = [
         (True, {"verbose"}),
+        (options.get("profile") is None, {"periods", "keep_minimum"}),
         (not is_priced(objective), investment),
         (objective == DAMPING, {"fixed_dispatch", *Solver.fields()}),
         (objective is not None and not damped, {*dynamics, *Tuning.fields()}),

@@ -1,0 +1,1 @@
+"""An OPF in every row of a profile."""

@@ -1,0 +1,66 @@
+"""The few weighted rows on which a search runs."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from optplace._studies.opf.year.rows import Rows
+from optplace._studies.opf.year.solution import Periods
+from optplace._studies.opf.year.strata import strata
+from optplace.algorithms.problem import Outcome
+from optplace.formulations.network import Floats
+
+_MOST_SCREENED = 1000
+_MOST_SITES = 40
+_LEVELS_SHARE = 0.5  # of the spread of the benefits
+
+# Solves some rows without new devices; the flag asks for their estimated benefits.
+Screen = Callable[[Periods, bool], Iterable[Outcome]]
+
+
+def every_row(rows: Rows) -> Periods:
+    """Each row for itself."""
+    return Periods(np.arange(len(rows.profile)), rows.profile.hours)
+
+
+def chosen_periods(rows: Rows, count: int | None, screen: Screen) -> Periods:
+    """At most `count` rows, which are unlike in where and how much a device would earn."""
+    periods = every_row(rows)
+    if count is None or len(periods.rows) <= count:
+        return periods
+    periods = Periods(*(each[periods.hours > 0] for each in periods))
+    if not rows.settings.objective.averaged:
+        scores = [np.inf if o.value is None else o.value for o in screen(periods, False)]
+        worst = np.sort(np.argsort(np.negative(scores), kind="stable")[:count])
+        return Periods(periods.rows[worst], periods.hours[worst])
+    if len(periods.rows) > (most := max(_MOST_SCREENED, 4 * count)):
+        periods = _merged(periods, rows.levels_mw[periods.rows], most)
+    found = [each.estimated_benefit for each in screen(periods, True)]
+    none = np.zeros(len(rows.devices.sites))
+    benefits = np.array([none if each is None else each for each in found])
+    features = _features(benefits, rows.levels_mw[periods.rows], periods.hours)
+    return _merged(periods, features, count)
+
+
+def _features(benefits: Floats, levels: Floats, hours: Floats) -> Floats:
+    """What the promising sites would earn in each row, and beside that the row's own figures.
+
+    Multipliers tell the first MW of relief. How much there is to relieve shows in the levels.
+    """
+    promise = np.average(benefits, 0, hours)
+    best = np.argsort(-promise, kind="stable")[:_MOST_SITES]
+    if not promise[best[0]] > 0:
+        return levels
+    earnings = benefits[:, best] * (promise[best] / promise[best[0]])
+    size = np.linalg.norm(earnings, axis=1)
+    levels = levels - np.average(levels, 0, hours * size)
+    levels *= (size / size.max() + 0.01)[:, None]
+    spreads = [np.sqrt(np.square(each - each.mean(axis=0)).sum()) for each in (earnings, levels)]
+    scale = _LEVELS_SHARE * spreads[0] / spreads[1] if all(spreads) else 1.0
+    return np.column_stack([earnings, scale * levels])
+
+
+def _merged(periods: Periods, features: Floats, count: int) -> Periods:
+    groups = strata(features, periods.hours, count)
+    hours = [periods.hours[group.members].sum() for group in groups]
+    return Periods(periods.rows[[group.typical for group in groups]], np.array(hours))
