@@ -56,14 +56,18 @@ class Row:
         old, objective = self.baseline, self._settings.objective
         figures = Figures()
         if old:
-            figures = figures._replace(before=old.value, shed_before_mw=old.shed_mw, intact_before=_intact(old))
+            figures = figures._replace(
+                before=old.value, shed_before_mw=old.shed_mw, intact_before=_intact(old)
+            )
         if not found:
             return Outcome(
                 None, figures=(*figures, *[nan] * (len(objective.terms) + 2 * len(design)))
             )
         more = [found.terms[term.name] for _, term in objective.terms]
         more += [each.get(s, 0.0) for each in (found.sizes_mvar, found.size_slopes) for s in design]
-        figures = figures._replace(after=found.value, shed_after_mw=found.shed_mw, intact_after=_intact(found))
+        figures = figures._replace(
+            after=found.value, shed_after_mw=found.shed_mw, intact_after=_intact(found)
+        )
         score = objective.sign * found.value
         return Outcome(score, 0, found.estimated_benefit, figures=(*figures, *more))
 
