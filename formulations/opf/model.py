@@ -33,7 +33,7 @@ from optplace.formulations.opf.holding import (
 from optplace.formulations.opf.links import BackToBackLink, PointToPointLink
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.readings import Readings
-from optplace.formulations.opf.secure.records import Security
+from optplace.formulations.opf.security import Security
 from optplace.formulations.opf.series_source import ReactiveSource, SeriesSource
 from optplace.formulations.opf.shedding import allow_shedding
 from optplace.formulations.opf.shortfall import allow_shortfall

@@ -17,7 +17,7 @@ from optplace.formulations.opf.duals import Duals
 from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
-from optplace.formulations.opf.secure.records import Secured
+from optplace.formulations.opf.security import Secured
 from optplace.formulations.opf.shedding import shed_mw
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.opf.sums import summed_charge

@@ -17,7 +17,8 @@ def allow_shedding(model: GridModel) -> None:
         nominal = sum(parts[:, 0])
         if not model.varying and nominal <= 0:
             continue
-        share = part.variable(0, pyo.Expr_if(nominal >= 1e-9, 1.0, 0.0) if model.varying else 1.0)
+        # At most 1 where the load is positive, and else 0. A bound can hold no condition.
+        share = part.variable(0, (nominal + abs(nominal)) / (2 * abs(nominal) + 1e-300))
         model.served[bus] = 1 - share
         vm = model.vm[bus] if levels.present[1:, bus].any() else 1.0
         terms.append(share * load_draw(parts.tolist(), vm).p)

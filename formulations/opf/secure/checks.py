@@ -13,8 +13,8 @@ from optplace.formulations.nlp.solver import Program, Solution
 from optplace.formulations.opf.candidates import CandidateDevices
 from optplace.formulations.opf.compiled import Placement
 from optplace.formulations.opf.model import OpfSettings
-from optplace.formulations.opf.secure.records import Outage
 from optplace.formulations.opf.secure.state import AfterOutage
+from optplace.formulations.opf.security import Outage
 
 # A power flow whose set-points may move: Ipopt stops at the first point that keeps all limits.
 _ANY_POINT: dict[str, Any] = {
@@ -34,7 +34,7 @@ _ANY_POINT: dict[str, Any] = {
     "mumps_scaling": 0,
     "fast_step_computation": "yes",
 }
-_LEAST_SHED = {"max_iter": 60, "max_resto_iter": 0}  # a failure is taken up in the joint problem
+_LEAST_SHED = {"max_iter": 60}  # a failure is taken up in the joint problem
 _NO_MW, _NO_GAP = 1e-5, 1e-7
 _NO_SLOPE = 1e-6  # MW shed for each MW of the intact dispatch
 

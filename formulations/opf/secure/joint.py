@@ -13,8 +13,8 @@ from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.nlp.stack import Member, Stack
 from optplace.formulations.opf.compiled import Compiled, Placement
 from optplace.formulations.opf.grid import GridModel
-from optplace.formulations.opf.secure.records import Outage
 from optplace.formulations.opf.secure.state import AfterOutage
+from optplace.formulations.opf.security import Outage
 
 _STACKS_KEPT = 8
 _HIGHEST = 1e3  # of a variable that only an objective holds down
@@ -65,7 +65,8 @@ class Joint:
         intact = self._intact
         intact.place(placement)
         intact.solver.load(start.intact.x)
-        for part in (*intact.model.movable, intact.model.readings):
+        model = intact.model
+        for part in (model.dc, *model.fixed, *model.movable, model.readings):
             part.settle()
         first = intact.solver.inputs()
         if self._elastic:

@@ -20,8 +20,8 @@ from optplace.formulations.opf.reading import read_point
 from optplace.formulations.opf.secure.checks import Checked, Checker, Job
 from optplace.formulations.opf.secure.joint import Joint, States
 from optplace.formulations.opf.secure.reading import Tally
-from optplace.formulations.opf.secure.records import Outage, Unsecurable
 from optplace.formulations.opf.secure.state import with_ratings_after
+from optplace.formulations.opf.security import Outage, Unsecurable
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 
 # Takes a checker, some jobs, how many outages have passed before them, and how many must.

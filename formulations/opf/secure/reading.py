@@ -12,7 +12,7 @@ from optplace.formulations.opf.devices import ControlBenefit
 from optplace.formulations.opf.problem import Optimum
 from optplace.formulations.opf.reading import read_duals
 from optplace.formulations.opf.secure.checks import Checker
-from optplace.formulations.opf.secure.records import Outage, PostOutage, Secured, Unsecurable
+from optplace.formulations.opf.security import Outage, PostOutage, Secured, Unsecurable
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import highest_loading
 from optplace.formulations.sensitivity import SiteArrays

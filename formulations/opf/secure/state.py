@@ -21,7 +21,7 @@ from optplace.formulations.opf.held import HeldNetwork
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import Objective
 from optplace.formulations.opf.reading import read_point
-from optplace.formulations.opf.secure.records import Outage
+from optplace.formulations.opf.security import Outage
 from optplace.formulations.physics.branch import Power, shunt_draw
 from optplace.formulations.point import OperatingPoint
 
@@ -35,6 +35,7 @@ class Lost(NamedTuple):
     units: list[int]
     buses: list[int]  # that no source reaches any more
     references: list[int]  # of the islands that it makes
+    adrift: list[int]  # a bus of each AC island without an angle reference, as links make them
 
 
 def with_ratings_after(network: Network, emergency: Emergency) -> Network:
@@ -70,7 +71,7 @@ class AfterOutage:
         sizes = [device.size for device in self._priced]
         self.tied = np.array(solver.indices([*model.pg.values(), *sizes, *self.shared]), np.intp)
         self._own_sites = [device.site for device in model.fixed]
-        self._lost = Lost([], [], [], [])
+        self._lost = Lost([], [], [], [], [])
 
     def follow(self, network: Network) -> Self:
         """Stand for another level of the same grid."""
@@ -101,10 +102,12 @@ class AfterOutage:
         idle = [output[unit] for output in (model.pg, model.qg) for unit in lost.units]
         dark = [self._shares[b] for b in lost.buses if b in self._shares and self._shares[b].ub]
         for value, variables in (
-            (0.0, [*idle, *(model.va[bus] for bus in (*lost.buses, *lost.references))]),
+            (0.0, idle),
             (1.0, [*dark, *(model.vm[bus] for bus in lost.buses)]),
         ):
             inputs["lbx"][at(variables)] = inputs["ubx"][at(variables)] = value
+        pinned = at(model.va[bus] for bus in lost.adrift)
+        inputs["lbx"][pinned] = inputs["ubx"][pinned] = inputs["x0"][pinned]
         void = [rows[bus] for rows in (model.p_balance, model.q_balance) for bus in lost.buses]
         void += [
             model.rating[b, end]
@@ -131,10 +134,10 @@ class AfterOutage:
         return np.concatenate([power, sizes, np.zeros(len(self.shared))])
 
     def settled(self, start: Floats) -> Floats:
-        """A start in which the new devices agree with the voltages at their sites."""
+        """A start in which the devices agree with the voltages at their sites."""
         self.solver.load(start)
-        for device in self.model.movable:
-            device.settle()
+        for part in (self.model.dc, *self.model.fixed, *self.model.movable):
+            part.settle()
         return self.solver.values()
 
     def read(self, solution: Solution) -> tuple[OperatingPoint, Floats]:
@@ -159,9 +162,11 @@ class AfterOutage:
         network, model = self.network, self.model
         opened = [i for i, row in enumerate(network.branch_rows) if row == outage.branch]
         units = [i for i, row in enumerate(network.generator_rows) if row == outage.generator]
-        ends = (np.delete(each, opened) for each in (network.from_bus, network.to_bus))
-        island = components(len(network.buses), *ends)
-        links = [d for d in (*model.fixed, *model.movable) if d.site and d.record.place == "pair"]
+        island, devices = (
+            self._islands(opened),
+            [d for d in (*model.fixed, *model.movable) if d.site],
+        )
+        links = [device for device in devices if device.record.place == "pair"]
         by_size = np.argsort(-network.p_range[:, 1], kind="stable")
         sources: Ints = np.array(
             [
@@ -177,7 +182,17 @@ class AfterOutage:
         branches = sorted(
             {*opened, *np.flatnonzero(dead[network.from_bus] & dead[network.to_bus]).tolist()}
         )
-        return Lost(branches, units, np.flatnonzero(dead).tolist(), references.tolist())
+        split = [network.line_at(d.site)[0] for d in devices if d.line_side]
+        island = self._islands([*branches, *split])
+        first = np.unique(island, return_index=True)[1]
+        adrift = first[~np.isin(island[first], island[network.references])]
+        return Lost(
+            branches, units, np.flatnonzero(dead).tolist(), references.tolist(), adrift.tolist()
+        )
+
+    def _islands(self, opened: list[int]) -> Ints:
+        ends = (np.delete(each, opened) for each in (self.network.from_bus, self.network.to_bus))
+        return components(len(self.network.buses), *ends)
 
 
 def _prepare(objective: Objective, model: GridModel) -> Any:

@@ -11,7 +11,7 @@ from optplace._studies.shared.inputs.scenarios import outages_of
 from optplace._studies.shared.watch import report_progress
 from optplace.algorithms.problem import Outcome
 from optplace.cases import Case, InputError
-from optplace.formulations.opf.secure.records import Outage, Security
+from optplace.formulations.opf.security import Outage, Security
 
 if TYPE_CHECKING:
     from optplace.formulations.opf.secure.checks import Checked, Checker, Job

@@ -11,7 +11,7 @@ from optplace._studies.shared.point.devices import device_table
 from optplace._studies.shared.point.keys import point_keys
 from optplace._studies.shared.scenarios import emergency_sentence
 from optplace.formulations.network import Network
-from optplace.formulations.opf.secure.records import PostOutage, Secured, Unsecurable
+from optplace.formulations.opf.security import PostOutage, Secured, Unsecurable
 
 _OUTAGE, _BUS = Column("outage", "Outage"), Column("bus", "Bus", "d")
 _POWER = Column("p_mw", "P (MW)", "z.2f"), Column("q_mvar", "Q (Mvar)", "z.2f")
