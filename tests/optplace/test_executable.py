@@ -101,3 +101,9 @@ def test_ipopt_3_13_guides_a_search_to_the_same_site(idaes, options):
     )
     assert other.value == pytest.approx(own.value, rel=1e-6)
     assert other.devices[0].site == own.devices[0].site
+
+
+@pytest.mark.slow
+def test_ipopt_3_13_secures_a_dispatch(idaes):
+    found = optplace.opf("pjm5", secure=True, at="2-1", solver=idaes)
+    assert found.value == pytest.approx(22391.5812, rel=1e-4)  # from another program

@@ -123,7 +123,7 @@ class SecureOpf(Opf):
         ties = {o: abs(s.row_multipliers[-len(state.tied) :]).max() for o, s in least.after.items()}
         names = first_few([outage.name for outage, pull in ties.items() if pull > 1e-3], 10)
         return (
-            f"No one dispatch survives all of the outages of {names}, though each can be survived. "
+            f"No one dispatch survives the outages of {names}. "
             "Allow more --redispatch, or name fewer with --outage."
         )
 
@@ -166,7 +166,8 @@ class SecureOpf(Opf):
         queue = self._by_severity(placement, states.intact) if states.solved else []
         while states.solved:
             queue = [each for each in queue if each not in states.after and each not in left_out]
-            wanted, passed, failed = max(_ADDED, len(states.after) // 2), {}, {}
+            wanted = max(_ADDED, len(states.after) // 2)
+            passed, failed = dict[Outage, Checked](), dict[Outage, Checked]()
             intact, chosen = self._joint().carried(states.intact.x), self._joint().chosen(placement)
             size, done = max(_CHUNK, len(queue) // _MOST_CHUNKS), 0
             while len(failed) < wanted and (chunk := queue[done : done + size]):

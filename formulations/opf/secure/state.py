@@ -207,7 +207,8 @@ def _prepare(objective: Objective, model: GridModel) -> Any:
         for buses, shunts in zip(
             (network.from_bus, network.to_bus), network.end_shunts, strict=True
         ):
-            drawn = shunt_draw(*shunts[:, branch].tolist(), model.vm[int(buses[branch])])
+            g, b = shunts[:, branch].tolist()
+            drawn = shunt_draw(g, b, model.vm[int(buses[branch])])
             model.drawn[buses[branch]].append(Power(*(-model.opened[branch] * x for x in drawn)))
     model.pull = pyo.Param(mutable=True, initialize=0.0)
     if any(part.grows_load for part in objective.parts):
