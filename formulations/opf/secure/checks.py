@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optplace.formulations.network import Floats, Network
+from optplace.formulations.nlp.projection import Projection
 from optplace.formulations.nlp.solver import Program, Solution
 from optplace.formulations.opf.candidates import CandidateDevices
 from optplace.formulations.opf.compiled import Placement
@@ -16,7 +17,7 @@ from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.secure.state import AfterOutage
 from optplace.formulations.opf.security import Outage
 
-# A power flow whose set-points may move: Ipopt stops at the first point that keeps all limits.
+# Ipopt stops at the first point that keeps all limits.
 _ANY_POINT: dict[str, Any] = {
     "tol": 1e3,
     "dual_inf_tol": 1e10,
@@ -90,7 +91,12 @@ class Checker:
     def _program(self) -> Program:
         return self.model().solver.program(self.model().solver.form)
 
+    @cached_property
+    def _projection(self) -> Projection:
+        return Projection(self.model().solver.form)
+
     def _check(self, job: Job) -> Checked:
+        """By a power flow, by any set-points, and last by the least that must be given up."""
         state = self.model()
         state.switch(job.placement, job.outage)
         inputs, tied = (
@@ -104,6 +110,9 @@ class Checker:
         inputs["ubx"][tied] = np.minimum(np.maximum(own[1], held), at + room)
         most = inputs["ubx"].copy()
         most[state.shed] = inputs["lbx"][state.shed]
+        if (x := self._projection.run(inputs | {"ubx": most})) is not None:
+            found = Solution(True, "", 0, 0.0, x, np.zeros(0), np.zeros(0))
+            return Checked(0.0, found, optimal=False)
         if (found := self._program.run(inputs | {"ubx": most}, None, _ANY_POINT)).solved:
             return Checked(0.0, found, optimal=False)
         if not self.settings.objective.may_shed:
