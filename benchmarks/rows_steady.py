@@ -6,7 +6,7 @@ import subprocess
 import sys
 import warnings
 from functools import cache, partial
-from time import perf_counter
+from time import perf_counter, process_time
 from unittest import mock
 
 import numpy as np
@@ -199,11 +199,12 @@ def power_flow(name: str) -> Row:
 
 def secure_opf() -> Row:
     def timed() -> tuple[float, float]:
-        start = perf_counter()
+        start = process_time()
         return optplace.opf(
             "ieee118", secure=True, emergency=1.5, workers=1
-        ).value, perf_counter() - start
+        ).value, process_time() - start
 
+    optplace.opf("pjm5", secure=True)  # neither side pays for the imports
     ours, ours_s = timed()
     with mock.patch("optplace.formulations.opf.secure.problem._ALL_AT_ONCE", True):
         whole, whole_s = timed()

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from optplace.cases.errors import first_few
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
@@ -17,19 +16,18 @@ from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.problem import Opf, Optimum
 from optplace.formulations.opf.reading import read_point
+from optplace.formulations.opf.secure.causes import Causes
 from optplace.formulations.opf.secure.checks import Checked, Checker, Job
 from optplace.formulations.opf.secure.joint import Joint, States
 from optplace.formulations.opf.secure.reading import Tally
 from optplace.formulations.opf.secure.state import with_ratings_after
 from optplace.formulations.opf.security import Outage, Unsecurable
-from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 
 # Takes a checker, some jobs, how many outages have passed before them, and how many must.
 Checking = Callable[[Checker, Sequence[Job], int, int], Iterable[Checked]]
 
 _ADDED = 4  # at least, in each round
 _CHUNK, _MOST_CHUNKS = 24, 8  # a round ends early only after a whole chunk, which workers share
-_SHORT_PU = 10 * NEGLIGIBLE_PU
 _ALL_AT_ONCE = False  # every outage in one model, for comparison
 
 
@@ -95,19 +93,24 @@ class SecureOpf(Opf):
         states, checked, unsecurable = self._with(placement)
         if not states.solved:
             return None
-        left_out = tuple(
-            Unsecurable(outage, cause, bool(placement) and self._cures(placement, outage, states))
-            for outage in self._security.outages
-            if (cause := unsecurable.get(outage))
-        )
         intact = self._alone(placement, states.intact)
+        placed = [device for device in self._strict.model.movable if device.site]
+        built = {each.site: each.size_mvar if each.price else None for each in placed}
         tally = Tally(self._checker, self._sites, placement, intact.objective)
         for outage in self._security.outages:
             if outage in states.after:
                 tally.add(outage, states.after[outage], tied=True)
             elif outage in checked:
                 tally.add(outage, checked[outage].solution, priced=checked[outage].optimal)
-        return tally.added_to(self._read(intact, aim, tally.benefits), left_out)
+        optimum = self._read(intact, aim, tally.benefits)
+        left_out = tuple(
+            Unsecurable(
+                outage, cause, bool(built) and self._causes().is_cured(outage, built, intact)
+            )
+            for outage in self._security.outages
+            if (cause := unsecurable.get(outage))
+        )
+        return tally.added_to(optimum, left_out)
 
     def why_unsolved(self, sites: Sequence[NewDevice] = ()) -> str:
         """The intact grid's limits in the way, or the outages that no one dispatch survives."""
@@ -115,17 +118,13 @@ class SecureOpf(Opf):
         failed = self._with(placement).states
         if not (intact := self._solve(placement, PLAIN)).solved:
             return super().why_unsolved(sites)
-        least = self._least_unbalance(placement, intact, list(failed.after))
-        if not least.solved or least.intact.objective < _SHORT_PU:
-            names = first_few([outage.name for outage in failed.after], 10)
-            return f"Ipopt found none with the outages of {names} ({failed.intact.status})."
-        state = self._checker.model(elastic=True)
-        ties = {o: abs(s.row_multipliers[-len(state.tied) :]).max() for o, s in least.after.items()}
-        names = first_few([outage.name for outage, pull in ties.items() if pull > 1e-3], 10)
-        return (
-            f"No one dispatch survives the outages of {names}. "
-            "Allow more --redispatch, or name fewer with --outage."
-        )
+        return self._causes().of_conflict(failed, placement, intact)
+
+    def improve_baseline(
+        self, sites: Sequence[NewDevice], sizes_mvar: Mapping[NewDevice, float]
+    ) -> bool:
+        """A better optimum of the intact grid alone says nothing of the secure one."""
+        return False
 
     def _with(self, placement: Placement) -> _Found:
         baseline = self._baseline
@@ -158,7 +157,9 @@ class SecureOpf(Opf):
         """Where the baseline failed, it has not met every outage, and new devices may not fail."""
         states, _, known = self._baseline
         untried = [outage for outage in self._security.outages if outage not in known]
-        return known if states.solved else {**known, **self._hopeless(untried)}
+        return (
+            known if states.solved else {**known, **self._causes().whatever_the_dispatch(untried)}
+        )
 
     def _secure(self, placement: Placement, start: _Found) -> _Found:
         """Add outages to the joint problem until all the others pass their checks."""
@@ -182,7 +183,7 @@ class SecureOpf(Opf):
                     elif (
                         check.harm == inf
                         and not placement
-                        and (cause := self._cause(outage, states.intact))
+                        and (cause := self._causes().of(outage, states.intact))
                     ):
                         left_out[outage] = cause
                     else:
@@ -225,40 +226,5 @@ class SecureOpf(Opf):
         self._strict.solver.load(intact.x)
         return replace(intact, objective=float(self._strict.model.objective()))
 
-    def _least_unbalance(self, placement: Placement, near: Solution, lost: list[Outage]) -> States:
-        joint = self._joint(elastic=True)
-        return joint.solve(placement, States(near, dict.fromkeys(lost, joint.beside(near))), {})
-
-    def _cause(self, outage: Outage, intact: Solution) -> str:
-        """Why no dispatch survives this outage without new devices; nothing if one may."""
-        return self._explained(self._least_unbalance({}, intact, [outage]).after[outage])
-
-    def _hopeless(self, outages: Iterable[Outage]) -> dict[Outage, str]:
-        """Those that have no solution even where the generators are free, with their causes."""
-        state, causes = self._checker.model(elastic=True), {}
-        program = state.solver.program(state.solver.form)
-        for outage in outages:
-            state.switch({}, outage)
-            if cause := self._explained(program.run(state.inputs(state.flat), None, {})):
-                causes[outage] = cause
-        return causes
-
-    def _explained(self, least: Solution) -> str:
-        """Of a solution of the elastic model, which is still in that outage's state."""
-        state = self._checker.model(elastic=True)
-        if not least.solved or least.objective < _SHORT_PU:
-            return ""
-        state.solver.load(least.x)
-        tied = np.abs(least.row_multipliers[len(state.solver.rows) :]).max(initial=0) > 1e-3
-        return explain(state.model, state.solver, least) + " More --redispatch would help." * int(
-            tied
-        )
-
-    def _cures(self, placement: Placement, outage: Outage, states: States) -> bool:
-        """Whether the outage has a solution with these devices, at the sizes found."""
-        self._alone(placement, states.intact)
-        sizes = {
-            d.site: d.size_mvar if d.price else None for d in self._strict.model.movable if d.site
-        }
-        least = self._least_unbalance(sizes, states.intact, [outage])
-        return least.solved and least.intact.objective < _SHORT_PU
+    def _causes(self) -> Causes:
+        return Causes(self._joint(elastic=True), self._checker.model(elastic=True))

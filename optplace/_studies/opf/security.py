@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted, listed
 from optplace._studies.opf.dispatch import Dispatch
+from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.shared.point.devices import device_table
 from optplace._studies.shared.point.keys import point_keys
 from optplace._studies.shared.scenarios import emergency_sentence
@@ -43,7 +44,7 @@ def security_keys(dispatch: Dispatch, set_points: bool = True) -> dict[str, Any]
     """The keys of `secure`; none without it."""
     if not (first := dispatch.points.first.optimum.security):
         return {}
-    shed_mw, left_out = _shed_mw(dispatch), _unsecurable(dispatch)
+    shed_mw, left_out = _shed_mw(dispatch.solution), _unsecurable(dispatch)
     penalty = dispatch.solution.objective.sign * first.asked.lost_load * shed_mw
     return {
         "intact_value": dispatch.value - penalty,
@@ -76,6 +77,11 @@ def security_sentences(dispatch: Dispatch) -> list[str]:
             f"for each MW; the intact grid's {dispatch.measure.name} is "
             f"{dispatch.measure.show(keys['intact_value'])}."
         )
+    before = dispatch.before
+    if dispatch.solution.sites and before.solved and before.intact.value != before.value:
+        shed = _shed_mw(before)
+        was = dispatch.measure.show(before.intact.value or 0.0)
+        lead += f" Without new devices it sheds {shed:,.3f} MW, and the intact grid has {was}."
     binding = sorted((row for row in rows if row.after.binding), key=_by_shed)
     freed = sorted(
         (r for r in rows if r.before and r.before.binding > r.after.binding), key=_by_shed
@@ -180,9 +186,9 @@ def _levels(
             yield scale, solved.network, secured, old
 
 
-def _shed_mw(dispatch: Dispatch) -> float:
+def _shed_mw(solution: PlacementSolution) -> float:
     """Over the scenarios that make the value."""
-    pairs = [(o.security.shed_mw, w) for o, w in dispatch.solution.deciding if o.security]
+    pairs = [(o.security.shed_mw, weight) for o, weight in solution.deciding if o.security]
     return fmean(*zip(*pairs, strict=True))
 
 
