@@ -27,7 +27,7 @@ class Scenarios(Group, panel="Scenarios"):
 
     scale = Option(Scales, 1.0, checks.weighted, "FACTORS", "Multiply loads and scheduled generation by each of these, as in 0.8,1,1.2. A repeat, or 0.8=3, weighs more in a mean.")
     outage = several("SITE", "Also study the case without this branch, or this generator, as in 7:2; all takes each branch that leaves the grid whole.", repeats=True)
-    emergency = Option(float | str, None, checks.emergency, "FACTOR|b|c", "Ratings after an outage: a factor on the normal ones, or b or c for the case's second or third; the normal ones unless given.").optional()
+    emergency = Option(float | str, None, checks.emergency, "FACTOR|b|c", "Ratings after an outage: a factor on the normal ones, or b or c for the case's second or third; unless given, the normal ones, and b with --secure.").optional()
 
 
 class OutageHours(Group, panel="Scenarios"):
