@@ -1,6 +1,6 @@
 """Time optplace beside its peers in one run, and print the table as Markdown.
 
-Usage: python benchmarks/table.py [steady] [dynamic]
+Usage: python benchmarks/table.py [steady] [dynamic] [year]
 """
 
 import os

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import casadi
@@ -11,6 +11,7 @@ import numpy as np
 from optplace._options.groups import OptimalFlow
 from optplace._studies.opf.dispatch import Dispatch, Solved
 from optplace._studies.opf.securing import check, security_of, watched_checks
+from optplace._studies.opf.sizing import SMALLEST_BUILT_MVAR, best_sized
 from optplace._studies.opf.solution import PlacementSolution
 from optplace._studies.opf.starts import Starts
 from optplace._studies.shared.inputs.controls import lacking_warnings
@@ -27,9 +28,6 @@ from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import TERMS, Objective
 from optplace.formulations.opf.problem import Opf, Optimum
-
-_SMALLEST_BUILT_MVAR = 0.1
-_SIZES_TRIED = (1.0, 0.75, 0.5, 0.25, 0.0)  # quantiles of the scenarios' own best sizes
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,12 @@ class PlacementEvaluator:
 
     @property
     def warnings(self) -> list[str]:
-        """Of the case, of the new devices' price, and of a held dispatch's power flow."""
+        """Those of the input, and of a held dispatch's power flow."""
+        return [*self.input_warnings, *self._starts.warnings]
+
+    @property
+    def input_warnings(self) -> list[str]:
+        """Of the case, and of the new devices' price."""
         kinds = [alike[0] for alike in self.devices.by_kind().values()]
         prices = [text for k in kinds if k.price for text in price_warnings(k.record, k.price)]
         if len(kinds) > 1 and kinds[0].price and len({kind.price for kind in kinds}) == 1:
@@ -78,7 +81,6 @@ class PlacementEvaluator:
             *self.case.warnings,
             *lacking_warnings(self.case),
             *dict.fromkeys(prices),
-            *self._starts.warnings,
         ]
 
     @property
@@ -118,18 +120,14 @@ class PlacementEvaluator:
             return solution
         sizes = np.array([[o.sizes_mvar.get(site, 0) for site in sites] for o in solution.solved])
         largest = dict(zip(sites, sizes.max(axis=0), strict=True))
-        built = [site for site in sites if largest[site] > _SMALLEST_BUILT_MVAR]
+        built = [site for site in sites if largest[site] > SMALLEST_BUILT_MVAR]
         if len(built) < len(sites):
             fewer = self.solve(built)
             if fewer.unsolved <= solution.unsolved:
                 return fewer
         if len(self.scenarios) > 1:  # one size must serve them all
-            ladder = np.maximum(np.quantile(sizes, _SIZES_TRIED, axis=0), _SMALLEST_BUILT_MVAR)
-            rungs = np.unique(ladder, axis=0).tolist()
-            shared = (dict(zip(sites, rung, strict=True)) for rung in rungs)
-            solution = min(
-                (self._solve(sites, each) for each in shared), key=PlacementSolution.rank
-            )
+            solve = partial(self._solve, sites)
+            solution = best_sized(solve, solution.objective, largest, list(largest.values()))
         # The price per Mvar falls with size, so a local optimum may still be a loss.
         return min(self.baseline, solution, key=PlacementSolution.rank)
 
@@ -206,4 +204,8 @@ def with_unused_paid(
 
     values = tuple(map(paid, settings.objectives, found.values))
     terms = {name: paid(TERMS[name], value) for name, value in found.terms.items()}
-    return replace(found, value=values[0], values=values, terms=terms)
+    slopes, charge = dict(found.size_slopes), settings.objective.charge
+    for site, size in sizes.items():
+        if charge and site.price and site not in slopes:
+            slopes[site] = (charge(site.price, size + 1e-3) - charge(site.price, size)) / 1e-3
+    return replace(found, value=values[0], values=values, terms=terms, size_slopes=slopes)

@@ -83,6 +83,14 @@ class PlacementSolution:
         benefits, weights = zip(*pairs, strict=True)
         return np.asarray(np.average(benefits, axis=0, weights=weights))
 
+    @property
+    def size_slopes(self) -> dict[NewDevice, float]:
+        """The score's derivative by each size that was held, per Mvar."""
+        if not self.solved:
+            return {}
+        optima, weights = zip(*self.deciding, strict=True)
+        return {s: fmean([o.size_slopes.get(s, 0) for o in optima], weights) for s in self.sites}
+
     def rank(self) -> tuple[int, float]:
         """The key that sorts solutions, best first."""
         return self.unsolved, self.score or 0.0

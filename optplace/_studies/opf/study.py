@@ -40,7 +40,10 @@ def _opf(case: Case, options: OpfOptions) -> OpfResult:
     require_apart(sites)
     devices = CandidateDevices(tuple(sites), len(sites))
     evaluator = PlacementEvaluator.of(case, devices, objective, options)
-    warnings, priced = evaluator.warnings, devices.priced
+    warnings, priced = (
+        evaluator.warnings if options.profile is None else evaluator.input_warnings,
+        devices.priced,
+    )
     if not sites:
         idle = options.given("device", Ratings, Investment)
         warnings += unused_warnings("Without --at no device is added", idle)

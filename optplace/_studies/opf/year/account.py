@@ -51,7 +51,9 @@ class Account:
         """In dollars, or MWh of losses. Other gains do not add up over time."""
         gain = self.year.gain
         adds_up = self.year.objective.averaged and self.measure.unit in ("$/h", "MW")
-        return gain * self.hours_a_year if adds_up and gain is not None else None
+        if not adds_up or gain is None:
+            return None
+        return (gain - self.year.penalty_gain) * self.hours_a_year
 
     @property
     def earns(self) -> bool:
@@ -164,11 +166,13 @@ class Account:
             return []
         sentences = []
         if (saving := self.annual_saving) is not None:
-            amount = f"${saving:,.0f}" if self.measure.unit == "$/h" else f"{saving:,.0f} MWh"
+            size, verb = abs(saving), "saves" if saving >= 0 else "costs"
+            amount = f"${size:,.0f}" if self.measure.unit == "$/h" else f"{size:,.0f} MWh"
+            who = "In the intact grid that" if self.year.penalty_gain else "That"
             net = ", after the annuity" * self.year.objective.priced
             typical = f", if the profile's {self.hours:,g} hours are typical"
             sentences.append(
-                f"That saves {amount} a year{net}{typical * (self.hours != self.hours_a_year)}."
+                f"{who} {verb} {amount} a year{net}{typical * (self.hours != self.hours_a_year)}."
             )
         if len(self.profile) > _ROWS_LISTED:
             hours, made = self.earnings()

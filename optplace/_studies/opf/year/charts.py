@@ -12,7 +12,7 @@ from optplace._report.report import Chart
 from optplace._report.style import BLUE, GREY, ORANGE, legend_above
 from optplace._studies.opf.year.account import Account
 
-_DAY, _FEWEST_DAYS = 24, 7
+_DAY, _FEWEST_DAYS = 24, 3
 
 
 def year_charts(account: Account, of_row: list[Chart]) -> list[Chart]:

@@ -1,6 +1,6 @@
 """A placement over a profile, shown in one row."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ class YearDispatch(Dispatch):
     row: int = field(kw_only=True)
     year_value: float = field(kw_only=True)
     year_gain: float | None = field(kw_only=True)
+    lost_load: float = field(kw_only=True)
 
     @classmethod
     def of(cls, rows: Rows, year: YearSolution, row: int | None = None) -> "YearDispatch":
@@ -33,7 +34,14 @@ class YearDispatch(Dispatch):
         if row is None or not (shown := rows[row].dispatch(year.design)):
             shown = rows[row := _most_telling(year)].dispatch(year.design)
         assert shown
-        return cls(**vars(shown), year=year, row=row, year_value=value, year_gain=year.gain)
+        return cls(
+            **vars(shown),
+            year=year,
+            row=row,
+            year_value=value,
+            year_gain=year.gain,
+            lost_load=rows.lost_load or 0.0,
+        )
 
     @property
     def value(self) -> float:
@@ -47,6 +55,13 @@ class YearDispatch(Dispatch):
     def keys(self) -> dict[str, Any]:
         """With the number of rows that have no solution."""
         return super().keys() | {"unsolved": self.year.unsolved}
+
+    def economics(self) -> dict[str, Any]:
+        """Load that is shed is no cost of generation, and after an outage no hourly cost at all."""
+        year, gain = self.year, self.year_gain
+        value = self.value - year.penalty("after") - self.lost_load * year.mean("shed_after_mw")
+        intact = None if gain is None else gain - year.penalty_gain
+        return Dispatch.economics(replace(self, year_value=value, year_gain=intact))
 
     def term_keys(self) -> dict[str, Any]:
         """The key `terms`, if the objective is a sum."""

@@ -50,11 +50,10 @@ class Year:
                 "outage goes with profile only under secure, which keeps each row's dispatch "
                 "safe against it."
             )
-        profile, parts = options.profile, plain.settings.objective.parts
+        profile = options.profile
         assert isinstance(profile, Profile)
         assert isinstance(options, Workers)
-        sheds = not any(part.grows_load or part.keeps_ratings for part in parts)
-        price = options.lost_load if sheds else None
+        price = options.lost_load if plain.settings.objective.may_shed else None
         rows = Rows(plain.case, profile, options.keep_minimum, plain.settings, plain.devices, price)
         casadi.has_nlpsol("ipopt")  # loads Ipopt's BLAS, so that it is limited too
         with one_thread():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import chain
 from math import nan
 from typing import NamedTuple
 
@@ -15,7 +16,11 @@ from optplace.formulations.network import Network
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.problem import Opf, Optimum
+from optplace.formulations.opf.security import Outage
 
+OUTAGE_FIGURES = (
+    4  # whether it binds, its MW shed, those without new devices, whether it is left out
+)
 # New devices, each with its size in Mvar if that is held.
 Design = dict[NewDevice, float | None]
 
@@ -23,12 +28,12 @@ Design = dict[NewDevice, float | None]
 class Figures(NamedTuple):
     """A row without the new devices and with them; NaN where it has no solution."""
 
-    before: float = nan
-    after: float = nan
-    shed_before_mw: float = nan
-    shed_after_mw: float = nan
-    intact_before: float = nan  # less the price of what a secure dispatch sheds after outages
-    intact_after: float = nan
+    before: float
+    after: float
+    shed_before_mw: float
+    shed_after_mw: float
+    intact_before: float  # less the price of what a secure dispatch sheds after outages
+    intact_after: float
 
 
 class Row:
@@ -51,23 +56,17 @@ class Row:
         return self._solve({})
 
     def outcome(self, design: Design, checked: bool = False) -> Outcome:
-        """Its `figures` are `Figures`, a sum's terms, the sizes, and the slopes by the sizes."""
+        """Its `figures` are `Figures`, a sum's terms, the sizes, their slopes, and the outages'."""
         found = self.optimum(design, checked)
-        old, objective = self.baseline, self._settings.objective
-        figures = Figures()
-        if old:
-            figures = figures._replace(
-                before=old.value, shed_before_mw=old.shed_mw, intact_before=_intact(old)
-            )
+        old, objective, security = self.baseline, self._settings.objective, self._settings.security
+        figures = Figures(*chain(*zip(_head(old), _head(found), strict=True)))
+        outages = security.outages if security else ()
         if not found:
-            return Outcome(
-                None, figures=(*figures, *[nan] * (len(objective.terms) + 2 * len(design)))
-            )
+            rest = len(objective.terms) + 2 * len(design) + OUTAGE_FIGURES * len(outages)
+            return Outcome(None, figures=(*figures, *[nan] * rest))
         more = [found.terms[term.name] for _, term in objective.terms]
         more += [each.get(s, 0.0) for each in (found.sizes_mvar, found.size_slopes) for s in design]
-        figures = figures._replace(
-            after=found.value, shed_after_mw=found.shed_mw, intact_after=_intact(found)
-        )
+        more += [each.get(outage, 0) for each in _of_outages(old, found) for outage in outages]
         score = objective.sign * found.value
         return Outcome(score, 0, found.estimated_benefit, figures=(*figures, *more))
 
@@ -125,8 +124,26 @@ class Row:
         return bool(gain > allowed + NOISE * abs(old.value))
 
 
-def _intact(found: Optimum) -> float:
-    return found.security.intact_value if found.security else found.value
+def _head(found: Optimum | None) -> tuple[float, float, float]:
+    if not found:
+        return nan, nan, nan
+    return (
+        found.value,
+        found.shed_mw,
+        found.security.intact_value if found.security else found.value,
+    )
+
+
+def _of_outages(old: Optimum | None, new: Optimum) -> list[dict[Outage, float]]:
+    if not new.security:
+        return []
+    before = old.security.outages if old and old.security else ()
+    return [
+        {each.outage: float(each.binding) for each in new.security.outages},
+        {each.outage: each.shed_mw for each in new.security.outages},
+        {each.outage: each.shed_mw for each in before},
+        {each.outage: 1.0 for each in new.security.unsecurable},
+    ]
 
 
 def _held(design: Design) -> dict[NewDevice, float]:

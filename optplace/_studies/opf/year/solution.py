@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optplace._studies.opf.year.row import Design, Figures
+from optplace._studies.opf.year.row import OUTAGE_FIGURES, Design, Figures
 from optplace.algorithms.problem import Outcome
 from optplace.formulations.network import Floats, Ints
 from optplace.formulations.opf.candidates import NewDevice
@@ -38,7 +38,7 @@ class YearSolution:
         """From an outcome for each period."""
         figures, benefit, hours, worst = [], None, 0.0, -np.inf
         for outcome, weight in zip(outcomes, periods.hours.tolist(), strict=True):
-            figures.append(outcome.figures)
+            figures.append(np.array(outcome.figures, float))
             own = outcome.estimated_benefit
             if own is None or outcome.value is None or not weight:
                 continue
@@ -114,13 +114,38 @@ class YearSolution:
     @property
     def sizes_mvar(self) -> Floats:
         """[solved period, device]."""
-        return self.table[self.solved, -2 * len(self.design) : -len(self.design)]
+        return self.table[self.solved, self._after(0) : self._after(1)]
 
     @property
     def size_slopes(self) -> dict[NewDevice, float]:
         """The score's derivative by each held size."""
-        slopes = self._deciding(self.solved & (self.periods.hours > 0))[-len(self.design) :]
+        slopes = self._deciding(self.solved & (self.periods.hours > 0))
+        slopes = slopes[self._after(1) : self._after(2)]
         return dict(zip(self.design, slopes.tolist(), strict=True))
+
+    @property
+    def outages(self) -> Floats:
+        """[counted period, figure, outage] of a secure dispatch."""
+        table = self.table[self.counted, self._after(2) :]
+        return table.reshape(len(table), OUTAGE_FIGURES, -1)
+
+    @property
+    def outage_means(self) -> Floats:
+        """[figure, outage], over the periods that make the value."""
+        return self._deciding(self.counted)[self._after(2) :].reshape(OUTAGE_FIGURES, -1)
+
+    def penalty(self, when: str) -> float:
+        """What load that is shed after outages adds to the value `before` or `after`."""
+        return self.mean(when) - self.mean(f"intact_{when}")
+
+    @property
+    def penalty_gain(self) -> float:
+        """The part of the gain that is no hourly saving, as outages are rare."""
+        return self.objective.sign * (self.penalty("before") - self.penalty("after"))
+
+    def _after(self, groups: int) -> int:
+        """The column that follows the terms, and so many figures of each device."""
+        return len(Figures._fields) + len(self.objective.terms) + groups * len(self.design)
 
     def _over(self, name: str, among: NDArray[np.bool_]) -> float | None:
         value = float(self._deciding(among, name)[Figures._fields.index(name)])

@@ -7,12 +7,14 @@ from typing import Any
 from optplace._options.commands import OpfOptions
 from optplace._report.report import Chart
 from optplace._report.table import Table
-from optplace._studies.opf.assumptions import assumption_sentences
+from optplace._studies.opf.assumptions import assumption_sentences, moved_limit_warnings
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.result import OpfResult
+from optplace._studies.opf.security import security_warnings
 from optplace._studies.opf.year.account import Account
 from optplace._studies.opf.year.dispatch import YearDispatch
 from optplace._studies.opf.year.evaluator import Year
+from optplace._studies.opf.year.outages import outage_keys, outage_sentences, outage_tables
 from optplace._studies.opf.year.rows import Rows
 from optplace._studies.opf.year.solution import YearSolution
 from optplace._studies.shared.inputs.objective import unused_warnings
@@ -23,10 +25,11 @@ from optplace.formulations.opf.candidates import NewDevice
 class YearOpfResult(OpfResult):
     """A locally optimal dispatch in every row."""
 
+    _dispatch: YearDispatch
     _account: Account
 
     def _keys(self) -> dict[str, Any]:
-        return super()._keys() | self._account.keys()
+        return super()._keys() | outage_keys(self._dispatch) | self._account.keys()
 
     def _answer(self) -> list[str]:
         dispatch, account = self._dispatch, self._account
@@ -37,6 +40,7 @@ class YearOpfResult(OpfResult):
             *([comparison(account)] if year.design else []),
             *account.sentences(),
             *dispatch.economics_sentences(),
+            *outage_sentences(dispatch),
             *assumption_sentences(dispatch),
             *account.assumptions(),
         ]
@@ -48,7 +52,7 @@ class YearOpfResult(OpfResult):
 
     def _tables(self) -> list[Table]:
         of_row = [t if t.name == "devices" else replace(t, shown=0) for t in super()._tables()]
-        return self._account.tables() + of_row
+        return self._account.tables() + outage_tables(self._dispatch) + of_row
 
 
 def opf_over_year(
@@ -68,7 +72,7 @@ def opf_over_year(
     if not sites:
         warnings += unused_warnings("Without --at nothing is chosen", options.given("periods"))
     unbuilt = [site.label for site in sites if site not in solution.design]
-    warnings += [*dispatch.warnings(), *account.warnings()]
+    warnings += year_warnings(dispatch, account)
     warnings += [f"A device at {name} does not pay, and is not built." for name in unbuilt]
     return YearOpfResult(warnings=warnings, _dispatch=dispatch, _account=account)
 
@@ -84,6 +88,15 @@ def confirmed(year: Year, estimated: YearSolution) -> YearSolution:
 def account_of(rows: Rows, best: YearDispatch, estimated: YearSolution | None) -> Account:
     """What is said of the profile."""
     return Account(rows.profile, best.year, estimated, best.row, rows.keep_minimum, rows.lost_load)
+
+
+def year_warnings(dispatch: YearDispatch, account: Account) -> list[str]:
+    """Of the row that is shown, and of all rows."""
+    time = account.profile.labels[dispatch.row]
+    own = [*dispatch.warnings(), *security_warnings(dispatch)]
+    limits = [dispatch.points.first.network.broken_limits]
+    own += moved_limit_warnings(list(dispatch.points.scenarios), limits)
+    return [*(f"In {time}: {text}" for text in own), *account.warnings()]
 
 
 def comparison(account: Account) -> str:

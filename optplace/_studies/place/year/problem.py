@@ -6,7 +6,7 @@ from optplace._options.commands import PlaceOptions
 from optplace._studies.opf.year.dispatch import YearDispatch
 from optplace._studies.opf.year.evaluator import PeriodEvaluator, Year
 from optplace._studies.opf.year.solution import YearSolution
-from optplace._studies.opf.year.study import account_of, confirmed
+from optplace._studies.opf.year.study import account_of, confirmed, year_warnings
 from optplace._studies.place.problem import PlacementProblem
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.place.year.result import YearPlaceResult
@@ -21,7 +21,7 @@ def place_over_year(
     plain: PlacementProblem, options: PlaceOptions, searching: SearchOptions
 ) -> PlaceResult:
     """Choose the periods, search on them, and solve the winner on every row."""
-    keep_warnings(plain.warnings)
+    keep_warnings(plain.evaluate.input_warnings)
     with Year.of(plain.evaluate, options) as year:
         return solve(YearProblem(plain, year, year.on_periods(options.periods)), searching)
 
@@ -47,7 +47,7 @@ class YearProblem:
     @property
     def warnings(self) -> list[str]:
         """Of the case and of the devices' price."""
-        return self.plain.warnings
+        return self.plain.evaluate.input_warnings
 
     def resolve(self, options: SearchOptions) -> SearchOptions:
         """The options with `auto` and the default budget decided."""
@@ -75,7 +75,7 @@ class YearProblem:
         unchanged = harmful and rows[best.row].dispatch({})
         account = account_of(rows, best, first)
         return YearPlaceResult(
-            warnings=[*self.warnings, *best.warnings(), *account.warnings()],
+            warnings=[*self.warnings, *year_warnings(best, account)],
             **options.record(search, lambda score: _in_year(self.shown(score), first, whole)),
             baseline=whole.baseline,
             placements=self.space.size,
@@ -84,6 +84,7 @@ class YearProblem:
             _unchanged=unchanged or best,
             _kinds=list(rows.devices.by_kind()),
             _account=account,
+            _years=ranking,
         )
 
     def _ranking(self, search: Search) -> list[YearSolution]:

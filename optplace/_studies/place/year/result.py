@@ -9,6 +9,8 @@ from optplace._report.report import Chart
 from optplace._report.table import Table
 from optplace._studies.opf.assumptions import assumption_sentences
 from optplace._studies.opf.year.account import Account
+from optplace._studies.opf.year.dispatch import YearDispatch
+from optplace._studies.opf.year.outages import outage_keys, outage_sentences, outage_tables
 from optplace._studies.opf.year.study import comparison
 from optplace._studies.place.result import PlaceResult
 
@@ -18,6 +20,7 @@ class YearPlaceResult(PlaceResult):
     """The best placement is solved on every row. The others' values are estimates."""
 
     _account: Account
+    _years: list[YearDispatch]  # the ranking
 
     @property
     def _fewer_unsolved(self) -> int:
@@ -25,7 +28,11 @@ class YearPlaceResult(PlaceResult):
         return int(np.isnan(year.column("before")).sum()) - year.unsolved
 
     def _keys(self) -> dict[str, Any]:
-        return super()._keys() | self._account.keys()
+        keys = super()._keys()
+        for placement, dispatch in zip(keys["ranking"], self._years, strict=True):
+            placement.update(outage_keys(dispatch))
+        own = outage_keys(self._years[0])
+        return keys | {"best": keys["best"] | own} | own | self._account.keys()
 
     def _answer(self) -> list[str]:
         finding, account = self._finding(), self._account
@@ -34,6 +41,7 @@ class YearPlaceResult(PlaceResult):
             *(account.sentences() if self._effect > 0 else []),
             *finding[2:],
             *(account.sentences() if self._effect <= 0 else []),
+            *outage_sentences(self._years[0]),
             self._effort(),
             *assumption_sentences(self._design),
             *account.assumptions(),
@@ -55,4 +63,6 @@ class YearPlaceResult(PlaceResult):
         title = "The best placements tried"
         if self._account.sampled:
             title += "; all but the first are estimated from the periods"
-        return [devices, replace(ranking, title=title), *self._account.tables(), *of_row]
+        own = [*self._account.tables(), *outage_tables(self._years[0])]
+        of_row = [replace(table, shown=0) for table in of_row]
+        return [devices, replace(ranking, title=title), *own, *of_row]

@@ -35,7 +35,7 @@ _ANEW = (
 )
 # Raise it with any change to the outcome of an evaluation: older journals are then solved anew.
 # Release 0.1.0 wrote no number, and counts as 1.
-REVISION = 2
+REVISION = 3
 
 # No correction touched these machines, which have no limits, nor the models of these cases.
 _SAME_MODELS = {"classical", "one-axis", "two-axis"}
@@ -207,7 +207,8 @@ def first_revision_holds(study: Study) -> bool:
     options, case = study.options, study.case
     if case is None or options.get("fixed_dispatch") or _has_weights(options.get("scale")):
         return False
-    if _flow_differs(case):
+    several = len(names(options.get("scale"))) > 1 or names(options.get("outage"))
+    if _flow_differs(case) or (several and word(options.get("objective")) == "total-cost"):
         return False
     by_damping = word(options.get("objective")) == "damping" or word(options.get("device")) == "pss"
     if by_damping or study.command.endswith("tune"):
