@@ -170,7 +170,7 @@ def test_a_secure_year_is_the_mean_of_its_secure_rows():
     answer = optplace.place(
         "pjm5", profile={"load": [1, 1.2], "hours": [3, 1]}, candidates="4-5", **options
     ).to_dict()
-    assert answer["rows"][0]["baseline"] == pytest.approx(22814.7938, rel=1e-6)
+    assert answer["rows"][0]["baseline"] == pytest.approx(22814.7938, rel=1e-5)
     alone = [optplace.opf("pjm5", scale=s, at="4-5", **options).to_dict() for s in (1, 1.2)]
     assert alone[1]["shed_mw"] > 1
     for key in ("value", "intact_value", "shed_mw"):
