@@ -33,7 +33,7 @@ def piecewise_tables(case):
 
 
 def one_row() -> Row:
-    case = replace(optplace.load(CASE), devices=())  # PYPOWER's OPF has no DC line
+    case = replace(optplace.load(CASE), dc_buses=(), converters=())  # PYPOWER has no DC line
     profile, settings = read_profile(YEAR, case), OpfSettings(OBJECTIVES["cost"])
     rows = Rows(case, profile, False, settings, CandidateDevices((), 0), None)
     sample = range(400, len(profile), 1747)
@@ -46,7 +46,10 @@ def one_row() -> Row:
         rounds=1,
         timer=process_time,
     )
-    assert all(math.isclose(a, b, rel_tol=1e-4) for a, b in zip(ours, theirs, strict=True))
+    assert all(math.isclose(a, b, rel_tol=1e-4) for a, b in zip(ours, theirs, strict=True)), (
+        ours,
+        theirs,
+    )
     work, beside = "One row of RTS-GMLC's year", "A PYPOWER OPF of the same row"
     times = ours_s / len(sample), peer_s / len(sample)
     return Row(work, beside, *times, "20 times faster", peer_s >= 20 * ours_s)
