@@ -136,8 +136,9 @@ def test_a_year_resumes_at_the_row_where_it_stopped(ramp, tmp_path, monkeypatch)
         if task == "Solving every row" and done == 20:
             raise KeyboardInterrupt
 
-    with watching(interrupt), pytest.raises(KeyboardInterrupt):
+    with watching(interrupt), pytest.raises(KeyboardInterrupt) as stopped:
         optplace.place("pjm5", profile=RAMP, periods=6, workers=1, out=tmp_path)
+    assert "estimates from the periods" in " ".join(str(stopped.value.result).split())
     jobs, solve = [], Rows.__call__
     monkeypatch.setattr(Rows, "__call__", lambda rows, new: jobs.extend(new) or solve(rows, new))
     assert optplace.run(tmp_path) == ramp

@@ -93,7 +93,7 @@ def _lowest(
     level, scale = highest(high).max(), price(high) or 1.0
 
     def descend(sizes: Floats) -> Floats:  # in shares of `high`, with a variable above the cuts
-        found = minimize(
+        found = minimize(  # type: ignore[call-overload]
             lambda z: z[-1] + price(z[:-1] * high) / scale,
             np.append(sizes / high, (highest(sizes).max() - level) / scale),
             method="SLSQP",

@@ -1,6 +1,7 @@
 """When a device earns."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -40,7 +41,10 @@ def _by_row(account: Account) -> Chart:
                 rows = account.estimated.periods.rows
                 axes.plot(rows, year.gains[rows], "o", color=ORANGE, markersize=4, label="Periods")
         else:
-            style = {"baseline": None, "linewidth": 1.5 if len(edges) < 500 else 0.4}
+            style: dict[str, Any] = {
+                "baseline": None,
+                "linewidth": 1.5 if len(edges) < 500 else 0.4,
+            }
             if year.design:
                 before = year.column("before")
                 axes.stairs(before, edges, color=GREY, label="Without new devices", **style)
@@ -86,6 +90,6 @@ def _by_hour(account: Account) -> Chart:
 
 def _name_rows(axes: Axes, account: Account, step: int) -> None:
     rows = account.year.periods.rows[::step]
-    ticks = MaxNLocator(5, integer=True).tick_values(0, len(rows) - 1)
+    ticks = MaxNLocator(4, integer=True).tick_values(0, len(rows) - 1)
     places = sorted({int(tick) for tick in ticks if 0 <= tick < len(rows)})
     axes.set_xticks(places, [label(account.profile.labels[rows[at]], 20) for at in places])

@@ -28,7 +28,7 @@ def chosen_periods(rows: Rows, count: int | None, screen: Screen) -> Periods:
     periods = every_row(rows)
     if count is None or len(periods.rows) <= count:
         return periods
-    periods = Periods(*(each[periods.hours > 0] for each in periods))
+    periods = Periods(periods.rows[periods.hours > 0], periods.hours[periods.hours > 0])
     if not rows.settings.objective.averaged:
         scores = [np.inf if o.value is None else o.value for o in screen(periods, False)]
         worst = np.sort(np.argsort(np.negative(scores), kind="stable")[:count])

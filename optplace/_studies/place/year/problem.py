@@ -11,6 +11,7 @@ from optplace._studies.place.problem import PlacementProblem
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.place.year.result import YearPlaceResult
 from optplace._studies.shared.searching.search import SearchOptions, solve
+from optplace._studies.shared.watch import Interrupted
 from optplace.algorithms.evaluations import RANKING_LENGTH, Search
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases.errors import keep_warnings
@@ -61,7 +62,10 @@ class YearProblem:
     def result(self, options: SearchOptions, search: Search) -> PlaceResult:
         """The best placements tried. An interrupted search stays with the periods."""
         rows, (first, *rivals) = self.year.rows, self._ranking(search)
-        whole = first if search.stop == "interrupted" else confirmed(self.year, first)
+        try:
+            whole = first if search.stop == "interrupted" else confirmed(self.year, first)
+        except KeyboardInterrupt:
+            raise Interrupted(self.result(options, replace(search, stop="interrupted"))) from None
         best = YearDispatch.of(rows, whole)
         if first.design and not whole.design:  # it did not pay after all, nor would its rivals
             rivals = []
