@@ -169,10 +169,10 @@ def test_one_size_is_the_best_for_all_rows():
 def test_a_secure_year_is_the_mean_of_its_secure_rows():
     options = {"secure": True, "emergency": 1, "workers": 1}
     answer = optplace.place(
-        "pjm5", profile={"load": [1, 1.2], "hours": [3, 1]}, candidates="4-5", **options
+        "pjm5", profile={"load": [1, 1.35], "hours": [3, 1]}, candidates="4-5", **options
     ).to_dict()
     assert answer["rows"][0]["baseline"] == pytest.approx(22814.7938, rel=1e-5)
-    alone = [optplace.opf("pjm5", scale=s, at="4-5", **options).to_dict() for s in (1, 1.2)]
+    alone = [optplace.opf("pjm5", scale=s, at="4-5", **options).to_dict() for s in (1, 1.35)]
     assert alone[1]["shed_mw"] > 1
     for key in ("value", "intact_value", "shed_mw"):
         mean = (3 * alone[0][key] + alone[1][key]) / 4
@@ -200,3 +200,17 @@ def test_idle_options_are_pointed_out():
     assert "no effect: keep_minimum" in optplace.opf("pjm5", keep_minimum=True).warnings[0]
     with pytest.raises(optplace.InputError, match="comparison"):
         optplace.compare("place", "pjm5", profile=LEVELS)
+
+
+def test_a_poor_baseline_does_not_pass_as_saving(monkeypatch):
+    true, run = optplace.opf("pjm5", at="4-5", profile={"load": [0.3]}), compiled.Compiled.run
+
+    def stuck(self, placement, near, *aim):
+        found = run(self, placement, near, *aim)
+        first = not placement and "baseline" not in vars(self)
+        return replace(found, objective=found.objective + 500) if first else found
+
+    monkeypatch.setattr(compiled.Compiled, "run", stuck)
+    assert optplace.opf("pjm5", profile={"load": [0.3]}).value > true.value + 499
+    found = optplace.opf("pjm5", at="4-5", profile={"load": [0.3]})
+    assert values(found, "gain") == pytest.approx(values(true, "gain"), abs=1e-2)
