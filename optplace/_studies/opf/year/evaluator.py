@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import casadi
@@ -62,9 +62,7 @@ class Year:
     def on_periods(self, count: int | None) -> "PeriodEvaluator":
         """An evaluator on so many periods, or with None on every row."""
 
-        def screen(periods: Periods, with_benefits: bool) -> Iterator[Outcome]:
-            return self._outcomes("Choosing the periods", periods, {}, with_benefits)
-
+        screen = partial(self._outcomes, "Choosing the periods")
         return PeriodEvaluator(self.rows, chosen_periods(self.rows, count, screen))
 
     def solve(self, design: Design) -> YearSolution:

@@ -4,18 +4,20 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from optplace._studies.opf.year.row import Design, Figures
 from optplace._studies.opf.year.rows import Rows
 from optplace._studies.opf.year.solution import Periods
 from optplace._studies.opf.year.strata import strata
 from optplace.algorithms.problem import Outcome
 from optplace.formulations.network import Floats
 
-_MOST_SCREENED = 1000
+_MOST_SCREENED = 2000
 _MOST_SITES = 40
 _LEVELS_SHARE = 0.5  # of the spread of the benefits
+_WORTH_A_TRIAL = 0.25  # of a site's mean benefit
 
-# Solves some rows without new devices; the flag asks for their estimated benefits.
-Screen = Callable[[Periods, bool], Iterable[Outcome]]
+# Solves some rows with these devices; the flag asks for their estimated benefits.
+Screen = Callable[[Periods, Design, bool], Iterable[Outcome]]
 
 
 def every_row(rows: Rows) -> Periods:
@@ -30,16 +32,31 @@ def chosen_periods(rows: Rows, count: int | None, screen: Screen) -> Periods:
         return periods
     periods = Periods(periods.rows[periods.hours > 0], periods.hours[periods.hours > 0])
     if not rows.settings.objective.averaged:
-        scores = [np.inf if o.value is None else o.value for o in screen(periods, False)]
+        scores = [np.inf if o.value is None else o.value for o in screen(periods, {}, False)]
         worst = np.sort(np.argsort(np.negative(scores), kind="stable")[:count])
         return Periods(periods.rows[worst], periods.hours[worst])
     if len(periods.rows) > (most := max(_MOST_SCREENED, 4 * count)):
         periods = _merged(periods, rows.levels_mw[periods.rows], most)
-    found = [each.estimated_benefit for each in screen(periods, True)]
+    found = [each.estimated_benefit for each in screen(periods, {}, True)]
     none = np.zeros(len(rows.devices.sites))
     benefits = np.array([none if each is None else each for each in found])
     features = _features(benefits, rows.levels_mw[periods.rows], periods.hours)
+    if benefits.any() and (gains := _trial(rows, periods, benefits, screen)).std():
+        scale = np.sqrt(features.var(axis=0).sum()) / gains.std()  # it weighs as all the others
+        features = np.column_stack([features, scale * gains])
     return _merged(periods, features, count)
+
+
+def _trial(rows: Rows, periods: Periods, benefits: Floats, screen: Screen) -> Floats:
+    """What a device at the most promising site gains in each row; solved where that may be much."""
+    promise = np.average(benefits, 0, periods.hours)
+    gains = benefits[:, (site := int(promise.argmax()))].copy()
+    much = gains > _WORTH_A_TRIAL * promise[site]
+    tried = Periods(periods.rows[much], periods.hours[much])
+    outcomes = screen(tried, {rows.devices.sites[site]: None}, False)
+    found = [Figures(*each.figures[: len(Figures._fields)]) for each in outcomes]
+    gains[much] = [rows.settings.objective.sign * (each.before - each.after) for each in found]
+    return np.nan_to_num(gains)
 
 
 def _features(benefits: Floats, levels: Floats, hours: Floats) -> Floats:
