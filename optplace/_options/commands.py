@@ -111,6 +111,7 @@ class SimulateOptions(Dynamics, Scenarios, Output):
     step = Option(Names | Mapping[str, float], (), checks.steps, "INPUT=AMOUNT", "A lasting step in an input at the start, as in vref@2=0.02.", repeats=True)
     start = real(1.0, "SECONDS", "When the disturbance starts, in seconds.", 0)
     clear = real(None, "SECONDS", "When the fault clears; 0.1 s after the start unless given.", -inf).optional()
+    critical = switch("Find the longest fault that the grid survives, to 2 ms.")
     fault_reactance = real(1e-4, "PU", "The fault's reactance, in pu.")
     until = real(10.0, "SECONDS", "When the run ends, in seconds.")
     signals = several("SIGNALS", "What to record, as in voltage@7,power@7-8; speeds and angles unless given.").optional()

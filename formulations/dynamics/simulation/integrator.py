@@ -27,12 +27,14 @@ _OPTIONS = {
     "disable_internal_warnings": True,
     "show_eval_warnings": False,
 }
+# Enough to tell whether a large swing comes back.
+_ROUGH = {"reltol": 1e-5, "abstol": 1e-6, "max_step_size": 0.05, "step0": 1e-3}
 
 
 class Integrator:
     """Advances a DAE from a consistent point."""
 
-    def __init__(self, dae: Dae) -> None:
+    def __init__(self, dae: Dae, rough: bool = False) -> None:
         span = casadi.SX.sym("span")
         self._order = order = _least_fill_order(dae)
         # IDAS needs a state even where the grid has none, so the clock is one.
@@ -44,7 +46,8 @@ class Integrator:
             "alg": dae.g[order],
         }
         grid = np.linspace(0, 1, MOST_STEPS + 1)[1:]
-        self._idas = casadi.integrator("simulation", "idas", problem, 0, grid, _OPTIONS)
+        options = _OPTIONS | _ROUGH if rough else _OPTIONS
+        self._idas = casadi.integrator("simulation", "idas", problem, 0, grid, options)
 
     def advance(
         self, x: Floats, y: Floats, p: Floats, step_s: float, count: int

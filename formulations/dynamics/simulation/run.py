@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,20 +37,24 @@ def respond(
     skip_unknown: bool = False,
 ) -> Response:
     """The response from rest, sampled at each event and each multiple of `step_s`."""
-    run = _Run(SimulatedSystem(case, disturbance, signals, skip_unknown), step_s, low_voltage)
-    for index, stage in enumerate(disturbance.stages(until_s)):
-        if (index and not run.enter(stage)) or not run.cross(stage):
-            break
-    return run.response()
+    plant = SimulatedSystem(case, disturbance, signals, skip_unknown)
+    return Simulation(plant, step_s, low_voltage).through(disturbance.stages(until_s))
 
 
-class _Run:
-    """The state of a simulation, and its record so far."""
+class Simulation:
+    """The state of a simulation, and its record so far. A `rough` one is for a verdict alone."""
 
-    def __init__(self, plant: SimulatedSystem, step_s: float, low_voltage: float) -> None:
+    def __init__(
+        self,
+        plant: SimulatedSystem,
+        step_s: float = 0.01,
+        low_voltage: float = 0.7,
+        *,
+        rough: bool = False,
+    ) -> None:
         self._plant, self._low_voltage, self._shown_step_s = plant, low_voltage, step_s
         self._step_s = step_s / math.ceil(step_s / _LONGEST_STEP_S - _SAME_S)
-        self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae)
+        self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae, rough)
         self._stage = Stage(0.0, 0.0)
         self._x, self._y = plant.dae.x.start, plant.dae.y.start
         self._p = plant.switches(self._stage, low_voltage)
@@ -63,8 +68,28 @@ class _Run:
         self._stage_begins = 0  # in the record
 
     @property
-    def _now_s(self) -> float:
+    def now_s(self) -> float:
+        """The last instant reached."""
         return float(self._times[-1][-1])
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether synchronism is lost or the integration has failed."""
+        return bool(self._failure or self._rotors.loss)
+
+    def branch(self) -> "Simulation":
+        """A run that goes its own way from here, on the same compiled model."""
+        other = copy(self)
+        other._times, other._readings = list(self._times), list(self._readings)
+        other._rotors = copy(self._rotors)
+        return other
+
+    def through(self, stages: Sequence[Stage]) -> Response:
+        """The response to these stages, of which the first is undisturbed."""
+        for index, stage in enumerate(stages):
+            if (index and not self.enter(stage)) or not self.cross(stage):
+                break
+        return self.response()
 
     def enter(self, stage: Stage) -> bool:
         """Throw the switches of an event. False if the network then has no solution."""
@@ -87,9 +112,9 @@ class _Run:
         """Integrate to the stage's end. False if the run stops before it."""
         ahead, most = self._instants(stage), MOST_STEPS
         while ahead.size and not self._is_over():
-            steps = np.diff(ahead[:most], prepend=self._now_s)
+            steps = np.diff(ahead[:most], prepend=self.now_s)
             count = int(np.logical_and.accumulate(np.abs(steps - steps[0]) < _SAME_S).sum())
-            step_s = (ahead[count - 1] - self._now_s) / count
+            step_s = (ahead[count - 1] - self.now_s) / count
             if found := self._integrator.advance(self._x, self._y, self._p, step_s, count):
                 self._record(ahead[:count], *found)
                 ahead, most = ahead[count:], min(MOST_STEPS, 2 * most)
@@ -111,7 +136,7 @@ class _Run:
         if self._failure and not (loss or collapse):
             lowest = int(np.where(self._dead, np.inf, readings.voltages[:, -1]).argmin())
             raise NoSolution(
-                f"The simulation of {plant.case.name} failed at {self._now_s:.4g} s: "
+                f"The simulation of {plant.case.name} failed at {self.now_s:.4g} s: "
                 f"{self._failure}. The lowest voltage until then was "
                 f"{readings.voltages[lowest, -1]:.3f} pu, at bus {plant.buses[lowest]}."
             )
@@ -152,7 +177,7 @@ class _Run:
         """
         x, y, p, dae = self._x, self._y, self._p, self._plant.dae
         rates, linear = dae.function([dae.f]), self._plant.switches(self._stage, _ALL_IMPEDANCE)
-        span_s = to_s - self._now_s
+        span_s = to_s - self.now_s
         stride_s = span_s / 2
         for _ in range(_MOST_TRIES):
             stride_s = min(stride_s, span_s)
@@ -175,7 +200,7 @@ class _Run:
 
     def _is_over(self) -> bool:
         loss = self._rotors.loss
-        return loss is not None and self._now_s > loss.time_s + _AFTER_LOSS_S - self._step_s
+        return loss is not None and self.now_s > loss.time_s + _AFTER_LOSS_S - self._step_s
 
     def _instants(self, stage: Stage) -> Floats:
         if stage.end_s == stage.begin_s:
@@ -197,10 +222,10 @@ class _Run:
         self._x, self._y = (each[:, len(time) - 1] for each in (xs, ys))
 
     def _collapse(self, time: Floats, voltages: Floats) -> ending.Collapse | None:
-        too_soon = self._now_s - self._stage.begin_s < ending.COLLAPSED_FOR_S - _SAME_S
+        too_soon = self.now_s - self._stage.begin_s < ending.COLLAPSED_FOR_S - _SAME_S
         if self._stage.faulted or (too_soon and not self._failure):
             return None
-        count = 1 if self._failure else int(np.sum(time > self._now_s - ending.COLLAPSED_FOR_S))
+        count = 1 if self._failure else int(np.sum(time > self.now_s - ending.COLLAPSED_FOR_S))
         start = np.where(self._dead, 0.0, voltages[:, 0])
         return ending.collapse_of(voltages[:, -count:], start, self._plant.buses)
 

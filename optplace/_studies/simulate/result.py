@@ -69,7 +69,7 @@ class SimulateResult(Result):
         stability = f"stable up to {run.time[-1]:g} s" if run.stable else "unstable"
         if self._starts_unstable:
             stability = f"no instability shows up to {run.time[-1]:g} s, but a mode does not decay"
-        answer = [f"{runs.title(run.case)}, {_events(self._disturbance)}: {stability}."]
+        answer = [f"{runs.title(run.case)}, {events_text(self._disturbance)}: {stability}."]
         answer += _findings(run, self._starts_unstable)
         if len(runs.solved) > 1:
             unstable = sum(not each.stable for each in runs.solved)
@@ -134,7 +134,7 @@ def _run_keys(run: Response) -> dict[str, Any]:
     }
 
 
-def _events(what: Disturbance) -> str:
+def events_text(what: Disturbance) -> str:
     start = f"{what.start_s:g} s"
     events = [f"{name} stepped by {size:g} at {start}" for name, size in what.steps.items()]
     opening = listed(list(what.trips))

@@ -10,13 +10,17 @@ from optplace._report.wording import listed
 from optplace._studies.modes.rows import describe
 from optplace._studies.shared.inputs.scenarios import for_each, scenarios_of, spared
 from optplace._studies.shared.running.study import study
+from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.simulate.critical import CriticalResult, clearing_warnings
 from optplace._studies.simulate.result import SimulateResult
 from optplace.cases import Case, InputError
 from optplace.cases.loading import CaseLike
 from optplace.cases.scenarios import Scenario
+from optplace.formulations.dynamics.simulation.critical import Clearing, critical_clearing
 from optplace.formulations.dynamics.simulation.events import Disturbance
+from optplace.formulations.dynamics.simulation.plant import SimulatedSystem
 from optplace.formulations.dynamics.simulation.response import Response
-from optplace.formulations.dynamics.simulation.run import respond
+from optplace.formulations.dynamics.simulation.run import Simulation
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import Mode, decays
 from optplace.formulations.modal.plant import LinearPlant
@@ -36,22 +40,28 @@ def _simulate(case: Case, options: SimulateOptions) -> SimulateResult:
         clear_s=_clearing_time(options.fault, options.start, options.clear),
         fault_reactance=options.fault_reactance,
     )
+    if options.critical and options.fault is None:
+        raise InputError("critical: there is no fault to clear. Give its bus with `fault`.")
+    if options.critical and options.clear is not None:
+        raise InputError("clear: `critical` finds the clearing time; give only one of the two.")
     _check_span(disturbance, options.until, options.time_step)
     if options.low_voltage > 1:
         raise InputError(f"low_voltage: expected at most 1 pu; got {options.low_voltage:g}.")
     wanted = options.signals or []
 
+    clearings: dict[Scenario, Clearing] = {}
+
     def solve(scenario: Scenario) -> Response:
         steps = {n: size for n, size in disturbance.steps.items() if not scenario.cuts(case, n)}
-        return respond(
-            scenario.apply(case),
-            replace(disturbance, trips=spared(case, scenario, disturbance.trips), steps=steps),
-            until_s=options.until,
-            signals=[name for name in wanted if not scenario.cuts(case, name)],
-            step_s=options.time_step,
-            low_voltage=options.low_voltage,
-            skip_unknown=options.skip_unknown,
-        )
+        events = replace(disturbance, trips=spared(case, scenario, disturbance.trips), steps=steps)
+        signals = [name for name in wanted if not scenario.cuts(case, name)]
+        plant = SimulatedSystem(scenario.apply(case), events, signals, options.skip_unknown)
+        rest = Simulation(plant, options.time_step, options.low_voltage)
+        if not options.critical:
+            return rest.through(events.stages(options.until))
+        near_s = next((each.critical_s for each in clearings.values()), None)
+        clearings[scenario] = critical_clearing(rest, events, options.until, near_s)
+        return clearings[scenario].response
 
     runs = for_each(scenarios_of(case, options), solve)
     warnings = runs.warnings()
@@ -71,6 +81,17 @@ def _simulate(case: Case, options: SimulateOptions) -> SimulateResult:
         for note in run.warnings if run else []:
             everywhere = all(note in other.warnings for other in runs.solved)
             warnings.append(note if everywhere else f"In {scenario.name}: {note}")
+    if options.critical:
+        found = PerScenario(runs.scenarios, [clearings.get(each) for each in runs.scenarios])
+        warnings += clearing_warnings(found, unseen)
+        return CriticalResult(
+            warnings=list(dict.fromkeys(warnings)),
+            _runs=runs,
+            _disturbance=disturbance,
+            _starts_unstable=bool(unseen[runs.first_index]),
+            _clearings=found,
+            _until_s=options.until,
+        )
     return SimulateResult(
         warnings=list(dict.fromkeys(warnings)),
         _runs=runs,
@@ -88,6 +109,7 @@ def simulate(
     step: Names | Mapping[str, float] = (),
     start: float = 1.0,
     clear: float | None = None,
+    critical: bool = False,
     until: float = 10.0,
     signals: Names = None,
     fault_reactance: float = 1e-4,
@@ -104,7 +126,8 @@ def simulate(
 ) -> SimulateResult:
     """Follow the grid in time through a bus fault, branch trips and steps in inputs.
 
-    The result has the `time`, the `signals` by name, and whether the grid is `stable`.
+    The result has the `time`, the `signals` by name, and whether the grid is `stable`. With
+    `critical` it has `critical_clearing_s`, and the run is that of the longest fault survived.
 
     >>> simulate("wscc9", fault=6, until=3).stable
     True
