@@ -88,9 +88,9 @@ def test_case_file_refusals(load_text, line, message):
 )
 def test_built_in_grids_are_the_task_forces(shared_data, name, file):
     ours, theirs = load(name), load(shared_data / file)
-    # The built-in cases keep their ratings in MVA.
-    in_mva = tuple(replace(branch, rating_is_current=False) for branch in theirs.branches)
-    theirs = replace(theirs, branches=in_mva)
+    # The built-in cases keep their ratings in MVA, and have no tap changers.
+    plain = (replace(b, rating_is_current=False, tap_changer=None) for b in theirs.branches)
+    theirs = replace(theirs, branches=tuple(plain))
     for table in ("buses", "generators", "branches"):
         assert getattr(ours, table) == getattr(theirs, table)
     assert len(ours.models) > len(ours.generators)
