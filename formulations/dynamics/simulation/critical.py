@@ -38,18 +38,15 @@ def critical_clearing(
     """Bisect on the fault's length, from `near_s` if a like grid has that time.
 
     Trials first run only through their first swing. The longest that holds then runs to `until_s`;
-    if it is lost later, the search goes on below it and watches each trial for that long.
+    if it is lost later, the search goes on below it with whole runs.
     """
     trials = _Trials(rest, fault.start_s, until_s)
     most = max(1, _ticks(min(LONGEST_FAULT_S, (until_s - fault.start_s) / 2)))
     guess, stride = (_ticks(near_s), _SHORT_STRIDE) if near_s else (_ticks(_USUAL_S), _STRIDE)
-    lost = most + 1
-    while lost > 0:
-        held = _last_true(trials.holds_so_far, guess, stride, lost)
-        if held >= 0 and trials.holds(held):
-            return trials.clearing(held, held + 1 if held < most else None)
-        lost, guess, stride = held, held - _SHORT_STRIDE, _SHORT_STRIDE
-    return trials.clearing(None, 0)
+    held = _last_true(trials.holds_first_swing, guess, stride, most + 1)
+    if held >= 0 and not trials.holds(held):
+        held = _last_true(trials.holds, held - _SHORT_STRIDE, 2 * _SHORT_STRIDE, held)
+    return trials.clearing(held if held >= 0 else None, held + 1 if held < most else None)
 
 
 def _ticks(seconds: float) -> int:
@@ -84,20 +81,16 @@ class _Trials:
         if self._faulted.has_ended:
             self._faulted.response()  # raises the failure, which no length of the fault mends
         self._runs: dict[int, Simulation] = {}
-        self._watch_s = _FIRST_SWING_S
 
-    def holds_so_far(self, ticks: int) -> bool:
-        """Whether the run goes on for as long after its fault as any loss has taken."""
-        end_s = self._start_s + _seconds(ticks) + self._watch_s
+    def holds_first_swing(self, ticks: int) -> bool:
+        """Whether the run gets through the first seconds after its fault."""
+        end_s = self._start_s + _seconds(ticks) + _FIRST_SWING_S
         return not self._run(ticks, round(end_s, 2)).has_ended
 
     def holds(self, ticks: int) -> bool:
-        """Whether it does to the end. If not, later trials are watched for longer."""
+        """Whether synchronism and voltages hold to the end."""
         run = self._run(ticks, self._until_s)
-        if not run.has_ended and not run.response().breakdown:
-            return True
-        self._watch_s = max(2 * self._watch_s, 1.5 * (run.now_s - self._start_s))
-        return False
+        return not run.has_ended and not run.response().breakdown
 
     def clearing(self, held: int | None, lost: int | None) -> Clearing:
         """The answer, from the trials on both sides of the limit."""

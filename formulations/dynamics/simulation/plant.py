@@ -39,7 +39,7 @@ class SimulatedSystem:
         self, case: Case, disturbance: Disturbance, signals: Sequence[str], skip_unknown: bool
     ) -> None:
         self.case = case = with_idle_devices(case, list(disturbance.steps))
-        self._rows = _rows_to_open(Network(case), disturbance.trips)
+        self._rows = rows_to_open(Network(case), disturbance.trips)
         self._system = system = System(case, skip_unknown, Extras(openable=self._rows))
         self._steps = [(system.input(text), size) for text, size in disturbance.steps.items()]
         self._units = list(system.units.values())
@@ -135,7 +135,8 @@ class SimulatedSystem:
         return dae.function([stack(group) for group in groups])
 
 
-def _rows_to_open(network: Network, trips: Sequence[str]) -> list[int]:
+def rows_to_open(network: Network, trips: Sequence[str]) -> list[int]:
+    """The rows of the named branches, which must be in service."""
     rows = []
     for site in map(network.sites.branch_end, trips):
         if site.branch is None or not network.holds(site):

@@ -70,7 +70,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     if options.profile is None:
         notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
     if damped and objectives != [DAMPING]:
-        notes += unused_warnings("No design is simulated here", options.given("fault"))
+        notes += unused_warnings("No design is simulated here", options.given("fault", "trip"))
     keep_warnings(notes)
     result: PlaceResult | TuneResult | FrontResult
     if options.profile is not None and not damped and len(objectives) == 1:
@@ -136,6 +136,7 @@ def place(
     washout: float = 10,
     limit: float = 0.1,
     fault: str | int | None = None,
+    trip: Names = (),
     dyr: OptionalPath = None,
     loads: Names = None,
     skip_unknown: bool = False,

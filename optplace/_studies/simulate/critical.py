@@ -49,8 +49,8 @@ class CriticalResult(SimulateResult):
             f"{name}, with a fault at bus {fault.fault}{opening}{where}: {_finding(worst)}",
             (
                 f"To survive is to keep synchronism and voltages up to {self._until_s:g} s, from a "
-                f"fault at {fault.start_s:g} s. Lengths are tried {1000 * RESOLUTION_S:g} ms apart, "
-                "by bisection."
+                f"fault at {fault.start_s:g} s. Lengths are tried {1000 * RESOLUTION_S:g} ms "
+                "apart, by bisection."
             ),
             f"The run shown is {self._runs.title(self.case)}, {events_text(shown)}.",
             *super()._answer()[1:],

@@ -1,17 +1,20 @@
-"""What a set of damping controllers does to a grid: modes, margins and a fault."""
+"""What a set of damping controllers does to a grid: modes, margins and faults."""
 
 from collections.abc import Sequence
 
-from optplace._studies.shared.inputs.scenarios import in_each
+from optplace._studies.shared.inputs.scenarios import in_each, spared
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.shared.watch import report_progress
 from optplace._studies.tune.assessment import Assessment, Effect
+from optplace._studies.tune.clearing_check import ClearingCheck
 from optplace._studies.tune.fault_check import FaultCheck
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.locus import loop_modes
 from optplace.formulations.modal.margins import margins_of
+from optplace.formulations.modal.modes import decays
 from optplace.formulations.modal.pairing import paired
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.trial import Run, Trial
@@ -24,6 +27,7 @@ def assess(
     scenarios: list[Scenario],
     skip_unknown: bool,
     fault: str | None,
+    trips: Sequence[str] = (),
 ) -> Assessment:
     """Compare two cases on the full model. `after` holds the `new` controllers and devices."""
 
@@ -37,17 +41,26 @@ def assess(
         answer and _effect(scenario, before, *answer, new)
         for scenario, answer in zip(scenarios, solved.answers, strict=True)
     ]
-    scenario, plant = min(
-        ((s, answer[0]) for s, answer in zip(scenarios, solved.answers, strict=True) if answer),
+    scenario, plant, loops = min(
+        ((s, *answer) for s, answer in zip(scenarios, solved.answers, strict=True) if answer),
         key=lambda each: min((mode.damping for mode in each[1].modes), default=1.0),
     )
     trial = Trial(plant, fault)
     runs: list[Run] = []
     old = next(effect.before for effect in effects if effect and effect.scenario == scenario)
-    for case, modes in ((scenario.apply(before), old), (plant.case, plant.modes)):
+    sides = (scenario.apply(before), old), (plant.case, plant.modes)
+    for case, modes in sides:
         report_progress("Simulating a fault", len(runs), 2)
         runs.append(trial.run(case, modes))
-    return Assessment(new, PerScenario(scenarios, effects), FaultCheck(scenario, trial, *runs))
+    grids = [(case, bool(decays([m.eigenvalue for m in modes]).all())) for case, modes in sides]
+    opened = spared(after, scenario, list(trips))
+    return Assessment(
+        new,
+        PerScenario(scenarios, effects),
+        FaultCheck(scenario, trial, *runs),
+        ClearingCheck.of(scenario, trial.disturbance.fault, opened, grids, skip_unknown),
+        dict(zip(loops, loop_modes(plant, loops), strict=True)),
+    )
 
 
 def _effect(

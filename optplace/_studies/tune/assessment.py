@@ -1,6 +1,6 @@
 """What is reported with every design of damping controllers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +16,11 @@ from optplace._studies.modes.rows import (
     who_takes_part,
 )
 from optplace._studies.shared.scenarios import SCENARIO_COLUMNS, PerScenario, scenario_head
+from optplace._studies.tune.clearing_check import ClearingCheck
 from optplace._studies.tune.fault_check import FaultCheck
 from optplace.cases.dynamics import Controller
 from optplace.cases.scenarios import Scenario
+from optplace.formulations.modal.locus import LoopModes
 from optplace.formulations.modal.margins import Margins, tightest
 from optplace.formulations.modal.modes import Mode, decays
 from optplace.formulations.modal.pairing import Pair
@@ -60,6 +62,8 @@ class Assessment:
     loops: Sequence[Controller]
     effects: PerScenario[Effect]
     simulation: FaultCheck
+    clearing: ClearingCheck
+    loop_modes: Mapping[Controller, LoopModes | None]  # in the scenario of the faults
 
     @property
     def stable(self) -> bool:
@@ -75,12 +79,14 @@ class Assessment:
     @property
     def warnings(self) -> list[str]:
         """Whatever speaks against the design."""
-        return [*self._instability(), *self._shifts(), *self.simulation.warnings()]
+        faults = [*self.simulation.warnings(), *self.clearing.warnings()]
+        return [*self._instability(), *self._shifts(), *faults]
 
     def sentences(self) -> list[str]:
-        """Stability, the tightest margins, and the simulation's outcome."""
+        """Stability, the tightest margins, and what faults do."""
+        faults = self.simulation.sentence(), self.clearing.sentence()
         if not self.stable:
-            return [*self._instability(), self.simulation.sentence()]
+            return [*self._instability(), *faults]
         where = " in every solved scenario" * (len(self.effects.scenarios) > 1)
         down, up, delay_s = tightest(self.margins)
         gain = f"from {down or 0:.3g} " + (f"to {up:.3g}" if up else "upwards")
@@ -88,7 +94,7 @@ class Assessment:
         margins = f"It stays so with any one loop's gain times a factor {gain}, " + (
             "but not with any delay." if delay_s == 0 else f"or with {delay} in one loop."
         )
-        return [f"The closed loop is stable{where}. {margins}", self.simulation.sentence()]
+        return [f"The closed loop is stable{where}. {margins}", *faults]
 
     def tables(self) -> list[Table]:
         """The swings, margins and runs to show, and all modes and scenarios for the files."""
@@ -122,6 +128,7 @@ class Assessment:
             "swings": _swing_rows(first),
             "margins": self._margin_rows(self.margins),
             "simulation": self.simulation.keys(),
+            "clearing": self.clearing.keys(),
         }
 
     def scenario_keys(self, index: int) -> dict[str, Any]:

@@ -27,9 +27,11 @@ from optplace.cases.devices import Device
 from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dyr_writer import dyr_text
+from optplace.formulations.dynamics.simulation.plant import rows_to_open
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import damping_ratio, frequency_hz
 from optplace.formulations.modal.reduction import Detail
+from optplace.formulations.network import Network
 
 _EVALUATIONS = 3000
 _EVALUATIONS_A_LOOP = 100
@@ -49,6 +51,7 @@ class TuningProblem:
     new_devices: tuple[Device, ...] = ()  # each kind with its ratings, for the sites without one
     result_type: type[TuneResult] = TuneResult
     earlier: Search | None = None  # on a coarser plant; its designs are the starts
+    trips: tuple[str, ...] = ()  # they clear the fault of the critical clearing time
 
     @classmethod
     def of(
@@ -62,10 +65,15 @@ class TuningProblem:
         goal = Goal(options.band, options.target)
         tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown)
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
+        if options.trip:  # checked now, and not after the search
+            rows_to_open(Network(case), options.trip)
+            fault = fault or str(Sites(case).branch_end(options.trip[0]).bus)
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
         details = reduced_search.details_for(tuner)
-        return cls(tuner, tuple(range(len(loops))), len(loops), fault, details)
+        return cls(
+            tuner, tuple(range(len(loops))), len(loops), fault, details, trips=tuple(options.trip)
+        )
 
     def unreduced(self) -> "TuningProblem":
         """For a caller that reports the search's own values, and so needs the full plants."""
@@ -146,7 +154,9 @@ class TuningProblem:
         ranking = [self._design(found, outcome.shown) for found, outcome in search.ranking]
         before, new = tuner.case, ranking[0].controllers
         after = self._tuned(ranking[0])
-        assessment = assess(before, after, new, tuner.scenarios, tuner.skip_unknown, self.fault)
+        assessment = assess(
+            before, after, new, tuner.scenarios, tuner.skip_unknown, self.fault, self.trips
+        )
         pairs = [
             (plant.roots, np.array([mode.eigenvalue for mode in effect.after]))
             if plant and effect

@@ -31,6 +31,7 @@ def tune(
     washout: float = 10,
     limit: float = 0.1,
     fault: str | int | None = None,
+    trip: Names = (),
     dyr: OptionalPath = None,
     loads: Names = None,
     skip_unknown: bool = False,
