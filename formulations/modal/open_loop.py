@@ -29,13 +29,21 @@ def open_loop(
     plant: LinearPlant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
 ) -> OpenLoop:
     """Device lags and washouts join the plant, and the free motions leave it."""
+    return open_loop_with_states(plant, inputs, outputs, washout_s)[0]
+
+
+def open_loop_with_states(
+    plant: LinearPlant, inputs: Sequence[int], outputs: Sequence[int], washout_s: float
+) -> tuple[OpenLoop, FreeMotions, np.ndarray]:
+    """With the motions that left, and which of the plant's states stand before the filters'."""
     a, b, c, d, kept = _with_filters(plant, list(inputs), list(outputs), washout_s)
     position = np.cumsum(kept) - 1
     rotors = [Rotors(*(position[part].tolist() for part in island)) for island in plant.rotors]
     free = FreeMotions.of(a, rotors)
     unseen = np.flatnonzero(np.abs(c @ free.basis).max(axis=0, initial=0) < _SEEN)
     free = FreeMotions(free.basis[:, unseen], [free.pivots[index] for index in unseen])
-    return OpenLoop(free.reduce(a), free.relative(b), c[:, free.kept], d, np.empty(0, complex))
+    loop = OpenLoop(free.reduce(a), free.relative(b), c[:, free.kept], d, np.empty(0, complex))
+    return loop, free, kept
 
 
 def _with_filters(

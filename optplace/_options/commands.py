@@ -47,7 +47,7 @@ class LoopChoice(Group, panel="Tuning"):
 class Placement(OptimalFlow, LoopChoice, Damping):
     """The problem of `place`."""
 
-    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; a sum; damping; or two for a front, as in cost,losses. Unless given, cost, and damping for pss.")
+    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; a sum; damping, decay or itae; or two for a front, as in cost,losses. Unless given, cost, and damping for pss.")
     device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; or pss, a stabiliser.")
     count = whole(1, "N", "How many devices to place.", 1)
     candidates = several("SITES", "Try only these sites, as in 2-1,3-1 or svc@7; all free ones unless given.").optional()
@@ -69,6 +69,7 @@ class Loops(Damping, panel="Loops"):
     pss = several("SITES", "Tune a stabiliser on each of these generators, or on all.")
     upfc = several("SITE", "Tune a UPFC's quadrature voltage, fed by its line's power.", repeats=True)
     loop = several("INPUT[=SIGNAL]", "Tune this loop, as in reactance@7-8=speed@2.", repeats=True)
+    objective = text("damping", "NAME", "damping, the lowest ratio; decay, the slowest of the swing modes; or itae, of the speeds after torque pulses.")
 
 
 class TuneOptions(Loops, Search, Output, panel="Search"):

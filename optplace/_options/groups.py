@@ -13,6 +13,7 @@ OBJECTIVES = "cost, total-cost, loadability, congestion, losses, voltage-deviati
 
 STABILISER = "pss"  # placed like a device, though it is part of a generator
 DAMPING = "damping"  # the objective that needs no OPF
+TUNED = (DAMPING, "decay", "itae")  # with it, the others that tune controllers
 
 
 def _share(name: str, given: object) -> float:

@@ -19,7 +19,8 @@ class Measure(NamedTuple):
     @property
     def heading(self) -> str:
         """The name with its unit, for a column or an axis."""
-        return self.name.capitalize() + (f" ({self.unit})" if self.unit else "")
+        name = self.name if self.name.isupper() else self.name.capitalize()
+        return name + (f" ({self.unit})" if self.unit else "")
 
     @property
     def is_percent(self) -> bool:

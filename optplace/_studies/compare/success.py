@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from optplace._options import groups
 from optplace._report.wording import Measure
 from optplace._studies.opf.dispatch import measure_of
 from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.shared.searching.search import Problem
-from optplace._studies.tune.design import DAMPING
+from optplace._studies.tune.problem import TuningProblem
 from optplace.algorithms.problem import Outcome
 from optplace.algorithms.statistics import NOISE
 
@@ -46,8 +45,10 @@ class SuccessCriterion:
                 return outcome.shown
             return None if outcome.value is None else problem.shown(outcome.value)
 
-        if not isinstance(problem.evaluate, PlacementEvaluator):
-            return cls(groups.DAMPING, DAMPING, value, optimum, within)
+        if isinstance(problem, TuningProblem):
+            tuned = problem.full.goal.objective
+            return cls(tuned.name, tuned.measure, value, optimum, within)
+        assert isinstance(problem.evaluate, PlacementEvaluator)
         aim = problem.evaluate.settings.objective
         return cls(aim.name, measure_of(aim), value, optimum, within)
 

@@ -19,6 +19,7 @@ from optplace._options.commands import LoopChoice, Placement, PlaceOptions
 from optplace._options.groups import (
     DAMPING,
     STABILISER,
+    TUNED,
     Dispatch,
     Dynamics,
     Investment,
@@ -58,10 +59,12 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     if floored and not given and not any(unit.cost for unit in case.generators):
         given, notes = "losses", [f"{case.name} has no costs, so the objective is losses."]
     objectives = objectives_of(given, options.device)
-    damped = floored or DAMPING in objectives
+    damped = floored or any(each in TUNED for each in objectives)
+    if floored and _only_tunes(objectives) and objectives != [DAMPING]:
+        raise InputError(f"min_damping goes with an objective of the OPF, not {objectives[0]}.")
     _check_options(objectives, damped, options)
     idle = [] if any(map(is_priced, objectives)) else options.given(Investment)
-    idle += options.given(Solver) if objectives == [DAMPING] else []
+    idle += options.given(Solver) if _only_tunes(objectives) else []
     idle += [] if damped else options.given(Tuning, Dynamics)
     why = f"The objective is {','.join(map(str, objectives))}"
     if options.device == STABILISER:
@@ -69,7 +72,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     notes += unused_warnings(why, idle) + idle_security_warnings(options, objectives)
     if options.profile is None:
         notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
-    if damped and objectives != [DAMPING]:
+    if damped and not _only_tunes(objectives):
         notes += unused_warnings("No design is simulated here", options.given("fault", "trip"))
     keep_warnings(notes)
     result: PlaceResult | TuneResult | FrontResult
@@ -167,7 +170,7 @@ def place(
 def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | TuneResult]:
     """The problem that the options of `place` describe."""
     objective = objective_of(options.objective, options.device)
-    _check_options([objective], objective == DAMPING, options)
+    _check_options([objective], objective in TUNED, options)
     if options.profile is not None:
         raise InputError(
             "A profile does not apply to a comparison of searches. Give a few load levels with "
@@ -181,7 +184,7 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
             from optplace.formulations.nlp.executable import find_executable
 
             find_executable(options.solver)
-        return damping_placement_problem(case, options)
+        return damping_placement_problem(case, options, objective)
     from optplace._studies.place.problem import PlacementProblem
 
     return PlacementProblem.of(letting_move(case, options.controls), objective, options)
@@ -200,7 +203,7 @@ def _check_options(objectives: "list[Objective | str]", damped: bool, options: P
             "profile goes with one objective of the OPF, or a sum: a front, and the damping, would "
             "need every row for every placement. Give a few load levels with --scale instead."
         )
-    if objectives == [DAMPING]:
+    if _only_tunes(objectives):
         foreign = options.given(Dispatch, "controls", "price", "loss_percent")
     elif STABILISER in options.device.split(","):
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
@@ -211,6 +214,10 @@ def _check_options(objectives: "list[Objective | str]", damped: bool, options: P
     if foreign:
         named = ",".join(map(str, objectives))
         raise InputError(f"{foreign[0]} does not apply to the objective {named}.")
+
+
+def _only_tunes(objectives: "list[Objective | str]") -> bool:
+    return len(objectives) == 1 and objectives[0] in TUNED
 
 
 def _check_damper(device: str) -> None:

@@ -4,12 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from optplace._report.report import Chart
+from optplace._report.wording import Measure
 from optplace._studies.modes.charts import spectrum
 from optplace._studies.shared.searching.convergence import convergence
 from optplace._studies.simulate.charts import draw_traces
 from optplace._studies.tune.assessment import Assessment
-from optplace._studies.tune.design import DAMPING, Design
+from optplace._studies.tune.design import Design
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
+from optplace._studies.tune.objectives.table import TuningObjective
 
 
 def charts(
@@ -18,6 +20,7 @@ def charts(
     ranking: list[Design],
     history: list[float | None],
     baseline: float | None,
+    objective: TuningObjective,
 ) -> list[Chart]:
     """What the design does to the modes and to a fault, and how the search found it."""
     effects = assessment.effects.solved
@@ -25,11 +28,12 @@ def charts(
         "before": [mode for effect in effects for mode in effect.before],
         "after": [mode for effect in effects for mode in effect.after],
     }
+    measure = objective.measure._replace(name=objective.axis)
     return [
         spectrum(modes, band),
         *_responses(assessment.simulation),
-        *([_ranking(ranking, baseline)] if ranking else []),
-        convergence(history, baseline, DAMPING._replace(name="lowest damping ratio")),
+        *([_ranking(ranking, baseline, measure)] if ranking else []),
+        convergence(history, baseline, measure),
     ]
 
 
@@ -52,7 +56,7 @@ def _responses(check: FaultCheck) -> list[Chart]:
     return [chart] if responses else []
 
 
-def _ranking(ranking: list[Design], baseline: float | None) -> Chart:
+def _ranking(ranking: list[Design], baseline: float | None, measure: Measure) -> Chart:
     designs = ranking[::-1]
     labels = [design.loops.replace(", ", "\n") for design in designs]
 
@@ -60,7 +64,7 @@ def _ranking(ranking: list[Design], baseline: float | None) -> Chart:
         axes = figure.subplots()
         axes.barh(labels, [design.value for design in designs])
         axes.axvline(baseline or 0, color="0.3", linestyle="--", label="before")
-        axes.set_xlabel("Lowest damping ratio")
+        axes.set_xlabel(measure.heading)
         figure.legend(loc="outside lower center")
 
     height = 1.2 + len(designs) * (0.1 + 0.16 * len(ranking[0].controllers))

@@ -5,12 +5,13 @@ from typing import Any
 
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure
+from optplace._studies.tune.objectives.table import LOWEST_DAMPING
 from optplace.cases import Case, Controller
 from optplace.cases.devices import DEVICES, B2b
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.names import Name, owner_of
 
-DAMPING = Measure("damping", "", "z.4f", more_is_better=True)
+DAMPING = LOWEST_DAMPING.measure
 CONTROLLER_COLUMNS = (
     Column("input", "Input"),
     Column("signal", "Signal"),
@@ -23,16 +24,23 @@ CONTROLLER_COLUMNS = (
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """`value` is the lowest damping. `effort` adds up the gains at 1 Hz, each over its largest."""
+    """`value` is the objective's. `effort` adds up the gains at 1 Hz, each over its largest."""
 
     value: float
     controllers: tuple[Controller, ...]
     effort: float
     _at_bound: tuple[list[str], ...]
     _case: Case
+    _measure: Measure = DAMPING
+    _damping: float | None = None  # where the value is something else
 
     def __repr__(self) -> str:
-        return f"<damping {self.value:.4f} with {self.loops}>"
+        return f"<{self._measure.name} {self._measure.show(self.value)} with {self.loops}>"
+
+    @property
+    def damping(self) -> float:
+        """The lowest damping ratio in all scenarios."""
+        return self.value if self._damping is None else self._damping
 
     @property
     def loops(self) -> str:
@@ -46,7 +54,7 @@ class Design:
             for controller, bounds in zip(self.controllers, self._at_bound, strict=True)
         ]
         devices = {(row["kind"], row["site"]): row for row in map(self._device, self.controllers)}
-        head = {"value": self.value, "effort": self.effort}
+        head = {"value": self.value, "damping": self.damping, "effort": self.effort}
         return head | {"controllers": controllers, "devices": list(devices.values())}
 
     def _table(self, name: str, title: str, shown: int = 30) -> Table:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optplace._studies.tune.objectives.table import LOWEST_DAMPING, TuningObjective
 from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
 from optplace.formulations.network import Floats
 
@@ -19,6 +20,7 @@ class Goal:
     band_hz: tuple[float, float] | None
     target: float | None
     spare: float = 0.0  # raises the floors
+    objective: TuningObjective = LOWEST_DAMPING  # another has neither band nor target
 
     def in_band(self, eigenvalues: Complexes) -> Any:
         """Whether each eigenvalue lies in the band."""

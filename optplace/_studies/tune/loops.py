@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from optplace._options import choice, names
 from optplace._options.commands import Loops, Placement
-from optplace._options.groups import STABILISER
+from optplace._options.groups import DAMPING, STABILISER
 from optplace._studies.shared.inputs.loop_sites import (
     LoopSite,
     excited_sites,
@@ -16,6 +16,7 @@ from optplace._studies.shared.inputs.loop_sites import (
 )
 from optplace._studies.shared.inputs.ratings import new_devices
 from optplace._studies.shared.inputs.sites import checked_count
+from optplace._studies.tune.objectives.table import TUNING_OBJECTIVES
 from optplace._studies.tune.problem import TuningProblem
 from optplace._studies.tune.ranges import Loop
 from optplace._studies.tune.result import DampingPlaceResult
@@ -45,10 +46,14 @@ def tuning_problem(case: Case, options: Loops) -> TuningProblem:
     texts = texts or [f"{each.input}={each.signal}" for each in case.controllers]
     if not texts:
         raise InputError("Nothing to tune. Name the loops with --pss, --upfc or --loop.")
-    return TuningProblem.of(case, list(dict.fromkeys(_loop(network, t) for t in texts)), options)
+    loops = list(dict.fromkeys(_loop(network, text) for text in texts))
+    objective = TUNING_OBJECTIVES[choice("objective", options.objective, TUNING_OBJECTIVES)]
+    return TuningProblem.of(case, loops, options, objective=objective)
 
 
-def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
+def damping_placement_problem(
+    case: Case, options: Placement, objective: str = DAMPING
+) -> TuningProblem:
     """The problem of choosing `count` sites, each with an input and a signal, and tuning them."""
     network = Network(case)
     by_kind = _sites_by_kind(network, options)
@@ -59,7 +64,7 @@ def damping_placement_problem(case: Case, options: Placement) -> TuningProblem:
         replace(device, loss_percent=(0, 0, 0)) if isinstance(device, Hvdc) else device
         for device in (new_devices(kinds, options).values() if kinds else ())
     )
-    problem = TuningProblem.of(case, loops, options)
+    problem = TuningProblem.of(case, loops, options, objective=TUNING_OBJECTIVES[objective])
     return replace(
         problem, groups=groups, count=count, new_devices=devices, result_type=DampingPlaceResult
     )

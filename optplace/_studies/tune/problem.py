@@ -14,6 +14,7 @@ from optplace._studies.tune import reduced_search, scoring
 from optplace._studies.tune.assess import assess
 from optplace._studies.tune.design import Design
 from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.objectives.table import LOWEST_DAMPING, TuningObjective
 from optplace._studies.tune.ranges import GENES, Loop, Ranges, at_bound
 from optplace._studies.tune.replacing import with_controllers
 from optplace._studies.tune.result import TuneResult
@@ -55,14 +56,24 @@ class TuningProblem:
 
     @classmethod
     def of(
-        cls, case: Case, loops: list[Loop], options: Damping, scenarios: Sequence[Scenario] = ()
+        cls,
+        case: Case,
+        loops: list[Loop],
+        options: Damping,
+        scenarios: Sequence[Scenario] = (),
+        objective: TuningObjective = LOWEST_DAMPING,
     ) -> "TuningProblem":
         """The problem of tuning all these loops, in these scenarios or else in the options'."""
         scenarios = list(scenarios) or scenarios_of(case, options)
         ranges = Ranges(
             options.gain, options.time_constant, options.ratio, options.washout, options.limit
         )
-        goal = Goal(options.band, options.target)
+        if objective.judge and (given := options.given("band", "target")):
+            raise InputError(
+                f"{given[0]} is about damping ratios, so it does not apply to the objective "
+                f"{objective.name}. Leave it out, or choose the objective damping."
+            )
+        goal = Goal(options.band, options.target, objective=objective)
         tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown)
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if options.trip:  # checked now, and not after the search
@@ -117,7 +128,7 @@ class TuningProblem:
         return replace(options, algorithm=algorithm, budget=budget)
 
     def shown(self, value: float) -> float:
-        """A search's history is in damping already."""
+        """A search's history is in the objective's unit already."""
         return value
 
     def result(self, options: SearchOptions, search: Search) -> TuneResult:
@@ -137,7 +148,9 @@ class TuningProblem:
         if misled and self.details[1:] and budget and search.stop != "interrupted":
             finer = replace(self, details=self.details[1:], earlier=search)
             return solve(finer, replace(options, budget=budget))
-        return self._reported(options, search, [_misled(error)] if misled else [])
+        return self._reported(
+            options, search, [_misled(error, self.full.goal.objective.name)] if misled else []
+        )
 
     def unassessed(self, budget: int, seed: int) -> tuple[Design, Outcome]:
         """The hybrid search's best on the full plants, for a study that tunes many placements."""
@@ -168,7 +181,12 @@ class TuningProblem:
         dyr, dyr_warnings = dyr_text(saved) if has_stabiliser else (None, [])
         values = [pair and goal.value(*pair) for pair in pairs]
         baselines = [pair and goal.value(pair[0], pair[0]) for pair in pairs]
-        ranking[0] = replace(ranking[0], value=min(v for v in values if v is not None))
+        if goal.objective.judge:
+            judged = iter(tuner.judged(search.ranking[0][0]))
+            both = [next(judged) if plant else (None, None) for plant in tuner.plants.answers]
+            values, baselines = [each[0] for each in both], [each[1] for each in both]
+        worst = min if goal.objective.measure.more_is_better else max
+        ranking[0] = replace(ranking[0], value=worst(v for v in values if v is not None))
         record = options.record(search, self.shown)
         if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
             record["stop"] = "target"
@@ -176,11 +194,12 @@ class TuningProblem:
         return self.result_type(
             warnings=[*self.warnings, *sacrifices, *assessment.warnings, *warnings],
             **record,
-            baseline=min(value for value in baselines if value is not None),
+            baseline=worst(value for value in baselines if value is not None),
             ranking=ranking,
             textbook=self._textbook(search.ranking[0][0]),
             target=goal.target,
             band=goal.band_hz,
+            _objective=goal.objective,
             _placements=self.space.size,
             _scenarios=list(zip(tuner.scenarios, values, baselines, strict=True)),
             _assessment=assessment,
@@ -193,13 +212,17 @@ class TuningProblem:
     def _starts(self) -> Starts:
         return Starts(self.evaluate, self.groups, self.count)
 
-    def _design(self, candidate: Candidate, damping: float | None) -> Design:
-        assert damping is not None
+    def _design(self, candidate: Candidate, value: float | None) -> Design:
+        assert value is not None
         coding, genes = self.evaluate.coding(candidate.sites), np.array(candidate.genes)
         controllers = coding.controllers(genes)
         effort = float(scoring.effort(coding.parameters(genes), coding.most_gain).sum())
         bounds = tuple(at_bound(coding.ranges, controller) for controller in controllers)
-        return Design(damping, controllers, effort, bounds, self.evaluate.case)
+        objective, damping = self.full.goal.objective, None
+        if objective.judge:
+            damping = float(damping_ratio(np.concatenate(self.full.roots(candidate))).min())
+        case = self.evaluate.case
+        return Design(value, controllers, effort, bounds, case, objective.measure, damping)
 
     def _textbook(self, best: Candidate) -> Design:
         designs = self._starts.textbook(best.sites)
@@ -220,9 +243,9 @@ class TuningProblem:
         return replace(case, devices=tuple(rated))
 
 
-def _misled(error: float) -> str:
+def _misled(error: float, name: str) -> str:
     return (
-        f"The reduced plant that steered the search is wrong by {error:.4f} in damping, so better "
+        f"The reduced plant that steered the search is wrong by {error:.4f} in {name}, so better "
         "designs may exist. The figures shown come from the full plant."
     )
 

@@ -7,7 +7,7 @@ from optplace.algorithms.evaluations import Search
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.formulations.modal.reduction import DETAILS, Detail
 
-AGREEMENT = 5e-4  # in damping
+AGREEMENT = 5e-4  # in the objective's unit
 _MOST_UNREDUCED_STATES = 250
 
 Ranking = list[tuple[Candidate, Outcome]]
@@ -15,7 +15,8 @@ Ranking = list[tuple[Candidate, Outcome]]
 
 def details_for(full: Tuner) -> tuple[Detail, ...]:
     """The reductions to try in turn; none for a small plant."""
-    return DETAILS if len(full.plants.first.linear.states) > _MOST_UNREDUCED_STATES else ()
+    large = len(full.plants.first.linear.states) > _MOST_UNREDUCED_STATES
+    return DETAILS if large and full.goal.objective.reducible else ()
 
 
 def reduced_tuner(full: Tuner, detail: Detail) -> Tuner:

@@ -11,6 +11,7 @@ from optplace._studies.shared.point.devices import placement_text
 from optplace._studies.shared.scenarios import scenario_head, scenario_table
 from optplace._studies.shared.searching.result import SearchResult
 from optplace._studies.tune.design import DAMPING, Design
+from optplace._studies.tune.objectives.table import TuningObjective
 from optplace.cases import Case
 from optplace.cases.outages import with_normal_ratings
 from optplace.cases.scenarios import Scenario
@@ -29,8 +30,9 @@ class TuneResult(SearchResult):
     textbook: Design
     target: float | None
     band: tuple[float, float] | None
+    _objective: TuningObjective
     _placements: int
-    _scenarios: list[tuple[Scenario, float | None, float | None]]  # with damping after and before
+    _scenarios: list[tuple[Scenario, float | None, float | None]]  # the values after and before
     _assessment: "Assessment"
     _case: Case
     _dyr: str | None
@@ -40,6 +42,11 @@ class TuneResult(SearchResult):
     def best(self) -> Design:
         """The first of the ranking."""
         return self.ranking[0]
+
+    @property
+    def objective(self) -> str:
+        """The name of what `value`, `baseline` and `history` measure."""
+        return self._objective.name
 
     @property
     def case(self) -> Case:
@@ -56,7 +63,7 @@ class TuneResult(SearchResult):
 
     def _keys(self) -> dict[str, Any]:
         own: dict[str, Any] = {
-            "objective": "damping",
+            "objective": self.objective,
             "band": self.band and list(self.band),
             "target": self.target,
             "target_met": self.target and self.best.value >= self.target,
@@ -83,10 +90,14 @@ class TuneResult(SearchResult):
         band = " between {:g} and {:g} Hz".format(*self.band) if self.band else ""
         solved = sum(after is not None for _, after, _ in self._scenarios)
         scope = f" in {counted(solved, 'solved scenario')}" if len(self._scenarios) > 1 else ""
+        aim, measure = self._objective, self._objective.measure
         found = (
-            f"{self._case.name}: the lowest damping{band}{scope} goes from {self.baseline:z.4f} "
-            f"to {self.best.value:z.4f} with {self._means()}."
+            f"{self._case.name}: the {aim.phrase}{band}{scope} goes from "
+            f"{self.baseline:{measure.spec}} to {measure.show(self.best.value)} "
+            f"with {self._means()}."
         )
+        if aim.judge:
+            found += f" {aim.meaning} The design's lowest damping is {self.best.damping:z.4f}."
         ending = {
             "interrupted": "was interrupted after",
             "returned": "ended by itself after",
@@ -95,7 +106,8 @@ class TuneResult(SearchResult):
         spent = counted(self.evaluations, "evaluation")
         effort = (
             f"{self._title} {ending} {spent}; "
-            f"a better design may exist. Phase compensation alone gives {self.textbook.value:z.4f}."
+            "a better design may exist. "
+            f"Phase compensation alone gives {measure.show(self.textbook.value)}."
         )
         return [found, *self._against_target(), *self._assessment.sentences(), effort]
 
@@ -111,12 +123,16 @@ class TuneResult(SearchResult):
         from optplace._studies.tune.charts import charts
 
         placements = self.ranking if self.command == "place" else []
-        return charts(self._assessment, self.band, placements, self.history, self.baseline)
+        return charts(
+            self._assessment, self.band, placements, self.history, self.baseline, self._objective
+        )
 
     def _tables(self) -> list[Table]:
         tables = [self.best._table("controllers", "Controllers")]
         if len(self._scenarios) > 1:
-            columns = Column("baseline", "Damping before", "z.4f"), Column("value", "After", "z.4f")
+            measure = self._objective.measure
+            before = Column("baseline", f"{measure.heading} before", measure.spec)
+            columns = before, Column("value", "After", measure.spec)
             tables.append(scenario_table(self._scenario_rows(), *columns))
         textbook = self.textbook._table("textbook", "Phase compensation alone", shown=0)
         return [*tables, *self._assessment.tables(), textbook]
@@ -141,9 +157,12 @@ class DampingPlaceResult(TuneResult):
         return placement_text([(row["kind"], row["site"]) for row in self.best._keys()["devices"]])
 
     def _tables(self) -> list[Table]:
-        columns = Column("rank", "Rank", "d"), Column("loops", "Loops"), DAMPING.column()
+        columns = [Column("rank", "Rank", "d"), Column("loops", "Loops")]
+        columns.append(self._objective.measure.column())
+        columns += [DAMPING.column("damping")] if self._objective.judge else []
         rows = [
             {"rank": rank, "loops": design.loops, "value": design.value}
+            | ({"damping": design.damping} if self._objective.judge else {})
             for rank, design in enumerate(self.ranking, start=1)
         ]
         first, *rest = super()._tables()

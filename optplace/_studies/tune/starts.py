@@ -15,7 +15,7 @@ from optplace.formulations.modal import indices
 from optplace.formulations.modal.linear_filters import Phasors, magnitudes
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.modal.plant import LinearPlant
-from optplace.formulations.network import Floats
+from optplace.formulations.network import Floats, Ints
 
 _ADDED_DAMPING = (0.1, 0.03, 0.3, 0.01)  # what a loop's gain is set to give its mode
 _HOPED_GAIN = 0.15  # modes this far above the weakest are of no concern yet
@@ -35,7 +35,7 @@ class Starts:
     def __call__(self, partial: Candidate) -> list[Candidate]:
         """Designs for all the loops if there is no choice of sites, else with one loop more."""
         if len(self.groups) == self.count:
-            return self.textbook(range(self.count)) + self._aimed_together()
+            return self.textbook(range(self.count)) + self._aimed_together() + self._reversed()
         eigenvalues, residues = self._open_loop
         need = self._need(eigenvalues, partial)
         taken = {self.groups[site] for site in partial.sites}
@@ -52,14 +52,28 @@ class Starts:
                 starts.append(Candidate(sites, tuple(design[each] for each in sites)))
         return starts
 
-    def textbook(self, sites: Sequence[int]) -> list[Candidate]:
+    def textbook(self, sites: Sequence[int], flip: int | Ints = 1) -> list[Candidate]:
         """Each loop compensated for the weak mode that it reaches best, at several gains."""
         eigenvalues, residues = self._residues(self.tuner.open_plants(sites), sites)
         aims = (self._need(eigenvalues, Candidate()) * np.abs(residues)).argmax(axis=1)
         aimed = residues[np.arange(len(sites)), aims]
         return [
-            Candidate(tuple(sites), self._compensated(sites, eigenvalues[aims], aimed, added))
+            Candidate(tuple(sites), self._compensated(sites, eigenvalues[aims], aimed, added, flip))
             for added in _ADDED_DAMPING
+        ]
+
+    def _reversed(self) -> list[Candidate]:
+        """The textbook's designs with one loop's sign reversed, for each loop that may have either.
+
+        Lag with one sign turns a residue as lead does with the other. The two lie in separate
+        basins, as the gain would have to pass through zero, and the larger turn may be the better.
+        """
+        sites = range(self.count)
+        either = np.flatnonzero(self.tuner.coding(sites).sign == 0)
+        return [
+            design
+            for loop in either
+            for design in self.textbook(sites, np.where(np.equal(sites, loop), -1, 1))
         ]
 
     def _aimed_together(self) -> list[Candidate]:
@@ -125,11 +139,12 @@ class Starts:
         eigenvalues: Complexes,
         residues: Complexes,
         added: float | Floats,
+        flip: int | Ints = 1,
     ) -> tuple[tuple[float, ...], ...]:
         """Genes that turn each residue to point left, and add so much damping to its eigenvalue."""
         coding, washout_s = self.tuner.coding(sites), self.tuner.ranges.washout_s
         washed = washed_out(Phasors(eigenvalues), residues, washout_s)
-        sign = np.where(coding.sign, coding.sign, np.where(washed.real > 0, -1, 1))
+        sign = np.where(coding.sign, coding.sign, flip * np.where(washed.real > 0, -1, 1))
         turn = np.angle(-sign * washed.conj())
         # An exciter that lags by just over half a turn still needs lead, not lag.
         stage = np.clip(np.where(turn < -0.75 * np.pi, turn + 2 * np.pi, turn) / 2, -1.4, 1.4)

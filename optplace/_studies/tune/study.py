@@ -23,6 +23,7 @@ def tune(
     pss: Names = (),
     upfc: Names = (),
     loop: Names = (),
+    objective: str = "damping",
     band: Interval | None = None,
     target: float | None = None,
     gain: Interval | None = None,
@@ -49,7 +50,7 @@ def tune(
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> TuneResult:
-    """Tune damping controllers together, for the lowest damping ratio in all scenarios.
+    """Tune damping controllers together, for the `objective` in the worst scenario.
 
     The result has the `best` design, the `baseline` without it, and the modes before and after.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from optplace._studies.shared.inputs.scenarios import for_each
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.tune import scoring
 from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.objectives import judge
 from optplace._studies.tune.ranges import Coding, Loop, Ranges
 from optplace._studies.tune.replacing import without_rivals
 from optplace.algorithms.parallel.machine import one_thread
@@ -35,6 +37,7 @@ class _Closure(NamedTuple):
     loop: ClosedLoop
     active: Ints
     before: Complexes
+    judged_by: judge.Judge | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,9 @@ class Tuner:
         for (sites, sloped), alike in groupby(batch, lambda each: (each.sites, each.sloped)):
             coding, closures = self._closed(sites)
             genes = np.array([candidate.genes for candidate in alike])
+            if self.goal.objective.judge:
+                yield from (self._judged(coding, closures, each, sloped) for each in genes)
+                continue
             if sloped:
                 yield from (self._with_slopes(coding, closures, each) for each in genes)
                 continue
@@ -87,6 +93,17 @@ class Tuner:
         coding, closures = self._closed(candidate.sites)
         parameters = coding.parameters(np.array(candidate.genes))
         return [each.loop.roots(parameters[each.active]) for each in closures]
+
+    def judged(self, candidate: Candidate) -> list[tuple[float, float]]:
+        """By the objective's judge, the values after and before in each solved scenario."""
+        coding, closures = self._closed(candidate.sites)
+        parameters, values = coding.parameters(np.array(candidate.genes)), []
+        for closure, given in zip(closures, self.plants.solved, strict=True):
+            assert self.goal.objective.judge
+            seen = judge.Seen(given, [], [], self.ranges.washout_s, given, given.roots)
+            before = self.goal.objective.judge(seen)(parameters[:0], given.roots, None)
+            values.append((_verdict(closure, parameters, False)[0].value, before.value))
+        return values
 
     def open_plants(self, sites: Sequence[int]) -> list[LinearPlant]:
         """The plants that these loops close on: without the controllers that they replace."""
@@ -122,11 +139,12 @@ class Tuner:
                 del self._sets[next(iter(self._sets))]
             coding, closures = self.coding(sites), []
             for plant, given in zip(self.open_plants(sites), self.plants.solved, strict=True):
-                closures.append(self._closure(plant, coding.loops, given.roots))
+                closures.append(self._closure(plant, coding.loops, given))
             self._sets[sites] = coding, closures
         return self._sets[sites]
 
-    def _closure(self, plant: LinearPlant, loops: Sequence[Loop], before: Complexes) -> _Closure:
+    def _closure(self, plant: LinearPlant, loops: Sequence[Loop], given: LinearPlant) -> _Closure:
+        before = given.roots
         found = [plant.find(*loop) for loop in loops]
         active = np.flatnonzero([each is not None for each in found])
         inputs, outputs = np.reshape([each for each in found if each], (-1, 2)).astype(int).T
@@ -135,8 +153,19 @@ class Tuner:
             with one_thread():
                 small, fitted = reduced(*seen, detail)
             weak = before[damping_ratio(before) < detail.weak_below]
-            return _Closure(ClosedLoop(small), active, np.concatenate([weak, fitted]))
-        return _Closure(ClosedLoop(open_loop(*seen)), active, before)
+            before = np.concatenate([weak, fitted])
+        else:
+            small = open_loop(*seen)
+        judging = self.goal.objective.judge
+        judged_by = judging(judge.Seen(*seen, given, before)) if judging else None
+        return _Closure(ClosedLoop(small), active, before, judged_by)
+
+    def _judged(
+        self, coding: Coding, closures: list[_Closure], genes: Floats, sloped: bool
+    ) -> Outcome:
+        parameters = coding.parameters(genes)
+        found = [_verdict(each, parameters, sloped) for each in closures]
+        return judge.outcome(found, partial(coding.by_genes, genes) if sloped else None)
 
     def _outcomes(self, coding: Coding, closures: list[_Closure], genes: Floats) -> list[Outcome]:
         parameters = coding.parameters(genes)
@@ -177,3 +206,8 @@ class Tuner:
             self.goal.floors(c.before, after) for c, after in zip(closures, upper, strict=True)
         ]
         return scoring.Spectrum(self.goal, np.concatenate(upper), np.concatenate(floors))
+
+
+def _verdict(closure: _Closure, parameters: Floats, sloped: bool) -> judge.Judged:
+    assert closure.judged_by
+    return judge.in_scenario(closure.judged_by, closure.loop, parameters, closure.active, sloped)

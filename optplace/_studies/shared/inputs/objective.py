@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from optplace._options import choice, names, word
-from optplace._options.groups import DAMPING, STABILISER, Security
+from optplace._options.groups import DAMPING, STABILISER, TUNED, Security
 from optplace._options.own_objective import Objective as OwnObjective
 from optplace._report.wording import listed
 from optplace._studies.shared.inputs.sum_text import weights_in
@@ -24,12 +24,14 @@ def usual_objective(device: str) -> str:
 
 
 def objectives_of(given: object, device: str) -> "list[Objective | str]":
-    """One objective, or the two of a front. Each is an OPF's, or else the text `DAMPING`."""
-    found = [_resolved(each, DAMPING) for each in _listed(given or usual_objective(device))]
+    """One objective, or the two of a front. Each is an OPF's, or else a name in `TUNED`."""
+    found = [_resolved(each, *TUNED) for each in _listed(given or usual_objective(device))]
     if not 1 <= len(found) <= 2:
         raise InputError(f"objective: expected one, or two for a front; got {len(found)}.")
     if len(set(map(str, found))) < len(found):
         raise InputError(f"objective: a front needs two of different names; both are {found[0]}.")
+    if len(found) > 1 and (alone := [e for e in found if e in TUNED and e != DAMPING]):
+        raise InputError(f"objective: {alone[0]} stands alone; a front can have damping instead.")
     if of_opf := [each for each in found if not isinstance(each, str)]:
         from optplace.formulations.opf.sums import require_compatible
 
@@ -57,7 +59,7 @@ def opf_objective(given: object) -> "Objective":
 
 def is_priced(objective: "Objective | str | None") -> bool:
     """Whether an objective, or the text that names some, counts what devices cost."""
-    if objective is None or objective == DAMPING:
+    if objective is None or objective in TUNED:
         return False
     if not isinstance(objective, str):
         return objective.priced
@@ -105,7 +107,7 @@ def _resolved(given: object, *also: str) -> "Objective | str":
 
     if text in TERMS or not re.search(rf"[+*/]|-\s*(\d|{'|'.join(TERMS)})", text):
         return TERMS[choice("objective", text, [*TERMS, *also])]
-    if DAMPING in text:
-        raise InputError("objective: damping is no term of a sum. For a front, give cost,damping.")
+    if tuned := next((name for name in TUNED if name in text), None):
+        raise InputError(f"objective: {tuned} is no term of a sum. For a front, give cost,damping.")
     terms = tuple((weight, TERMS[name]) for name, weight in weights_in(text, TERMS).items())
     return weighted_sum("".join(text.split()), terms)

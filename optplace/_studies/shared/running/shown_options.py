@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from optplace._options import names, word
-from optplace._options.groups import DAMPING, Dynamics, Investment, Solver, Tuning
+from optplace._options.groups import TUNED, Dynamics, Investment, Solver, Tuning
 from optplace._report.own_code import MARK
 from optplace._report.result import Result
 from optplace._studies.shared.inputs.objective import is_priced, usual_objective
@@ -35,12 +35,13 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
     stepless = not names(options.get("step"))
     faultless = command == "simulate" and options.get("fault") is None
     investment, dynamics = set(Investment.fields()), set(Dynamics.fields())
-    damped = DAMPING in map(word, names(objective)) or options.get("min_damping") is not None
+    damped = any(word(name) in TUNED for name in names(objective))
+    damped = damped or options.get("min_damping") is not None
     rules = [
         (True, {"verbose"}),
         (options.get("profile") is None, {"periods", "keep_minimum"}),
         (not is_priced(objective), investment),
-        (objective == DAMPING, {"fixed_dispatch", *Solver.fields()}),
+        (objective in TUNED, {"fixed_dispatch", *Solver.fields()}),
         (objective is not None and not damped, {*dynamics, *Tuning.fields()}),
         (command == "opf" and not names(options.get("at")), {"device", *investment}),
         (word(options.get("index")) == "loss", dynamics),
