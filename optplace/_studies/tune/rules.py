@@ -1,0 +1,74 @@
+"""The rules of practice: their limits, and how a design's standing is reported."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from optplace._report.table import Column, Table
+from optplace._report.wording import listed
+
+SLOW_MEASUREMENT_S = 0.1  # the longest lag with which a frequency may be measured
+
+
+class Rules(NamedTuple):
+    """The limits. A search on a reduced plant aims inside the margins by the share `spare`."""
+
+    phase_error_deg: float
+    noise_gain: float
+    gain_margin: float
+    delay_margin_s: float
+    spare: float = 0.0
+
+
+class Check(NamedTuple):
+    """One rule for one loop, at its worst. A margin is None if it is endless, or never kept."""
+
+    rule: str
+    input: str
+    value: float | None
+    limit: float
+    kept: bool
+
+
+_UNITS = {"phase": "°", "noise": "", "gain-margin": " times", "delay-margin": " s"}
+_MOST_NAMED = 4
+
+
+def broken_rules(checks: Sequence[Check]) -> list[str]:
+    """The names of those that some loop breaks."""
+    return [rule for rule in _UNITS if any(c.rule == rule and not c.kept for c in checks)]
+
+
+def verdict(checks: Sequence[Check]) -> str:
+    """Whether the rules are kept, or else which are not, where and by how much."""
+    if not (broken := broken_rules(checks)):
+        return "The design keeps every rule of practice."
+    texts = []
+    for rule in broken:
+        failing, unit = [c for c in checks if c.rule == rule and not c.kept], _UNITS[rule]
+        where = [f"{c.value:.4g}{unit} at {c.input}" for c in failing if c.value is not None]
+        if len(where) > _MOST_NAMED:
+            where[_MOST_NAMED:] = [f"{len(where) - _MOST_NAMED} more"]
+        found = f"{listed(where)}, against {failing[0].limit:g}{unit}" if where else "not stable"
+        texts.append(f"the {rule} rule ({found})")
+    return (
+        "No design was found that keeps every rule of practice. This is the nearest, and it "
+        f"breaks {listed(texts)}."
+    )
+
+
+def rule_rows(checks: Sequence[Check]) -> list[dict[str, Any]]:
+    """As JSON."""
+    return [check._asdict() for check in checks]
+
+
+def rule_table(checks: Sequence[Check]) -> Table:
+    """Broken rules first."""
+    columns = (
+        Column("rule", "Rule"),
+        Column("input", "Input"),
+        Column("value", "Value", ".4g"),
+        Column("limit", "Limit", "g"),
+        Column("kept", "Kept"),
+    )
+    rows = rule_rows(sorted(checks, key=lambda check: check.kept))
+    return Table("rules", "Rules of practice", columns, rows, shown=16)
