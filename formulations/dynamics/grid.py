@@ -27,7 +27,7 @@ from optplace.formulations.point import OperatingPoint
 # The switch that is the voltage below which loads turn to impedance. 0: they never do.
 LOW_VOLTAGE = "low-voltage"
 
-_FREQUENCY_FILTER_S = 0.02
+FREQUENCY_FILTER_S = 0.02
 
 
 class Node:
@@ -62,8 +62,8 @@ class Node:
         """The deviation in pu, as the speed of an angle that tracks the voltage's."""
         tracker = self._dae.variable(f"tracked_angle@{self.name}", cmath.phase(self.start))
         slip = (self.voltage * Phasor.polar(1.0, -tracker)).im / self.floored_vm
-        self._dae.equate(tracker, slip, _FREQUENCY_FILTER_S)
-        return slip / (_FREQUENCY_FILTER_S * self._omega_base)
+        self._dae.equate(tracker, slip, FREQUENCY_FILTER_S)
+        return slip / (FREQUENCY_FILTER_S * self._omega_base)
 
     def draw(self, current: Phasor) -> None:
         """Take a current from the bus."""

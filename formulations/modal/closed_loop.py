@@ -1,24 +1,38 @@
 """Damping controllers closed on a linear plant, for many parameter sets at once."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from optplace.formulations.dynamics.controller import compensated
 from optplace.formulations.modal.linear_filters import Rows, columns, sensitivities
-from optplace.formulations.modal.modes import Complexes
+from optplace.formulations.modal.modes import Complexes, decays
 from optplace.formulations.modal.open_loop import OpenLoop
 from optplace.formulations.network import Floats
+
+
+class ModalForm(NamedTuple):
+    """Signals added to the controllers' outputs return as drive (s - roots)^-1 entry + direct."""
+
+    roots: Complexes
+    entry: Complexes
+    drive: Complexes
+    direct: Floats
 
 
 class ClosedLoop:
     """Parameters are [..., loop, (gain, T1, T2, T3, T4)]. What none changes is built once."""
 
     def __init__(self, plant: OpenLoop) -> None:
-        states, loops = plant.b.shape
+        self.plant, (states, loops) = plant, plant.b.shape
         self._b, self._d, self._still = plant.b, plant.d, plant.still
         self._a = np.pad(plant.a, ((0, 0), (0, 2 * loops)))
         self._washed = np.pad(plant.c, ((0, 0), (0, 2 * loops)))
         self._stages = np.split(np.eye(2 * loops, states + 2 * loops, states), 2)
         self._feeds_through = bool(plant.d.any())  # an input shows in a signal at once
+        # The latest answers by their parameters, which the rules of practice ask for again.
+        self._latest: tuple[Floats, Complexes] = np.empty((0, loops, 5)), np.empty(0, complex)
+        self._modal: dict[bytes, ModalForm] = {}
 
     def matrix(self, parameters: Floats) -> Floats:
         """The state matrix."""
@@ -27,6 +41,8 @@ class ClosedLoop:
     def roots(self, parameters: Floats) -> Complexes:
         """Every eigenvalue of the closed loop."""
         roots = np.linalg.eigvals(self.matrix(parameters))
+        if parameters.ndim == 3:
+            self._latest = parameters, np.asarray(roots, complex)
         if not len(self._still):
             return np.asarray(roots, complex)
         still = np.full((*roots.shape[:-1], len(self._still)), self._still)
@@ -34,13 +50,29 @@ class ClosedLoop:
 
     def roots_and_slopes(self, parameters: Floats) -> tuple[Complexes, Complexes]:
         """For one parameter set: the roots, and [root, loop, 5] by each parameter's logarithm."""
-        matrix, drive = self._closed(parameters)
-        roots, right = np.linalg.eig(matrix)
+        roots, entry, drive, _ = self.modal(parameters)
         # A relative change in a loop's H(s) moves an eigenvalue by this residue times that change.
-        residue = np.linalg.solve(right, self._entry(parameters)) * (drive @ right).T
+        residue = entry * drive.T
         slopes = residue[..., None] * sensitivities(roots[:, None, None], parameters)
         still = np.zeros((len(self._still), *slopes.shape[1:]))
         return np.concatenate([roots, self._still]), np.concatenate([slopes, still])
+
+    def modal(self, parameters: Floats) -> ModalForm:
+        """For one parameter set, without the roots that are held still."""
+        if (key := parameters.tobytes()) not in self._modal:
+            matrix, drive = self._closed(parameters)
+            roots, right = np.linalg.eig(matrix)
+            entry = np.linalg.solve(right, self._entry(parameters))
+            direct = self._echo(parameters) - np.eye(len(drive)) if self._feeds_through else self._d
+            self._modal = {key: ModalForm(roots, entry, drive @ right, direct)}
+        return self._modal[key]
+
+    def is_stable(self, parameters: Floats) -> bool:
+        """For one parameter set: whether every root decays."""
+        sets, roots = self._latest
+        known = np.flatnonzero((sets == parameters).all(axis=(1, 2)))
+        moving = roots[known[0]] if len(known) else self.modal(parameters).roots
+        return bool(decays(moving).all() and decays(self._still).all())
 
     def _closed(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The state matrix, and the controllers' outputs by the states."""

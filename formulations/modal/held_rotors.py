@@ -1,4 +1,4 @@
-"""What a stabiliser acts through when no rotor swings: the exciter's path of de Mello and Concordia."""
+"""The exciter's path of de Mello and Concordia: from `vref` to the torque, with the rotors held."""
 
 from collections.abc import Sequence
 

@@ -92,6 +92,26 @@ class Linearisation:
         through = np.array([c @ self._shifted[at].solve(b) for at in s.tolist()])
         return np.asarray(through + self._block(rows, columns).toarray())
 
+    def response_held(
+        self,
+        s: Complexes,
+        held: Indices,
+        seen: tuple[Indices, Sequence[str]],
+        moved: tuple[Indices, Sequence[str]],
+    ) -> Complexes:
+        """[point, seen, moved]: the transfer functions while the `held` states do not respond.
+
+        Seen are some states' rates, then outputs. Moved are some held states, then inputs.
+        """
+        rows = [*seen[0], *(self._output[name] for name in seen[1])]
+        columns = [*moved[0], *(self._input[name] for name in moved[1])]
+        free = np.concatenate([np.setdiff1d(self._x, held), self._y])
+        rates = diags_array((free < len(self._x)).astype(float))
+        a, c = self._block(free, free), self._block(rows, free)
+        b = self._block(free, columns).toarray().astype(complex)
+        through = np.array([c @ splu(csc_array(at * rates - a)).solve(b) for at in s.tolist()])
+        return np.asarray(through + self._block(rows, columns).toarray())
+
     def state_space(self, inputs: Sequence[str], outputs: Sequence[str]) -> StateSpace:
         """All four matrices."""
         matrices = self.a, self.b(inputs), self.c(outputs), self.d(outputs, inputs)

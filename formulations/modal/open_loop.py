@@ -46,6 +46,21 @@ def open_loop_with_states(
     return loop, free, kept
 
 
+def measured_slowly(plant: OpenLoop, loops: Sequence[int], from_s: float, to_s: float) -> OpenLoop:
+    """The plant whose signals for these loops lag by `to_s`, where they lagged by `from_s`."""
+    states, added = len(plant.a), len(loops)
+    rates, signals = (
+        np.hstack([x, np.zeros((len(x), added)), u])
+        for x, u in ((plant.a, plant.b), (plant.c, plant.d))
+    )
+    rows = Rows(np.eye(added, rates.shape[1], states))
+    signals[list(loops)] = rows.lead_lag("measurement", signals[list(loops)], from_s, to_s)
+    (a, b), (c, d) = (
+        np.hsplit(each, [states + added]) for each in (np.vstack([rates, *rows.rates]), signals)
+    )
+    return plant._replace(a=a, b=b, c=c, d=d)
+
+
 def _with_filters(
     plant: LinearPlant, inputs: list[int], outputs: list[int], washout_s: float
 ) -> tuple[Floats, Floats, Floats, Floats, np.ndarray]:

@@ -146,7 +146,9 @@ def _vertex(omega: Floats, values: Floats, at: Ints, loop: Ints) -> Floats:
     """Of the parabola through each trough and its two neighbours."""
     left, right = omega[at - 1] - omega[at], omega[at + 1] - omega[at]
     down, up = ((values[at + step, loop] - values[at, loop]) for step in (-1, 1))
-    return np.asarray(omega[at] + _ratio(down * right**2 - up * left**2, down * right - up * left) / 2)
+    return np.asarray(
+        omega[at] + _ratio(down * right**2 - up * left**2, down * right - up * left) / 2
+    )
 
 
 def _summit(depth: Floats, before: int) -> int:

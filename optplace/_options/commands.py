@@ -19,6 +19,7 @@ from optplace._options.groups import (
     Scenarios,
     Search,
     Workers,
+    rules_option,
 )
 from optplace._options.option import Group, Option, real, several, switch, text, unchecked, whole
 from optplace._options.own_objective import Objective, Objectives
@@ -85,12 +86,16 @@ class CompareOptions(Search, Output, panel="Comparison"):
     within = real(None, "AMOUNT", "A run this close to the optimum has reached it; solver noise or rounding unless given.", 0).optional()
 
 
-class ComparePlaceOptions(CompareOptions, Placement):
+class ComparePlaceOptions(CompareOptions, Placement, panel="Tuning"):
     """Of `compare place`."""
 
+    rules = rules_option("none")
 
-class CompareTuneOptions(CompareOptions, Loops):
+
+class CompareTuneOptions(CompareOptions, Loops, panel="Tuning"):
     """Of `compare tune`."""
+
+    rules = rules_option("none")
 
 
 class RankOptions(Dynamics, Scenarios, Output):

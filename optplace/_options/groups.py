@@ -123,9 +123,24 @@ class Dynamics(Group, panel="Dynamics"):
     skip_unknown = switch("Carry on without the dynamic models that are unknown.")
 
 
-class Tuning(Group, panel="Tuning"):
+def rules_option(default: str) -> Option[str]:
+    """A comparison of searches has another default than a design."""
+    return Option(str, default, lambda name, given: checks.choice(name, str(given), ("practice", "none")), "RULES", "practice keeps the limits on phase, noise and margins; none is the bare problem.")
+
+
+class Practice(Group, panel="Rules of practice"):
+    """The limits that a controller must keep to be put in service."""
+
+    phase_error = real(30, "DEGREES", "How far a stabiliser's torque may lead or lag the speed, from 0.2 to 1 Hz.")
+    noise_gain = real(500, "GAIN", "A stabiliser's largest gain at high frequency.")
+    gain_margin = real(3, "FACTOR", "The grid must stay stable with any one loop's gain raised up to this factor.", 1)
+    delay_margin = real(0.05, "SECONDS", "The delay that any one loop must tolerate, in seconds.", 0)
+
+
+class Tuning(Practice, panel="Tuning"):
     """What damping controllers aim for, and within which ranges."""
 
+    rules = rules_option("practice")
     band = Option(Interval, None, interval, "LOW:HIGH", "Raise the damping of the modes in this range of Hz, and spare the others.").optional()
     target = Option(float, None, lambda name, given: checks.fraction(name, given, 0.1, above=True), "DAMPING", "Reach this damping with the least gain, instead of maximising.").optional()
     gain = Option(Interval, None, interval, "LOW:HIGH", "The gain's range; unless given, it depends on the loop.").optional()

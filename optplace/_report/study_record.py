@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from optplace._options import names
+from optplace._options.groups import TUNED
 from optplace._report.own_code import MARK, is_code, name_of
 from optplace.cases import Case
 from optplace.cases.casefile import dumps
@@ -48,10 +49,12 @@ class Study:
     @cached_property
     def identity(self) -> dict[str, Any]:
         """Equal for two studies that ask the same, however their options are spelt."""
+        # Release 0.1.0 tuned without rules, so their presence is what sets a study apart.
+        defaults = self.defaults | ({"rules": "none"} if tunes(self.command, self.options) else {})
         options = {
             name: _spelling(value)
             for name, value in sorted(self.options.items())
-            if name not in _INCIDENTAL and _spelling(value) != _spelling(self.defaults.get(name))
+            if name not in _INCIDENTAL and _spelling(value) != _spelling(defaults.get(name))
         }
         options |= {name: f"{options[name]} {digest}" for name, digest in self.code.items()}
         if self.profile is not None:
@@ -63,6 +66,19 @@ class Study:
         if self.case and "controls" in options:
             options["control data"] = sha256(ascii(_text_of(self.case)).encode()).hexdigest()
         return {"command": self.command, "case": self.digest, "options": options}
+
+
+def tunes(command: str, options: Mapping[str, Any]) -> bool:
+    """Whether a study with these plain options tunes damping controllers."""
+    aims, kinds = (
+        (_spelling(options.get(key)) or "").split(",") for key in ("objective", "device")
+    )
+    by_damping = (
+        any(aim in TUNED for aim in aims)
+        or "pss" in kinds
+        or options.get("min_damping") is not None
+    )
+    return command.endswith("tune") or (command.endswith("place") and by_damping)
 
 
 def digest_of(case: Case) -> str:

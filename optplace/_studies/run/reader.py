@@ -10,6 +10,7 @@ from optplace._options import choice
 from optplace._options.commands import COMMANDS
 from optplace._report.own_code import MARK
 from optplace._report.study_file import FORMAT
+from optplace._report.study_record import tunes
 from optplace.cases.errors import InputError, unknown
 from optplace.cases.text import read_text
 from optplace.cases.toml_file import parse_toml
@@ -67,6 +68,8 @@ def _request(document: dict[str, Any]) -> Request:
         raise InputError('expected a case, as in `case = "ieee30"`.')
     if not _fits(origin, dict) or {*origin} - {"case", "dyr", "profile", "digest"}:
         raise InputError("[origin] holds only case, dyr, profile and digest. Options go above it.")
+    if origin and tunes(typed, document):
+        document.setdefault("rules", "none")  # release 0.1.0 saved it, and had no rules
     arguments = document | ({"command": typed.split()[1]} if " " in typed else {})
     return Request(command.function, arguments, {key: str(value) for key, value in origin.items()})
 

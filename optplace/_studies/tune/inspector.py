@@ -13,7 +13,6 @@ from optplace._studies.tune.stabilisers import Stabilisers, noise_gains
 from optplace.algorithms.problem import Gradients, Outcome
 from optplace.formulations.modal.closed_loop import ClosedLoop
 from optplace.formulations.modal.linear_filters import sensitivities
-from optplace.formulations.modal.modes import Complexes, decays
 from optplace.formulations.modal.smooth_margins import Limits, Returned
 from optplace.formulations.network import Floats, Ints
 
@@ -26,7 +25,7 @@ _WEIGHT = 0.2  # of a rule's room beside a damping ratio's
 
 
 class Inspector:
-    """`closures` are the closed loops of every scenario, each with the loops that are in service."""
+    """`closures` are every scenario's closed loops, each with the loops that are in service."""
 
     def __init__(
         self,
@@ -38,10 +37,10 @@ class Inspector:
         self._rules, self._coding, self._closures = rules, coding, closures
         self.stabilisers = stabilisers
 
-    def judged(self, outcome: Outcome, genes: Floats, roots: Sequence[Complexes]) -> Outcome:
+    def judged(self, outcome: Outcome, genes: Floats) -> Outcome:
         """The bare problem's outcome, with the rules as further limits."""
         parameters, sloped = self._coding.parameters(genes), outcome.slopes is not None
-        stable = all(decays(each).all() for each in roots)
+        stable = self._is_stable(parameters)
         room, slopes = self._stage_limits(parameters, sloped)
         excess = _excess(room)
         tier = _STAGES * (excess > 0)
@@ -75,7 +74,7 @@ class Inspector:
             for rule, loops, values, limit in ceilings
             for loop, value in zip(loops, values.tolist(), strict=True)
         ]
-        stable = all(decays(loop.all_roots(parameters[on])).all() for loop, on in self._closures)
+        stable = self._is_stable(parameters)
         least = np.full((2, len(names)), np.inf)
         for active, pair in self._margins(parameters, False) if stable else ():
             for row, limits in zip(least, pair, strict=True):
@@ -86,6 +85,9 @@ class Inspector:
             for (rule, limit), row in zip(floors, least.tolist(), strict=True)
             for name, value in zip(names, row, strict=True)
         ]
+
+    def _is_stable(self, parameters: Floats) -> bool:
+        return all(loop.is_stable(parameters[active]) for loop, active in self._closures)
 
     def _stage_limits(self, parameters: Floats, sloped: bool) -> tuple[Floats, Floats]:
         """The room that the rules on phase and noise leave, and its slopes if they are wanted."""

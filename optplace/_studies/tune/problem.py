@@ -18,6 +18,7 @@ from optplace._studies.tune.objectives.table import LOWEST_DAMPING, TuningObject
 from optplace._studies.tune.ranges import GENES, Loop, Ranges, at_bound
 from optplace._studies.tune.replacing import with_controllers
 from optplace._studies.tune.result import TuneResult
+from optplace._studies.tune.rules import Rules, broken_rules, verdict
 from optplace._studies.tune.starts import Starts
 from optplace._studies.tune.tuner import Tuner
 from optplace.algorithms.evaluations import Evaluations, Search
@@ -74,7 +75,9 @@ class TuningProblem:
                 f"{objective.name}. Leave it out, or choose the objective damping."
             )
         goal = Goal(options.band, options.target, objective=objective)
-        tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown)
+        limits = options.phase_error, options.noise_gain, options.gain_margin, options.delay_margin
+        rules = Rules(*limits) if options.rules == "practice" else None
+        tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown, rules=rules)
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if options.trip:  # checked now, and not after the search
             rows_to_open(Network(case), options.trip)
@@ -152,14 +155,19 @@ class TuningProblem:
             options, search, [_misled(error, self.full.goal.objective.name)] if misled else []
         )
 
-    def unassessed(self, budget: int, seed: int) -> tuple[Design, Outcome]:
-        """The hybrid search's best on the full plants, for a study that tunes many placements."""
+    def unassessed(self, budget: int, seed: int) -> tuple[Design, Outcome, list[str]]:
+        """The hybrid search's best on the full plants, for a study that tunes many placements.
+
+        With it come its outcome by the goal alone, and the rules that it breaks.
+        """
         evaluations = Evaluations(self.space, self.evaluate, budget)
         Hybrid().run(evaluations, Random(seed))
         if not (ranking := evaluations.ranking):
             raise NoSolution(f"The budget of {budget} ran out before a design had all its loops.")
         found, outcome = reduced_search.rechecked(self.full, ranking)[0][0]
-        return self._design(found, outcome.shown), outcome
+        if broken := broken_rules(self.full.checks(found)):
+            (outcome,) = self.full.bare([found])
+        return self._design(found, outcome.shown), outcome, broken
 
     def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
         """The values from the whole model, and the checks on the best design."""
@@ -191,7 +199,10 @@ class TuningProblem:
         if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
             record["stop"] = "target"
         sacrifices = [_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)]
+        checks = tuner.checks(search.ranking[0][0])
+        warnings = [verdict(checks)] * bool(broken_rules(checks)) + warnings
         return self.result_type(
+            rules=checks,
             warnings=[*self.warnings, *sacrifices, *assessment.warnings, *warnings],
             **record,
             baseline=worst(value for value in baselines if value is not None),

@@ -22,6 +22,16 @@ class Loop(NamedTuple):
     input: str
     signal: str
 
+    @property
+    def is_stabiliser(self) -> bool:
+        """Whether it drives an exciter."""
+        return self.input.startswith("vref@")
+
+    @property
+    def measures_frequency(self) -> bool:
+        """Whether a bus's frequency feeds it."""
+        return self.signal.startswith("frequency@")
+
 
 class GainRange(NamedTuple):
     """The gains for genes of 0 and 1. Between them, magnitudes below `least` are skipped."""
@@ -45,7 +55,7 @@ class Ranges:
         """A stabiliser's gain is positive. Any other loop may need either sign."""
         by_speed = loop.signal.partition("@")[0] in _SPEEDS
         if self.gain is None:
-            if by_speed and loop.input.startswith("vref@"):
+            if by_speed and loop.is_stabiliser:
                 return GainRange(0.1, 50.0, 0.1)
             return GainRange(-100.0, 100.0, 0.1) if by_speed else GainRange(-10.0, 10.0, 1e-3)
         low, high = self.gain

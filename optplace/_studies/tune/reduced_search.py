@@ -8,6 +8,7 @@ from optplace.algorithms.problem import Candidate, Outcome
 from optplace.formulations.modal.reduction import DETAILS, Detail
 
 AGREEMENT = 5e-4  # in the objective's unit
+_SPARE_MARGIN = 0.03
 _MOST_UNREDUCED_STATES = 250
 
 Ranking = list[tuple[Candidate, Outcome]]
@@ -22,7 +23,10 @@ def details_for(full: Tuner) -> tuple[Detail, ...]:
 def reduced_tuner(full: Tuner, detail: Detail) -> Tuner:
     """It aims inside the goal's limits by as much as it may be wrong."""
     target = full.goal.target and full.goal.target + AGREEMENT
-    return replace(full, detail=detail, goal=replace(full.goal, target=target, spare=AGREEMENT))
+    rules = full.rules and full.rules._replace(spare=_SPARE_MARGIN)
+    return replace(
+        full, detail=detail, rules=rules, goal=replace(full.goal, target=target, spare=AGREEMENT)
+    )
 
 
 def rechecked(full: Tuner, ranking: Ranking) -> tuple[Ranking, float]:

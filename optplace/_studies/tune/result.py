@@ -12,6 +12,7 @@ from optplace._studies.shared.scenarios import scenario_head, scenario_table
 from optplace._studies.shared.searching.result import SearchResult
 from optplace._studies.tune.design import DAMPING, Design
 from optplace._studies.tune.objectives.table import TuningObjective
+from optplace._studies.tune.rules import Check, rule_rows, rule_table, verdict
 from optplace.cases import Case
 from optplace.cases.outages import with_normal_ratings
 from optplace.cases.scenarios import Scenario
@@ -28,6 +29,7 @@ class TuneResult(SearchResult):
 
     ranking: list[Design]
     textbook: Design
+    rules: list[Check]
     target: float | None
     band: tuple[float, float] | None
     _objective: TuningObjective
@@ -69,6 +71,7 @@ class TuneResult(SearchResult):
             "target_met": self.target and self.best.value >= self.target,
             "best": self.best._keys(),
             "textbook": self.textbook._keys(),
+            "rules": rule_rows(self.rules),
         }
         if len(self._scenarios) > 1:
             own["scenarios"] = [
@@ -103,13 +106,14 @@ class TuneResult(SearchResult):
             "returned": "ended by itself after",
             "stalled": "only repeated itself, and was stopped after",
         }.get(self.stop, "used")
+        kept = [verdict(self.rules)] if self.rules else []
         spent = counted(self.evaluations, "evaluation")
         effort = (
             f"{self._title} {ending} {spent}; "
             "a better design may exist. "
             f"Phase compensation alone gives {measure.show(self.textbook.value)}."
         )
-        return [found, *self._against_target(), *self._assessment.sentences(), effort]
+        return [found, *self._against_target(), *kept, *self._assessment.sentences(), effort]
 
     def _against_target(self) -> list[str]:
         if self.target is None:
@@ -134,6 +138,7 @@ class TuneResult(SearchResult):
             before = Column("baseline", f"{measure.heading} before", measure.spec)
             columns = before, Column("value", "After", measure.spec)
             tables.append(scenario_table(self._scenario_rows(), *columns))
+        tables += [rule_table(self.rules)] if self.rules else []
         textbook = self.textbook._table("textbook", "Phase compensation alone", shown=0)
         return [*tables, *self._assessment.tables(), textbook]
 

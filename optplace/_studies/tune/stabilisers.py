@@ -61,7 +61,7 @@ class Stabilisers:
 
 
 class Exciters:
-    """Finds the paths of all a plant's stabilisers at once, and fits each when it is first asked."""
+    """Finds the paths of all a plant's stabilisers at once, and fits each on demand."""
 
     def __init__(self) -> None:
         self._paths: WeakKeyDictionary[LinearPlant, dict[Loop, Complexes]] = WeakKeyDictionary()

@@ -18,6 +18,7 @@ from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats, Ints
 
 _ADDED_DAMPING = (0.1, 0.03, 0.3, 0.01)  # what a loop's gain is set to give its mode
+_FURTHER_DAMPING = (1.0, 0.5, 0.17, 0.05, 0.003)  # the margins may leave a narrow range of gains
 _HOPED_GAIN = 0.15  # modes this far above the weakest are of no concern yet
 _WEAK_MODES = 12
 _MODES_AIMED_AT = 3
@@ -59,7 +60,7 @@ class Starts:
         aimed = residues[np.arange(len(sites)), aims]
         return [
             Candidate(tuple(sites), self._compensated(sites, eigenvalues[aims], aimed, added, flip))
-            for added in _ADDED_DAMPING
+            for added in _ADDED_DAMPING + (_FURTHER_DAMPING if self.tuner.rules else ())
         ]
 
     def _reversed(self) -> list[Candidate]:
@@ -152,7 +153,17 @@ class Starts:
         centre_s = 1 / np.maximum(np.abs(eigenvalues), 1e-3)
         parameters = np.column_stack([sign, *[centre_s * spread, centre_s / spread] * 2])
         parameters = coding.parameters(coding.genes(parameters))  # within their ranges
+        ruled = self.tuner.rules and self.tuner.stabilisers(sites, self._plants_for(sites))
+        if ruled:
+            ruled.set_stages(parameters)
         passed = np.abs(washed) * magnitudes(eigenvalues[:, None], parameters)
         size = passed / np.abs(parameters[:, 0])
         parameters[:, 0] = sign * (added * np.abs(eigenvalues) + 1e-30) / np.maximum(size, 1e-30)
+        if ruled:
+            ruled.cap_gains(parameters)
         return tuple(map(tuple, coding.genes(parameters).tolist()))
+
+    def _plants_for(self, sites: Sequence[int]) -> list[LinearPlant]:
+        """A single loop of many is offered on the case as given, which costs no new plant."""
+        alone = len(sites) == 1 < len(self.groups)
+        return self.tuner.plants.solved if alone else self.tuner.open_plants(sites)

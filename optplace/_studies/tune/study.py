@@ -31,6 +31,11 @@ def tune(
     ratio: float = 20,
     washout: float = 10,
     limit: float = 0.1,
+    rules: str = "practice",
+    phase_error: float = 30,
+    noise_gain: float = 500,
+    gain_margin: float = 3,
+    delay_margin: float = 0.05,
     fault: str | int | None = None,
     trip: Names = (),
     dyr: OptionalPath = None,
@@ -55,5 +60,5 @@ def tune(
     The result has the `best` design, the `baseline` without it, and the modes before and after.
 
     >>> round(tune("wscc9", pss=[2, 3]).best.value, 2)
-    0.06
+    0.05
     """

@@ -12,16 +12,20 @@ from optplace._studies.shared.inputs.scenarios import for_each
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.tune import scoring
 from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.inspector import Inspector
 from optplace._studies.tune.objectives import judge
 from optplace._studies.tune.ranges import Coding, Loop, Ranges
 from optplace._studies.tune.replacing import without_rivals
+from optplace._studies.tune.rules import SLOW_MEASUREMENT_S, Check, Rules
+from optplace._studies.tune.stabilisers import Exciters, Stabilisers
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
+from optplace.formulations.dynamics.grid import FREQUENCY_FILTER_S
 from optplace.formulations.modal.closed_loop import ClosedLoop
 from optplace.formulations.modal.modes import Complexes, damping_ratio
-from optplace.formulations.modal.open_loop import open_loop
+from optplace.formulations.modal.open_loop import measured_slowly, open_loop
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.reduction import Detail, reduced
 from optplace.formulations.network import Floats, Ints
@@ -51,16 +55,19 @@ class Tuner:
     goal: Goal
     skip_unknown: bool
     detail: Detail | None = None
+    rules: Rules | None = None
+    _exciters: Exciters = field(default_factory=Exciters)
     # Shared by tuners that differ in detail: the case as given, and the last without rivals.
     _plants: dict[tuple[int, ...], PerScenario[LinearPlant]] = field(default_factory=dict)
     _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(
         default_factory=dict, init=False
     )
+    _inspectors: dict[tuple[int, ...], Inspector] = field(default_factory=dict, init=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy linearises its own plants."""
         given = (self.case, self.scenarios, self.loops, self.ranges, self.goal, self.skip_unknown)
-        return Tuner, (*given, self.detail)
+        return Tuner, (*given, self.detail, self.rules)
 
     @property
     def plants(self) -> PerScenario[LinearPlant]:
@@ -71,6 +78,25 @@ class Tuner:
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates; those on the same sites together."""
+        for candidate, outcome in zip(batch, self.bare(batch), strict=True):
+            if self.rules and outcome.value is not None:
+                yield self._inspector(candidate.sites).judged(outcome, np.array(candidate.genes))
+            else:
+                yield outcome
+
+    def checks(self, candidate: Candidate) -> list[Check]:
+        """A candidate's standing by each rule of practice, if there are rules."""
+        genes = np.array(candidate.genes)
+        return self._inspector(candidate.sites).checks(genes) if self.rules else []
+
+    def stabilisers(self, sites: Sequence[int], plants: list[LinearPlant]) -> Stabilisers:
+        """Those among these loops, as the rules see them on these plants."""
+        assert self.rules
+        loops = [self.loops[site] for site in sites]
+        return self._exciters.stabilisers(self.rules, self.ranges, plants, loops, self.loops)
+
+    def bare(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
+        """The outcomes by the goal alone."""
         for (sites, sloped), alike in groupby(batch, lambda each: (each.sites, each.sloped)):
             coding, closures = self._closed(sites)
             genes = np.array([candidate.genes for candidate in alike])
@@ -98,7 +124,7 @@ class Tuner:
         """By the objective's judge, the values after and before in each solved scenario."""
         coding, closures = self._closed(candidate.sites)
         parameters, values = coding.parameters(np.array(candidate.genes)), []
-        for closure, given in zip(closures, self.plants.solved, strict=True):
+        for closure, given in zip(closures, self.plants.solved, strict=False):  # not the slowed
             assert self.goal.objective.judge
             seen = judge.Seen(given, [], [], self.ranges.washout_s, given, given.roots)
             before = self.goal.objective.judge(seen)(parameters[:0], given.roots, None)
@@ -136,12 +162,23 @@ class Tuner:
     def _closed(self, sites: tuple[int, ...]) -> tuple[Coding, list[_Closure]]:
         if sites not in self._sets:
             if len(self._sets) == _CACHED_SETS:
-                del self._sets[next(iter(self._sets))]
+                del self._sets[oldest := next(iter(self._sets))]
+                self._inspectors.pop(oldest, None)
             coding, closures = self.coding(sites), []
-            for plant, given in zip(self.open_plants(sites), self.plants.solved, strict=True):
+            plants = self.open_plants(sites)
+            for plant, given in zip(plants, self.plants.solved, strict=True):
                 closures.append(self._closure(plant, coding.loops, given))
+            if self.rules:
+                closures += [slow for each in closures if (slow := _slowed(each, coding.loops))]
+                closed = [(each.loop, each.active) for each in closures]
+                stabilisers = self.stabilisers(sites, plants)
+                self._inspectors[sites] = Inspector(self.rules, coding, closed, stabilisers)
             self._sets[sites] = coding, closures
         return self._sets[sites]
+
+    def _inspector(self, sites: tuple[int, ...]) -> Inspector:
+        self._closed(sites)
+        return self._inspectors[sites]
 
     def _closure(self, plant: LinearPlant, loops: Sequence[Loop], given: LinearPlant) -> _Closure:
         before = given.roots
@@ -211,3 +248,11 @@ class Tuner:
 def _verdict(closure: _Closure, parameters: Floats, sloped: bool) -> judge.Judged:
     assert closure.judged_by
     return judge.in_scenario(closure.judged_by, closure.loop, parameters, closure.active, sloped)
+
+
+def _slowed(closure: _Closure, loops: Sequence[Loop]) -> _Closure | None:
+    """The same scenario with its frequencies measured at their slowest, if it measures any."""
+    if not (fed := np.flatnonzero([loops[i].measures_frequency for i in closure.active]).tolist()):
+        return None
+    plant = measured_slowly(closure.loop.plant, fed, FREQUENCY_FILTER_S, SLOW_MEASUREMENT_S)
+    return closure._replace(loop=ClosedLoop(plant))

@@ -101,9 +101,10 @@ class DampingEvaluator:
             if solved
         ]
         case = scenarios[0].point
+        broken: list[str] = []
         if dispatch.devices:
             problem = placed_devices_problem(case, dispatch.devices, scenarios, options)
-            design, outcome = problem.unassessed(effort * problem.count, options.seed)
+            design, outcome, broken = problem.unassessed(effort * problem.count, options.seed)
             plants = problem.full.plants
         else:
             skip, goal = options.skip_unknown, Goal(options.band, None)
@@ -120,5 +121,6 @@ class DampingEvaluator:
                 faults.append("is unstable")
             elif outcome.unsolved if options.target else outcome.violation:
                 faults.append("sacrifices a mode outside the band")
+        faults += ["breaks a rule of practice"] * bool(broken and not faults)
         warnings = plants.warnings(lambda plant: plant.system.warnings)
         return Damped(solution, design, warnings, faults), len(plants.unsolved)

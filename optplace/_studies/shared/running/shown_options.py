@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from optplace._options import names, word
-from optplace._options.groups import TUNED, Dynamics, Investment, Solver, Tuning
+from optplace._options.groups import TUNED, Dynamics, Investment, Practice, Solver, Tuning
 from optplace._report.own_code import MARK
 from optplace._report.result import Result
 from optplace._studies.shared.inputs.objective import is_priced, usual_objective
@@ -39,6 +39,7 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
     damped = damped or options.get("min_damping") is not None
     rules = [
         (True, {"verbose"}),
+        (word(options.get("rules")) == "none", set(Practice.fields())),
         (options.get("profile") is None, {"periods", "keep_minimum"}),
         (not is_priced(objective), investment),
         (objective in TUNED, {"fixed_dispatch", *Solver.fields()}),

@@ -22,15 +22,16 @@ from optplace._memory import (
     is_exhaustion,
     require_room,
 )
-from optplace._options import choice, path_to
+from optplace._options import choice, path_to, word
 from optplace._options.commands import COMMANDS, CompareOptions
-from optplace._options.groups import Scenarios
+from optplace._options.groups import Practice, Scenarios
 from optplace._report.fingerprint import fingerprint
 from optplace._report.folder import opened
 from optplace._report.own_code import code_in
 from optplace._report.result import Result
-from optplace._report.study_record import Study, plain
+from optplace._report.study_record import Study, plain, tunes
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
+from optplace._studies.shared.inputs.objective import unused_warnings
 from optplace._studies.shared.inputs.outage_notes import outage_notes
 from optplace._studies.shared.running.journal import Journal, first_revision_holds, keeping
 from optplace._studies.shared.running.shown_options import shown_options
@@ -189,6 +190,8 @@ class Call:
         if case and isinstance(options, Scenarios):
             notes = (*notes, outage_notes(case[0], options, record.command))
             keep_warnings(notes[-1])
+        if tunes(record.command, record.options) and word(self._given["rules"]) == "none":
+            notes = (*notes, unused_warnings("There are no rules", options.given(Practice)))
         try:
             return label(self._body(*case, options))
         except NoSolution:
@@ -218,7 +221,9 @@ def _inherited(compared: str) -> dict[str, Any]:
     """The defaults of the command that `compare` is given, in the order that a study file keeps."""
     parameters = inspect.signature(_defined(compared)[0]).parameters
     taken = COMMANDS[f"compare {compared}"].options.fields()
-    return {n: p.default for n, p in parameters.items() if n in taken}
+    return {n: p.default for n, p in parameters.items() if n in taken} | {
+        "rules": taken["rules"].default
+    }
 
 
 def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
