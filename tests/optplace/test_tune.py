@@ -84,7 +84,7 @@ def test_the_search_sees_the_roots_of_the_whole_model(case, loops):
 @slow
 @pytest.mark.parametrize(
     ("name", "least"),
-    [("angle-shunt", 0.54), ("m-series", 0.6), ("m-shunt", 0.5), ("angle-series", 0.4)],
+    [("angle-shunt", 0.54), ("m-series", 0.6), ("m-shunt", 0.9), ("angle-series", 0.4)],
 )
 def test_each_input_of_a_two_converter_upfc(name, least):
     assert optplace.tune("smib", loop=f"{name}@2-3=speed@1").best.value >= least

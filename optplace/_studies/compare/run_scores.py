@@ -73,8 +73,8 @@ class RunScores:
         valued = [each.best for each in self._finished if criterion.value(each.best) is not None]
         if broken := sum(bool(each.unsolved or each.violation) for each in valued):
             warnings.append(
-                f"In {broken} of the runs the best leaves a scenario unsolved or breaks a limit. "
-                "That counts before its value."
+                f"In {broken} of the runs the best leaves a scenario unsolved or breaks a limit"
+                f"{criterion.limits}. That counts before its value."
             )
         if criterion.within is not None and self.optimum is None:
             warnings.append("within has no effect, since the optimum is unknown.")

@@ -27,6 +27,7 @@ class SuccessCriterion:
     value: Callable[[Outcome], float | None]
     optimum: float | None  # the user's
     within: float | None
+    limits: str = ""  # names what a run may break, after "a limit"
 
     @classmethod
     def of(
@@ -47,7 +48,8 @@ class SuccessCriterion:
 
         if isinstance(problem, TuningProblem):
             tuned = problem.full.goal.objective
-            return cls(tuned.name, tuned.measure, value, optimum, within)
+            limits = ", such as stability" if tuned.judge else ""
+            return cls(tuned.name, tuned.measure, value, optimum, within, limits)
         assert isinstance(problem.evaluate, PlacementEvaluator)
         aim = problem.evaluate.settings.objective
         return cls(aim.name, measure_of(aim), value, optimum, within)

@@ -23,6 +23,7 @@ _HOPED_GAIN = 0.15  # modes this far above the weakest are of no concern yet
 _WEAK_MODES = 12
 _MODES_AIMED_AT = 3
 _MOST_LOOPS_OFFERED = 400
+_STAGGER = (1, 2, 2, 0.5, 0.5)  # on the gain and T1 to T4
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Starts:
     def __call__(self, partial: Candidate) -> list[Candidate]:
         """Designs for all the loops if there is no choice of sites, else with one loop more."""
         if len(self.groups) == self.count:
-            return self.textbook(range(self.count)) + self._aimed_together() + self._reversed()
+            return self.textbook(range(self.count)) + self._aimed_together() + self._either_sign()
         eigenvalues, residues = self._open_loop
         need = self._need(eigenvalues, partial)
         taken = {self.groups[site] for site in partial.sites}
@@ -63,19 +64,19 @@ class Starts:
             for added in _ADDED_DAMPING + (_FURTHER_DAMPING if self.tuner.rules else ())
         ]
 
-    def _reversed(self) -> list[Candidate]:
-        """The textbook's designs with one loop's sign reversed, for each loop that may have either.
+    def _either_sign(self) -> list[Candidate]:
+        """For each loop whose sign is free: the textbook's designs with that sign reversed.
 
-        Lag with one sign turns a residue as lead does with the other. The two lie in separate
-        basins, as the gain would have to pass through zero, and the larger turn may be the better.
+        Lag with one sign turns a residue as lead does with the other, in a basin of its own. The
+        stages are set apart, since two that are alike have like slopes, and a polish keeps them so.
         """
         sites = range(self.count)
-        either = np.flatnonzero(self.tuner.coding(sites).sign == 0)
-        return [
-            design
-            for loop in either
-            for design in self.textbook(sites, np.where(np.equal(sites, loop), -1, 1))
-        ]
+        coding, designs = self.tuner.coding(sites), []
+        for loop in np.flatnonzero(coding.sign == 0):
+            for design in self.textbook(sites, np.where(np.equal(sites, loop), -1, 1)):
+                genes = coding.genes(coding.parameters(np.array(design.genes)) * _STAGGER)
+                designs.append(design._replace(genes=tuple(map(tuple, genes.tolist()))))
+        return designs
 
     def _aimed_together(self) -> list[Candidate]:
         """All loops compensated for one weak mode, each at a gain in proportion to its reach."""
