@@ -11,6 +11,7 @@ from optplace._studies.simulate.charts import draw_traces
 from optplace._studies.tune.assessment import Assessment
 from optplace._studies.tune.design import Design
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
+from optplace._studies.tune.loop_charts import root_locus
 from optplace._studies.tune.objectives.table import TuningObjective
 
 
@@ -31,6 +32,7 @@ def charts(
     measure = objective.measure._replace(name=objective.axis)
     return [
         spectrum(modes, band),
+        *root_locus(assessment),
         *_responses(assessment.simulation),
         *([_ranking(ranking, baseline, measure)] if ranking else []),
         convergence(history, baseline, measure),
