@@ -142,3 +142,12 @@ def test_the_locus_leads_to_the_modes_of_the_case_with_that_gain(tuned, factor):
     case = replace(tuned.case, controllers=(replace(loop, gain=factor * loop.gain), other))
     for mode in optplace.modes(case).to_dict()["modes"][:4]:
         assert np.abs(roots - complex(mode["real"], mode["imag"])).min() < 1e-4
+
+
+def test_the_phase_figure_shows_the_error_that_the_rule_reports(tuned):
+    errors = [check.value for check in tuned.rules if check.rule == "phase"]
+    for axes, error in zip(tuned.plot("phase").axes, errors, strict=True):
+        hertz, degrees = next(line for line in axes.lines if line.get_label() == "sum").get_data()
+        assert np.abs(degrees[(hertz > 0.199) & (hertz < 1.001)]).max() == pytest.approx(
+            error, abs=0.5
+        )

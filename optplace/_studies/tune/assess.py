@@ -60,6 +60,8 @@ def assess(
         FaultCheck(scenario, trial, *runs),
         ClearingCheck.of(scenario, trial.disturbance.fault, opened, grids, skip_unknown),
         dict(zip(loops, loop_modes(plant, loops), strict=True)),
+        plant.case,
+        skip_unknown,
     )
 
 

@@ -18,6 +18,7 @@ from optplace._studies.modes.rows import (
 from optplace._studies.shared.scenarios import SCENARIO_COLUMNS, PerScenario, scenario_head
 from optplace._studies.tune.clearing_check import ClearingCheck
 from optplace._studies.tune.fault_check import FaultCheck
+from optplace.cases import Case
 from optplace.cases.dynamics import Controller
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.modal.locus import LoopModes
@@ -64,6 +65,13 @@ class Assessment:
     simulation: FaultCheck
     clearing: ClearingCheck
     loop_modes: Mapping[Controller, LoopModes | None]  # in the scenario of the faults
+    case: Case  # likewise, with the design
+    skip_unknown: bool
+
+    @property
+    def effect(self) -> Effect:
+        """In the scenario of the faults, where the design is least damped."""
+        return next(e for e in self.effects.solved if e.scenario == self.simulation.scenario)
 
     @property
     def stable(self) -> bool:

@@ -11,8 +11,9 @@ from optplace._studies.simulate.charts import draw_traces
 from optplace._studies.tune.assessment import Assessment
 from optplace._studies.tune.design import Design
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
-from optplace._studies.tune.loop_charts import root_locus
+from optplace._studies.tune.locus_chart import root_locus
 from optplace._studies.tune.objectives.table import TuningObjective
+from optplace._studies.tune.phase_chart import phase_chart
 
 
 def charts(
@@ -22,6 +23,7 @@ def charts(
     history: list[float | None],
     baseline: float | None,
     objective: TuningObjective,
+    phase_limit_deg: float | None,
 ) -> list[Chart]:
     """What the design does to the modes and to a fault, and how the search found it."""
     effects = assessment.effects.solved
@@ -32,6 +34,7 @@ def charts(
     measure = objective.measure._replace(name=objective.axis)
     return [
         spectrum(modes, band),
+        *phase_chart(assessment, phase_limit_deg),
         *root_locus(assessment),
         *_responses(assessment.simulation),
         *([_ranking(ranking, baseline, measure)] if ranking else []),

@@ -127,8 +127,15 @@ class TuneResult(SearchResult):
         from optplace._studies.tune.charts import charts
 
         placements = self.ranking if self.command == "place" else []
+        phase_deg = next((check.limit for check in self.rules if check.rule == "phase"), None)
         return charts(
-            self._assessment, self.band, placements, self.history, self.baseline, self._objective
+            self._assessment,
+            self.band,
+            placements,
+            self.history,
+            self.baseline,
+            self._objective,
+            phase_deg,
         )
 
     def _tables(self) -> list[Table]:

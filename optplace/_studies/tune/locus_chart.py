@@ -1,20 +1,18 @@
-"""The figures of a tuning report, with a panel for each loop: the root locus, and the phase."""
+"""The figure of each loop's root locus."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from optplace._report.report import Chart
+from optplace._studies.tune import panels
 from optplace._studies.tune.assessment import Assessment, Effect
 from optplace.cases.dynamics import Controller
-from optplace.cases.scenarios import Scenario
 from optplace.formulations.modal.locus import LoopModes
 from optplace.formulations.modal.modes import Complexes, frequency_hz
 
-_MOST_PANELS = 12
 _STEPS = 40  # on each side of the design's gain
 _WITHOUT_MARGIN = 10.0  # the factor on the gain at which the locus ends
 _FURTHEST = 100.0
@@ -23,31 +21,32 @@ _VISIBLE = 0.03  # of the frame
 
 def root_locus(assessment: Assessment) -> list[Chart]:
     """Each loop's gain from zero to its margin, in the scenario of the faults."""
-    scenario = assessment.simulation.scenario
-    effect = next(each for each in assessment.effects.solved if each.scenario == scenario)
+    effect = assessment.effect
     margins = {
         loop: margin.gain_up or math.inf
         for loop, margin in zip(assessment.loops, effect.margins, strict=True)
         if margin
     }
     forms = {loop: form for loop, form in assessment.loop_modes.items() if form}
-    tightest = sorted(forms, key=lambda loop: margins[loop])[:_MOST_PANELS]
+    tightest = sorted(forms, key=lambda loop: margins[loop])[: panels.MOST_PANELS]
     if not (loops := [loop for loop in forms if loop in tightest]):
         return []
 
     def draw(figure: Figure) -> None:
-        for axes, loop in zip(_panels(figure, len(loops)), loops, strict=True):
+        for axes, loop in zip(panels.panels(figure, len(loops)), loops, strict=True):
             _draw_locus(axes, loop, forms[loop], margins[loop], effect)
-        _label(figure, "Real part (1/s)", "Frequency (Hz)")
+        panels.label(figure, "Real part (1/s)", "Frequency (Hz)")
 
     caption = (
-        f"One loop's gain goes from zero to its margin{_where(scenario)}, with the others as "
+        "One loop's gain goes from zero to its margin, with the others as "
         f"designed; without a margin below {_FURTHEST:g}, to {_WITHOUT_MARGIN:g} times. "
         "Grey roots hardly move, and the shaded side is unstable. Roots far to the left or "
         "above are out of view."
     )
-    caption += _left_out(len(loops), len(margins), "those with the tightest margins")
-    return [Chart("root-locus", "Root locus", caption, draw, _size(len(loops)))]
+    caption += panels.scope(
+        effect.scenario, len(loops), len(margins), "those with the tightest margins"
+    )
+    return [Chart("root-locus", "Root locus", caption, draw, panels.size_inches(len(loops)))]
 
 
 def _draw_locus(
@@ -86,35 +85,3 @@ def _draw_locus(
 def _upper_hz(roots: Complexes) -> np.ndarray:
     """NaN for the lower root of a pair, which is not drawn."""
     return np.asarray(np.where(roots.imag > -1e-3, roots.imag, np.nan) / math.tau)
-
-
-def _grid(count: int) -> tuple[int, int]:
-    columns = count if count < 3 else 2 if count == 4 else 3
-    return math.ceil(count / columns), columns
-
-
-def _size(count: int) -> tuple[float, float]:
-    rows, columns = _grid(count)
-    return 7.0, 0.9 + rows * (3.2, 2.7, 2.1)[columns - 1]
-
-
-def _panels(figure: Figure, count: int) -> Sequence[Axes]:
-    return [figure.add_subplot(*_grid(count), index + 1) for index in range(count)]
-
-
-def _label(figure: Figure, across: str, upward: str) -> None:
-    panels = figure.axes
-    _, columns = _grid(len(panels))
-    for axes in panels[-columns:]:
-        axes.set_xlabel(across)
-    for axes in panels[::columns]:
-        axes.set_ylabel(upward)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
-
-
-def _where(scenario: Scenario) -> str:
-    return "" if scenario == Scenario() else f" ({scenario.name})"
-
-
-def _left_out(shown: int, count: int, order: str) -> str:
-    return f" {shown} of {count} loops are shown, {order}." if shown < count else ""
