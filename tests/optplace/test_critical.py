@@ -151,3 +151,7 @@ def test_the_phase_figure_shows_the_error_that_the_rule_reports(tuned):
         assert np.abs(degrees[(hertz > 0.199) & (hertz < 1.001)]).max() == pytest.approx(
             error, abs=0.5
         )
+        assert float(axes.get_title("left").split()[-1][:-1]) == pytest.approx(error, abs=0.5)
+        assert axes.collections[0].get_paths()[0].get_extents().extents == pytest.approx(
+            [0.2, -30, 1, 30]
+        )

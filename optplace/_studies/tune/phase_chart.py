@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from optplace._report.report import Chart
 from optplace._studies.tune import panels
 from optplace._studies.tune.assessment import Assessment
-from optplace._studies.tune.phase_fit import FREQUENCIES_HZ
+from optplace._studies.tune.phase_fit import FREQUENCIES_HZ, RULED
 from optplace.cases.dynamics import Controller
 from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.modal.held_rotors import stabiliser_paths
@@ -21,7 +21,7 @@ from optplace.formulations.network import Floats
 
 _USUAL_DEG = 30.0
 _HZ = np.array([0.1, 0.12, 0.14, 0.17, *np.geomspace(0.2, 1, 13), 1.2, 1.4, 1.7, 2, 2.5, 3])
-_LOW_HZ, _HIGH_HZ = FREQUENCIES_HZ[[0, -1]]
+_LOW_HZ, _HIGH_HZ = FREQUENCIES_HZ[[0, RULED - 1]]
 _RULED = np.isclose(_HZ, _HZ.clip(_LOW_HZ, _HIGH_HZ))
 
 
