@@ -44,7 +44,7 @@ class Itae:
             adjoint[step] += adjoint[step + 1] @ advance
         by_advance = np.tensordot(adjoint[1:], states[:-1], ((0, 1), (0, 1)))
         size = np.abs(by_advance).max() or 1.0
-        by_matrix = _STEP_S * size * expm_frechet(scaled.T, by_advance / size)[1]
+        by_matrix = _STEP_S * size * expm_frechet(scaled.T, by_advance / size)[1].real
         return Verdict(value, pieces, self._loop.by_logarithms(parameters, by_matrix)[None])
 
 
