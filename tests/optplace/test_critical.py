@@ -132,7 +132,8 @@ def test_an_unknown_trip_is_refused_and_compare_finds_no_time(monkeypatch):
     monkeypatch.setattr(ClearingCheck, "of", None)
     with pytest.raises(InputError, match="1-9"):
         optplace.tune("wscc9", pss=2, trip="1-9")
-    assert optplace.compare("tune", "wscc9", pss=2, runs=2, budget=10, workers=1).algorithms
+    result = optplace.compare("tune", "wscc9", pss=2, trip="8-9", runs=2, budget=10, workers=1)
+    assert any("No design is simulated" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize("factor", [0.01, 2.5])

@@ -11,6 +11,7 @@ from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.result import CompareResult
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.place.study import placement_problem
+from optplace._studies.shared.inputs.objective import unused_warnings
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, algorithm_of
 from optplace._studies.tune.loops import tuning_problem
@@ -34,7 +35,9 @@ def _compare(case: Case, options: ComparePlaceOptions | CompareTuneOptions) -> C
     if isinstance(problem, TuningProblem):
         problem = problem.unreduced()
     criterion = SuccessCriterion.of(problem, options.target, options.optimum, options.within)
-    return Comparison.of(problem, entrants, searching, criterion).hold(command, case.name, runs)
+    result = Comparison.of(problem, entrants, searching, criterion).hold(command, case.name, runs)
+    result.warnings += unused_warnings("No design is simulated here", options.given("trip"))
+    return result
 
 
 @study(_compare)

@@ -87,7 +87,7 @@ class Assessment:
     @property
     def warnings(self) -> list[str]:
         """Whatever speaks against the design."""
-        faults = [*self.simulation.warnings(), *self.clearing.warnings()]
+        faults = [*self.clearing.warnings(), *self.simulation.warnings()]
         return [*self._instability(), *self._shifts(), *faults]
 
     def sentences(self) -> list[str]:

@@ -76,9 +76,11 @@ class ClearingCheck:
             f"at least {time}" if time.failed and time.seconds else str(time)
             for time in (self.before, self.after)
         )
-        brief = ""
-        if self.before.note and not self.before.failed:
-            brief = f" The first {self.before.note}."
+        brief = "".join(
+            f" The {which} {time.note}."
+            for which, time in (("first", self.before), ("second", self.after))
+            if time.note and not time.failed
+        )
         return f"The critical clearing time of {self._event} goes from {before} to {after}.{brief}"
 
     def warnings(self) -> list[str]:
@@ -87,7 +89,7 @@ class ClearingCheck:
         warnings = [
             f"{side} the design, the critical clearing time {time.note}."
             for side, time in (("Without", before), ("With", after))
-            if time.note and (time.failed or time is after)
+            if time.failed
         ]
         least_s = before.seconds or 0.0
         if before.seconds is None and not before.failed:
