@@ -88,8 +88,9 @@ def test_case_file_refusals(load_text, line, message):
 )
 def test_built_in_grids_are_the_task_forces(shared_data, name, file):
     ours, theirs = load(name), load(shared_data / file)
-    # The built-in cases keep their ratings in MVA, and have no tap changers.
-    plain = (replace(b, rating_is_current=False, tap_changer=None) for b in theirs.branches)
+    # The built-in cases keep their ratings in MVA, and have neither a third rating nor tap changers.
+    left_out = {"rating_is_current": False, "rating_c_mva": 0, "tap_changer": None}
+    plain = (replace(branch, **left_out) for branch in theirs.branches)
     theirs = replace(theirs, branches=tuple(plain))
     for table in ("buses", "generators", "branches"):
         assert getattr(ours, table) == getattr(theirs, table)
