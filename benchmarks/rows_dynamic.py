@@ -39,7 +39,7 @@ def cpu_times(ours, peer, rounds):
 
 
 def problem_of(case, **options):
-    return tuning_problem(case, Loops(**options))
+    return tuning_problem(case, Loops(rules="none", **options))
 
 
 def small_evaluation():
@@ -67,6 +67,14 @@ def small_evaluation():
         ours <= 1.3 * bare,
         f"in a population of {POPULATION}; {alone[0] / alone[1]:.2f} times as long one by one",
     )
+
+
+def rules_of_practice():
+    """A whole study with the rules, beside the bare problem."""
+    study = partial(optplace.tune, "ne39", pss="all", workers=1)
+    ours, bare = cpu_times(study, partial(study, rules="none"), 1)
+    work = "`tune ne39 --pss all`"
+    return Row(work, "`--rules none`", ours, bare, "at most twice as long", ours <= 2 * bare)
 
 
 def wecc_evaluation():
@@ -205,6 +213,7 @@ def two_thousand_states():
 
 ROWS = [
     small_evaluation,
+    rules_of_practice,
     wecc_evaluation,
     *(partial(fault, *at, x) for at in (("kundur", 8), ("wecc", 79)) for x in (0.001, 0.05)),
     two_thousand_states,

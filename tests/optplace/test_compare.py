@@ -78,14 +78,16 @@ def test_the_statistics_are_scipys_on_the_values(tuned):
 
 def test_a_runs_seed_repeats_it(tuned):
     second = tuned.algorithms["pso"].runs[1]
-    alone = optplace.tune("wscc9", pss="2,3", algorithm="pso", budget=150, seed=second.seed)
+    alone = optplace.tune(
+        "wscc9", pss="2,3", rules="none", algorithm="pso", budget=150, seed=second.seed
+    )
     assert alone.best.value == pytest.approx(second.value, abs=1e-6)
 
 
 def test_under_a_target_the_effort_decides():
     options = {"pss": "2,3", "target": 0.03, "budget": 100, "workers": 1}
     first = optplace.compare("tune", "wscc9", runs=2, **options).algorithms["ga"].runs[0]
-    alone = optplace.tune("wscc9", algorithm="ga", seed=first.seed, **options)
+    alone = optplace.tune("wscc9", rules="none", algorithm="ga", seed=first.seed, **options)
     assert first.value == pytest.approx(alone.best.effort)
 
 

@@ -29,6 +29,7 @@ def test_keywords_are_the_fields_with_their_types_and_defaults(name):
     for compared in name.split()[1:]:
         found |= keywords(compared)
         del found["algorithm"]
+        found["rules"] = str, "none"  # searches are compared on the bare problem
         found.pop("min_damping", None)  # a walk of its own, which no algorithm takes
     assert found == {n: (each.hint, each.default) for n, each in command.options.fields().items()}
 

@@ -19,7 +19,7 @@ from optplace.formulations.modal.reduction import DETAILS, Detail
 RANGES = Ranges(None, (0.01, 2), 20, 10, 0.1)
 DESIGN = Candidate((0, 1), ((0.4, 0.7, 0.4, 0.6, 0.5), (0.6, 0.5, 0.6, 0.4, 0.5)))
 CRUDE = Detail(0.3, 1, 0.99)
-STUDY = {"pss": "2,3", "budget": 60, "workers": 1}
+STUDY = {"pss": "2,3", "rules": "none", "budget": 60, "workers": 1}
 
 
 def tuner_of(case, *loops):

@@ -2,6 +2,7 @@
 
 import statistics
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from optplace._studies.tune.goal import Goal
 from optplace.cases import Controller
 
 slow = pytest.mark.slow
+# The figures are the bare problem's; test_rules.py has those under the rules of practice.
+tune, place = (partial(study, rules="none") for study in (optplace.tune, optplace.place))
 
 
 def lowest(case, **options):
@@ -19,7 +22,7 @@ def lowest(case, **options):
 
 @pytest.fixture(scope="module")
 def wscc9():
-    return optplace.tune("wscc9", pss="2,3", budget=600)
+    return tune("wscc9", pss="2,3", budget=600)
 
 
 def test_two_stabilisers_on_wscc9(wscc9, tmp_path):
@@ -34,7 +37,7 @@ def test_two_stabilisers_on_wscc9(wscc9, tmp_path):
 def test_parameters_keep_their_ranges_and_name_their_bounds():
     # The residue asks for half a turn of lead, so gain helps only beyond a quarter.
     options = {"gain": "1:2", "time_constant": "0.03:0.5", "ratio": 10, "washout": 3}
-    (row,) = optplace.tune("wscc9", pss=2, budget=200, **options).to_dict()["best"]["controllers"]
+    (row,) = tune("wscc9", pss=2, budget=200, **options).to_dict()["best"]["controllers"]
     assert (row["gain"], row["washout"], "gain" in row["at_bound"]) == (pytest.approx(2), 3, True)
     for lead, lag in ((row["t1"], row["t2"]), (row["t3"], row["t4"])):
         assert 0.03 <= min(lead, lag) <= max(lead, lag) <= 0.5
@@ -43,20 +46,20 @@ def test_parameters_keep_their_ranges_and_name_their_bounds():
 
 @slow
 def test_nine_seeds_of_ten_reach_the_best_known():
-    values = [optplace.tune("wscc9", pss=[2, 3], seed=seed).best.value for seed in range(10)]
+    values = [tune("wscc9", pss=[2, 3], seed=seed).best.value for seed in range(10)]
     assert sum(value >= 0.060 for value in values) >= 9
 
 
 @slow
 @pytest.mark.parametrize("algorithm", ["ga", "pso"])
 def test_each_population_search_alone(algorithm):
-    runs = [optplace.tune("wscc9", pss="2,3", algorithm=algorithm, seed=seed) for seed in range(3)]
+    runs = [tune("wscc9", pss="2,3", algorithm=algorithm, seed=seed) for seed in range(3)]
     assert statistics.median(run.best.value for run in runs) >= 0.055
 
 
 @slow
 def test_one_design_serves_every_scenario():
-    result = optplace.tune("wscc9", pss="2,3", scale="0.8,1,1.2")
+    result = tune("wscc9", pss="2,3", scale="0.8,1,1.2")
     assert result.best.value >= 0.057
     tuned = replace(optplace.load("wscc9"), controllers=result.best.controllers)
     each = [lowest(tuned, scale=scale) for scale in (0.8, 1, 1.2)]
@@ -64,7 +67,7 @@ def test_one_design_serves_every_scenario():
 
 
 def test_a_controller_goes_out_with_its_line():
-    answer = optplace.tune("wscc9", upfc="7-8", outage="7-8", budget=60).to_dict()
+    answer = tune("wscc9", upfc="7-8", outage="7-8", budget=60).to_dict()
     assert answer["scenarios"][1]["value"] == pytest.approx(answer["scenarios"][1]["baseline"])
 
 
@@ -77,7 +80,7 @@ def test_a_controller_goes_out_with_its_line():
     ],
 )
 def test_the_search_sees_the_roots_of_the_whole_model(case, loops):
-    result = optplace.tune(case, loop=loops, budget=60)
+    result = tune(case, loop=loops, budget=60)
     assert result.history[-1] == pytest.approx(lowest(result.case), abs=1e-6)
 
 
@@ -87,20 +90,20 @@ def test_the_search_sees_the_roots_of_the_whole_model(case, loops):
     [("angle-shunt", 0.54), ("m-series", 0.6), ("m-shunt", 0.9), ("angle-series", 0.4)],
 )
 def test_each_input_of_a_two_converter_upfc(name, least):
-    assert optplace.tune("smib", loop=f"{name}@2-3=speed@1").best.value >= least
+    assert tune("smib", loop=f"{name}@2-3=speed@1").best.value >= least
 
 
 @slow
 def test_placing_a_upfc_and_a_stabiliser():
-    assert optplace.place("wscc9", objective="damping").best.value >= 0.150
-    best = optplace.place("wscc9", device="pss", objective="damping").to_dict()["best"]
+    assert place("wscc9", objective="damping").best.value >= 0.150
+    best = place("wscc9", device="pss", objective="damping").to_dict()["best"]
     assert (best["devices"][0]["site"], best["value"] >= 0.055) == ("2", True)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "ga", "pso"])
 def test_placing_two_devices_by_local_signals(algorithm):
     options = {"device": "tcsc", "count": 2, "algorithm": algorithm, "budget": 300}
-    result = optplace.place("wscc9", objective="damping", **options)
+    result = place("wscc9", objective="damping", **options)
     assert len(result.case.devices) == 2
     assert result.best.value == pytest.approx(lowest(result.case))
     assert result.best.value > result.baseline
@@ -111,13 +114,13 @@ def test_placing_two_devices_by_local_signals(algorithm):
 
 def test_remote_signals_are_offered_on_request():
     options = {"device": "svc", "objective": "damping", "candidates": 8, "signal": "voltage"}
-    result = optplace.place("wscc9", remote="all", budget=100, **options)
+    result = place("wscc9", remote="all", budget=100, **options)
     assert result.placements == 1 + 3
 
 
 @slow
 def test_ne39_maximised_and_to_a_target():
-    most, enough = (optplace.tune("ne39", pss="all", target=target) for target in (None, 0.1))
+    most, enough = (tune("ne39", pss="all", target=target) for target in (None, 0.1))
     assert most.baseline < 0 < 0.35 <= most.best.value
     assert (enough.stop, 0.1 <= enough.best.value < 0.11) == ("target", True)
     assert enough.best.effort <= most.best.effort / 3
@@ -126,14 +129,14 @@ def test_ne39_maximised_and_to_a_target():
 @slow
 @pytest.mark.parametrize("device", ["upfc", "tcsc", "svc"])
 def test_one_device_damps_the_inter_area_mode_of_ne39(device):
-    result = optplace.place("ne39", device=device, objective="damping", band="0.2:0.8")
+    result = place("ne39", device=device, objective="damping", band="0.2:0.8")
     assert result.best.value >= result.baseline + 0.05
 
 
 @slow
 def test_tuned_stabilisers_replace_the_textbooks_and_go_to_a_dyr_file(shared_data, tmp_path):
     raw, dyr = (shared_data / "two-area" / name for name in ("two-area.raw", "pss-textbook.dyr"))
-    result = optplace.tune(raw, dyr=dyr, pss="all", budget=300, out=tmp_path)
+    result = tune(raw, dyr=dyr, pss="all", budget=300, out=tmp_path)
     assert result.baseline == pytest.approx(lowest(raw, dyr=dyr))
     assert result.best.value > result.baseline + 0.1
     (saved,) = tmp_path.glob("*.dyr")
@@ -141,7 +144,7 @@ def test_tuned_stabilisers_replace_the_textbooks_and_go_to_a_dyr_file(shared_dat
 
 
 def test_a_target_is_met_with_little_to_spare(wscc9):
-    result = optplace.tune("wscc9", pss="2,3", target=0.04, budget=400)
+    result = tune("wscc9", pss="2,3", target=0.04, budget=400)
     assert 0.04 <= result.best.value < 0.041
     assert result.best.effort < wscc9.best.effort / 3
     s = 2j * np.pi
@@ -153,14 +156,14 @@ def test_a_target_is_met_with_little_to_spare(wscc9):
 
 
 def test_a_target_out_of_reach_is_missed():
-    result = optplace.tune("wscc9", pss=2, target=0.5, budget=300)
+    result = tune("wscc9", pss=2, target=0.5, budget=300)
     assert (result.stop, result.to_dict()["target_met"]) == ("budget", False)
     assert "missed" in str(result)
     assert result.best.value > 0.055
 
 
 def test_an_unstable_design_says_so():
-    result = optplace.tune("ne39", pss=39, band="0.2:0.8", budget=30)
+    result = tune("ne39", pss=39, band="0.2:0.8", budget=30)
     assert not optplace.modes(result.case).stable
     assert not result.to_dict()["stable"]
 
@@ -190,7 +193,7 @@ def test_how_far_a_mode_outside_the_band_may_fall(was, now, allowed):
 
 def test_a_search_neither_pushes_a_mode_over_the_edge_nor_sacrifices_another():
     # The band ends just above the 1.33 Hz mode, and this loop moves it easily; 2.03 Hz is outside.
-    result = optplace.tune("wscc9", upfc="7-5", band="1.25:1.35", budget=800)
+    result = tune("wscc9", upfc="7-5", band="1.25:1.35", budget=800)
     before, after = (
         [
             each.damping
@@ -206,7 +209,7 @@ def test_a_search_neither_pushes_a_mode_over_the_edge_nor_sacrifices_another():
 
 def test_the_cases_own_controllers_are_tuned_if_no_loop_is_named():
     old = Controller(input="vref@2", signal="speed@2", gain=1)
-    result = optplace.tune(replace(optplace.load("wscc9"), controllers=[old]), budget=50)
+    result = tune(replace(optplace.load("wscc9"), controllers=[old]), budget=50)
     assert result.case.controllers == result.best.controllers != (old,)
 
 
@@ -223,4 +226,4 @@ def test_the_cases_own_controllers_are_tuned_if_no_loop_is_named():
 )
 def test_bad_options_are_named(options, message):
     with pytest.raises(optplace.InputError, match=message):
-        optplace.tune("wscc9", **options)
+        tune("wscc9", **options)
