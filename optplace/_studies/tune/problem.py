@@ -229,9 +229,12 @@ class TuningProblem:
         controllers = coding.controllers(genes)
         effort = float(scoring.effort(coding.parameters(genes), coding.most_gain).sum())
         bounds = tuple(at_bound(coding.ranges, controller) for controller in controllers)
-        objective, damping = self.full.goal.objective, None
+        full, objective, damping = self.full, self.full.goal.objective, None
+        if full.rules and any(loop.measures_frequency for loop in coding.loops):
+            full = replace(full, rules=None)  # the search saw a slower measurement than the model's
+            value = next(full([candidate._replace(sloped=False)])).shown or 0.0
         if objective.judge:
-            damping = float(damping_ratio(np.concatenate(self.full.roots(candidate))).min())
+            damping = float(damping_ratio(np.concatenate(full.roots(candidate))).min())
         case = self.evaluate.case
         return Design(value, controllers, effort, bounds, case, objective.measure, damping)
 
