@@ -88,7 +88,7 @@ def test_case_file_refusals(load_text, line, message):
 )
 def test_built_in_grids_are_the_task_forces(shared_data, name, file):
     ours, theirs = load(name), load(shared_data / file)
-    # The built-in cases keep their ratings in MVA, and have neither a third rating nor tap changers.
+    # The built-in cases keep their ratings in MVA, and have no third rating or tap changer.
     left_out = {"rating_is_current": False, "rating_c_mva": 0, "tap_changer": None}
     plain = (replace(branch, **left_out) for branch in theirs.branches)
     theirs = replace(theirs, branches=tuple(plain))
