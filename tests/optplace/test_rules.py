@@ -10,6 +10,8 @@ import optplace
 from optplace._options.commands import Loops
 from optplace._studies.tune.loops import tuning_problem
 from optplace.algorithms.problem import Candidate
+from optplace.cases import Upfc
+from optplace.formulations.modal.smooth_margins import Returned
 
 slow = pytest.mark.slow
 
@@ -39,17 +41,21 @@ def phase_errors(plant, loops):
         yield np.abs(np.angle(braking * transfer(loop, s), deg=True)).max()
 
 
+def at_zeros(values, other):
+    i = np.flatnonzero(np.diff(values > 0))
+    return other[i] + (other[i + 1] - other[i]) * values[i] / (values[i] - values[i + 1])
+
+
 def margins(plant, loops, lag_s=0.02):
     """Each loop's gain and delay margins, from its Nyquist curve with the other loops closed."""
-    omega = np.geomspace(0.01, 1000, 10_000)
-    s, (poles, vectors) = 1j * omega, np.linalg.eig(plant.A)
-    c, b = plant.C @ vectors, np.linalg.solve(vectors, plant.B)
-    response = (c / (s[:, None, None] - poles)) @ b + plant.D
+    omega = np.geomspace(0.05, 500, 4000)
+    s, eye = 1j * omega, np.eye(len(plant.A))
+    response = plant.C @ np.linalg.solve(s[:, None, None] * eye - plant.A, plant.B[None]) + plant.D
     around = np.transpose([transfer(loop, s, lag_s) for loop in loops])[:, :, None] * response
     for alone in np.transpose(1 - 1 / np.linalg.inv(np.eye(len(loops)) - around).diagonal(0, 1, 2)):
-        real = alone.real[np.flatnonzero(np.diff(alone.imag > 0))]
-        unit = np.flatnonzero(np.diff(np.abs(alone) > 1))
-        delays = np.angle(alone[unit]) % (2 * np.pi) / omega[unit]
+        real = at_zeros(alone.imag, alone.real)
+        unit, at = (at_zeros(np.abs(alone) - 1, each) for each in (alone, omega))
+        delays = np.angle(unit) % (2 * np.pi) / at
         yield min(1 / real[(real > 0) & (real < 1)], default=np.inf), delays.min(initial=np.inf)
 
 
@@ -94,7 +100,9 @@ def test_two_area_damps_well_and_survives_a_long_fault():
 
 
 def test_a_loop_fed_by_frequency_keeps_its_margins_when_measured_slowly():
-    result = optplace.tune("wscc9", loop="quadrature@7-8=frequency@7", budget=200, workers=1)
+    case = replace(optplace.load("wscc9"), devices=(Upfc(site="7-8"),))  # its lags repeat a root
+    result = optplace.tune(case, loop="quadrature@7-8=frequency@7", budget=100, workers=1)
+    assert result.textbook.value > result.baseline
     plant, loops = plant_of(result), result.best.controllers
     assert_margins(result, [list(margins(plant, loops, lag_s)) for lag_s in (0.02, 0.05, 0.1)])
     assert result.best.value > result.baseline
@@ -123,20 +131,19 @@ def test_any_design_that_keeps_the_rules_outranks_any_that_does_not():
     assert 10 < sum(kept) < 140
 
 
-def test_the_limits_slopes_match_finite_differences():
+def test_the_margins_slopes_match_finite_differences():
     options = Loops(pss="2", loop="quadrature@7-8=frequency@7,in-phase@9-6=power@9-6")
     problem = tuning_problem(optplace.load("wscc9"), options)
     best = problem.unassessed(60, 0)[0].controllers
-    tuner, step = problem.evaluate, 1e-6 * np.random.default_rng(0).normal(size=(3, 5))
     parameters = np.array([[c.gain, c.t1, c.t2, c.t3, c.t4] for c in best])
-    genes = tuner.coding(range(3)).genes(parameters).clip(0.01, 0.99)
-    low, high = (
-        next(tuner([Candidate((0, 1, 2), tuple(map(tuple, at)), True)])).slopes.limits
-        for at in (genes - step, genes + step)
-    )
-    moved = (high - low)[:, 0]
-    assert np.count_nonzero(moved) > 9  # the margins' rows, beyond the stabiliser's seven
-    assert moved == pytest.approx((high + low)[:, 1:] @ step.ravel(), rel=0.02, abs=1e-9)
+    loop = problem.evaluate._closed((0, 1, 2))[1][-1].loop
+    step = 1e-6 * np.random.default_rng(0).normal(size=(3, 5))
+    ends = [Returned(loop.modal(at), at, True) for at in parameters * np.exp([-step, step])]
+    for low, high in ([end.gain(3) for end in ends], [end.delay(0.05) for end in ends]):
+        near = np.isfinite(low.margin) & (low.room < 4)
+        predicted = ((low.slopes + high.slopes) * step).sum(axis=(1, 2))
+        assert near.any()
+        assert (high.room - low.room)[near] == pytest.approx(predicted[near], rel=1e-3)
 
 
 def test_without_rules_there_are_none_and_a_limit_gets_a_warning():
