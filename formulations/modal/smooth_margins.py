@@ -56,9 +56,9 @@ class Returned:
         crossing = np.arange(len(loop) + 2 * count) < len(loop)
         loop = np.concatenate([loop, np.arange(2 * count) % count])
         omega = np.concatenate([omega, np.repeat(self._omega[[0, -1]], count)])
-        t, rate = self._at(omega, loop)
-        kept = t.real > _LEAST_FELT
-        loop, omega, t, rate = loop[kept], omega[kept], t.real[kept], rate[kept]
+        found, rate = self._at(omega, loop)
+        kept = found.real > _LEAST_FELT
+        loop, omega, t, rate = loop[kept], omega[kept], found.real[kept], rate[kept]
         factor, slopes = 1 + 1 / t, np.empty(0)
         if self._sloped:
             moved = self._slopes(omega, loop)

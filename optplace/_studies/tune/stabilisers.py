@@ -102,6 +102,6 @@ class Exciters:
                 and loop.input.replace("vref", "speed", 1) in states
             ]
             with one_thread():
-                paths = stabiliser_paths(plant, loops, FREQUENCIES_HZ).T if loops else []
+                paths = list(stabiliser_paths(plant, loops, FREQUENCIES_HZ).T) if loops else []
             self._paths[plant] = dict(zip(loops, paths, strict=True))
         return self._paths[plant]
