@@ -50,7 +50,7 @@ def test_pickled_modes_still_give_their_state_space(results):
 
 def test_the_parts_of_a_result_show_no_workings(results):
     assert public(results["place"].best) == {"value", "devices"}
-    assert public(results["tune"].best) == {"value", "controllers", "effort", "loops"}
+    assert public(results["tune"].best) == {"value", "damping", "controllers", "effort", "loops"}
     assert public(results["bifurcate"].curve[0]) - {"stable", "roots"} == {
         "scale",
         "load_mw",
