@@ -12,7 +12,7 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.exciters import EXCITERS
 from optplace.formulations.dynamics.governors import GOVERNORS
 from optplace.formulations.dynamics.machines import MACHINES
-from optplace.formulations.dynamics.model import UnitModel
+from optplace.formulations.dynamics.model import Source, UnitModel
 from optplace.formulations.dynamics.notes import MOST_NAMED, Notes
 from optplace.formulations.dynamics.stabilisers import STABILISERS
 
@@ -30,9 +30,19 @@ class Bound(NamedTuple):
 
 
 def role_of(record: Model) -> str | None:
-    """`machine`, `exciter`, `governor` or `stabiliser`; None for an unknown model."""
+    """Such as `machine` or `exciter`; None for an unknown model."""
     kind = _BY_LOWER_NAME.get(record.name.lower())
     return kind.role if kind else None
+
+
+def source_of(models: dict[str, Bound]) -> Bound | None:
+    """The one of a generator's models that gives its current."""
+    first, *others = [b for b in models.values() if isinstance(b.model, Source)] or [None]
+    if first and others and (other := others[0]):
+        raise InputError(
+            f"{where(other.record)}: its generator has a {first.model.role}, {first.record.name}."
+        )
+    return first
 
 
 def where(record: Model) -> str:

@@ -1,30 +1,34 @@
-"""The four roles of a generator's models, and checks of their parameters.
+"""The roles of a generator's models, and checks of their parameters.
 
 A model is a frozen dataclass whose fields are its parameters, in the order of its DYR record.
 """
 
 from abc import ABC, abstractmethod
 from itertools import pairwise
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.unit import Unit
 
 
 class UnitModel(ABC):
     """Equations that attach to a generator."""
 
-    role: ClassVar[str]
+    role: ClassVar[str]  # a generator has at most one model in each
+    needs: ClassVar[tuple[str, ...]] = ()  # the roles without which it is left out
     special_zeros: ClassVar[tuple[str, ...]] = ()  # limits where 0 means "none" or "compute it"
 
     @abstractmethod
-    def declare(self, blocks: Blocks, unit: Unit) -> Signal:
+    def declare(self, blocks: Blocks, unit: Any) -> Signal:
         """Add the equations, starting at rest, and return the model's output."""
 
 
-class Machine(UnitModel):
+class Source(UnitModel):
+    """Gives an `Injector` its current, and returns nothing. A generator has at most one."""
+
+
+class Machine(Source):
     """Sets up the unit's stator and rotor, and returns nothing."""
 
     role = "machine"
@@ -34,18 +38,21 @@ class Stabiliser(UnitModel):
     """Returns the stabilising signal, which starts at zero."""
 
     role = "stabiliser"
+    needs = ("exciter",)
 
 
 class Exciter(UnitModel):
     """Returns the field voltage, which starts at that of `unit.efd`."""
 
     role = "exciter"
+    needs = ("machine",)
 
 
 class Governor(UnitModel):
     """Returns the mechanical power, which starts at that of `unit.pm`."""
 
     role = "governor"
+    needs = ("machine",)
 
 
 def require_positive(model: object, *names: str) -> None:

@@ -24,7 +24,7 @@ from optplace.formulations.dynamics.names import (
     with_idle_devices,
 )
 from optplace.formulations.dynamics.phasor import Phasor
-from optplace.formulations.dynamics.unit import Unit
+from optplace.formulations.dynamics.unit import Injector, Unit
 from optplace.formulations.dynamics.units import add_units
 from optplace.formulations.flow.held import with_lcc_lines_as_load
 from optplace.formulations.flow.solve import SolvedFlow
@@ -69,7 +69,9 @@ class System:
         self.grid = grid = Grid(self.builder, flow.expansion.network, point)
         for row in extras.openable:
             grid.closed[given.branch_index[row]] = self.builder.parameter(f"closed@{row}", 1.0)
-        self.units = add_units(grid, point.generation, models)
+        self.injectors = add_units(grid, point.generation, models)
+        # The machines: the injectors that have a rotor, or are an infinite bus.
+        self.units = {name: u for name, u in self.injectors.items() if isinstance(u, Unit)}
         self.loads: dict[Node, Phasor] = {}  # the currents that they draw
         self._add_loads()
         add_devices(grid, given, point, extras.probes)
@@ -112,7 +114,7 @@ class System:
         name = signal_name(network.sites, text)
         place = SIGNALS[name.quantity]
         if place == "generator":
-            return _unit_signal(name, self.units.get(name.site))
+            return _unit_signal(name, self.injectors.get(name.site))
         site = (network.sites.bus if place == "bus" else network.sites.branch_end)(name.site)
         if not network.holds(site):
             raise InputError(f"{name}: {site.name} is out of service.")
@@ -153,9 +155,11 @@ class System:
             self.builder.drive(name, output)
 
 
-def _unit_signal(name: Name, unit: Unit | None) -> Signal:
+def _unit_signal(name: Name, unit: Injector | None) -> Signal:
     if unit is None:
         raise InputError(f"{name}: generator {name.site} has no machine model in service.")
+    if not isinstance(unit, Unit):
+        raise InputError(f"{name}: generator {name.site} has no rotor.")
     if name.quantity == "angle":
         return unit.angle * (180 / np.pi)
     signal = getattr(unit, name.quantity, None)

@@ -10,8 +10,8 @@ from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.phasor import Phasor
 
 
-class Unit:
-    """A machine calls `orient`, `swing` and perhaps `excite`. Its controls then read the rest."""
+class Injector:
+    """A generator's terminal, and the current that its `Source` model gives to `inject`."""
 
     def __init__(self, grid: Grid, record: Generator, name: str, output: complex) -> None:
         self.grid, self.record, self.name = grid, record, name
@@ -22,16 +22,17 @@ class Unit:
         self.start_current = (output / self.to_case_base / self.start_voltage).conjugate()
         if record.step_up_r or record.step_up_x:
             self._step_up()
-        self.speed: Signal = None  # the deviation; None for an infinite bus
-        self.pm: Signal = None  # likewise
-        self.efd: Signal = None  # None without a field winding
-        self.field_current: Signal = None  # as the field voltage that would sustain it
-        self.stabilising: Signal = 0.0
 
     @property
     def vm(self) -> Signal:
         """The terminal voltage."""
         return self.node.vm
+
+    def inject(self, current: Phasor) -> None:
+        """Feed the terminal with a current in the network's frame, from `start_current`."""
+        drawn = current * -self.to_case_base
+        self.node.draw(drawn)
+        self.grid.generator_draw.setdefault(self.name, drawn)
 
     def _step_up(self) -> None:
         """Move the terminal behind the generator's own transformer, whose tap is at the bus."""
@@ -47,6 +48,19 @@ class Unit:
         self.grid.generator_draw[self.name] = current * (-1 / tap)
         bus.draw(self.grid.generator_draw[self.name])
 
+
+class Unit(Injector):
+    """An injector with a rotor.
+
+    A machine calls `orient`, `swing` and perhaps `excite`. Its controls then read the rest.
+    """
+
+    speed: Signal = None  # the deviation; None for an infinite bus
+    pm: Signal = None  # likewise
+    efd: Signal = None  # None without a field winding
+    field_current: Signal = None  # as the field voltage that would sustain it
+    stabilising: Signal = 0.0
+
     def orient(self, start_angle: float, *, fixed: bool = False) -> None:
         """Set up the rotor's frame: `angle`, `vd`, `vq`, and the unknown currents `id`, `iq`."""
         self.angle = start_angle if fixed else self.blocks.variable("angle", start_angle)
@@ -56,9 +70,7 @@ class Unit:
         to_network = Phasor.polar(1.0, self.angle - math.pi / 2)
         voltage = self.node.voltage * to_network.conjugate
         self.vd, self.vq = voltage.re, voltage.im
-        drawn = Phasor(self.id, self.iq) * to_network * -self.to_case_base
-        self.node.draw(drawn)
-        self.grid.generator_draw.setdefault(self.name, drawn)
+        self.inject(Phasor(self.id, self.iq) * to_network)
 
     def in_rotor_frame(self, phasor: complex) -> complex:
         """A starting value in the network's frame, as d + jq."""

@@ -4,26 +4,30 @@ import numpy as np
 
 from optplace.cases import InputError
 from optplace.cases.errors import first_few
-from optplace.formulations.dynamics.binding import Bound, where
+from optplace.formulations.dynamics.binding import Bound, source_of, where
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.loads import add_load
+from optplace.formulations.dynamics.model import Machine
 from optplace.formulations.dynamics.notes import MOST_NAMED
-from optplace.formulations.dynamics.unit import Unit
+from optplace.formulations.dynamics.unit import Injector, Unit
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
 
 
-def add_units(grid: Grid, output: Power, models: dict[int, dict[str, Bound]]) -> dict[str, Unit]:
-    """The generators that have a machine, by name. The others become negative loads."""
+def add_units(
+    grid: Grid, output: Power, models: dict[int, dict[str, Bound]]
+) -> dict[str, Injector]:
+    """The generators that have a source model, by name. The others become negative loads."""
     network, units, bare = grid.network, {}, []
     outputs = output.p, _reactive_outputs(network, output.q)
     for row, record, p, q in zip(network.generator_rows, network.generators, *outputs, strict=True):
         name = network.sites.generator_name(row)
-        if "machine" in models.get(row, {}):
-            units[name] = Unit(grid, record, name, complex(p, q))
-            _declare_all(units[name], dict(models[row]))
+        if source := source_of(models.get(row, {})):
+            kind = Unit if isinstance(source.model, Machine) else Injector
+            units[name] = kind(grid, record, name, complex(p, q))
+            _declare_all(units[name], source, models[row])
         else:
             drawn = Power(-float(p) * grid.dae.growth(f"output@{name}", 1.0), -float(q))
             grid.generator_draw[name] = add_load(grid.node(record.bus), drawn, ("impedance",) * 2)
@@ -52,25 +56,37 @@ def _reactive_outputs(network: Network, solved: Floats) -> Floats:
     return outputs
 
 
-def _declare_all(unit: Unit, models: dict[str, Bound]) -> None:
+def _declare_all(unit: Injector, source: Bound, models: dict[str, Bound]) -> None:
+    waiting = {role: bound for role, bound in models.items() if _is_served(role, models)}
+    left_out = [bound for role, bound in models.items() if role not in waiting]
+    _declare(unit, waiting.pop(source.model.role))
+    if isinstance(unit, Unit):
+        _control_machine(unit, waiting)
+    unused = "is left out: its generator has nothing for it to act on."
+    for bound in (*left_out, *waiting.values()):
+        unit.grid.dae.notes.add("unused", where(bound.record), unused)
+
+
+def _is_served(role: str, models: dict[str, Bound]) -> bool:
+    """Whether a generator has a model in this role, and all that it needs."""
+    return role in models and all(_is_served(need, models) for need in models[role].model.needs)
+
+
+def _control_machine(unit: Unit, models: dict[str, Bound]) -> None:
     """Those that are used are taken out of `models`."""
     dae = unit.grid.dae
-    _declare(unit, models.pop("machine"))
     driven = {"exciter": unit.efd, "governor": unit.pm}
     driven = {role: variable for role, variable in driven.items() if variable is not None}
     with dae.pruning(list(driven.values())):
-        if "exciter" in driven and "exciter" in models and "stabiliser" in models:
+        if "exciter" in driven and "stabiliser" in models:
             unit.stabilising = _declare(unit, models.pop("stabiliser"))
         for role, variable in driven.items():
             held = unit.schedule if role == "governor" else dae.value(variable)
             output = _declare(unit, models.pop(role)) if role in models else held
             dae.equate(variable, output - variable)
-    unused = "is left out: its generator has nothing for it to act on."
-    for bound in models.values():
-        dae.notes.add("unused", where(bound.record), unused)
 
 
-def _declare(unit: Unit, bound: Bound) -> Signal:
+def _declare(unit: Injector, bound: Bound) -> Signal:
     role = bound.model.role
     blocks = unit.blocks if role == "machine" else Blocks(unit.grid.dae, unit.name, role)
     try:
