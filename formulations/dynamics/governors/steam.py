@@ -94,3 +94,33 @@ class Ieeeg1(Governor):
         rate = blocks.clip("valve_rate", (demand - valve) / self.t3, (self.uc, self.uo))
         blocks.integrate(valve, rate, 1.0, travel)
         return valve
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ieesgo(Governor):
+    """The IEEE's standard governor of 1973, with three turbine stages."""
+
+    t1: float  # controller lag
+    t2: float  # controller lead
+    t3: float  # governor lag
+    t4: float  # steam chest
+    t5: float  # reheater
+    t6: float  # crossover
+    k1: float  # 1 / droop
+    k2: float  # the share of the power that comes after the reheater
+    k3: float  # the share of that which comes after the crossover
+    pmax: float
+    pmin: float
+
+    def __post_init__(self) -> None:
+        require_non_negative(self, "t1", "t3", "t4", "t5", "t6")
+
+    def declare(self, blocks: Blocks, unit: Unit) -> Signal:
+        """Return the mechanical power."""
+        short_s, long_s = sorted((self.t1, self.t3))  # either lag can carry the lead
+        speed = blocks.lead_lag("relay", blocks.lag("filter", unit.speed, short_s), self.t2, long_s)
+        valve = blocks.clip("valve", unit.schedule - self.k1 * speed, (self.pmin, self.pmax))
+        high = blocks.lag("stage1", valve, self.t4)
+        middle = blocks.lag("stage2", self.k2 * high, self.t5) if self.k2 else 0.0
+        low = blocks.lag("stage3", self.k3 * middle, self.t6) if self.k2 and self.k3 else 0.0
+        return (1 - self.k2) * high + (1 - self.k3) * middle + low
