@@ -5,12 +5,14 @@ import textwrap
 from dataclasses import astuple, replace
 from typing import Any, cast
 
-from optplace.cases import Case
+from optplace.cases import Case, InputError
 from optplace.cases.dynamics import Controller, Model
+from optplace.cases.psse.words import number
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.binding import MODELS, Bound, bind, role_of
+from optplace.formulations.dynamics.binding import MODELS, Bound, _model, bind, role_of
 from optplace.formulations.dynamics.exciters.static import Esst1a
 from optplace.formulations.dynamics.names import input_name, signal_name
+from optplace.formulations.dynamics.notes import Notes
 from optplace.formulations.dynamics.stabilisers.ieeest import Ieeest
 
 _TEXTBOOK = [name for name in MODELS if name.islower()]
@@ -25,27 +27,20 @@ def dyr_text(case: Case) -> tuple[str | None, list[str]]:
 
     If every machine is a textbook one, only the IEEEST records are written.
     """
-    # Records of generators that are out of service are kept too.
-    running = tuple(replace(unit, in_service=True) for unit in case.generators)
-    sites, (units, _) = Sites(case), bind(replace(case, generators=running), skip_unknown=True)
+    sites, (units, _) = Sites(case), bind(case, skip_unknown=True)
     warnings = _add_controllers(case, sites, units)
-    machines = [roles["machine"] for roles in units.values() if "machine" in roles]
-    whole = any(bound.record.name.lower() not in _TEXTBOOK for bound in machines)
+    bound = [each for roles in units.values() for each in roles.values()]
+    whole = any(role_of(m) == "machine" and m.name.lower() not in _TEXTBOOK for m in case.models)
+    in_use = {id(each.record): each for each in bound}
+    given = set(map(id, case.models))
     records, lacking = [], []
-    for row, roles in sorted(units.items()):
-        for model, record in roles.values():
-            if isinstance(model, Ieeest) or (whole and record.name.lower() not in _TEXTBOOK):
-                values = astuple(cast(Any, model))
-                records.append(_record(*_owner(case, row), record.name, values))
-            else:
-                lacking.append(record.name)
-    for record in case.models:
-        if role_of(record) is None or sites.find_generator(record.site) is None:
-            bus, _, label = record.site.partition(":")
-            if whole and bus.isdecimal() and " " not in record.name and not record.parameters:
-                records.append(_record(int(bus), label or "1", record.name, record.values))
-            else:
-                lacking.append(record.name)
+    for record in (*case.models, *(each.record for each in bound if id(each.record) not in given)):
+        wanted = record.name.lower() not in _TEXTBOOK if whole else record.name.upper() == "IEEEST"
+        values = _values(record, in_use.get(id(record))) if wanted else None
+        if values is None or not (head := _head(case, sites, record)):
+            lacking.append(record.name)
+        else:
+            records.append(_record(head, values))
     if not records:
         return None, warnings
     if lacking:
@@ -121,16 +116,44 @@ def _ieeest(controller: Controller, sites: Sites, site: str, machine: Any) -> Ie
     )
 
 
-def _owner(case: Case, row: int) -> tuple[int, str]:
-    """A generator's bus and ID."""
-    unit = case.generators[row]
-    count = sum(other.bus == unit.bus for other in case.generators[: row + 1])
-    return unit.bus, unit.id or str(count)
+def _values(record: Model, bound: Bound | None) -> tuple[float | str, ...] | None:
+    """A record's own figures, unless it names them or has a new VOS. None if they have no order."""
+    if record.parameters or (bound and not record.values):
+        if role_of(record) is None:
+            return None
+        try:
+            return astuple(cast(Any, bound.model if bound else _model(record, Notes())))
+        except InputError:  # out of service, so no study has checked it
+            return None
+    if bound and isinstance(bound.model, Esst1a):
+        return record.values[0], bound.model.vos, *record.values[2:]
+    return record.values
 
 
-def _record(bus: int, label: str, name: str, values: tuple[float | str, ...]) -> str:
-    words = [str(bus), f"'{name.upper()}'", label if label.isdecimal() else f"'{label}'"]
-    words += map(_word, values)
+def _head(case: Case, sites: Sites, record: Model) -> list[str]:
+    """The words before a record's figures; none if its site cannot be written."""
+    keyword, _, own_name = record.name.upper().partition(" ")
+    owner, _, label = record.site.partition(":")
+    if own_name and not label:  # a user's model that has no ID
+        owner, label = owner.removesuffix(f" {own_name}"), own_name
+    elif (row := sites.find_generator(record.site)) is not None:
+        unit = case.generators[row]
+        count = sum(other.bus == unit.bus for other in case.generators[: row + 1])
+        owner, label = str(unit.bus), unit.id or str(count)
+    elif not owner.isdecimal():  # a DC line by its name, or another program's event
+        if not record.origin:
+            return []
+        owner, _, label = record.site.rpartition(" ")
+    bare_owner, bare_label = owner.isdecimal(), number(label or "1") is not None
+    return [
+        owner if bare_owner else f"'{owner}'",
+        f"'{keyword}'",
+        label or "1" if bare_label else f"'{label}'",
+    ]
+
+
+def _record(head: list[str], values: tuple[float | str, ...]) -> str:
+    words = [*head, *map(_word, values)]
     # No line may end inside a quoted word, or start with the slash alone.
     text = " ".join(word.replace(" ", "\0") for word in words) + "\0/"
     lines = textwrap.wrap(

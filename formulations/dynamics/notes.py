@@ -6,7 +6,7 @@ MOST_NAMED = 4
 
 
 class Notes:
-    """A few warnings of one cause are each given whole; more become one, with their count."""
+    """Each cause gives one warning. A few sentences stand in it whole; more are counted."""
 
     def __init__(self) -> None:
         self._by_cause: dict[str, dict[str, str]] = {}
@@ -23,10 +23,18 @@ class Notes:
         """The warnings."""
         sentences: list[str] = []
         for group in self._by_cause.values():
-            if len(group) <= MOST_NAMED:
+            if len(group) == 1:
                 sentences += group.values()
+            elif len(group) <= MOST_NAMED:
+                sentences.append(f"{_joined(list(group.values()))} That is {len(group)} in all.")
             else:
                 first, *others = group
                 likewise = first_few(others, MOST_NAMED)
                 sentences.append(f"{group[first]} Likewise {likewise}: {len(group)} in all.")
         return sentences
+
+
+def _joined(texts: list[str]) -> str:
+    """One after another. A last sentence that they all share is said once."""
+    shared = texts[-1].rpartition(". ")[2]
+    return " ".join([*(text.removesuffix(f" {shared}") for text in texts[:-1]), texts[-1]])

@@ -8,9 +8,11 @@ poles, so a grid that is fine around those resolves every resonance.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import rsf2csf, schur, solve_triangular
 from scipy.optimize import brentq
 
 from optplace.cases.dynamics import Controller
@@ -18,6 +20,7 @@ from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.modal.free_motion import FreeMotions
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, decays
+from optplace.formulations.modal.paths import on_a_path
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats
 
@@ -74,8 +77,9 @@ class _SignalRates:
     def __init__(self, plant: LinearPlant) -> None:
         a = plant.linear.a
         free = FreeMotions.of(a, plant.rotors)
-        self._a, self._b = free.reduce(a), free.relative(plant.b)
-        self._c = (plant.c @ a)[:, free.kept]
+        a, b, c = free.reduce(a), free.relative(plant.b), (plant.c @ a)[:, free.kept]
+        on = on_a_path(a, b, c)
+        self._a, self._b, self._c = a[np.ix_(on, on)], b[on], c[:, on]
         self._first = np.diag(plant.c @ plant.b)
         self.direct = np.diag(plant.linear.d(plant.outputs, plant.inputs))
         self._poles, right = np.linalg.eig(self._a)
@@ -85,7 +89,10 @@ class _SignalRates:
         except np.linalg.LinAlgError:
             self._residues = None
         probes, every = np.array([0.3j, 3j, 30j]), slice(None)
-        exact = self._solved(probes, every)
+        eye = np.eye(len(self._a))
+        exact = np.array(
+            [(self._c.T * np.linalg.solve(s * eye - self._a, self._b)).sum(axis=0) for s in probes]
+        )
         error = np.abs(self._through_states(probes, every) - exact).max(axis=0)
         if not (error <= _MODAL_ERROR * np.abs(exact).max(axis=0)).all():
             self._residues = None  # a defective root has no modal form
@@ -101,8 +108,19 @@ class _SignalRates:
         return np.asarray(1 / (s[:, None] - self._poles) @ self._residues[:, loops])
 
     def _solved(self, s: Complexes, loops: slice) -> Complexes:
-        eye, b, c = np.eye(len(self._a)), self._b[:, loops], self._c[loops]
-        return np.array([(c.T * np.linalg.solve(at * eye - self._a, b)).sum(axis=0) for at in s])
+        shifted, poles, b, c = self._triangular
+        found = []
+        for at in s:
+            np.fill_diagonal(shifted, at - poles)
+            states = solve_triangular(shifted, b[:, loops], check_finite=False)
+            found.append((c[loops].T * states).sum(axis=0))
+        return np.array(found)
+
+    @cached_property
+    def _triangular(self) -> tuple[Complexes, Complexes, Complexes, Complexes]:
+        """-A, its poles, B and C in Schur's form, where a point costs n^2 and not n^3."""
+        upper, basis = rsf2csf(*schur(self._a))
+        return -upper, upper.diagonal().copy(), basis.conj().T @ self._b, self._c @ basis
 
 
 def _from_rate(loop: Controller, s: Complexes) -> Complexes:

@@ -9,6 +9,7 @@ from optplace.formulations.dynamics.controller import washed_out
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear_filters import Rows
 from optplace.formulations.modal.modes import Complexes
+from optplace.formulations.modal.paths import on_a_path
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats
 
@@ -44,6 +45,13 @@ def open_loop_with_states(
     free = FreeMotions(free.basis[:, unseen], [free.pivots[index] for index in unseen])
     loop = OpenLoop(free.reduce(a), free.relative(b), c[:, free.kept], d, np.empty(0, complex))
     return loop, free, kept
+
+
+def trimmed(plant: OpenLoop) -> OpenLoop:
+    """The same plant, with the eigenvalues that no loop can move among the `still`."""
+    on = on_a_path(plant.a, plant.b, plant.c)
+    still = np.append(plant.still, np.linalg.eigvals(plant.a[np.ix_(~on, ~on)]))
+    return OpenLoop(plant.a[np.ix_(on, on)], plant.b[on], plant.c[:, on], plant.d, still)
 
 
 def measured_slowly(plant: OpenLoop, loops: Sequence[int], from_s: float, to_s: float) -> OpenLoop:

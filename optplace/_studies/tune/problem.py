@@ -243,7 +243,7 @@ class TuningProblem:
         tried = zip(designs, self.evaluate(designs), strict=True)
         candidate, outcome = min(tried, key=lambda each: each[1].rank)
         if self.details:
-            (outcome,) = self.full([candidate])
+            (outcome,) = self.full.bare([candidate])
         return self._design(candidate, outcome.shown)
 
     def _tuned(self, design: Design) -> Case:

@@ -10,6 +10,8 @@ from optplace.formulations.modal.reduction import DETAILS, Detail
 AGREEMENT = 5e-4  # in the objective's unit
 _SPARE_MARGIN = 0.03
 _MOST_UNREDUCED_STATES = 250
+_MOST_STATES_TO_RECHECK_ALL = 1000  # above this each takes seconds, so only the leaders are kept
+_LEADERS = 3
 
 Ranking = list[tuple[Candidate, Outcome]]
 
@@ -31,8 +33,12 @@ def reduced_tuner(full: Tuner, detail: Detail) -> Tuner:
 
 def rechecked(full: Tuner, ranking: Ranking) -> tuple[Ranking, float]:
     """The ranking by the full plants, and the most by which its leaders were misjudged."""
+    huge = len(full.plants.first.linear.states) > _MOST_STATES_TO_RECHECK_ALL
     designs = [candidate._replace(sloped=False) for candidate, _ in ranking]
-    checked = list(zip(designs, full(designs), strict=True))
+    designs = designs[:_LEADERS] if huge else designs
+    # The rules need eigenvectors. With slopes, one decomposition gives those and the roots.
+    outcomes = full([each._replace(sloped=huge and bool(full.rules)) for each in designs])
+    checked = [(d, replace(o, slopes=None)) for d, o in zip(designs, outcomes, strict=True)]
     order = sorted(range(len(checked)), key=lambda place: checked[place][1].rank)
     error = max(_error(ranking[place][1], checked[place][1]) for place in (0, order[0]))
     return [checked[place] for place in order], error

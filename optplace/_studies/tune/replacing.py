@@ -9,6 +9,19 @@ from optplace.formulations.dynamics.binding import role_of
 from optplace.formulations.dynamics.names import input_name, with_idle_devices
 
 
+def taken_inputs(case: Case, inputs: Sequence[str]) -> set[str]:
+    """Those of these inputs that a stabiliser or a controller drives already."""
+    sites = Sites(case)
+    units = {sites.find_generator(m.site) for m in case.models if role_of(m) == "stabiliser"}
+    driven = {str(input_name(sites, controller.input)) for controller in case.controllers}
+    return {
+        name
+        for name in inputs
+        if name in driven
+        or (name.startswith("vref@") and sites.generator(name.partition("@")[2]) in units)
+    }
+
+
 def without_rivals(case: Case, inputs: Sequence[str]) -> Case:
     """The case without its stabilisers and controllers on these inputs; itself if it has none."""
     sites = Sites(case)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from optplace._studies.tune.goal import Goal
 from optplace._studies.tune.inspector import Inspector
 from optplace._studies.tune.objectives import judge
 from optplace._studies.tune.ranges import Coding, Loop, Ranges
-from optplace._studies.tune.replacing import without_rivals
+from optplace._studies.tune.replacing import taken_inputs, without_rivals
 from optplace._studies.tune.rules import SLOW_MEASUREMENT_S, Check, Rules
 from optplace._studies.tune.stabilisers import Exciters, Stabilisers
 from optplace.algorithms.parallel.machine import one_thread
@@ -25,13 +25,15 @@ from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.grid import FREQUENCY_FILTER_S
 from optplace.formulations.modal.closed_loop import ClosedLoop
 from optplace.formulations.modal.modes import Complexes, damping_ratio
-from optplace.formulations.modal.open_loop import measured_slowly, open_loop
+from optplace.formulations.modal.open_loop import measured_slowly, open_loop, trimmed
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.reduction import Detail, reduced
 from optplace.formulations.network import Floats, Ints
 
 _CACHED_SETS = 32
+_CACHED_PLANTS = 3  # besides the case as given
 _WORTH_REDUCING = 0.8  # of the states
+_WORTH_TRIMMING = 250  # states
 _MATRIX_ENTRIES_AT_ONCE = 2_000_000
 
 
@@ -58,7 +60,7 @@ class Tuner:
     rules: Rules | None = None
     _exciters: Exciters = field(default_factory=Exciters)
     # Shared by tuners that differ in detail: the case as given, and the last without rivals.
-    _plants: dict[tuple[int, ...], PerScenario[LinearPlant]] = field(default_factory=dict)
+    _plants: dict[tuple[str, ...], PerScenario[LinearPlant]] = field(default_factory=dict)
     _sets: dict[tuple[int, ...], tuple[Coding, list[_Closure]]] = field(
         default_factory=dict, init=False
     )
@@ -133,15 +135,20 @@ class Tuner:
 
     def open_plants(self, sites: Sequence[int]) -> list[LinearPlant]:
         """The plants that these loops close on: without the controllers that they replace."""
-        loops = [self.loops[site] for site in sites]
-        bare = without_rivals(self.case, [loop.input for loop in loops])
-        plants = given = self.plants
-        if bare is not self.case:
-            prepare = self._prepared if self.detail else self._linearise
-            plants = self._plants.get(tuple(sites)) or prepare(bare, loops)
-            self._plants.clear()
-            self._plants.update({(): given, tuple(sites): plants})
-        return plants.solved
+        taken = tuple(sorted({self.loops[site].input for site in sites} & self._taken))
+        if not taken:
+            return self.plants.solved
+        # With every loop, so that it serves all the sets that replace the same controllers.
+        prepare = self._prepared if self.detail else self._linearise
+        plants = self._plants.pop(taken, None)
+        self._plants[taken] = plants or prepare(without_rivals(self.case, taken), self.loops)
+        for stale in [key for key in self._plants if key][:-_CACHED_PLANTS]:
+            del self._plants[stale]
+        return self._plants[taken].solved
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        return taken_inputs(self.case, [loop.input for loop in self.loops])
 
     def _prepared(self, case: Case, loops: list[Loop]) -> PerScenario[LinearPlant]:
         with one_thread():  # all that is kept for the search is computed as in a worker
@@ -193,6 +200,8 @@ class Tuner:
             before = np.concatenate([weak, fitted])
         else:
             small = open_loop(*seen)
+            if len(small.a) > _WORTH_TRIMMING and not self.goal.objective.judge:
+                small = trimmed(small)
         judging = self.goal.objective.judge
         judged_by = judging(judge.Seen(*seen, given, before)) if judging else None
         return _Closure(ClosedLoop(small), active, before, judged_by)
