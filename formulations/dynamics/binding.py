@@ -19,7 +19,11 @@ from optplace.formulations.dynamics.stabilisers import STABILISERS
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
 _BY_LOWER_NAME = {name.lower(): kind for name, kind in MODELS.items()}
 _SITES_NAMED = 3
-_OTHER_LIMITS = {"uc": "uo", "vcl": "vcu"}  # every other pair is named ...min and ...max
+_OTHER_LIMITS = {
+    "uc": "uo",
+    "vcl": "vcu",
+    "vr2": "vr1",
+}  # every other pair is named ...min and ...max
 
 
 class Bound(NamedTuple):

@@ -1,6 +1,5 @@
 """Exciters with a DC machine. Times are in seconds, and the rest is per unit."""
 
-from abc import abstractmethod
 from dataclasses import dataclass
 from math import inf
 from typing import ClassVar
@@ -8,7 +7,7 @@ from typing import ClassVar
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.exciters.parts import compensator, sensed_error
+from optplace.formulations.dynamics.exciters.parts import compensator, rate_feedback, sensed_error
 from optplace.formulations.dynamics.model import Exciter
 from optplace.formulations.dynamics.saturation import quadratic
 from optplace.formulations.dynamics.unit import Unit
@@ -43,16 +42,21 @@ class Commutator(Exciter):
         # PSS/E trims a self-excited machine so that the regulator rests at a tenth of its ceiling.
         ke = self.ke or high / (10 * start) - blocks.value(saturation)
         load = (ke + saturation) * efd
-        feedback = blocks.washout("feedback", efd, self.kf, self.tf)
-        drive = self._drive(blocks, unit, feedback, blocks.value(load) / self.ka)
         supply = unit.vm if self.bus_fed else 1.0
-        vr = blocks.lag("vr", self.ka * drive, self.ta, (supply * low, supply * high))
+        vr = self._regulator(blocks, unit, efd, blocks.value(load), (supply * low, supply * high))
         blocks.integrate(efd, vr - load, self.te, self._field_limits())
         return efd
 
-    @abstractmethod
+    def _regulator(
+        self, blocks: Blocks, unit: Unit, efd: Signal, start: float, limits: Limits
+    ) -> Signal:
+        feedback = blocks.washout("feedback", efd, self.kf, self.tf)
+        drive = self._drive(blocks, unit, feedback, start / self.ka)
+        return blocks.lag("vr", self.ka * drive, self.ta, limits)
+
     def _drive(self, blocks: Blocks, unit: Unit, feedback: Signal, start: float) -> Signal:
         """The regulator's input, which is `start` at rest."""
+        return sensed_error(blocks, unit, self.tr, start) - feedback
 
     def _field_limits(self) -> Limits | None:
         return None
@@ -93,7 +97,36 @@ class Ieeet1(Commutator):
 
     def _drive(self, blocks: Blocks, unit: Unit, feedback: Signal, start: float) -> Signal:
         _note_switch(blocks, self.switch)
-        return sensed_error(blocks, unit, self.tr, start) - feedback
+        return super()._drive(blocks, unit, feedback, start)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ieeet2(Commutator):
+    """IEEE type 2 of 1968: the rate feedback is from the regulator, through a second lag."""
+
+    tr: float
+    ka: float
+    ta: float
+    vrmax: float
+    vrmin: float
+    ke: float
+    te: float
+    kf: float
+    tf: float
+    tf2: float
+    e1: float
+    se1: float
+    e2: float
+    se2: float
+
+    def _regulator(
+        self, blocks: Blocks, unit: Unit, efd: Signal, start: float, limits: Limits
+    ) -> Signal:
+        vr = blocks.variable("vr", start)
+        feedback = rate_feedback(blocks, vr, self.kf, self.tf, self.tf2)
+        drive = self._drive(blocks, unit, feedback, start / self.ka)
+        blocks.follow(vr, self.ka * drive, self.ta, limits)
+        return vr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +152,7 @@ class Ieeex1(Commutator):
 
     def _drive(self, blocks: Blocks, unit: Unit, feedback: Signal, start: float) -> Signal:
         _note_switch(blocks, self.switch)
-        error = sensed_error(blocks, unit, self.tr, start) - feedback
+        error = super()._drive(blocks, unit, feedback, start)
         return compensator(blocks, "lead_lag", error, self.tc, self.tb)
 
 

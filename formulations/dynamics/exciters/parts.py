@@ -1,11 +1,12 @@
-"""What several exciters share: the transducer, the compensator and the rectifier."""
+"""What several exciters share: the transducer, compensators, the source and the rectifier."""
 
 import math
 
 import casadi
 
-from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.unit import Unit
 
 # IEEE 421.5 rounds the rectifier's constants to 0.433, 0.577 and 1.732. Unrounded, its modes join.
@@ -26,6 +27,35 @@ def compensator(blocks: Blocks, name: str, signal: Signal, lead_s: float, lag_s:
         blocks.dae.notes.add("no lag", blocks.name(name), bypassed)
         return signal
     return blocks.lead_lag(name, signal, lead_s, lag_s)
+
+
+def limited_compensator(
+    blocks: Blocks, name: str, signal: Signal, lead_s: float, lag_s: float, limits: Limits
+) -> Signal:
+    """A lead-lag stage without windup: its state follows the limited output."""
+    if not lead_s:
+        return blocks.lag(name, signal, lag_s, limits)
+    if lag_s in (0, lead_s):
+        return blocks.clip(name, compensator(blocks, name, signal, lead_s, lag_s), limits)
+    state = blocks.variable(f"{name}_lagged", blocks.value(signal))
+    output = blocks.clip(name, state + lead_s / lag_s * (signal - state), limits)
+    blocks.follow(state, output, lead_s)
+    return output
+
+
+def rate_feedback(blocks: Blocks, signal: Signal, gain_s: float, *lags_s: float) -> Signal:
+    """s gain_s over two lags, either of which may be 0."""
+    if not gain_s:
+        return 0.0
+    short, long = sorted(lags_s)
+    return blocks.lag("feedback_lag", blocks.washout("feedback", signal, gain_s, long), short)
+
+
+def compound_source(unit: Unit, kp: complex, ki: float, kc: float, xl: float = 0.0) -> Signal:
+    """VB: the sum kp V + j (ki + kp xl) I at the terminals, rectified."""
+    source = Phasor(unit.vd, unit.vq) * Phasor.of(kp)
+    source += Phasor(unit.id, unit.iq) * Phasor.of(1j * (ki + kp * xl))
+    return rectified(source.magnitude, kc * unit.field_current)
 
 
 def rectified(source: Signal, drop: Signal) -> Signal:

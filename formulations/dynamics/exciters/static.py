@@ -1,18 +1,18 @@
 """Exciters without a rotating machine. Times are in seconds, and the rest is per unit."""
 
-import cmath
-import math
 from dataclasses import dataclass
 
 import casadi
 
 from optplace.cases import InputError
-from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.blocks import Blocks, clamp
 from optplace.formulations.dynamics.dae import Signal
-from optplace.formulations.dynamics.exciters.parts import compensator, rectified, sensed_error
-from optplace.formulations.dynamics.model import Exciter
-from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.exciters.parts import compensator, sensed_error
+from optplace.formulations.dynamics.model import Exciter, require_non_negative
 from optplace.formulations.dynamics.unit import Unit
+
+# The crowbar takes over within this much reversed current. A switch would make the equations jump.
+_CROWBAR_WIDTH = 1e-2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,9 +28,35 @@ class Sexs(Exciter):
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the field voltage."""
-        error = unit.voltage_error(unit.vm, blocks.value(unit.efd) / self.k)
+        return self._regulated(blocks, unit, blocks.value(unit.efd))
+
+    def _regulated(self, blocks: Blocks, unit: Unit, start: float) -> Signal:
+        error = unit.voltage_error(unit.vm, start / self.k)
         error = blocks.lead_lag("lead_lag", error, self.ta_tb * self.tb, self.tb)
         return blocks.lag("efd", self.k * error, self.te, (self.emin, self.emax))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scrx(Sexs):
+    """The simplified system as a bridge, which may be fed from the bus and have a crowbar."""
+
+    cswitch: float  # fed from the terminals (0) or from a firm supply (1)
+    rc_rfd: float  # the crowbar's resistance over the field's; 0 if the current can reverse
+
+    def __post_init__(self) -> None:
+        """Refuse an unknown supply."""
+        require_non_negative(self, "rc_rfd")
+        if self.cswitch not in (0, 1):
+            raise InputError(f"cswitch: expected 0 or 1; got {self.cswitch:g}.")
+
+    def declare(self, blocks: Blocks, unit: Unit) -> Signal:
+        """Return the field voltage."""
+        supply = 1.0 if self.cswitch else unit.vm
+        bridge = supply * self._regulated(blocks, unit, blocks.value(unit.efd / supply))
+        if not self.rc_rfd:
+            return bridge
+        blocked = clamp(-unit.field_current / _CROWBAR_WIDTH, 0.0, 1.0)
+        return (1 - blocked) * bridge - blocked * self.rc_rfd * unit.field_current
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,49 +133,3 @@ class Esst1a(Exciter):
         blocks.follow(vr, va - limiter + (0.0 if at_error else unit.stabilising), 0.0)
         ceiling = unit.vm * self.vrmax - self.kc * unit.field_current
         return blocks.clip("efd", vr, (unit.vm * self.vrmin, ceiling))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Esst3a(Exciter):
-    """IEEE type ST3A: a compound source, and an inner loop on the field voltage."""
-
-    tr: float  # the transducer's lag
-    vimax: float  # limits of the error
-    vimin: float
-    km: float  # the inner regulator's gain
-    tc: float  # the compensator's lead and lag
-    tb: float
-    ka: float  # the outer regulator's gain, lag and limits
-    ta: float
-    vrmax: float
-    vrmin: float
-    kg: float  # gain of the field voltage's feedback
-    kp: float  # the source's gains on terminal voltage and current
-    ki: float
-    vbmax: float  # ceiling of the rectified source
-    kc: float  # commutation drop per unit of field current
-    xl: float  # reactance of the potential source
-    vgmax: float  # ceiling of the field voltage's feedback
-    thetap: float  # phase of kp, in degrees
-    tm: float  # the inner regulator's lag and limits
-    vmmax: float
-    vmmin: float
-
-    def declare(self, blocks: Blocks, unit: Unit) -> Signal:
-        """Return the field voltage."""
-        supply = self._supply(unit)
-        start_vm = blocks.value(unit.efd) / blocks.value(supply)
-        vg = casadi.fmin(self.kg * unit.efd, self.vgmax)
-        start = (start_vm / self.km + blocks.value(vg)) / self.ka
-        error = sensed_error(blocks, unit, self.tr, start)
-        error = blocks.clip("vi", error, (self.vimin, self.vimax))
-        error = compensator(blocks, "lead_lag", error, self.tc, self.tb)
-        vr = blocks.lag("vr", self.ka * error, self.ta, (self.vrmin, self.vrmax))
-        return supply * blocks.lag("vm", self.km * (vr - vg), self.tm, (self.vmmin, self.vmmax))
-
-    def _supply(self, unit: Unit) -> Signal:
-        kp = cmath.rect(self.kp, math.radians(self.thetap))
-        on_current = 1j * (self.ki + kp * self.xl)
-        source = Phasor(unit.vd, unit.vq) * Phasor.of(kp)
-        source += Phasor(unit.id, unit.iq) * Phasor.of(on_current)
-        return casadi.fmin(rectified(source.magnitude, self.kc * unit.field_current), self.vbmax)

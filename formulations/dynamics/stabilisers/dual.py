@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 
 from optplace.cases import InputError
-from optplace.formulations.dynamics.blocks import Blocks
+from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.model import Stabiliser, require_non_negative
-from optplace.formulations.dynamics.stabilisers.cascade import cascade, lead_lag, washout
+from optplace.formulations.dynamics.stabilisers.cascade import Stage, cascade, lead_lag, washout
 from optplace.formulations.dynamics.stabilisers.terminals import cut_out, measured
 from optplace.formulations.dynamics.unit import Unit
 
 _MOST_RAMP_LAGS = 8
 
 
-@dataclass(frozen=True, kw_only=True)
-class Pss2a(Stabiliser):
-    """The integral of accelerating power, usually made from speed and electrical power."""
+class AcceleratingPower(Stabiliser):
+    """The integral of accelerating power, usually made from speed and electrical power.
+
+    Each model orders these fields.
+    """
 
     ics1: float  # first input's code
     ib1: float  # its remote bus, or 0
@@ -51,16 +53,17 @@ class Pss2a(Stabiliser):
 
     def declare(self, blocks: Blocks, unit: Unit) -> Signal:
         """Return the stabilising signal."""
+        limits1, limits2 = self._input_limits()
         first = cascade(
             blocks,
-            measured(blocks, "input1", unit, self.ics1, self.ib1),
+            measured(blocks, "input1", unit, self.ics1, self.ib1, limits1),
             washout("washout1", self.tw1, self.tw1),
             washout("washout2", self.tw2, self.tw2),
             lead_lag("transducer1", 0.0, self.t6),
         )
         second = self.ks2 * cascade(
             blocks,
-            measured(blocks, "input2", unit, self.ics2, self.ib2),
+            measured(blocks, "input2", unit, self.ics2, self.ib2, limits2),
             washout("washout3", self.tw3, self.tw3),
             washout("washout4", self.tw4, self.tw4),
             lead_lag("transducer2", 0.0, self.t7),
@@ -69,13 +72,89 @@ class Pss2a(Stabiliser):
             lead_lag(f"ramp{lag + 1}", 0.0 if lag % self.m else self.t8, self.t9)
             for lag in range(int(self.m * self.n))
         )
-        shaped = cascade(
-            blocks,
-            cascade(blocks, first + self.ks3 * second, *ramp) - second,
-            lead_lag("stage1", self.t1, self.t2),
-            lead_lag("stage2", self.t3, self.t4),
-        )
+        integral = cascade(blocks, first + self.ks3 * second, *ramp) - second
+        shaped = cascade(blocks, integral, *self._stages())
         return blocks.clip("output", self.ks1 * shaped, (self.vstmin, self.vstmax))
+
+    def _input_limits(self) -> tuple[Limits | None, Limits | None]:
+        return None, None
+
+    def _stages(self) -> list[Stage]:
+        return [lead_lag("stage1", self.t1, self.t2), lead_lag("stage2", self.t3, self.t4)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pss2a(AcceleratingPower):
+    """IEEE type PSS2A."""
+
+    ics1: float
+    ib1: float
+    ics2: float
+    ib2: float
+    m: float
+    n: float
+    tw1: float
+    tw2: float
+    t6: float
+    tw3: float
+    tw4: float
+    t7: float
+    ks2: float
+    ks3: float
+    t8: float
+    t9: float
+    ks1: float
+    t1: float
+    t2: float
+    t3: float
+    t4: float
+    vstmax: float
+    vstmin: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pss2b(AcceleratingPower):
+    """IEEE type PSS2B: PSS2A with a third stage, and limits on its inputs."""
+
+    ics1: float
+    ib1: float
+    ics2: float
+    ib2: float
+    m: float
+    n: float
+    tw1: float
+    tw2: float
+    t6: float
+    tw3: float
+    tw4: float
+    t7: float
+    ks2: float
+    ks3: float
+    t8: float
+    t9: float
+    ks1: float
+    t1: float
+    t2: float
+    t3: float
+    t4: float
+    t10: float  # lead
+    t11: float  # lag
+    vs1max: float  # limits of the inputs themselves, not of their changes
+    vs1min: float
+    vs2max: float
+    vs2min: float
+    vstmax: float
+    vstmin: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_non_negative(self, "t11")
+
+    def _input_limits(self) -> tuple[Limits, Limits]:
+        return (self.vs1min, self.vs1max), (self.vs2min, self.vs2max)
+
+    def _stages(self) -> list[Stage]:
+        return [*super()._stages(), lead_lag("stage3", self.t10, self.t11)]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,8 +15,13 @@ _DERIVATIVE_FILTER_S = 0.02
 _CUT_OUT_WIDTH = 1e-3
 
 
-def measured(blocks: Blocks, name: str, unit: Unit, code: float, bus: float) -> Signal:
-    """The change since the start of the input with this code. Bus 0 is the machine's own."""
+def measured(
+    blocks: Blocks, name: str, unit: Unit, code: float, bus: float, limits: Limits | None = None
+) -> Signal:
+    """The change since the start of the input with this code. Bus 0 is the machine's own.
+
+    The limits are on the input itself, not on its change.
+    """
     match code:
         case 0:
             signal = 0.0
@@ -34,7 +39,23 @@ def measured(blocks: Blocks, name: str, unit: Unit, code: float, bus: float) -> 
             signal = blocks.washout(name, _node(unit, bus).vm, 1.0, _DERIVATIVE_FILTER_S)
         case _:
             raise InputError(f"an input's code is {_CODES}; got {code:g}.")
+    if code and limits:
+        signal = _limited(blocks, name, signal, limits)
     return signal - blocks.value(signal)
+
+
+def _limited(blocks: Blocks, name: str, signal: Signal, limits: Limits) -> Signal:
+    """A saturated input is at rest as it is, so its limit is not moved out."""
+    start, (low, high) = blocks.value(signal), limits
+    if low <= start <= high or low == high:
+        return blocks.clip(name, signal, limits)
+    blocks.dae.notes.add(
+        "saturated input",
+        blocks.name(name),
+        f"starts at {start:.4g}, outside its range of {low:.4g} to {high:.4g}, so small swings "
+        "do not pass it.",
+    )
+    return clamp(signal, low, high)
 
 
 def cut_out(blocks: Blocks, unit: Unit, output: Signal, cuts: Limits, origin: float) -> Signal:
