@@ -13,7 +13,7 @@ from optplace.formulations.dynamics.exciters import EXCITERS
 from optplace.formulations.dynamics.governors import GOVERNORS
 from optplace.formulations.dynamics.machines import MACHINES
 from optplace.formulations.dynamics.model import Source, UnitModel
-from optplace.formulations.dynamics.notes import MOST_NAMED, Notes
+from optplace.formulations.dynamics.notes import Notes, counted
 from optplace.formulations.dynamics.stabilisers import STABILISERS
 
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
@@ -59,25 +59,25 @@ def bind(case: Case, skip_unknown: bool) -> tuple[dict[int, dict[str, Bound]], l
     sites = Sites(case)
     units: dict[int, dict[str, Bound]] = defaultdict(dict)
     strangers: dict[str, list[str]] = defaultdict(list)
-    absent, notes = [], Notes()
+    absent, idle, notes = [], [], Notes()
     for record in case.models:
         role = role_of(record)
         row = sites.find_generator(record.site)
         if row is not None and not case.generators[row].in_service:
-            continue
-        if role is None:
+            idle.append(f"{record.name} at {record.site}")
+        elif role is None:
             strangers[record.name].append(record.site)
         elif row is None:
             absent.append(f"{record.name} at {record.site}")
         elif other := units[row].get(role):
             raise InputError(f"{where(record)}: its generator has a {role}, {other.record.name}.")
         else:
-            units[row][role] = Bound(_model(record, notes), record)
+            units[row][role] = Bound(model_of(record, notes), record)
     warnings = [_unknown_models(strangers, skip_unknown)] if strangers else []
     if absent:
-        warnings.append(
-            f"Left out, as there is no such generator: {first_few(absent, MOST_NAMED)}."
-        )
+        warnings.append(f"Left out, as there is no such generator: {counted(absent)}.")
+    if idle:
+        warnings.append(f"Left out, as the generator is out of service: {counted(idle)}.")
     return units, warnings + notes.sentences()
 
 
@@ -87,9 +87,12 @@ def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
         for name, sites in strangers.items()
     )
     effect = (
-        "a missing exciter holds the field voltage, a missing governor the mechanical power, and "
-        "a generator without a machine becomes a negative load"
+        "a missing exciter holds the field voltage, a missing governor the mechanical power, a "
+        "missing controller of an inverter or its plant the orders that it starts with, and a "
+        "generator without a machine or a converter becomes a negative load"
     )
+    if written := sum(len(sites) for name, sites in strangers.items() if name.startswith("USR")):
+        listing += f". A DYR file lacks the equations of user-written records: {written} of these"
     if skip:
         return f"Unknown dynamic models left out: {listing}. So {effect}."
     raise InputError(
@@ -98,7 +101,8 @@ def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
     )
 
 
-def _model(record: Model, notes: Notes) -> UnitModel:
+def model_of(record: Model, notes: Notes) -> UnitModel:
+    """A known record's model, with its figures checked."""
     kind: Any = _BY_LOWER_NAME[record.name.lower()]
     names = [field.name for field in fields(kind)]
     required = [field.name for field in fields(kind) if field.default is MISSING]

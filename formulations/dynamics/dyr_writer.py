@@ -9,7 +9,7 @@ from optplace.cases import Case, InputError
 from optplace.cases.dynamics import Controller, Model
 from optplace.cases.psse.words import number
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.binding import MODELS, Bound, _model, bind, role_of
+from optplace.formulations.dynamics.binding import MODELS, Bound, bind, model_of, role_of
 from optplace.formulations.dynamics.exciters.static import Esst1a
 from optplace.formulations.dynamics.names import input_name, signal_name
 from optplace.formulations.dynamics.notes import Notes
@@ -122,7 +122,7 @@ def _values(record: Model, bound: Bound | None) -> tuple[float | str, ...] | Non
         if role_of(record) is None:
             return None
         try:
-            return astuple(cast(Any, bound.model if bound else _model(record, Notes())))
+            return astuple(cast(Any, bound.model if bound else model_of(record, Notes())))
         except InputError:  # out of service, so no study has checked it
             return None
     if bound and isinstance(bound.model, Esst1a):

@@ -5,6 +5,11 @@ from optplace.cases.errors import first_few
 MOST_NAMED = 4
 
 
+def counted(names: list[str]) -> str:
+    """The first few, and how many there are if that is more than one."""
+    return first_few(names, MOST_NAMED) + f" ({len(names)} in all)" * (len(names) > 1)
+
+
 class Notes:
     """Each cause gives one warning. A few sentences stand in it whole; more are counted."""
 

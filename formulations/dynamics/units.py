@@ -10,7 +10,7 @@ from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Grid
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.model import Machine
-from optplace.formulations.dynamics.notes import MOST_NAMED
+from optplace.formulations.dynamics.notes import MOST_NAMED, counted
 from optplace.formulations.dynamics.unit import Injector, Unit
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
@@ -36,8 +36,19 @@ def add_units(
         grid.dae.warnings.append(
             f"The generator at {first_few(bare, MOST_NAMED)} has no machine model, and is taken "
             "as a negative load of constant impedance."
+            + f" That is {len(bare)} in all."
+            * (len(bare) > 1)
+        )
+    if remote := [name for name, unit in units.items() if _holds_another_bus(unit)]:
+        grid.dae.warnings.append(
+            "A remote bus (IREG) is held in the power flow only. In time, as in PSS/E, each "
+            f"exciter holds its own terminal, at: {counted(remote)}."
         )
     return units
+
+
+def _holds_another_bus(unit: Injector) -> bool:
+    return isinstance(unit, Unit) and unit.record.regulated_bus not in (None, unit.record.bus)
 
 
 def _reactive_outputs(network: Network, solved: Floats) -> Floats:
