@@ -9,14 +9,17 @@ from optplace.cases import Case, InputError
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import first_few, unknown
 from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.compensator import Csvgn1
 from optplace.formulations.dynamics.exciters import EXCITERS
 from optplace.formulations.dynamics.governors import GOVERNORS
+from optplace.formulations.dynamics.loads import LOAD_MODELS
 from optplace.formulations.dynamics.machines import MACHINES
 from optplace.formulations.dynamics.model import Source, UnitModel
 from optplace.formulations.dynamics.notes import Notes, counted
 from optplace.formulations.dynamics.stabilisers import STABILISERS
 
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
+MODELS["CSVGN1"] = Csvgn1
 _BY_LOWER_NAME = {name.lower(): kind for name, kind in MODELS.items()}
 _SITES_NAMED = 3
 _OTHER_LIMITS = {
@@ -61,6 +64,8 @@ def bind(case: Case, skip_unknown: bool) -> tuple[dict[int, dict[str, Bound]], l
     strangers: dict[str, list[str]] = defaultdict(list)
     absent, idle, notes = [], [], Notes()
     for record in case.models:
+        if record.name.upper() in LOAD_MODELS:
+            continue
         role = role_of(record)
         row = sites.find_generator(record.site)
         if row is not None and not case.generators[row].in_service:
@@ -96,14 +101,19 @@ def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
     if skip:
         return f"Unknown dynamic models left out: {listing}. So {effect}."
     raise InputError(
-        f"Unknown dynamic models: {listing}. Known are {', '.join(MODELS)}. "
+        f"Unknown dynamic models: {listing}. Known are {', '.join([*MODELS, *LOAD_MODELS])}. "
         f"--skip-unknown carries on without them: {effect}."
     )
 
 
 def model_of(record: Model, notes: Notes) -> UnitModel:
     """A known record's model, with its figures checked."""
-    kind: Any = _BY_LOWER_NAME[record.name.lower()]
+    model: UnitModel = checked_model(_BY_LOWER_NAME[record.name.lower()], record, notes)
+    return model
+
+
+def checked_model(kind: Any, record: Model, notes: Notes) -> Any:
+    """A model of this kind, with the record's figures."""
     names = [field.name for field in fields(kind)]
     required = [field.name for field in fields(kind) if field.default is MISSING]
     try:
@@ -128,7 +138,7 @@ def model_of(record: Model, notes: Notes) -> UnitModel:
                 "swapped back.",
             )
             given[low], given[high] = given[high], given[low]
-        model: UnitModel = kind(**given)
+        model = kind(**given)
     except InputError as error:
         raise InputError(f"{where(record)}: {error}") from None
     return model

@@ -14,6 +14,7 @@ from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
 from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.devices.upfc import SHARED_RATING
 from optplace.formulations.dynamics.grid import Grid, Node
+from optplace.formulations.dynamics.load_binding import bind_loads
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import (
     SIGNALS,
@@ -73,6 +74,7 @@ class System:
         # The machines: the injectors that have a rotor, or are an infinite bus.
         self.units = {name: u for name, u in self.injectors.items() if isinstance(u, Unit)}
         self.loads: dict[Node, Phasor] = {}  # the currents that they draw
+        self.load_laws = bind_loads(grid.network.case, skip_unknown, self.builder.notes)
         self._add_loads()
         add_devices(grid, given, point, extras.probes)
         self._add_controllers()
@@ -137,13 +139,13 @@ class System:
 
     def _add_loads(self) -> None:
         network = self.grid.network
-        kinds = network.case.loads or ("impedance", "impedance")
         loads = np.column_stack(network.load_at(self.point.vm)).tolist()
         for node, (p, q) in zip(self.grid.nodes, loads, strict=True):
             if p or q:
                 active = self.builder.growth(f"load@{node.name}", 1.0)
                 reactive = self.builder.growth(f"reactive-load@{node.name}", 1.0)
-                self.loads[node] = add_load(node, Power(active * p, reactive * q), kinds)
+                laws = self.load_laws[int(node.name)]
+                self.loads[node] = add_load(node, Power(active * p, reactive * q), laws)
 
     def _add_controllers(self) -> None:
         for number, record in enumerate(self.network.case.controllers, start=1):

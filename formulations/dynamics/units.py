@@ -8,7 +8,7 @@ from optplace.formulations.dynamics.binding import Bound, source_of, where
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Grid
-from optplace.formulations.dynamics.loads import add_load
+from optplace.formulations.dynamics.loads import add_load, laws_of
 from optplace.formulations.dynamics.model import Machine
 from optplace.formulations.dynamics.notes import MOST_NAMED, counted
 from optplace.formulations.dynamics.unit import Injector, Unit
@@ -30,7 +30,7 @@ def add_units(
             _declare_all(units[name], source, models[row])
         else:
             drawn = Power(-float(p) * grid.dae.growth(f"output@{name}", 1.0), -float(q))
-            grid.generator_draw[name] = add_load(grid.node(record.bus), drawn, ("impedance",) * 2)
+            grid.generator_draw[name] = add_load(grid.node(record.bus), drawn, laws_of())
             bare.append(name)
     if bare:
         grid.dae.warnings.append(

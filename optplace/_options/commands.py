@@ -113,8 +113,8 @@ class ModesOptions(Dynamics, Scenarios, Output):
 
 class SimulateOptions(Dynamics, Scenarios, Output):
     fault = text(None, "BUS", "A three-phase fault at this bus.", str | int).optional()
-    trip = several("SITE", "Open this branch, with its charging: at the start, or to clear the fault.", repeats=True)
-    step = Option(Names | Mapping[str, float], (), checks.steps, "INPUT=AMOUNT", "A lasting step in an input at the start, as in vref@2=0.02.", repeats=True)
+    trip = several("SITE", "Open this branch, with its charging, or this generator, as in 7:2: at the start, or to clear the fault.", repeats=True)
+    step = Option(Names | Mapping[str, float], (), checks.steps, "INPUT=AMOUNT", "A lasting step in an input at the start, as in vref@2=0.02, or in a bus's load in MW, as in load@7=-55.", repeats=True)
     start = real(1.0, "SECONDS", "When the disturbance starts, in seconds.", 0)
     clear = real(None, "SECONDS", "When the fault clears; 0.1 s after the start unless given.", -inf).optional()
     critical = switch("Find the longest fault that the grid survives, to 2 ms.")

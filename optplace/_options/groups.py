@@ -149,7 +149,7 @@ class Tuning(Practice, panel="Tuning"):
     washout = real(10, "SECONDS", "The washout's time constant in seconds, which is not searched.")
     limit = real(0.1, "PU", "The limit on a controller's output in pu, which is not searched.")
     fault = text(None, "BUS", "The bus of the fault that checks the design; by the weakest mode unless given.", str | int).optional()
-    trip = several("SITE", "Open this branch to clear the fault, for the design's critical clearing time.", repeats=True)
+    trip = several("SITE", "Open this branch or generator to clear the fault, for the design's critical clearing time.", repeats=True)
 
     def _check(self) -> None:
         if self.gain == (0, 0) or self.time_constant[0] <= 0:

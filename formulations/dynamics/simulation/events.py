@@ -4,6 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from optplace.cases.text import as_typed
+
+
+def is_load(step: str) -> bool:
+    """Whether a step is of a bus's load, as in `load@7`, and not of an input."""
+    return step.partition("@")[0].strip().lower() == "load"
+
+
+def is_branch(trip: str) -> bool:
+    """Whether a trip names a branch, as in `7-8`, and not a generator."""
+    return "-" in as_typed(trip).partition(":")[0]
+
 
 class Stage(NamedTuple):
     """A span of time between two events, and what is in force during it."""
@@ -17,11 +29,11 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Disturbance:
-    """A fault and steps begin at `start_s`. Branches open then too, or as the fault clears."""
+    """A fault and steps begin at `start_s`. Trips come then too, or as the fault clears."""
 
     fault: str | None = None  # a bus
-    trips: Sequence[str] = ()  # branches
-    steps: Mapping[str, float] = field(default_factory=dict)  # by input
+    trips: Sequence[str] = ()  # branches and generators
+    steps: Mapping[str, float] = field(default_factory=dict)  # by input, or MW by load
     start_s: float = 1.0
     clear_s: float = 1.1
     fault_reactance: float = 1e-4
@@ -30,6 +42,11 @@ class Disturbance:
     def is_empty(self) -> bool:
         """Whether nothing happens."""
         return self.fault is None and not self.trips and not self.steps
+
+    @property
+    def trip_names(self) -> list[str]:
+        """The trips as a sentence names them."""
+        return [name if is_branch(name) else f"generator {name}" for name in self.trips]
 
     def stages(self, until_s: float) -> list[Stage]:
         """The run from 0, cut at each event. The first stage is undisturbed, and may be empty."""

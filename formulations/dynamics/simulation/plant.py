@@ -8,18 +8,23 @@ import casadi
 import numpy as np
 
 from optplace.cases import Case, InputError
+from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
-from optplace.formulations.dynamics.names import with_idle_devices
+from optplace.formulations.dynamics.loads import add_load
+from optplace.formulations.dynamics.names import SIGNALS, signal_name, with_idle_devices
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.simulation.arrays import evaluate
-from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
+from optplace.formulations.dynamics.simulation.events import Disturbance, Stage, is_load
+from optplace.formulations.dynamics.simulation.trips import belongs_to, find_trips
 from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.graph import components
 from optplace.formulations.network import Floats, Ints, Network
+from optplace.formulations.physics.branch import Power
 
 _FAULT = "fault"
 _DEAD = "dead"
+_ROUNDING_MW = 0.05
 
 
 class Readings(NamedTuple):
@@ -38,12 +43,18 @@ class SimulatedSystem:
     def __init__(
         self, case: Case, disturbance: Disturbance, signals: Sequence[str], skip_unknown: bool
     ) -> None:
-        self.case = case = with_idle_devices(case, list(disturbance.steps))
-        self._rows = rows_to_open(Network(case), disturbance.trips)
+        inputs = [text for text in disturbance.steps if not is_load(text)]
+        self.case = case = with_idle_devices(case, inputs)
+        self._rows, self._tripped = find_trips(Network(case), disturbance.trips)
         self._system = system = System(case, skip_unknown, Extras(openable=self._rows))
-        self._steps = [(system.input(text), size) for text, size in disturbance.steps.items()]
-        self._units = list(system.units.values())
-        self.machines = list(system.units)
+        self._steps = [
+            (self._add_load_step(text, size) if is_load(text) else system.input(text), size)
+            for text, size in disturbance.steps.items()
+        ]
+        self._units = [u for name, u in system.units.items() if name not in self._tripped]
+        self.machines = [unit.name for unit in self._units]
+        if not self.machines:
+            raise InputError("trip: no machine would be left in service.")
         self.buses = [bus.number for bus in system.grid.network.buses]
         self._machine_bus = [system.grid.network.index[unit.record.bus] for unit in self._units]
         self.inertias = np.array(
@@ -52,9 +63,12 @@ class SimulatedSystem:
         if disturbance.fault is not None:
             self._add_fault(disturbance.fault, disturbance.fault_reactance)
         self.dead = ~np.isin(self._islands(opened=True), self.machine_islands(opened=True))
-        self.dead &= bool(self._rows)
+        self.dead &= bool(self._rows or self._tripped)
         dead = system.builder.parameter(_DEAD)
-        self.dae = self._with_dead_buses(system.finish(signals or self._default_signals()), dead)
+        for name, bus in self._tripped.items():
+            system.grid.node(bus).draw(system.grid.generator_draw[name] * -dead)
+        dae = system.finish(signals or self._default_signals())
+        self.dae = self._with_dead_buses(self._with_stopped_units(dae, dead), dead)
         self._outputs = self._output_function()
 
     def warnings(self, *, opened: bool) -> list[str]:
@@ -62,6 +76,11 @@ class SimulatedSystem:
         warnings = self._system.warnings
         if not opened:
             return warnings
+        sites = self._system.network.sites
+        if stale := [s for s in self.dae.signals if _generator_of(sites, s) in self._tripped]:
+            warnings.append(
+                f"A generator's models stop at its trip, so {', '.join(stale)} means nothing after."
+            )
         if dead := [str(self.buses[bus]) for bus in np.flatnonzero(self.dead)]:
             warnings.append(
                 f"The trip leaves no machine connected to bus {', '.join(dead)}; the voltage "
@@ -105,6 +124,38 @@ class SimulatedSystem:
         node = system.grid.node(site.bus)
         node.draw(node.voltage * Phasor(0.0, -system.builder.parameter(_FAULT) / reactance))
 
+    def _add_load_step(self, text: str, size_mw: float) -> str:
+        """The name of a parameter: the MW, at the starting voltage, of more of a bus's load."""
+        system, network = self._system, self._system.grid.network
+        site = system.network.sites.bus(text.partition("@")[2])
+        if not system.network.holds(site):
+            raise InputError(f"step: bus {site.name} is out of service.")
+        name = f"load@{site.name}"
+        load_mw = network.base_mva * network.load_at(system.point.vm).p[network.index[site.bus]]
+        if size_mw < 0 and load_mw + size_mw < -_ROUNDING_MW:
+            beyond = f"takes {-size_mw:g} MW from a load of {load_mw:.5g} MW, which then generates."
+            system.builder.notes.add("load step", f"The step in {name}", beyond)
+        if name not in system.builder.parameter_names:
+            added = Power(system.builder.parameter(name) / network.base_mva, 0.0)
+            add_load(system.grid.node(site.bus), added, system.load_laws[site.bus])
+        return name
+
+    def _with_stopped_units(self, dae: Dae, tripped: casadi.SX) -> Dae:
+        """A generator's states hold still once it trips, and its limits do not count."""
+        if not self._tripped:
+            return dae
+        f = casadi.SX(dae.f)
+        for row, name in enumerate(dae.x.names):
+            if belongs_to(name, self._tripped):
+                f[row] *= 1 - tripped
+        margins = {
+            name: casadi.if_else(tripped, 1.0, margin)
+            if belongs_to(name, self._tripped)
+            else margin
+            for name, margin in dae.margins.items()
+        }
+        return replace(dae, f=f, margins=margins)
+
     def _islands(self, *, opened: bool) -> Ints:
         network = self._system.grid.network
         closed = ~np.isin(network.branch_rows, self._rows if opened else [])
@@ -135,11 +186,6 @@ class SimulatedSystem:
         return dae.function([stack(group) for group in groups])
 
 
-def rows_to_open(network: Network, trips: Sequence[str]) -> list[int]:
-    """The rows of the named branches, which must be in service."""
-    rows = []
-    for site in map(network.sites.branch_end, trips):
-        if site.branch is None or not network.holds(site):
-            raise InputError(f"trip: {site.name} is out of service already.")
-        rows.append(site.branch)
-    return list(dict.fromkeys(rows))
+def _generator_of(sites: Sites, signal: str) -> str | None:
+    quantity, site = signal_name(sites, signal)
+    return site if SIGNALS[quantity] == "generator" else None

@@ -41,7 +41,7 @@ class CriticalResult(SimulateResult):
         scenario = found.scenarios[[each is worst for each in found.answers].index(True)]
         where = f", in {scenario.name}{found.over('the worst')}" * (len(found.scenarios) > 1)
         name = worst.response.case.name if where else self._runs.title(worst.response.case)
-        opening = f", cleared by opening {listed(list(fault.trips))}" if fault.trips else ""
+        opening = f", cleared by opening {listed(fault.trip_names)}" if fault.trips else ""
         lasts_s = found.first.survived_s
         shown = replace(fault, clear_s=fault.start_s + (lasts_s or 0))
         shown = shown if lasts_s else replace(shown, fault=None)

@@ -12,7 +12,7 @@ from optplace.cases import Case
 from optplace.cases.errors import first_few
 from optplace.cases.outages import with_normal_ratings
 from optplace.formulations.dynamics.simulation.ending import SHORTEST_TREND_S
-from optplace.formulations.dynamics.simulation.events import Disturbance
+from optplace.formulations.dynamics.simulation.events import Disturbance, is_branch, is_load
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.network import Floats
 
@@ -136,13 +136,17 @@ def _run_keys(run: Response) -> dict[str, Any]:
 
 def events_text(what: Disturbance) -> str:
     start = f"{what.start_s:g} s"
-    events = [f"{name} stepped by {size:g} at {start}" for name, size in what.steps.items()]
-    opening = listed(list(what.trips))
+    events = [
+        f"{name} stepped by {size:g}{' MW' * is_load(name)} at {start}"
+        for name, size in what.steps.items()
+    ]
+    opening = listed(what.trip_names)
     if what.fault is not None:
         cleared = f", cleared by opening {opening}" if opening else ""
         events.append(f"a fault at bus {what.fault} from {start} to {what.clear_s:g} s{cleared}")
     elif opening:
-        events.append(f"{opening} opened at {start}")
+        verb = "opened" if all(map(is_branch, what.trips)) else "tripped"
+        events.append(f"{opening} {verb} at {start}")
     return f"with {listed(events)}" if events else "undisturbed"
 
 

@@ -124,7 +124,7 @@ def simulate(
     out: OptionalPath = None,
     overwrite: bool = False,
 ) -> SimulateResult:
-    """Follow the grid in time through a bus fault, branch trips and steps in inputs.
+    """Follow the grid in time through a bus fault, trips, and steps in inputs or loads.
 
     The result has the `time`, the `signals` by name, and whether the grid is `stable`. With
     `critical` it has `critical_clearing_s`, and the run is that of the longest fault survived.

@@ -115,7 +115,7 @@ class ClearingCheck:
 
     @property
     def _event(self) -> str:
-        trips = list(self.fault.trips)
+        trips = self.fault.trip_names
         opening = f", cleared by opening {listed(trips)}," if trips else ""
         where = "" if self.scenario == Scenario() else f" ({self.scenario.name})"
         return f"a solid fault at bus {self.fault.fault}{where}{opening}"

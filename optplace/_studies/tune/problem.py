@@ -29,7 +29,7 @@ from optplace.cases.devices import Device
 from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dyr_writer import dyr_text
-from optplace.formulations.dynamics.simulation.plant import rows_to_open
+from optplace.formulations.dynamics.simulation.trips import find_trips
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import damping_ratio, frequency_hz
 from optplace.formulations.modal.reduction import Detail
@@ -80,7 +80,7 @@ class TuningProblem:
         tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown, rules=rules)
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if options.trip:  # checked now, and not after the search
-            rows_to_open(Network(case), options.trip)
+            find_trips(Network(case), options.trip)
             fault = fault or str(Sites(case).branch_end(options.trip[0]).bus)
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
