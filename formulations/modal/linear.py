@@ -107,9 +107,13 @@ class Linearisation:
         columns = [*moved[0], *(self._input[name] for name in moved[1])]
         free = np.concatenate([np.setdiff1d(self._x, held), self._y])
         rates = diags_array((free < len(self._x)).astype(float))
-        a, c = self._block(free, free), self._block(rows, free)
-        b = self._block(free, columns).toarray().astype(complex)
-        through = np.array([c @ splu(csc_array(at * rates - a)).solve(b) for at in s.tolist()])
+        a, b, c = self._block(free, free), self._block(free, columns), self._block(rows, free)
+        # One solve for each row that sees a free variable: they are fewer than the columns.
+        seeing = np.flatnonzero(abs(c).sum(axis=1))
+        sight = c[seeing].T.toarray().astype(complex)
+        through = np.zeros((len(s), len(rows), len(columns)), complex)
+        for found, at in zip(through, s.tolist(), strict=True):
+            found[seeing] = (b.T @ splu(csc_array((at * rates - a).T)).solve(sight)).T
         return np.asarray(through + self._block(rows, columns).toarray())
 
     def state_space(self, inputs: Sequence[str], outputs: Sequence[str]) -> StateSpace:
