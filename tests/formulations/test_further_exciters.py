@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import casadi
 import numpy as np
 import pytest
 
@@ -28,6 +29,7 @@ SETTINGS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "changes"), SETTINGS)
 def test_rests_and_rings_as_its_modes_say(name, changes):
     built = system(name, **changes)
@@ -56,9 +58,9 @@ def exciter_response(name, **changes):
     names = dae.x.names + dae.y.names
     pencil = S * np.diag(np.arange(len(names)) < len(dae.x.names)) - at_start(dae)[1]
     own = [i for i, each in enumerate(names) if each.startswith(("exciter", "efd@"))]
-    sides = dae.function([dae.f, dae.g])
+    sides = dae.function([casadi.vertcat(dae.f, dae.g)])
     step = 1e-7 * (np.array(dae.p.names) == "vref@1")
-    up, down = (np.vstack(sides(dae.x.start, dae.y.start, dae.p.start + d)) for d in (step, -step))
+    up, down = (sides(dae.x.start, dae.y.start, dae.p.start + d).full() for d in (step, -step))
     moved = np.linalg.solve(pencil[np.ix_(own, own)], (up - down)[own, 0] / 2e-7)
     return moved[own.index(names.index("efd@1"))], start
 
