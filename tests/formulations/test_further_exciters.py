@@ -66,7 +66,9 @@ def exciter_response(name, **changes):
 
 
 def supply(p, start, kp, xl):
-    return abs(kp * start.voltage + 1j * (p.ki + kp * xl) * start.current) - p.kc * start.efd / 3**0.5
+    return (
+        abs(kp * start.voltage + 1j * (p.ki + kp * xl) * start.current) - p.kc * start.efd / 3**0.5
+    )
 
 
 def scrx(p, start):

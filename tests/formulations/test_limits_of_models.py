@@ -18,8 +18,10 @@ PAIRS = [
     (name, re.sub("max$", "min", high).replace("uo", "uc").replace("vcu", "vcl"), high)
     for name in MODELS
     for high in figures(name)
-    if re.search("max$|^uo$|^vcu$", high) and high not in ("vbmax", "vgmax")
+    if re.search("max$|^uo$|^vcu$", high) and high not in ("vbmax", "vgmax", "vhmax")
 ]
+# Their supplies or rectifiers still feel the machine when the regulator is frozen.
+FED_BY_THE_MACHINE = ("SCRX", "ESST3A", "ESST4B", "EXPIC1", "EXAC1", "EXAC2", "ESAC1A", "ESAC6A")
 PSS = {"ics": 1, "t1": 0.3, "t2": 0.04, "t3": 0.3, "t4": 0.04, "t5": 10, "t6": 10, "ks": 1}
 
 
@@ -47,11 +49,12 @@ def test_equal_limits_leave_the_roots_of_a_machine_without_the_model(name, low, 
     # These would still act, by paths that pass no limit.
     bypasses = {"TGOV1": {"dt": 0}, "GAST": {"dturb": 0}, "HYGOV": {"dturb": 0}}
     bypasses["ESST1A"] = {"klr": 0}
+    bypasses["PSS2B"] = {"vs1min": {"ics2": 0}, "vs2min": {"ics1": 0}}.get(low, {})
     built = system(name, **bypasses.get(name, {}) | {low: 1.0, high: 1.0})
     assert any("is frozen" in warning for warning in built.warnings)
     found = roots_at_rest(built)
     assert np.abs(found).min() > 1e-3
-    if name in ("ESST3A", "ESAC1A"):  # their rectifiers still feel the machine
+    if name in FED_BY_THE_MACHINE:
         built = system(name, **{low: 1.0, high: 1.0})
         dae = built.finish()
         assert not casadi.depends_on(

@@ -58,7 +58,8 @@ def test_zero_time_constants_remove_their_states(name):
     full = len(roots_at_rest(system(name)))
     left = len(roots_at_rest(system(name, **zeros)))
     others = {"machine": 2, "stabiliser": 8}.get(MODELS[name].role, 6)
-    assert left == others + (name == "DC4B") < full  # its integrator has no time constant
+    integrators = {"DC4B": 1, "EXPIC1": 1, "ESST4B": 2}  # they have no time constant
+    assert left == others + integrators.get(name, 0) < full
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if time_constants(name)])

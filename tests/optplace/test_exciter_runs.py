@@ -53,7 +53,9 @@ def test_follows_the_other_program(shared_data, run):
 
 
 def test_threemib_loads_and_rests(shared_data):
-    speeds = optplace.simulate(shared_data / "grids/threemib.raw", step={"vref@1": 0}, start=0.1, until=1.1).signals
+    speeds = optplace.simulate(
+        shared_data / "grids/threemib.raw", step={"vref@1": 0}, start=0.1, until=1.1
+    ).signals
     assert max(np.ptp(speed) for name, speed in speeds.items() if name.startswith("speed")) < 1e-6
 
 
