@@ -34,3 +34,9 @@ def test_follows_the_other_program(shared_data, monkeypatch, run):
         found = np.interp(theirs[:, 0], ours.time, ours.signals[name])
         print(run, name, np.abs(found - theirs[:, column]).max())
         assert np.abs(found - theirs[:, column]).max() < tolerance, name
+
+
+def test_a_grid_with_svcs_and_a_load_model_rests(shared_data):
+    run = optplace.simulate(shared_data / "grids" / "au14.raw", until=1)
+    assert max(np.abs(v).max() for name, v in run.signals.items() if "speed" in name) < 1e-6
+    assert not run.warnings

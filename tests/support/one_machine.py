@@ -46,6 +46,10 @@ FIGURES = {
     "IEEEG1": "0 0 20 .2 .1 .25 .1 -.2 1.2 0 .3 .2 0 6 .3 0 .5 .25 0 .4 .15 0",
     "HYGOV": ".05 .4 5 .06 .3 .15 1.2 0 1.3 1.1 .5 .08",
     "GAST": ".05 .4 .1 3 1.1 2 1.2 0 .2",
+    "GGOV1": "1 0 .04 1 .05 -.05 10 2 1 .8 1 .15 .5 1.5 .2 .3 .1 .1 3 2 .67 1.1 0 .1 -.1 0 .1 10 .1"
+    " 0 0 4 5 99 -99",
+    "IEESGO": ".1 .2 .3 .25 7 .4 20 .7 .43 1.2 0",
+    "CSVGN1": "20 .02 .1 .15 .3 .01 0 1 0 60",
     "IEEEST": "1 0 .06 .002 .03 .001 .01 .0005 .2 .05 .3 .04 9 10 5 .1 -.1 1.2 .8",
     "PSS2A": "1 0 3 0 5 1 2 3 .02 4 5 2 .15 .9 .5 .1 10 .2 .04 .3 .03 .1 -.1",
     "PSS2B": "1 0 3 0 5 1 2 3 .02 4 5 2 .15 .9 .5 .1 10 .2 .04 .3 .03 .1 .06 .1 -.1 2 -2 .1 -.1",
@@ -54,6 +58,7 @@ FIGURES = {
 }
 NEEDS = {
     "machine": [],
+    "compensator": [],
     "exciter": ["GENROU"],
     "governor": ["GENROU"],
     "stabiliser": ["GENROU", "SEXS"],
@@ -70,8 +75,9 @@ def system(name, *, bases=(100,), frequency_hz=60, **changes):
     own = {other: figures(other) for other in NEEDS[MODELS[name].role]}
     own[name] = figures(name) | changes
     sites = ["1"] if len(bases) == 1 else ["1:1", "1:2"]
+    p_mw = 0 if MODELS[name].role == "compensator" else 80
     machines = [
-        Generator(bus=1, p_mw=80 * base / sum(bases), base_mva=base, source_r=0.003, source_x=0.3)
+        Generator(bus=1, p_mw=p_mw * base / sum(bases), base_mva=base, source_r=0.003, source_x=0.3)
         for base in bases
     ]
     case = Case(
