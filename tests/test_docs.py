@@ -1,6 +1,6 @@
 """The manual is true: its code runs, its answers are printed, and its links and names exist.
 
-The fenced blocks of a page run in order, in one empty folder and one namespace.
+The fenced blocks of a page run in order, in one namespace, and one folder that holds `examples/`.
 
 - A block whose first line is a comment with a file's name, as `% grid.m`, is saved as that file.
 - `sh` and `python` run. Commands that install or benchmark, as `NOT_RUN` defines them, do not.
@@ -13,6 +13,7 @@ import importlib
 import json
 import re
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
@@ -94,6 +95,7 @@ def open_toml(block):
 @each_page
 def test_examples_run_and_print_what_is_quoted(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     assert "```" not in prose(page), "a fence that this test cannot read"
     namespace, printed = {}, ""
     with ExitStack() as stack:
