@@ -12,6 +12,7 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.compensator import Csvgn1
 from optplace.formulations.dynamics.exciters import EXCITERS
 from optplace.formulations.dynamics.governors import GOVERNORS
+from optplace.formulations.dynamics.inverters import INVERTERS
 from optplace.formulations.dynamics.loads import LOAD_MODELS
 from optplace.formulations.dynamics.machines import MACHINES
 from optplace.formulations.dynamics.model import Source, UnitModel
@@ -20,6 +21,7 @@ from optplace.formulations.dynamics.stabilisers import STABILISERS
 
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
 MODELS["CSVGN1"] = Csvgn1
+MODELS |= INVERTERS
 _BY_LOWER_NAME = {name.lower(): kind for name, kind in MODELS.items()}
 _SITES_NAMED = 3
 _OTHER_LIMITS = {

@@ -65,7 +65,7 @@ class Builder:
     """A DAE under construction. Every symbol knows its starting value."""
 
     def __init__(self, growing: bool = False) -> None:
-        self._growing = growing
+        self.growing = growing
         self.warnings: list[str] = []
         self.notes = Notes()  # the warnings that concern one record each
         self._frozen = 0
@@ -100,7 +100,7 @@ class Builder:
 
     def growth(self, name: str, start: float) -> Signal:
         """A value that changes as the load grows: a parameter if it does, else a number."""
-        return self.parameter(name, start) if self._growing else start
+        return self.parameter(name, start) if self.growing else start
 
     @property
     def parameter_names(self) -> KeysView[str]:

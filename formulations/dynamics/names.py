@@ -11,6 +11,12 @@ from optplace.cases.sites import Sites
 from optplace.cases.text import as_typed
 from optplace.formulations.devices import DEVICE_MODELS
 
+# A generator's inputs, and what it needs to have each.
+GENERATOR_INPUTS = {
+    "vref": "exciter",
+    "torque": "turning machine",
+    "qref": "inverter with an electrical control",
+}
 # Where each signal is measured.
 SIGNALS = {
     "speed": "generator",
@@ -36,7 +42,7 @@ class Name(NamedTuple):
 
 def input_owners() -> dict[str, list[str]]:
     """Each input's quantity, and what has one of that name: a generator, or kinds of device."""
-    owners = {"vref": ["generator"], "torque": ["generator"]}
+    owners = {quantity: ["generator"] for quantity in GENERATOR_INPUTS}
     for kind, model in DEVICE_MODELS.items():
         for quantity in (*model.inputs, *getattr(model, "converter_inputs", ())):
             owners.setdefault(quantity, []).append(kind)

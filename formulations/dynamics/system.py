@@ -17,6 +17,7 @@ from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.load_binding import bind_loads
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import (
+    GENERATOR_INPUTS,
     SIGNALS,
     Name,
     input_name,
@@ -26,7 +27,7 @@ from optplace.formulations.dynamics.names import (
 )
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.dynamics.unit import Injector, Unit
-from optplace.formulations.dynamics.units import add_units
+from optplace.formulations.dynamics.units import add_plant_controls, add_units
 from optplace.formulations.flow.held import with_lcc_lines_as_load
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.network import Network
@@ -77,6 +78,7 @@ class System:
         self.load_laws = bind_loads(grid.network.case, skip_unknown, self.builder.notes)
         self._add_loads()
         add_devices(grid, given, point, extras.probes)
+        add_plant_controls(grid, self.injectors, models)
         self._add_controllers()
         keep_warnings(self.warnings)
 
@@ -98,7 +100,7 @@ class System:
         """The name in `Dae.p` of an input, which must exist."""
         name = input_name(self.network.sites, text)
         if str(name) not in self.builder.parameter_names:
-            owner = {"vref": "exciter", "torque": "turning machine"}.get(name.quantity)
+            owner = GENERATOR_INPUTS.get(name.quantity)
             owner = owner or f"{owner_of(name)} with such an input"
             raise InputError(f"{name}: there is no {owner} in service at {name.site}.")
         return str(name)

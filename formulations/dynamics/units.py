@@ -8,12 +8,15 @@ from optplace.formulations.dynamics.binding import Bound, source_of, where
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.grid import Grid
+from optplace.formulations.dynamics.inverters.inverter import CONTROLS, Inverter
+from optplace.formulations.dynamics.inverters.turbine import Wttqa1
 from optplace.formulations.dynamics.loads import add_load, laws_of
-from optplace.formulations.dynamics.model import Machine
 from optplace.formulations.dynamics.notes import MOST_NAMED, counted
 from optplace.formulations.dynamics.unit import Injector, Unit
 from optplace.formulations.network import Floats, Network
 from optplace.formulations.physics.branch import Power
+
+_INJECTORS: dict[str, type[Injector]] = {"machine": Unit, "converter": Inverter}
 
 
 def add_units(
@@ -25,7 +28,7 @@ def add_units(
     for row, record, p, q in zip(network.generator_rows, network.generators, *outputs, strict=True):
         name = network.sites.generator_name(row)
         if source := source_of(models.get(row, {})):
-            kind = Unit if isinstance(source.model, Machine) else Injector
+            kind = _INJECTORS.get(source.model.role, Injector)
             units[name] = kind(grid, record, name, complex(p, q))
             _declare_all(units[name], source, models[row])
         else:
@@ -45,6 +48,33 @@ def add_units(
             f"exciter holds its own terminal, at: {counted(remote)}."
         )
     return units
+
+
+def add_plant_controls(
+    grid: Grid, units: dict[str, Injector], models: dict[int, dict[str, Bound]]
+) -> None:
+    """The controls of inverter plants. They follow the devices, whose flows they may measure."""
+    network = grid.network
+    formed = {
+        network.island[network.index[u.record.bus]] for u in units.values() if isinstance(u, Unit)
+    }
+    for row, bus in zip(network.generator_rows, network.generator_bus, strict=True):
+        unit = units.get(network.sites.generator_name(row))
+        if not isinstance(unit, Inverter):
+            continue
+        if network.island[bus] not in formed:
+            raise InputError(
+                f"The inverter at {unit.name} has no voltage to follow: its island has no machine "
+                "and no infinite bus."
+            )
+        controls = [models[row][role] for role in CONTROLS if _is_served(role, models[row])]
+        for model, _ in controls:
+            if isinstance(model, Wttqa1):
+                speed = unit.blocks.value(model.speed_at(unit, unit.start_power.real))
+                unit.generator_speed = unit.turbine_speed = speed
+        for bound in controls:
+            _declare(unit, bound)
+        unit.hold_the_rest()
 
 
 def _holds_another_bus(unit: Injector) -> bool:
@@ -73,6 +103,8 @@ def _declare_all(unit: Injector, source: Bound, models: dict[str, Bound]) -> Non
     _declare(unit, waiting.pop(source.model.role))
     if isinstance(unit, Unit):
         _control_machine(unit, waiting)
+    elif isinstance(unit, Inverter):
+        waiting.clear()  # for `add_plant_controls`
     unused = "is left out: its generator has nothing for it to act on."
     for bound in (*left_out, *waiting.values()):
         unit.grid.dae.notes.add("unused", where(bound.record), unused)
@@ -99,7 +131,8 @@ def _control_machine(unit: Unit, models: dict[str, Bound]) -> None:
 
 def _declare(unit: Injector, bound: Bound) -> Signal:
     role = bound.model.role
-    blocks = unit.blocks if role == "machine" else Blocks(unit.grid.dae, unit.name, role)
+    shared = role == "machine" or isinstance(unit, Inverter)
+    blocks = unit.blocks if shared else Blocks(unit.grid.dae, unit.name, role)
     try:
         return bound.model.declare(blocks, unit)
     except InputError as error:

@@ -12,6 +12,7 @@ from scipy.sparse.linalg import splu
 
 from optplace.formulations.dynamics.dae import Dae
 from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.idle_integrators import without_idle_integrators
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.network import Floats, Ints
 
@@ -39,15 +40,28 @@ class StateSpace:
 
 
 class Linearisation:
-    """A DAE's sparse Jacobian, from which the algebraic variables are eliminated on demand."""
+    """A DAE's sparse Jacobian, from which the algebraic variables are eliminated on demand.
 
-    def __init__(self, dae: Dae) -> None:
-        self.states = dae.x.names
+    Unless `whole`, the states of idle integrators count as algebraic.
+    """
+
+    def __init__(self, dae: Dae, *, whole: bool = False) -> None:
         symbols = casadi.vertcat(dae.x.symbols, dae.y.symbols, dae.p.symbols)
         rows = casadi.vertcat(dae.f, dae.g, *dae.signals.values())
         self._jacobian = csr_array(dae.at_start(casadi.jacobian(rows, symbols)).sparse())
         states, unknowns = len(dae.x.names), len(dae.x.names) + len(dae.y.names)
-        self._x, self._y = np.arange(states), np.arange(states, unknowns)
+        kept = np.arange(states)
+        if not whole:
+            names = dae.x.names + dae.y.names
+            self._jacobian, kept = without_idle_integrators(self._jacobian, names, states)
+        if len(kept) < states:  # the states lead
+            rows, columns = (
+                np.concatenate([kept, np.setdiff1d(np.arange(size), kept)])
+                for size in self._jacobian.shape
+            )
+            self._jacobian = self._jacobian[rows][:, columns]
+        self.states = [dae.x.names[index] for index in kept]
+        self._x, self._y = np.arange(len(kept)), np.arange(len(kept), unknowns)
         self._input = {name: unknowns + index for index, name in enumerate(dae.p.names)}
         self._output = {name: unknowns + index for index, name in enumerate(dae.signals)}
         self._shifted: dict[complex, Any] = {}

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
+from optplace.formulations.dynamics.inverters.inverter import INVERTER
 from optplace.formulations.modal.free_motion import FreeMotions
 from optplace.formulations.network import Floats
 
@@ -20,6 +21,7 @@ _TINY = np.finfo(float).tiny
 _ELECTROMECHANICAL_SHARE = 0.1
 SLOWEST_SWING_HZ = 0.1
 _HIGHEST_INTER_AREA_HZ = 0.85
+SWINGS = ("inter-area", "local")  # the kinds of electromechanical mode
 
 
 def damping_ratio(eigenvalues: Any) -> Any:
@@ -84,7 +86,15 @@ class Mode:
 
     @cached_property
     def kind(self) -> str:
-        """`inter-area` or `local` if the rotors swing in it, else `control`."""
+        """`inter-area` or `local` if the rotors swing in it, else `control`.
+
+        It is `inverter` if inverter plants take a larger part than all else.
+        """
+        if (
+            sum(p for name, p in self.participation.items() if name.startswith(f"{INVERTER}."))
+            > 0.5
+        ):
+            return INVERTER
         angles, speeds = (
             [part for name, part in self.participation.items() if name.startswith(prefix)]
             for prefix in ("angle@", "speed@")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from optplace.formulations.modal.modes import Complexes, Mode
+from optplace.formulations.modal.modes import SWINGS, Complexes, Mode
 from optplace.formulations.network import Floats
 
 _DISTANCE_WEIGHT = 0.5  # nearness only decides between modes that look alike
@@ -29,7 +29,7 @@ def paired(before: Sequence[Mode], after: Sequence[Mode]) -> list[Pair]:
 
     Two modes are alike if their shapes are parallel and the same rotors take part in both.
     """
-    swings = [mode for mode in before if mode.kind != "control"]
+    swings = [mode for mode in before if mode.kind in SWINGS]
     heirs = [mode for mode in after if mode.shape]
     if not swings or not heirs:
         return []

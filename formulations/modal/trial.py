@@ -11,7 +11,7 @@ from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
 from optplace.formulations.errors import NoSolution
-from optplace.formulations.modal.modes import SLOWEST_SWING_HZ, Mode, decays
+from optplace.formulations.modal.modes import SLOWEST_SWING_HZ, SWINGS, Mode, decays
 from optplace.formulations.modal.pairing import rotor_parts
 from optplace.formulations.modal.plant import LinearPlant
 
@@ -53,7 +53,7 @@ class Trial:
 
     def __init__(self, plant: LinearPlant, bus: str | None) -> None:
         swings = _swings(plant.modes)
-        self.mode = next((m for m in swings if m.kind != "control"), swings[0] if swings else None)
+        self.mode = next((m for m in swings if m.kind in SWINGS), swings[0] if swings else None)
         units = plant.system.units
         parts = rotor_parts(self.mode) if self.mode else dict.fromkeys(units, 0.0)
         unit = units[max(parts, key=lambda name: parts[name])]

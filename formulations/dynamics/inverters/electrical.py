@@ -25,7 +25,7 @@ _TRACKING_S = 0.005
 
 
 class _Electrical(UnitModel):
-    """Gives `ipcmd` and `iqcmd`, and asks for `pref` and, unless it holds a power factor, `qext`."""
+    """Gives `ipcmd` and `iqcmd`. Asks for `pref` and, unless it holds a power factor, `qext`."""
 
     role = "electrical"
     needs = ("converter",)

@@ -51,7 +51,9 @@ def dead_band(
     """How far the signal is outside the edges, times the gain below or the gain above."""
     low, high = -abs(edges[0]), abs(edges[1])
     if (low, high) != edges:
-        unit.note("band", name, f"has edges of the wrong sign; it is taken as {low:zg} to {high:g}.")
+        unit.note(
+            "band", name, f"has edges of the wrong sign; it is taken as {low:zg} to {high:g}."
+        )
     if low == high and gains[0] == gains[1]:
         return gains[0] * signal
     total, slopes = 0.0, []

@@ -35,7 +35,7 @@ class DynamicCurve:
         self._growth = growth = Growth(case, buses, skip_unknown)
         dae = growth.dae
         self._rotors = rotors_of(growth.system, dae.x.names)
-        self._free_at_start = FreeMotions.of(Linearisation(dae).a, self._rotors)
+        self._free_at_start = FreeMotions.of(Linearisation(dae, whole=True).a, self._rotors)
         self._readings = growth.reader([growth.load, *(node.vm for node in growth.nodes)])
         self._unreduced = Unreduced(growth.system, dae)
         self._equations = Equations(

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from optplace._report.report import Chart
 from optplace._studies.modes.rows import largest_swings
-from optplace.formulations.modal.modes import Mode, frequency_hz
+from optplace.formulations.modal.modes import SWINGS, Mode, frequency_hz
 
 _MODES_SHOWN = 3
 _MACHINES_SHOWN = 16
@@ -27,7 +27,7 @@ _LABEL_GAP = 0.06  # of the axes, between two damping lines' labels
 def charts(modes: list[Mode], in_band: list[Mode], band_hz: tuple[float, float]) -> list[Chart]:
     """The eigenvalues of all scenarios, and who takes part in the least damped swings."""
     eigenvalues = spectrum({"modes": modes}, band_hz if band_hz[1] < float("inf") else None)
-    swings = [mode for mode in in_band if mode.kind != "control"][:_MODES_SHOWN]
+    swings = [mode for mode in in_band if mode.kind in SWINGS][:_MODES_SHOWN]
     return [eigenvalues, *([_shapes(swings)] if swings else [])]
 
 
@@ -65,7 +65,7 @@ def spectrum(sets: Mapping[str, Sequence[Mode]], band_hz: tuple[float, float] | 
         mode
         for modes in sets.values()
         for rank, mode in enumerate(sorted(modes, key=lambda each: each.damping))
-        if mode.kind != "control" or (rank < 3 and mode.frequency_hz) or mode.damping < 0
+        if mode.kind in SWINGS or (rank < 3 and mode.frequency_hz) or mode.damping < 0
     ]
     reals = [0.0, *(mode.eigenvalue.real for mode in framed)]
     width = max(max(reals) - min(reals), 1.0)

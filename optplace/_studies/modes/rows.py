@@ -9,7 +9,7 @@ from typing import Any
 from optplace._report.table import MOST_ENTRIES, Column, Table
 from optplace._report.wording import counted, listed
 from optplace.cases.errors import first_few
-from optplace.formulations.modal.modes import Mode, decays
+from optplace.formulations.modal.modes import SWINGS, Mode, decays
 
 _SWINGS = 0.25  # of the largest swing
 _MOST_NAMED = 4
@@ -61,7 +61,7 @@ def mode_table(
 
 def who_takes_part(mode: Mode) -> str:
     """`2, 3 against 1` for a swing of machines, else the states with the largest participation."""
-    if mode.kind == "control":
+    if mode.kind not in SWINGS:
         largest = islice(mode.participation.items(), 2)
         return ", ".join(name for name, factor in largest if factor > 0.01)
     swings, texts = largest_swings(mode), []

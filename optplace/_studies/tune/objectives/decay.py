@@ -9,6 +9,7 @@ from optplace._studies.tune.objectives.judge import Seen, Verdict
 from optplace.cases import InputError
 from optplace.formulations.modal.modes import (
     SLOWEST_SWING_HZ,
+    SWINGS,
     Complexes,
     damping_ratio,
     frequency_hz,
@@ -24,7 +25,7 @@ class Decay:
     """Roots are matched one to one with those before, so that no swing escapes by changing."""
 
     def __init__(self, seen: Seen) -> None:
-        swings = [mode.eigenvalue for mode in seen.given.modes if mode.kind != "control"]
+        swings = [mode.eigenvalue for mode in seen.given.modes if mode.kind in SWINGS]
         if not swings:
             raise InputError(
                 f"decay: {seen.given.case.name} has no swing mode; `modes` lists what it has."
