@@ -149,6 +149,6 @@ def test_many_records_with_one_fault_give_one_short_warning():
         optplace.modes(case)
     unknown, absent, swapped = optplace.modes(case, skip_unknown=True).warnings[:3]
     assert "STRANGE (16, at" in unknown
-    assert absent.endswith("and 296 more.")
+    assert absent.endswith("and 296 more (300 in all).")
     assert swapped.endswith("16 in all.")
     assert max(map(len, (unknown, absent, swapped))) < 300
