@@ -10,6 +10,7 @@ from optplace.cases import Case
 from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
+from optplace.formulations.dynamics.unit import Injector
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import SLOWEST_SWING_HZ, SWINGS, Mode, decays
 from optplace.formulations.modal.pairing import rotor_parts
@@ -56,7 +57,10 @@ class Trial:
         self.mode = next((m for m in swings if m.kind in SWINGS), swings[0] if swings else None)
         units = plant.system.units
         parts = rotor_parts(self.mode) if self.mode else dict.fromkeys(units, 0.0)
-        unit = units[max(parts, key=lambda name: parts[name])]
+        unit: Injector = units[max(parts, key=lambda name: parts[name])]
+        if not self.mode:  # no rotor turns, and a fault at an infinite bus would show nothing
+            others = (u for u in plant.system.injectors.values() if u.name not in units)
+            unit = max(others, key=lambda each: each.to_case_base, default=unit)
         output = max(abs(unit.start_current), _LEAST_OUTPUT) * unit.to_case_base
         self.disturbance = Disturbance(
             fault=str(unit.record.bus) if bus is None else bus,

@@ -48,8 +48,8 @@ class LoopChoice(Group, panel="Tuning"):
 class Placement(OptimalFlow, LoopChoice, Damping):
     """The problem of `place`."""
 
-    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; a sum; damping, decay or itae; or two for a front, as in cost,losses. Unless given, cost, and damping for pss.")
-    device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; or pss, a stabiliser.")
+    objective = unchecked(Objectives, "NAME", f"{OBJECTIVES}; a sum; damping, decay or itae; or two for a front, as in cost,losses. Unless given, cost, and damping for pss and inverter.")
+    device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; pss, a stabiliser; or inverter, a damping controller on an inverter plant.")
     count = whole(1, "N", "How many devices to place.", 1)
     candidates = several("SITES", "Try only these sites, as in 2-1,3-1 or svc@7; all free ones unless given.").optional()
 
@@ -100,7 +100,7 @@ class CompareTuneOptions(CompareOptions, Loops, panel="Tuning"):
 
 class RankOptions(Dynamics, Scenarios, Output):
     index = text("loss", "NAME", "loss or, for one oscillation, controllability, observability, residue or singular-value.")
-    device = text("upfc", "KIND", f"{LOSS_KINDS}; for an oscillation, also pss or hvdc.")
+    device = text("upfc", "KIND", f"{LOSS_KINDS}; for an oscillation, also pss, inverter or hvdc.")
     input = text(None, "NAME", "Rank only this input of the device, such as a UPFC's quadrature, in-phase or shunt.").optional()
     signal = several("KINDS", "power, current, voltage or frequency; for pss, speed, accelerating or frequency. The first unless given.").optional()
     mode = real(None, "HZ", "Rank for the mode nearest this frequency in Hz, not the least damped.").optional()

@@ -12,6 +12,8 @@ LOSS_KINDS = "upfc, tcsc, svc, statcom, sssc or pst"
 OBJECTIVES = "cost, total-cost, loadability, congestion, losses, voltage-deviation or l-index"
 
 STABILISER = "pss"  # placed like a device, though it is part of a generator
+INVERTER = "inverter"  # likewise a damping controller on an inverter plant's reactive order
+ON_GENERATORS = (STABILISER, INVERTER)
 DAMPING = "damping"  # the objective that needs no OPF
 TUNED = (DAMPING, "decay", "itae")  # with it, the others that tune controllers
 

@@ -76,6 +76,7 @@ def tunes(command: str, options: Mapping[str, Any]) -> bool:
     by_damping = (
         any(aim in TUNED for aim in aims)
         or "pss" in kinds
+        or "inverter" in kinds
         or options.get("min_damping") is not None
     )
     return command.endswith("tune") or (command.endswith("place") and by_damping)

@@ -18,6 +18,8 @@ from optplace._options.checks import (
 from optplace._options.commands import LoopChoice, Placement, PlaceOptions
 from optplace._options.groups import (
     DAMPING,
+    INVERTER,
+    ON_GENERATORS,
     STABILISER,
     TUNED,
     Dispatch,
@@ -67,8 +69,9 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     idle += options.given(Solver) if _only_tunes(objectives) else []
     idle += [] if damped else options.given(Tuning, Dynamics)
     why = f"The objective is {','.join(map(str, objectives))}"
-    if options.device == STABILISER:
-        idle, why = options.given(Ratings) + idle, "A stabiliser is placed by its damping"
+    if options.device in ON_GENERATORS:
+        noun = "stabiliser" if options.device == STABILISER else "controller"
+        idle, why = options.given(Ratings) + idle, f"A {noun} is placed by its damping"
     notes += unused_warnings(why, idle) + idle_security_warnings(options, objectives)
     if options.profile is None:
         notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
@@ -212,6 +215,8 @@ def _check_options(objectives: "list[Objective | str]", damped: bool, options: P
         foreign = options.given(Dispatch, "controls", "price", "loss_percent")
     elif STABILISER in options.device.split(","):
         raise InputError("A stabiliser does nothing in the steady state; its objective is damping.")
+    elif INVERTER in options.device.split(","):
+        raise InputError("An inverter's controller does nothing at rest; its objective is damping.")
     if damped:
         _check_damper(options.device)
     else:

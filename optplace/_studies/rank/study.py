@@ -3,7 +3,7 @@
 
 from optplace._options.checks import Names, OptionalPath, Scales, choice, word
 from optplace._options.commands import RankOptions
-from optplace._options.groups import STABILISER
+from optplace._options.groups import ON_GENERATORS
 from optplace._studies.rank.rankings import MODAL_INDICES, rank_by_losses, rank_by_mode
 from optplace._studies.rank.result import Ranking, RankResult
 from optplace._studies.shared.inputs.loop_sites import loop_kinds, loop_sites
@@ -24,13 +24,13 @@ def _rank(case: Case, options: RankOptions) -> RankResult:
     if index == "loss" and (near_hz or options.signal):
         raise InputError(f"mode and signal need one of the indices {', '.join(MODAL_INDICES)}.")
 
-    kind = choice("device", options.device, [STABILISER, *DEVICES])
+    kind = choice("device", options.device, [*ON_GENERATORS, *DEVICES])
     looped = input_owner(kind)
     _check_device(kind, looped, index, options.input)
 
     def ranking(scenario: Scenario) -> Ranking:
         variant, named = scenario.apply(case), options.candidates
-        if named and (kind == STABILISER or DEVICES[kind].place in ("line", "branch")):
+        if named and (kind in ON_GENERATORS or DEVICES[kind].place in ("line", "branch")):
             named = spared(case, scenario, named)
             if not named:
                 return Ranking(variant, [], [f"In {scenario.name}: no candidate is in service."])

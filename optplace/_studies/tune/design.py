@@ -68,7 +68,7 @@ class Design:
         sites, (quantity, _, name) = Sites(self._case), controller.input.partition("@")
         if (kind := owner_of(Name(quantity, name))) == "generator":
             bus = self._case.generators[sites.generator(name)].bus
-            return {"kind": "pss", "site": name, "bus": bus}
+            return {"kind": "inverter" if quantity == "qref" else "pss", "site": name, "bus": bus}
         if any(isinstance(d, B2b) and sites.of(d).name == name for d in self._case.devices):
             kind = B2b.kind
         site = sites.find(DEVICES[kind].place, name)

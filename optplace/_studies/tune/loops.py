@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from optplace._options import choice, names
 from optplace._options.commands import Loops, Placement
-from optplace._options.groups import DAMPING, STABILISER
+from optplace._options.groups import DAMPING, ON_GENERATORS
 from optplace._studies.shared.inputs.loop_sites import (
     LoopSite,
     excited_sites,
@@ -59,7 +59,7 @@ def damping_placement_problem(
     by_kind = _sites_by_kind(network, options)
     loops, groups = _offered(network, by_kind, options)
     count = checked_count(options.count, groups)
-    kinds = [kind for kind in by_kind if kind != STABILISER]
+    kinds = [kind for kind in by_kind if kind not in ON_GENERATORS]
     devices = tuple(  # standing losses would move the operating point
         replace(device, loss_percent=(0, 0, 0)) if isinstance(device, Hvdc) else device
         for device in (new_devices(kinds, options).values() if kinds else ())
@@ -104,7 +104,7 @@ def _offered(
     remote = [str(signal_name(network.sites, name)) for name in remote]
     numbers: dict[object, int] = {}
     spots = [  # a stabiliser leaves its bus free for a device
-        numbers.setdefault(each.site if kind == STABILISER else each.site.spot, len(numbers))
+        numbers.setdefault(each.site if kind in ON_GENERATORS else each.site.spot, len(numbers))
         for kind, of_kind in by_kind.items()
         for each in of_kind
     ]
@@ -164,7 +164,9 @@ def _candidates_by_kind(
 def _loop(network: Network, text: str) -> Loop:
     given_input, _, signal = text.partition("=")
     name = input_name(network.sites, given_input)
-    if not signal.strip():
+    if not signal.strip() and name.quantity == "qref":
+        signal = f"frequency@{network.case.generators[network.sites.generator(name.site)].bus}"
+    elif not signal.strip():
         owner = owner_of(name)
         usual = "speed" if owner == "generator" else DEVICE_MODELS[owner].usual_signal
         signal = f"{usual}@{name.site.partition('-')[0] if SIGNALS[usual] == 'bus' else name.site}"

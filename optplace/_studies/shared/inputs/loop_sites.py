@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from optplace._options import Names, choice, names
-from optplace._options.groups import STABILISER
+from optplace._options.groups import INVERTER, ON_GENERATORS, STABILISER
 from optplace._studies.shared.inputs.sites import candidate_sites, why_no_site
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES, Upfc
@@ -27,7 +27,10 @@ class LoopKind(NamedTuple):
 
 def loop_kinds() -> dict[str, LoopKind]:
     """What a damping controller can act on."""
-    return {STABILISER: LoopKind(("vref",), ("speed", "accelerating", "frequency"))} | {
+    return {
+        STABILISER: LoopKind(("vref",), ("speed", "accelerating", "frequency")),
+        INVERTER: LoopKind(("qref",), ("frequency", "voltage", "power", "current")),
+    } | {
         kind: LoopKind(model.inputs, _ON_THE_NETWORK)
         for kind, model in DEVICE_MODELS.items()
         if model.inputs and input_owner(kind) == kind
@@ -55,6 +58,8 @@ def loop_sites(
         quantities = tuple(choice("signal", name, quantities) for name in names(signals))
     if kind == STABILISER:
         offered = dict.fromkeys(excited_sites(network, candidates), inputs)
+    elif kind == INVERTER:
+        offered = dict.fromkeys(_inverter_sites(network, candidates), inputs)
     else:
         offered = _device_sites(network, kind, candidates, everywhere=only_input is not None)
     if only_input is not None:
@@ -62,11 +67,14 @@ def loop_sites(
         wanted = choice("input", only_input, valid or inputs)
         offered = {site: (wanted,) for site, each in offered.items() if wanted in each}
     if not offered:
-        if kind != STABILISER:
+        if kind not in ON_GENERATORS:
             raise InputError(why_no_site(network, DEVICES[kind](site=""), candidates))
-        why = "no generator in service has a machine model and an exciter"
+        noun, models = "a PSS", "a machine model and an exciter"
+        if kind == INVERTER:
+            noun, models = "an inverter's controller", "a converter and an electrical control"
+        why = f"no generator in service has {models}"
         why = why if candidates is None else "the candidates name none"
-        raise InputError(f"{network.case.name} has no site for a PSS: {why}.")
+        raise InputError(f"{network.case.name} has no site for {noun}: {why}.")
     branch_ends = _branch_ends(network)
     return [
         LoopSite(
@@ -78,16 +86,26 @@ def loop_sites(
     ]
 
 
-def excited_sites(network: Network, named: Names, role: str = "exciter") -> list[Site]:
+def excited_sites(
+    network: Network, named: Names, role: str = "exciter", source: str = "machine"
+) -> list[Site]:
     """The generators named, or else all those in service that have a model in this role."""
     case, sites = network.case, network.sites
     rows = [sites.generator(name) for name in names(named)]
     if named is None:
-        excited = _rows_with(case, network, role) & _rows_with(case, network, "machine")
+        excited = _rows_with(case, network, role) & _rows_with(case, network, source)
         rows = [row for row in network.generator_rows if row in excited]
     return [
         Site(sites.generator_name(row), case.generators[row].bus) for row in dict.fromkeys(rows)
     ]
+
+
+def _inverter_sites(network: Network, named: Names) -> list[Site]:
+    plants = excited_sites(network, None, "electrical", "converter")
+    sites = plants if named is None else excited_sites(network, named)
+    if others := [site.name for site in sites if site not in plants]:
+        raise InputError(f"There is no inverter with an electrical control at {others[0]}.")
+    return sites
 
 
 def _rows_with(case: Case, network: Network, role: str) -> set[int]:

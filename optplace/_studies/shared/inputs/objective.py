@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from optplace._options import choice, names, word
-from optplace._options.groups import DAMPING, STABILISER, TUNED, Security
+from optplace._options.groups import DAMPING, ON_GENERATORS, TUNED, Security
 from optplace._options.own_objective import Objective as OwnObjective
 from optplace._report.wording import listed
 from optplace._studies.shared.inputs.sum_text import weights_in
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def usual_objective(device: str) -> str:
     """Unless one is given, the device decides."""
-    return DAMPING if STABILISER in map(word, names(device)) else "cost"
+    return DAMPING if set(ON_GENERATORS) & set(map(word, names(device))) else "cost"
 
 
 def objectives_of(given: object, device: str) -> "list[Objective | str]":

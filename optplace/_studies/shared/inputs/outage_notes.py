@@ -1,7 +1,7 @@
 """What any study with outages must say of them."""
 
 from optplace._options.checks import word
-from optplace._options.groups import STABILISER, TUNED, Scenarios
+from optplace._options.groups import ON_GENERATORS, TUNED, Scenarios
 from optplace._report.wording import listed
 from optplace.cases import Case
 from optplace.cases.outages import emergency_rating, outage_site
@@ -12,7 +12,7 @@ def outage_notes(case: Case, options: Scenarios, command: str) -> list[str]:
     """Options that have no effect, ratings that are missing, and who replaces a lost generator."""
     secure, notes = getattr(options, "secure", False), []
     asked = {word(getattr(options, name, None)) for name in ("objective", "device")}
-    by_opf = command.endswith(("opf", "place")) and not asked & {*TUNED, STABILISER}
+    by_opf = command.endswith(("opf", "place")) and not asked & {*TUNED, *ON_GENERATORS}
     if (emergency := options.emergency) is not None:
         if not (options.outage or secure):
             notes.append("Without --outage, --emergency has no effect.")

@@ -28,7 +28,10 @@ def device_keys(state: DeviceState, sites: Sites) -> dict[str, Any]:
 
 def placement_text(devices: Sequence[tuple[str, str]]) -> str:
     """Pairs of a kind and a site, as in `2 UPFCs at 1-2 and 4-5`."""
-    nouns = {kind: record.noun for kind, record in DEVICES.items()} | {"pss": "stabiliser"}
+    nouns = {kind: record.noun for kind, record in DEVICES.items()} | {
+        "pss": "stabiliser",
+        "inverter": "inverter controller",
+    }
     groups = {nouns[kind]: [at for k, at in devices if k == kind] for kind, _ in devices}
     return listed([f"{counted(len(at), noun)} at {listed(at)}" for noun, at in groups.items()])
 

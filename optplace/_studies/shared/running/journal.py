@@ -210,7 +210,10 @@ def first_revision_holds(study: Study) -> bool:
     several = len(names(options.get("scale"))) > 1 or names(options.get("outage"))
     if _flow_differs(case) or (several and word(options.get("objective")) == "total-cost"):
         return False
-    by_damping = word(options.get("objective")) == "damping" or word(options.get("device")) == "pss"
+    by_damping = word(options.get("objective")) == "damping" or word(options.get("device")) in (
+        "pss",
+        "inverter",
+    )
     if by_damping or study.command.endswith("tune"):
         return study.builtin in _SAME_CASES or {m.name for m in case.models} <= _SAME_MODELS
     # Guided search recorded the estimates that steer it. `auto` is guided but for a b2b.
