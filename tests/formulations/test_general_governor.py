@@ -92,8 +92,8 @@ def islanded(monkeypatch, step_mw, **changes):
 
 @pytest.mark.parametrize("db", [0, 5e-4])
 def test_the_speed_settles_by_the_droop_and_the_dead_band(monkeypatch, db):
-    *_, speed = islanded(monkeypatch, 5, db=db)
-    assert speed[-1] == pytest.approx(-0.04 * 0.05 - db, abs=2e-5)
+    *_, speed = islanded(monkeypatch, 5, db=db, kigov=0)
+    assert speed[-1] == pytest.approx(-0.05 * (0.04 + 1 / (10 * 1.5)) - db, abs=1e-5)
 
 
 def test_the_temperature_limiter_holds_the_power_at_its_reference(monkeypatch):
@@ -102,7 +102,7 @@ def test_the_temperature_limiter_holds_the_power_at_its_reference(monkeypatch):
 
 
 def test_the_acceleration_limiter_bounds_the_rise_of_the_demand(monkeypatch):
-    time, pm, speed = islanded(monkeypatch, 5, aset=1e-4, ka=1)
+    time, pm, speed = islanded(monkeypatch, 5, aset=1e-4, ka=1, rselect=0)
     # The demand is ka times the integral of aset less the acceleration; the turbine lags by 0.8 s.
     at, before = np.searchsorted(time, [6, 5.2])
     assert pm[at] - pm[0] == pytest.approx(1.5 * (1e-4 * 4.2 - speed[before]), rel=0.03)
@@ -141,8 +141,28 @@ def test_an_svc_stops_at_its_capacitor_and_can_be_tripped():
     assert current / voltage == pytest.approx(abs(0.1 - 0.05j), rel=1e-6)
 
 
-@pytest.mark.parametrize(("name", "changes"), [("GGOV1", {}), ("GGOV1", {"db": 3e-4})])
-def test_bifurcate_finds_the_fold_of_a_machine_without_a_governor(name, changes):
-    case = system(name, vmax=9, ldref=9, kpload=0, kiload=0, **changes).network.case
-    found, plain = (optplace.bifurcate(c).to_dict() for c in (case, system("GENROU").network.case))
-    print(str(found)[:600], str(plain)[:600], sep="\n")
+def test_a_frozen_svc_adds_no_root():
+    found, free = (optplace.modes(with_svc(**more)) for more in ({"vmin": 1}, {}))
+    assert "frozen" in " ".join(found.warnings)
+    assert len(found.modes) < len(free.modes)
+
+
+def margin_mw(case):
+    return optplace.bifurcate(case).to_dict()["margin_mw"]
+
+
+def test_within_its_dead_band_ggov1_leaves_the_fold_where_it_was():
+    case = system("GGOV1", db=3e-4).network.case
+    assert margin_mw(case) == pytest.approx(margin_mw(system("GENROU").network.case), rel=1e-6)
+
+
+@pytest.mark.slow
+def test_bifurcate_follows_the_temperature_limiter_as_it_does_a_valve_s_limit():
+    limited = system("GGOV1", ldref=0.85).network.case, system("IEESGO", pmax=0.85).network.case
+    first, second = map(margin_mw, limited)
+    assert first == pytest.approx(second, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_an_svc_widens_the_margin():
+    assert margin_mw(with_svc()) > margin_mw(with_svc(vmin=1))

@@ -17,6 +17,7 @@ from optplace.formulations.dynamics.binding import MODELS
 PAIRS = [
     (name, re.sub("max$", "min", high).replace("uo", "uc").replace("vcu", "vcl"), high)
     for name in MODELS
+    if name != "CSVGN1"  # it has no machine
     for high in figures(name)
     if re.search("max$|^uo$|^vcu$", high) and high not in ("vbmax", "vgmax", "vhmax")
 ]

@@ -54,11 +54,15 @@ def time_constants(name):
 @pytest.mark.parametrize("name", [name for name in MODELS if time_constants(name)])
 def test_zero_time_constants_remove_their_states(name):
     zeros = dict.fromkeys(time_constants(name), 0.0)
+    if name == "GGOV1":
+        zeros |= dict.fromkeys(
+            ("tpelec", "tdgov", "kdgov", "tact", "teng", "tfload", "tsa", "tsb"), 0
+        )
     zeros |= {gain: 0.0 for gain in ("kf", "kd") if gain in figures(name)}
     full = len(roots_at_rest(system(name)))
     left = len(roots_at_rest(system(name, **zeros)))
-    others = {"machine": 2, "stabiliser": 8}.get(MODELS[name].role, 6)
-    integrators = {"DC4B": 1, "EXPIC1": 1, "ESST4B": 2}  # they have no time constant
+    others = {"machine": 2, "stabiliser": 8, "compensator": 0}.get(MODELS[name].role, 6)
+    integrators = {"DC4B": 1, "EXPIC1": 1, "ESST4B": 2, "GGOV1": 5}  # they have no time constant
     assert left == others + integrators.get(name, 0) < full
 
 
@@ -81,7 +85,7 @@ def test_one_zero_time_constant_is_at_rest_or_leaves_a_bare_derivative(name):
         for each in figures(name)
         if each in ("vrmax", "vr_max", "efd_max", "emax", "vmax", "pmax", "gmax")
     ]
-    + [("GAST", "at")],
+    + [("GAST", "at"), ("GGOV1", "ldref")],
 )
 def test_a_regulator_that_starts_beyond_its_limit_is_named(name, limit):
     built = system(name, **{limit: 0.1})

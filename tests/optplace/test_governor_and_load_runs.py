@@ -7,15 +7,13 @@ import optplace
 from optplace.formulations.dynamics import names
 
 FAULT = {"fault": 22, "start": 2, "clear": 2.15, "loads": "current,impedance", "until": 10}
-BOLTED = FAULT | {"fault_reactance": 1e-6}
+# Both programs fade a load of constant current at low voltage.
+BOLTED = FAULT | {"fault_reactance": 1e-6, "low_voltage": 0.3}
 # The options of each run; and for each column of its result, the signal and the tolerance.
 RUNS = {
-    "ggov1-openipsl": (
-        BOLTED | {"low_voltage": 0.3},
-        {1: ("angle@1", 0.5), 4: ("pm@1", 5e-4)},
-    ),
-    "ggov1-excerpt": (BOLTED | {"low_voltage": 0.01}, {1: ("angle@1", 0.2), 4: ("pm@1", 5e-4)}),
-    "ieesgo-excerpt": (BOLTED | {"low_voltage": 0.01}, {1: ("angle@1", 0.2), 5: ("pm@1", 1e-5)}),
+    "ggov1-openipsl": (BOLTED, {1: ("angle@1", 0.5), 4: ("pm@1", 5e-4)}),
+    "ggov1-excerpt": (BOLTED, {1: ("angle@1", 0.2), 4: ("pm@1", 5e-4)}),
+    "ieesgo-excerpt": (BOLTED, {1: ("angle@1", 0.2), 5: ("pm@1", 1e-5)}),
     "csvgn1": (
         {"step": "load@2=-55", "start": 0.00505, "until": 0.07, "time_step": 0.001},
         {bus: (f"voltage@{bus}", 1e-3) for bus in (1, 2, 3)},
@@ -32,7 +30,6 @@ def test_follows_the_other_program(shared_data, monkeypatch, run):
     ours = optplace.simulate(folder / "case.raw", signals=signals, **options)
     for column, (name, tolerance) in columns.items():
         found = np.interp(theirs[:, 0], ours.time, ours.signals[name])
-        print(run, name, np.abs(found - theirs[:, column]).max())
         assert np.abs(found - theirs[:, column]).max() < tolerance, name
 
 

@@ -61,11 +61,10 @@ def test_a_tripped_generator_s_signal_is_warned_of():
 
 
 def test_a_trip_can_clear_a_critical_fault():
-    found = optplace.simulate(GRID, fault=2, trip="2:2", critical=True, until=3)
+    events = {"fault": 1, "trip": "2:2", "until": 3}
+    found = optplace.simulate(GRID, critical=True, **events)
     assert "cleared by opening generator 2:2" in str(found)
-    late = optplace.simulate(
-        GRID, fault=2, trip="2:2", until=3, clear=1.004 + found.critical_clearing_s
-    )
+    late = optplace.simulate(GRID, clear=1.004 + found.critical_clearing_s, **events)
     assert not late.stable
 
 
