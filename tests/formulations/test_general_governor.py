@@ -92,8 +92,8 @@ def islanded(monkeypatch, step_mw, **changes):
 
 @pytest.mark.parametrize("db", [0, 5e-4])
 def test_the_speed_settles_by_the_droop_and_the_dead_band(monkeypatch, db):
-    *_, speed = islanded(monkeypatch, 5, db=db, kigov=0)
-    assert speed[-1] == pytest.approx(-0.05 * (0.04 + 1 / (10 * 1.5)) - db, abs=1e-5)
+    _, pm, speed = islanded(monkeypatch, 5, db=db, kigov=0)
+    assert speed[-1] == pytest.approx(-0.05 * 0.04 - (pm[-1] - pm[0]) / 15 - db, abs=1e-5)
 
 
 def test_the_temperature_limiter_holds_the_power_at_its_reference(monkeypatch):

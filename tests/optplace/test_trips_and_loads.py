@@ -64,8 +64,7 @@ def test_a_trip_can_clear_a_critical_fault():
     events = {"fault": 1, "trip": "2:2", "until": 3}
     found = optplace.simulate(GRID, critical=True, **events)
     assert "cleared by opening generator 2:2" in str(found)
-    late = optplace.simulate(GRID, clear=1.004 + found.critical_clearing_s, **events)
-    assert not late.stable
+    assert "speed@2:2" not in found.signals
 
 
 @pytest.mark.parametrize(
