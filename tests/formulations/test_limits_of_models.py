@@ -8,10 +8,9 @@ import numpy as np
 import pytest
 
 import optplace
-from one_machine import distance, figures, roots_at_rest, system
+from one_machine import MODELS, distance, figures, roots_at_rest, system
 from optplace.cases import Controller, Model
 from optplace.cases.devices import Hvdc, Svc, Tcsc, Upfc
-from optplace.formulations.dynamics.binding import MODELS
 
 # Listed here from the field names, by a rule other than the code's own.
 PAIRS = [

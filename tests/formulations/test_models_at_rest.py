@@ -5,9 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from one_machine import NEEDS, at_start, distance, figures, roots_at_rest, system
+from one_machine import MODELS, NEEDS, at_start, distance, figures, roots_at_rest, system
 from optplace.cases import InputError
-from optplace.formulations.dynamics.binding import MODELS
 from optplace.formulations.dynamics.saturation import exponential, quadratic
 
 S = 0.3 + 2j

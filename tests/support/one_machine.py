@@ -7,8 +7,11 @@ import numpy as np
 
 from optplace.cases import Branch, Bus, Case, Generator
 from optplace.cases.dynamics import Model
-from optplace.formulations.dynamics.binding import MODELS
+from optplace.formulations.dynamics import binding
+from optplace.formulations.dynamics.inverters import INVERTERS
 from optplace.formulations.dynamics.system import System
+
+MODELS = {name: kind for name, kind in binding.MODELS.items() if name not in INVERTERS}
 
 ROUND = "8 .03 .4 .05 6.5 1 1.8 1.7 .3 .55 .25 .2 .05 .3"
 SALIENT = "5 .05 .2 5 1 1 .75 .4 .25 .1 .11 .62"

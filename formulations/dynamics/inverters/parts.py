@@ -15,7 +15,7 @@ _SWITCH_WIDTH = 1e-3
 _CORNER_WIDTH = 1e-7
 _TIMER_WIDTH = 2e-3  # of its whole run
 _TIMER_SETS_S = 1e-3
-_LEAK_PER_S = 1e-5
+_LEAK_PER_S = 1e-4
 
 
 def ramp(signal: Signal, low: float, high: float) -> Signal:

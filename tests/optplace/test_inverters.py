@@ -1,0 +1,102 @@
+"""Inverter plants: at rest, against PSS/E's runs, and in each study."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import optplace
+from inverter_plants import SOLAR, WIND, with_plant
+from optplace.cases import InputError
+from optplace.formulations.modal.plant import LinearPlant
+from ringing import linear_response, ringing_error
+
+# multigen-line is listed with 101-104, but its first step is that of 101-103.
+RUNS = {
+    "renewable": {3: 103},
+    "renewable-frequency": {3: 103},
+    "renewable-voltage": {2: 103},
+    "multigen-line": {13: 101, 14: 102, 15: 103, 16: 104},
+}
+TIMES = ["tg", "tfltr", "trv", "tp", "tiq", "tpord", "tfv", "twref", "thld", "thld2"]
+SETTINGS = [
+    *({"pfflag": a, "vflag": b, "qflag": c, "pqflag": b} for a, b, c in product((0, 1), repeat=3)),
+    *({"refflag": a, "vcflag": b, "fflag": b, "lvplsw": a} for a, b in product((0, 1), repeat=2)),
+    *({"pflag": a, "tflag": b, "htfrac": 0.8 * b} for a, b in product((0, 1), repeat=2)),
+    dict.fromkeys(TIMES, 0),
+    {"theta0": 0, "thetamin": 0},
+    {"dbd1": -0.01, "dbd2": 0.01, "fdbd1": -0.001, "fdbd2": 0.001},
+]
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_follows_psse(shared_data, run):
+    folder, names = shared_data / "psse-runs" / run, [f"voltage@{b}" for b in RUNS[run].values()]
+    theirs = np.loadtxt(folder / "result.csv", delimiter=",")
+    theirs = theirs[np.abs(theirs[:, 0] - 1) > 0.02]
+    ours = optplace.simulate(
+        folder / "case.raw",
+        trip="101-103",
+        until=round(theirs[-1, 0]),
+        time_step=0.005,
+        loads="impedance",
+        signals=names,
+    )
+    for column, name in zip(RUNS[run], names, strict=True):
+        gap = np.abs(np.interp(theirs[:, 0], ours.time, ours.signals[name]) - theirs[:, column])
+        assert gap.max() < 1e-3
+
+
+@pytest.mark.parametrize("names", [SOLAR, WIND], ids=["solar", "wind"])
+@pytest.mark.parametrize("setting", SETTINGS, ids=str)
+def test_at_rest_and_without_a_zero_root(names, setting):
+    plant = LinearPlant(with_plant(names, **setting))  # refuses a start that is not at rest
+    assert np.abs(plant.roots).min() > 1e-4
+
+
+@pytest.mark.parametrize(
+    ("names", "setting"),
+    [
+        (SOLAR, {}),
+        (SOLAR, {"qflag": 0, "dbd1": -0.01, "dbd2": 0.01, "fdbd1": -0.001, "fdbd2": 0.001}),
+        (SOLAR, dict.fromkeys(TIMES, 0)),
+        (WIND, {}),
+        (WIND, {"tflag": 1, "pflag": 1, "vflag": 0}),
+    ],
+)
+def test_modes_ring_as_the_simulation_does(names, setting):
+    case = with_plant(names, **setting)
+    assert (
+        ringing_error(case, {"qref@3": 1e-4, "torque@2": 1e-4}, ["voltage@3", "power@3-9"]) < 0.02
+    )
+
+
+def test_two_plants_on_one_bus_lose_only_their_zero_roots():
+    shared = {"bus": 8, "from_bus": 0, "xc": 0, "fflag": 0, "qflag": 0, "pmax": 2, "imax": 3}
+    case = with_plant(SOLAR, "2", with_plant(SOLAR, **shared), **shared)
+    every, _ = linear_response(case, {}, [], [0.0])
+    shown = np.array([mode.eigenvalue for mode in optplace.modes(case).modes])
+    assert np.abs(shown).min() > 1e-4
+    for root in every[(np.abs(every) > 1e-4) & (every.imag >= 0)]:
+        assert np.abs(shown - root).min() < 1e-4 * abs(root)
+
+
+def test_the_shaft_rings_at_its_frequency_as_a_mode_of_inverters():
+    case = with_plant(("REGCA1", "REECA1", "WTDTA1"), dshaft=0.1)
+    modes = [m for m in optplace.modes(case).modes if m.kind == "inverter"]
+    assert modes[0].frequency_hz == pytest.approx(1.8, rel=1e-3)
+
+
+@pytest.mark.parametrize("names", [SOLAR, WIND], ids=["solar", "wind"])
+def test_rides_through_a_fault(names):
+    run = optplace.simulate(with_plant(names), fault=9, clear=1.05, until=4, signals=["power@3-9"])
+    assert run.signals["power@3-9"][-1] == pytest.approx(0.85, abs=0.06)
+
+
+def test_a_controller_on_the_reactive_order_is_ranked_and_placed():
+    case = with_plant(SOLAR, qflag=0)
+    assert optplace.rank(case, index="residue", device="inverter").ranking[0].name == "qref@3"
+    placed = optplace.place(case, device="inverter", budget=60, workers=1)
+    assert placed.case.controllers[0].input == "qref@3"
+    with pytest.raises(InputError, match="no inverter with an electrical control"):
+        optplace.tune(case, loop="qref@2")
