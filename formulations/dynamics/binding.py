@@ -95,8 +95,8 @@ def _unknown_models(strangers: dict[str, list[str]], skip: bool) -> str:
     )
     effect = (
         "a missing exciter holds the field voltage, a missing governor the mechanical power, a "
-        "missing controller of an inverter or its plant the orders that it starts with, and a "
-        "generator without a machine or a converter becomes a negative load"
+        "missing inverter control its starting orders, and a generator without a machine or a "
+        "converter becomes a negative load"
     )
     if written := sum(len(sites) for name, sites in strangers.items() if name.startswith("USR")):
         listing += f". A DYR file lacks the equations of user-written records: {written} of these"

@@ -56,7 +56,7 @@ def test_a_user_written_model_is_refused_by_its_own_name(tmp_path):
     path = with_records(tmp_path, STRANGERS)
     with pytest.raises(InputError, match=r"PLNTBU1.*REAX4BU1.*user-written records: 2"):
         optplace.modes(VALLEY, dyr=path)
-    assert any("orders that it starts" in w for w in at_rest(VALLEY, dyr=path, skip_unknown=True))
+    assert any("starting orders" in w for w in at_rest(VALLEY, dyr=path, skip_unknown=True))
 
 
 def test_a_written_file_keeps_every_record_as_it_came(tmp_path):
