@@ -17,6 +17,7 @@ from optplace.formulations.dynamics.loads import LOAD_MODELS
 from optplace.formulations.dynamics.machines import MACHINES
 from optplace.formulations.dynamics.model import Source, UnitModel
 from optplace.formulations.dynamics.notes import Notes, counted
+from optplace.formulations.dynamics.saturation import falls
 from optplace.formulations.dynamics.stabilisers import STABILISERS
 
 MODELS: dict[str, type[UnitModel]] = {**MACHINES, **EXCITERS, **GOVERNORS, **STABILISERS}
@@ -140,6 +141,10 @@ def checked_model(kind: Any, record: Model, notes: Notes) -> Any:
                 "swapped back.",
             )
             given[low], given[high] = given[high], given[low]
+        if falls(*(given.get(name, 0.0) for name in ("e1", "se1", "e2", "se2"))):
+            fault = "has a saturation that does not grow with the voltage; it is taken as none."
+            notes.add("saturation", where(record), fault)
+            given["se1"] = given["se2"] = 0.0
         model = kind(**given)
     except InputError as error:
         raise InputError(f"{where(record)}: {error}") from None

@@ -31,12 +31,15 @@ def exponential(e1: float, s1: float, e2: float, s2: float) -> Curve:
     return lambda e: s1 * (casadi.fmax(e, _LEAST_E) / e1) ** exponent
 
 
+def falls(e1: float, s1: float, e2: float, s2: float) -> bool:
+    """Whether two points are given, and no rising curve passes through them."""
+    return min(e1, s1, e2, s2) > 0 and (e2 - e1) * (s2 * e2 - s1 * e1) <= 0
+
+
 def _saturates(e1: float, s1: float, e2: float, s2: float) -> bool:
     points = f"S({e1:g}) = {s1:g} and S({e2:g}) = {s2:g}"
     if min(e1, s1, e2, s2) < 0:
         raise InputError(f"saturation figures cannot be negative; got {points}.")
-    if not (e1 and s1 and e2 and s2):
-        return False
-    if (e2 - e1) * (s2 * e2 - s1 * e1) <= 0:
+    if falls(e1, s1, e2, s2):
         raise InputError(f"saturation must grow with the voltage; got {points}.")
-    return True
+    return bool(e1 and s1 and e2 and s2)

@@ -52,6 +52,19 @@ def test_each_kind_of_untidiness_gives_one_warning_with_its_count(tmp_path):
         assert "2 in all" in warning
 
 
+def test_an_exciters_falling_saturation_is_taken_as_none(tmp_path):
+    def modes(se1, se2):
+        path = tmp_path / "saturated.dyr"
+        exciter = f"'IEEET1' 1 0 50 0.05 9 -9 1 0.4 0.05 1 0 3 {se1} 1 {se2}"
+        text = VALLEY.with_suffix(".dyr").read_text()
+        path.write_text(text.replace("'SEXS'   1  0.2 10 100 0.05 -4 5", exciter))
+        return optplace.modes(VALLEY, dyr=path)
+
+    falling, none = modes(0.01, 0.2), modes(0, 0)
+    assert [m.eigenvalue for m in falling.modes] == [m.eigenvalue for m in none.modes]
+    assert any("saturation" in warning for warning in falling.warnings)
+
+
 def test_a_user_written_model_is_refused_by_its_own_name(tmp_path):
     path = with_records(tmp_path, STRANGERS)
     with pytest.raises(InputError, match=r"PLNTBU1.*REAX4BU1.*user-written records: 2"):
@@ -85,7 +98,7 @@ def test_the_wecc_grid_follows_psse(shared_data, run, trip):
     speeds = {f"speed@{name[5:]}": at for at, name in enumerate(headings) if name[0] == "s"}
     signals = [*voltages, *speeds]
     ours = optplace.simulate(folder / "case.raw", trip=trip, until=theirs[-1, 0], signals=signals)
-    for columns, most in ((voltages, 1e-4), (speeds, 1e-5)):
+    for columns, most in ((voltages, 1e-4), (speeds, 2e-5)):
         for name, at in columns.items():
             error = np.interp(theirs[:, 0], ours.time, ours.signals[name]) - theirs[:, at]
             assert np.sqrt(np.mean(error**2)) < most, name

@@ -10,8 +10,7 @@ from optplace.formulations.modal.reduction import DETAILS, Detail
 AGREEMENT = 5e-4  # in the objective's unit
 _SPARE_MARGIN = 0.03
 _MOST_UNREDUCED_STATES = 250
-_MOST_STATES_TO_RECHECK_ALL = 1000  # above this each takes seconds, so only the leaders are kept
-_LEADERS = 3
+_LEADERS = 3  # all that is kept of the ranking on a huge plant
 
 Ranking = list[tuple[Candidate, Outcome]]
 
@@ -33,7 +32,7 @@ def reduced_tuner(full: Tuner, detail: Detail) -> Tuner:
 
 def rechecked(full: Tuner, ranking: Ranking) -> tuple[Ranking, float]:
     """The ranking by the full plants, and the most by which its leaders were misjudged."""
-    huge = len(full.plants.first.linear.states) > _MOST_STATES_TO_RECHECK_ALL
+    huge = full.is_huge
     designs = [candidate._replace(sloped=False) for candidate, _ in ranking]
     designs = designs[:_LEADERS] if huge else designs
     # The rules need eigenvectors. With slopes, one decomposition gives those and the roots.

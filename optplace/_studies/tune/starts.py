@@ -23,6 +23,7 @@ _HOPED_GAIN = 0.15  # modes this far above the weakest are of no concern yet
 _WEAK_MODES = 12
 _MODES_AIMED_AT = 3
 _MOST_LOOPS_OFFERED = 400
+_MOST_REPLACED = 2  # inputs offered at each stage on a huge plant
 _STAGGER = (1, 2, 2, 0.5, 0.5)  # on the gain and T1 to T4
 
 
@@ -43,7 +44,7 @@ class Starts:
         taken = {self.groups[site] for site in partial.sites}
         free = [site for site in self._by_promise(need) if self.groups[site] not in taken]
         starts = []
-        for site in free[:_MOST_LOOPS_OFFERED]:
+        for site in self._affordable(free)[:_MOST_LOOPS_OFFERED]:
             aims = np.argsort(-need * np.abs(residues[site]))[:2]
             for aim, added in [(aims[0], 0.1), (aims[0], 0.02), (aims[-1], 0.05)]:
                 (genes,) = self._compensated(
@@ -63,6 +64,13 @@ class Starts:
             Candidate(tuple(sites), self._compensated(sites, eigenvalues[aims], aimed, added, flip))
             for added in _ADDED_DAMPING + (_FURTHER_DAMPING if self.tuner.rules else ())
         ]
+
+    def _affordable(self, sites: list[int]) -> list[int]:
+        """Each controller that is replaced costs a plant, so a huge one offers only the first."""
+        inputs = [self.tuner.loops[site].input for site in sites]
+        taken = [name for name in dict.fromkeys(inputs) if name in self.tuner.taken]
+        dropped = set(taken[_MOST_REPLACED:] if self.tuner.is_huge else ())
+        return [site for site, name in zip(sites, inputs, strict=True) if name not in dropped]
 
     def _either_sign(self) -> list[Candidate]:
         """For each loop whose sign is free: the textbook's designs with that sign reversed.

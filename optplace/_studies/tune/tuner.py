@@ -33,6 +33,7 @@ from optplace.formulations.network import Floats, Ints
 _CACHED_SETS = 32
 _CACHED_PLANTS = 3  # besides the case as given
 _WORTH_REDUCING = 0.8  # of the states
+_HUGE = 1000  # states
 _WORTH_TRIMMING = 250  # states
 _MATRIX_ENTRIES_AT_ONCE = 2_000_000
 
@@ -77,6 +78,11 @@ class Tuner:
         if () not in self._plants:
             self._plants[()] = self._prepared(self.case, self.loops)
         return self._plants[()]
+
+    @property
+    def is_huge(self) -> bool:
+        """Whether each eigenvalue problem on a full plant takes seconds."""
+        return len(self.plants.first.linear.states) > _HUGE
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates; those on the same sites together."""
@@ -135,7 +141,7 @@ class Tuner:
 
     def open_plants(self, sites: Sequence[int]) -> list[LinearPlant]:
         """The plants that these loops close on: without the controllers that they replace."""
-        taken = tuple(sorted({self.loops[site].input for site in sites} & self._taken))
+        taken = tuple(sorted({self.loops[site].input for site in sites} & self.taken))
         if not taken:
             return self.plants.solved
         # With every loop, so that it serves all the sets that replace the same controllers.
@@ -147,7 +153,8 @@ class Tuner:
         return self._plants[taken].solved
 
     @cached_property
-    def _taken(self) -> set[str]:
+    def taken(self) -> set[str]:
+        """The loops' inputs that have a controller, which a new one replaces."""
         return taken_inputs(self.case, [loop.input for loop in self.loops])
 
     def _prepared(self, case: Case, loops: list[Loop]) -> PerScenario[LinearPlant]:
