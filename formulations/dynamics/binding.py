@@ -47,8 +47,9 @@ def role_of(record: Model) -> str | None:
 
 def source_of(models: dict[str, Bound]) -> Bound | None:
     """The one of a generator's models that gives its current."""
-    first, *others = [b for b in models.values() if isinstance(b.model, Source)] or [None]
-    if first and others and (other := others[0]):
+    sources = (bound for bound in models.values() if isinstance(bound.model, Source))
+    first, other = next(sources, None), next(sources, None)
+    if first and other:
         raise InputError(
             f"{where(other.record)}: its generator has a {first.model.role}, {first.record.name}."
         )
