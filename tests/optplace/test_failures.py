@@ -122,8 +122,8 @@ def test_under_a_limit_a_study_answers_or_names_memory(megabytes):
 @pytest.mark.slow
 def test_a_library_that_dies_under_a_limit_is_reported(grid):
     program = (
-        "import os, sys, optplace._studies.flow.study as flow, optplace._cli as cli;"
-        "flow.solve_flow = lambda *_, **__: os._exit(1); sys.exit(cli.main())"
+        "import os, sys, optplace.formulations.network as grid, optplace._cli as cli;"
+        "grid.Network.__init__ = lambda *_: os._exit(1); sys.exit(cli.main())"
     )
     done = limited(8000, "-c", program, "flow", grid)
     answer = json.loads(done.stdout)

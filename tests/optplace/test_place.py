@@ -51,8 +51,9 @@ def test_guided_search_finds_the_reference_in_few_solves(case, objective, before
 @pytest.mark.parametrize(
     COLUMNS,
     [
-        pytest.param(*row, marks=[pytest.mark.slow] * (row[0] == "ieee118" or row[3] > 1))
+        pytest.param(*row, marks=[pytest.mark.slow] * (row[0] == "ieee118"))
         for row in REFERENCE
+        if row[3] == 1  # the next test solves every pair
     ],
 )
 def test_exhaustive_search_finds_the_reference(case, objective, before, count, after):
@@ -68,6 +69,8 @@ def test_each_heuristic_reaches_the_best_pair_for_most_seeds():
     problem = Opf(network, OpfSettings(OBJECTIVES["cost"]), CandidateDevices(sites, 2))
     solve = cache(lambda pair: Outcome(problem.solve([sites[i] for i in pair.sites]).value))
     space = Space(tuple(site.branch for site in sites), 2)
+    every = search_named("exhaustive", space, lambda batch: map(solve, batch), budget=None)
+    assert (every.history[-1], every.failed) == (pytest.approx(6630.2776, rel=1e-6), 0)
     for algorithm in ("ga", "pso"):
         runs = [
             search_named(algorithm, space, lambda batch: map(solve, batch), budget=500, seed=seed)

@@ -129,7 +129,7 @@ def test_ne39_maximised_and_to_a_target():
 @slow
 @pytest.mark.parametrize("device", ["upfc", "tcsc", "svc"])
 def test_one_device_damps_the_inter_area_mode_of_ne39(device):
-    result = place("ne39", device=device, objective="damping", band="0.2:0.8")
+    result = place("ne39", device=device, objective="damping", band="0.2:0.8", budget=1000)
     assert result.best.value >= result.baseline + 0.05
 
 
