@@ -1,10 +1,9 @@
 """Transfer-function blocks. Each starts at rest for the starting value of its input."""
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.formulations.dynamics.dae import Builder, Signal
 from optplace.formulations.dynamics.filters import Filters
+from optplace.formulations.dynamics.scalar import fmax, fmin
 
 Limits = tuple[Signal, Signal]
 
@@ -102,4 +101,4 @@ class Blocks(Filters):
 
 def clamp(signal: Signal, low: Signal, high: Signal) -> Signal:
     """The signal between two bounds, which are not reported as limits."""
-    return casadi.fmin(casadi.fmax(signal, low), high)
+    return fmin(fmax(signal, low), high)

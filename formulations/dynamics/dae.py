@@ -11,7 +11,7 @@ import numpy as np
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
 from optplace.formulations.dynamics.notes import Notes
-from optplace.formulations.dynamics.scalar import new_symbol
+from optplace.formulations.dynamics.scalar import Values, fmin, new_symbol
 from optplace.formulations.network import Floats
 
 # A CasADi scalar or a number.
@@ -70,6 +70,7 @@ class Builder:
         self.notes = Notes()  # the warnings that concern one record each
         self._frozen = 0
         self._symbols: dict[int, _Symbol] = {}
+        self._starts = Values()
         self._parameters: dict[str, _Symbol] = {}
         self._differential: list[tuple[_Symbol, Signal]] = []
         self._algebraic: list[tuple[_Symbol, Signal]] = []
@@ -80,6 +81,7 @@ class Builder:
         """A new unknown, which needs one call of `equate`."""
         symbol = new_symbol(name)
         self._symbols[symbol.element_hash()] = _Symbol(name, symbol, float(start))
+        self._starts.give(symbol, float(start))
         return symbol
 
     def equate(self, variable: casadi.SX, right_side: Signal, time_constant: float = 0.0) -> None:
@@ -115,11 +117,7 @@ class Builder:
         """An expression at the start."""
         if not isinstance(expression, casadi.SX):
             return float(expression)
-        if expression.is_symbolic():
-            return self._symbols[expression.element_hash()].start
-        symbols = casadi.symvar(expression)
-        starts = [self._symbols[symbol.element_hash()].start for symbol in symbols]
-        return float(casadi.substitute(expression, casadi.vertcat(*symbols), casadi.DM(starts)))
+        return self._starts.of(expression)
 
     def limits(
         self, name: str, quantity: Signal, low: Signal, high: Signal
@@ -137,7 +135,7 @@ class Builder:
             self.note_one_way(name)
         low -= max(0.0, least - start + _CLEARANCE)
         high += max(0.0, start - most + _CLEARANCE)
-        self._margins[name] = casadi.fmin(quantity - low, high - quantity)
+        self._margins[name] = fmin(quantity - low, high - quantity)
         return low, high
 
     def note_one_way(self, name: str) -> None:

@@ -18,7 +18,7 @@ from optplace.formulations.dynamics.phasor import (
     current_of,
     power_of,
 )
-from optplace.formulations.dynamics.scalar import entries
+from optplace.formulations.dynamics.scalar import entries, fmax, fmin
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Line, Power
 from optplace.formulations.physics.upfc import UpfcSettings
@@ -49,8 +49,8 @@ class Node:
     @cached_property
     def floored_vm(self) -> Signal:
         """The magnitude, but no less than the voltage at which loads turn to impedance."""
-        threshold = casadi.fmin(self._dae.parameter(LOW_VOLTAGE), 0.99 * abs(self.start))
-        return casadi.fmax(self.vm, threshold)
+        threshold = fmin(self._dae.parameter(LOW_VOLTAGE), 0.99 * abs(self.start))
+        return fmax(self.vm, threshold)
 
     @cached_property
     def fading(self) -> Signal:

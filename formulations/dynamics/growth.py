@@ -9,6 +9,7 @@ import numpy as np
 from optplace.cases import Case, InputError
 from optplace.formulations.dynamics.dae import Signal, stack
 from optplace.formulations.dynamics.phasor import Phasor, power_of
+from optplace.formulations.dynamics.scalar import fmin
 from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.dynamics.unit import Unit
 from optplace.formulations.physics.branch import Power, load_draw
@@ -57,7 +58,7 @@ class Growth:
         """Positive until a bus falls to this voltage, or a slack's governor can give no more."""
         rooms = [node.vm - lowest_voltage for node in self.nodes]
         rooms += [self.margins[name] - _AT_A_LIMIT for name in self.slack_limits]
-        return reduce(casadi.fmin, rooms)
+        return reduce(fmin, rooms)
 
     @property
     def slack_limits(self) -> list[str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import casadi
 
 from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.scalar import cos, sin
 from optplace.formulations.physics.branch import Line, Power, admittances
 
 
@@ -19,7 +20,7 @@ class Phasor:
     @classmethod
     def polar(cls, magnitude: Signal, angle: Signal) -> "Phasor":
         """From a magnitude and an angle in radians."""
-        return cls(magnitude * casadi.cos(angle), magnitude * casadi.sin(angle))
+        return cls(magnitude * cos(angle), magnitude * sin(angle))
 
     @classmethod
     def of(cls, number: complex) -> "Phasor":

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.formulations.dynamics.dae import Signal
+from optplace.formulations.dynamics.scalar import fmax
 
 Curve = Callable[[Signal], Signal]
 
@@ -20,7 +19,7 @@ def quadratic(e1: float, s1: float, e2: float, s2: float) -> Curve:
         return lambda _: 0.0
     slope = (math.sqrt(s2 * e2) - math.sqrt(s1 * e1)) / (e2 - e1)
     knee = e1 - math.sqrt(s1 * e1) / slope
-    return lambda e: (slope * casadi.fmax(e - knee, 0.0)) ** 2 / casadi.fmax(e, _LEAST_E)
+    return lambda e: (slope * fmax(e - knee, 0.0)) ** 2 / fmax(e, _LEAST_E)
 
 
 def exponential(e1: float, s1: float, e2: float, s2: float) -> Curve:
@@ -28,7 +27,7 @@ def exponential(e1: float, s1: float, e2: float, s2: float) -> Curve:
     if not _saturates(e1, s1, e2, s2):
         return lambda _: 0.0
     exponent = math.log(s2 / s1) / math.log(e2 / e1)
-    return lambda e: s1 * (casadi.fmax(e, _LEAST_E) / e1) ** exponent
+    return lambda e: s1 * (fmax(e, _LEAST_E) / e1) ** exponent
 
 
 def falls(e1: float, s1: float, e2: float, s2: float) -> bool:

@@ -11,6 +11,7 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from optplace.formulations.dynamics.dae import Dae
+from optplace.formulations.dynamics.jacobian import Jacobian
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.idle_integrators import without_idle_integrators
 from optplace.formulations.modal.modes import Complexes
@@ -48,7 +49,8 @@ class Linearisation:
     def __init__(self, dae: Dae, *, whole: bool = False) -> None:
         symbols = casadi.vertcat(dae.x.symbols, dae.y.symbols, dae.p.symbols)
         rows = casadi.vertcat(dae.f, dae.g, *dae.signals.values())
-        self._jacobian = csr_array(dae.at_start(casadi.jacobian(rows, symbols)).sparse())
+        start = dae.x.start, dae.y.start, dae.p.start
+        self._jacobian = csr_array(Jacobian(dae, rows, symbols).at(*start))
         states, unknowns = len(dae.x.names), len(dae.x.names) + len(dae.y.names)
         kept = np.arange(states)
         if not whole:

@@ -13,6 +13,7 @@ from optplace.formulations.dynamics.phasor import (
     current_of,
     power_of,
 )
+from optplace.formulations.dynamics.scalar import fmax
 from optplace.formulations.physics.branch import Power, Voltage
 from optplace.formulations.physics.upfc import UpfcSettings, bus_draw, terminal_voltage
 
@@ -67,5 +68,5 @@ def series_injection(kind: SeriesDevice, span: BranchPhasors, setting: Signal) -
 
 def drawn_by_shunt(kind: ShuntDevice, voltage: Phasor, setting: Signal) -> Phasor:
     """What any `ShuntDevice` draws."""
-    vm = casadi.fmax(voltage.magnitude, _LEAST_SHUNT_PU)
+    vm = fmax(voltage.magnitude, _LEAST_SHUNT_PU)
     return current_of(voltage, vm, kind.draw(vm, setting))

@@ -2,7 +2,6 @@
 
 from math import inf
 
-import casadi
 import numpy as np
 
 from optplace.cases import InputError
@@ -12,6 +11,7 @@ from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.grid import Grid, Node
 from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.scalar import fmax, fmin, sqrt
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.physics.converter import cable_flow, converter_draw
@@ -60,7 +60,7 @@ def add_link(at: Placed, record: B2b | Hvdc, state: DeviceState) -> None:
     most = inf
     if record.rating_mva:
         rating = record.rating_mva / base
-        most = casadi.fmin(*map(_active_room, (rating, rating), nodes, reactive))
+        most = fmin(*map(_active_room, (rating, rating), nodes, reactive))
     order = at.setting("link", "order", solved.p_mw / base, record.lag_s, (-most, most))
     ordered = sign * closed * order
     balance = blocks.variable(
@@ -85,5 +85,5 @@ def add_link(at: Placed, record: B2b | Hvdc, state: DeviceState) -> None:
 
 def _active_room(rating: float, node: Node, reactive: Signal) -> Signal:
     """The active power that a converter's ratings of power and current leave."""
-    apparent = rating * casadi.fmin(node.floored_vm, 1.0)
-    return casadi.sqrt(casadi.fmax(apparent**2 - reactive**2, 1e-12))
+    apparent = rating * fmin(node.floored_vm, 1.0)
+    return sqrt(fmax(apparent**2 - reactive**2, 1e-12))

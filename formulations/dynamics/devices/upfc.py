@@ -2,8 +2,6 @@
 
 import math
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.cases.devices import Upfc
 from optplace.formulations.dynamics.devices.injections import source_injection
@@ -11,6 +9,7 @@ from optplace.formulations.dynamics.devices.placed import Placed
 from optplace.formulations.dynamics.devices.regulators import Loop, regulating_loops
 from optplace.formulations.dynamics.devices.two_converters import add_two_converters
 from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.scalar import fmax
 from optplace.formulations.physics.upfc import UpfcSettings
 from optplace.formulations.point import DeviceState
 
@@ -64,5 +63,5 @@ def _within_rating(at: Placed, record: Upfc, orders: UpfcSettings) -> UpfcSettin
         return UpfcSettings(blocks.value(orders.in_phase), blocks.value(orders.quadrature), shunt)
     size = Phasor(orders.in_phase, orders.quadrature).magnitude
     _, most = blocks.dae.limits(blocks.name("series"), size, -math.inf, record.series_max_pu)
-    share = most / casadi.fmax(size, most)
+    share = most / fmax(size, most)
     return UpfcSettings(share * orders.in_phase, share * orders.quadrature, shunt)

@@ -4,8 +4,6 @@ import cmath
 import math
 from dataclasses import dataclass
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
@@ -17,6 +15,7 @@ from optplace.formulations.dynamics.exciters.parts import (
 )
 from optplace.formulations.dynamics.model import Exciter
 from optplace.formulations.dynamics.saturation import quadratic
+from optplace.formulations.dynamics.scalar import fmin
 from optplace.formulations.dynamics.unit import Unit
 
 
@@ -50,7 +49,7 @@ class Esst3a(Exciter):
         """Return the field voltage."""
         supply = _supply(self, blocks, unit)
         start_vm = blocks.value(unit.efd) / blocks.value(supply)
-        vg = casadi.fmin(self.kg * unit.efd, self.vgmax)
+        vg = fmin(self.kg * unit.efd, self.vgmax)
         start = (start_vm / self.km + blocks.value(vg)) / self.ka
         error = sensed_error(blocks, unit, self.tr, start)
         error = blocks.clip("vi", error, (self.vimin, self.vimax))
@@ -148,7 +147,7 @@ class Expic1(Exciter):
 
 def _supply(model: Esst3a | Esst4b, blocks: Blocks, unit: Unit) -> Signal:
     kp = cmath.rect(model.kp, math.radians(model.thetap))
-    supply = casadi.fmin(compound_source(unit, kp, model.ki, model.kc, model.xl), model.vbmax)
+    supply = fmin(compound_source(unit, kp, model.ki, model.kc, model.xl), model.vbmax)
     if not blocks.value(supply) > 0:
         raise InputError("its source gives no voltage; check kp, ki, kc and vbmax.")
     return supply

@@ -7,6 +7,7 @@ import casadi
 from optplace.formulations.dynamics.blocks import Blocks, Limits
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.scalar import fmax, sqrt
 from optplace.formulations.dynamics.unit import Unit
 
 # IEEE 421.5 rounds the rectifier's constants to 0.433, 0.577 and 1.732. Unrounded, its modes join.
@@ -60,10 +61,10 @@ def compound_source(unit: Unit, kp: complex, ki: float, kc: float, xl: float = 0
 
 def rectified(source: Signal, drop: Signal) -> Signal:
     """A bridge's output VE FEX(IN), for a source VE and a commutation drop KC Ifd = IN VE."""
-    light = source - casadi.fmax(drop, 0) / _ROOT_3
+    light = source - fmax(drop, 0) / _ROOT_3
     # The floor keeps the root and its slope finite where this mode does not apply.
-    medium = casadi.sqrt(casadi.fmax(0.75 * source**2 - drop**2, 1e-12))
-    heavy = casadi.fmax(_ROOT_3 * (source - drop), 0)
+    medium = sqrt(fmax(0.75 * source**2 - drop**2, 1e-12))
+    heavy = fmax(_ROOT_3 * (source - drop), 0)
     return casadi.if_else(
         drop <= _ROOT_3 / 4 * source, light, casadi.if_else(drop <= 0.75 * source, medium, heavy)
     )

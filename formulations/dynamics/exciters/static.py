@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks, clamp
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.exciters.parts import compensator, sensed_error
 from optplace.formulations.dynamics.model import Exciter, require_non_negative
+from optplace.formulations.dynamics.scalar import fmax
 from optplace.formulations.dynamics.unit import Unit
 
 # The crowbar takes over within this much reversed current. A switch would make the equations jump.
@@ -122,7 +121,7 @@ class Esst1a(Exciter):
         """Return the field voltage."""
         at_error = self.vos == 1
         vr = blocks.variable("vr", blocks.value(unit.efd))
-        limiter = casadi.fmax(self.klr * (unit.field_current - self.ilr), 0)
+        limiter = fmax(self.klr * (unit.field_current - self.ilr), 0)
         start = blocks.value(vr + limiter) / self.ka
         error = sensed_error(blocks, unit, self.tr, start, stabilised=at_error)
         error -= blocks.washout("feedback", vr, self.kf, self.tf)

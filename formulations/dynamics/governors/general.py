@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from math import inf
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks, clamp
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.model import Governor, require_non_negative, require_positive
+from optplace.formulations.dynamics.scalar import fmin
 from optplace.formulations.dynamics.unit import Unit
 
 # The diagram counts in a simulator's time steps, which are usually half a cycle.
@@ -85,7 +84,7 @@ class Ggov1(Governor):
         error = self._reset(blocks, power_offset) - unit.speed - self.r * offsets[int(self.rselect)]
         wanted = self._pid(blocks, error, stroke, demand)
 
-        least = casadi.fmin(wanted, self._temperature_limit(blocks, unit, fuel, demand))
+        least = fmin(wanted, self._temperature_limit(blocks, unit, fuel, demand))
         least = self._within_acceleration(blocks, unit, least, demand)
         top = min(self.vmax, 1.0) if self.kpload or self.kiload else self.vmax  # the limiter's own
         blocks.follow(demand, blocks.clip("demand", least, (self.vmin, top)), 0.0)

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-import casadi
-
 from optplace.cases import InputError
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.model import Governor, require_non_negative, require_positive
+from optplace.formulations.dynamics.scalar import fmax
 from optplace.formulations.dynamics.unit import Unit
 
 # The head across a gate that is quite shut would be infinite.
@@ -41,7 +40,7 @@ class Hygov(Governor):
         """Return the water's power; as a torque if the machine does not make it one."""
         set_point = unit.schedule / self.at + self.qnl
         gate = blocks.lag("gate", self._desired_gate(blocks, unit, set_point), self.tg)
-        opening = casadi.fmax(gate, _LEAST_OPENING)
+        opening = fmax(gate, _LEAST_OPENING)
         flow = blocks.variable("flow", blocks.value(opening))
         head = (flow / opening) ** 2
         blocks.integrate(flow, 1 - head, self.tw)

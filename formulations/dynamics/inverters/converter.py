@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from math import inf
 
-import casadi
-
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.inverters.inverter import Inverter
 from optplace.formulations.dynamics.inverters.parts import ramp, slewed
 from optplace.formulations.dynamics.model import Source, require_non_negative
 from optplace.formulations.dynamics.phasor import Phasor
+from optplace.formulations.dynamics.scalar import fmax
 
 # Below this voltage there is no angle to follow, and the current fades.
 _LEAST_VOLTAGE = 0.02
@@ -46,14 +45,14 @@ class Regca1(Source):
         """Inject the current, and ask for the orders `ipcmd` and `iqcmd`."""
         vm, start = unit.vm, unit.start_power / abs(unit.start_voltage)
         passed = ramp(vm, self.lvpnt0, self.lvpnt1)
-        drawn = self.khv * casadi.fmax(vm - self.volim, 0.0)
+        drawn = self.khv * fmax(vm - self.volim, 0.0)
         ipcmd = unit.order("ipcmd", start.real / blocks.value(passed), grows=True)
         iqcmd = unit.order("iqcmd", start.imag + blocks.value(drawn))
 
         limits = None
         if unit.flag(self, "lvplsw"):
             measured = blocks.lag("lvpl_voltage", vm, self.tfltr)
-            lifted = _LIMIT_LIFTS * casadi.fmax(measured - self.brkpt, 0.0)
+            lifted = _LIMIT_LIFTS * fmax(measured - self.brkpt, 0.0)
             limits = -inf, self.lvpl1 * ramp(measured, self.zerox, self.brkpt) + lifted
         ip = passed * slewed(blocks, "ip", ipcmd, self.tg, (0.0, self.rrpwr), limits)
         rates = self.iqrmin * (start.imag < 0), self.iqrmax * (start.imag > 0)
@@ -61,4 +60,4 @@ class Regca1(Source):
         iq = blocks.clip("iq_output", iq, (self.iolim, inf))
 
         unit.p, unit.q = vm * ip, vm * iq
-        unit.inject(unit.node.voltage * Phasor(ip, -iq) * (1 / casadi.fmax(vm, _LEAST_VOLTAGE)))
+        unit.inject(unit.node.voltage * Phasor(ip, -iq) * (1 / fmax(vm, _LEAST_VOLTAGE)))

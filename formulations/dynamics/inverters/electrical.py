@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import casadi
-
 from optplace.formulations.dynamics.blocks import Blocks, Limits, clamp
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.inverters.inverter import Inverter
@@ -17,6 +15,7 @@ from optplace.formulations.dynamics.inverters.parts import (
 )
 from optplace.formulations.dynamics.inverters.sensors import bus_or_terminal
 from optplace.formulations.dynamics.model import UnitModel, require_non_negative, require_positive
+from optplace.formulations.dynamics.scalar import fmax, fmin
 
 _LEAST_DIVISOR = 0.01  # of voltage
 _LEAST_ROOM = 1e-6  # of current, squared: a root has no slope at zero
@@ -69,18 +68,18 @@ class _Electrical(UnitModel):
     def declare(self, blocks: Blocks, unit: Inverter) -> None:
         """Add the active and the reactive path, and the limits of current that join them."""
         vm = bus_or_terminal(unit, self.bus).vm
-        unit.dip = casadi.fmax(below(blocks, vm, self.vdip), below(blocks, -vm, -self.vup))
+        unit.dip = fmax(below(blocks, vm, self.vdip), below(blocks, -vm, -self.vup))
         if blocks.value(unit.dip):
             band = f"{self.vdip:g} to {self.vup:g}"
             unit.note("dip", "voltage", f"starts outside {band}, so the regulators start frozen.")
         measured = blocks.lag("voltage", vm, self.trv)
-        divisor = casadi.fmax(measured, _LEAST_DIVISOR)
+        divisor = fmax(measured, _LEAST_DIVISOR)
 
         ipmax, iqmax = self._most_currents(measured)
         if unit.flag(self, "pqflag"):
-            iqmax = casadi.fmin(iqmax, self._room_beside(unit.orders["ipcmd"]))
+            iqmax = fmin(iqmax, self._room_beside(unit.orders["ipcmd"]))
         else:
-            ipmax = casadi.fmin(ipmax, self._room_beside(unit.orders["iqcmd"]))
+            ipmax = fmin(ipmax, self._room_beside(unit.orders["iqcmd"]))
 
         speed, rates = self._speed(unit), (self.dpmin, self.dpmax)
         start = unit.start_of("ipcmd") * blocks.value(divisor / speed)
@@ -131,7 +130,7 @@ class _Electrical(UnitModel):
         return clamp(self.kqv * outside, *sorted((self.iql1, self.iqh1)))
 
     def _room_beside(self, current: Signal) -> Signal:
-        return casadi.fmax(self.imax**2 - current**2, _LEAST_ROOM) ** 0.5
+        return fmax(self.imax**2 - current**2, _LEAST_ROOM) ** 0.5
 
     def _most_currents(self, measured: Signal) -> Limits:
         """The active and the reactive one, each on its own."""
@@ -252,7 +251,7 @@ class Reeca1(_Electrical):
         def most(axis: str) -> Signal:
             points = [(getattr(self, f"v{axis}{n}"), getattr(self, f"i{axis}{n}")) for n in "1234"]
             given = any(current for _, current in points)
-            return casadi.fmin(self.imax, curve(measured, points)) if given else self.imax
+            return fmin(self.imax, curve(measured, points)) if given else self.imax
 
         return most("p"), most("q")
 

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from math import inf
 
-import casadi
-
 from optplace.formulations.dynamics.blocks import Blocks, Limits, clamp
 from optplace.formulations.dynamics.dae import Signal
 from optplace.formulations.dynamics.inverters.inverter import Inverter
+from optplace.formulations.dynamics.scalar import fmax, fmin
 
 # A switch acts over this much voltage, since a jump would stop the integrator.
 _SWITCH_WIDTH = 1e-3
@@ -62,7 +61,7 @@ def dead_band(
         # Rounding must not choose the slope on an edge. Small swings see the mean of both sides.
         cornered = abs(unit.blocks.value(beyond)) < _CORNER_WIDTH
         rounded = (beyond + beyond**2 / (beyond**2 + _CORNER_WIDTH**2) ** 0.5) / 2
-        total += side * gain * (rounded if cornered else casadi.fmax(beyond, 0.0))
+        total += side * gain * (rounded if cornered else fmax(beyond, 0.0))
         slopes.append(gain * cornered)
     if slopes[0] != slopes[1]:
         unit.note("corner", name, "acts only one way, or unequally; the modes take its mean gain.")
@@ -123,6 +122,6 @@ def slewed(
 def afterwards(blocks: Blocks, name: str, event: Signal, time_s: float) -> Signal:
     """1 for this long after `event` has gone from 1 back to 0."""
     left = blocks.variable(name, blocks.value(event))  # the share of the time
-    running = casadi.fmin(left / _TIMER_WIDTH, 1.0) / time_s
+    running = fmin(left / _TIMER_WIDTH, 1.0) / time_s
     blocks.integrate(left, event * (1 - left) / _TIMER_SETS_S - (1 - event) * running, 1.0)
     return (1 - event) * ramp(left, _TIMER_WIDTH, 2 * _TIMER_WIDTH)

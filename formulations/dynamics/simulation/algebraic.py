@@ -2,13 +2,12 @@
 
 from itertools import pairwise
 
-import casadi
 import numpy as np
-from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
+from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.dae import Dae
-from optplace.formulations.dynamics.simulation.arrays import evaluate
+from optplace.formulations.dynamics.jacobian import Jacobian
 from optplace.formulations.network import Floats
 
 _TOLERANCE = 1e-10
@@ -22,9 +21,7 @@ class Algebraic:
     """Newton's method on 0 = g(x, y, p), with continuation in p."""
 
     def __init__(self, dae: Dae) -> None:
-        jacobian = casadi.jacobian(dae.g, dae.y.symbols)
-        self._pattern = np.array(jacobian.row(), np.intc), np.array(jacobian.colind(), np.intc)
-        self._linearised = dae.function([dae.g, jacobian.nz[:]])
+        self._residual, self._jacobian = dae.function([dae.g]), Jacobian(dae, dae.g, dae.y.symbols)
 
     def follow(self, x: Floats, y: Floats, path: list[Floats]) -> Floats | None:
         """From the solution y at the first p of a path to that at its last; None if it is lost."""
@@ -45,10 +42,9 @@ class Algebraic:
 
     def _solve(self, x: Floats, y: Floats, p: Floats) -> Floats | None:
         for iteration in range(_ITERATIONS):
-            residual, entries = map(np.ravel, evaluate(self._linearised, x=x, y=y, p=p))
-            jacobian = csc_array((entries, *self._pattern), (len(y), len(y)))
+            (residual,) = map(np.ravel, evaluate(self._residual, x=x, y=y, p=p))
             try:
-                step = splu(jacobian).solve(residual)
+                step = splu(self._jacobian.at(x, y, p)).solve(residual)
             except RuntimeError:  # singular
                 return None
             size = np.max(np.abs(step) / (1 + np.abs(y)))

@@ -9,8 +9,8 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 import casadi
 import numpy as np
 
+from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.dae import Dae
-from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.network import Floats
 
 # Time is scaled so that one solver serves every stretch: setting one up is costly.

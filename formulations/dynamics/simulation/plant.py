@@ -9,12 +9,12 @@ import numpy as np
 
 from optplace.cases import Case, InputError
 from optplace.cases.sites import Sites
+from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
 from optplace.formulations.dynamics.loads import add_load
 from optplace.formulations.dynamics.names import SIGNALS, signal_name, with_idle_devices
 from optplace.formulations.dynamics.phasor import Phasor
-from optplace.formulations.dynamics.simulation.arrays import evaluate
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage, is_load
 from optplace.formulations.dynamics.simulation.trips import belongs_to, find_trips
 from optplace.formulations.dynamics.system import Extras, System
