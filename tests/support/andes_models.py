@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 from optplace.formulations.dynamics import binding
 from optplace.formulations.dynamics.exciters.commutator import Esdc2a, Exdc2
-from optplace.formulations.dynamics.exciters.static import Esst3a
+from optplace.formulations.dynamics.exciters.compound import Esst3a
 from optplace.formulations.dynamics.governors.steam import Ieeeg1
 from optplace.formulations.dynamics.machines.subtransient import _Subtransient
 
