@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 
+from optplace.formulations.modal.implicit import ImplicitMatrix
 from optplace.formulations.network import Floats
 
 _ROUNDING = 1e-9  # of a row's largest entry
@@ -37,7 +38,7 @@ class FreeMotions:
         self.kept = np.setdiff1d(np.arange(len(basis)), self.pivots)
 
     @classmethod
-    def of(cls, a: Floats, islands: Sequence[Rotors]) -> "FreeMotions":
+    def of(cls, a: Floats | ImplicitMatrix, islands: Sequence[Rotors]) -> "FreeMotions":
         """The motions that the state matrix leaves free."""
         rotors = [state for angles, speeds in islands for state in angles + speeds]
         rest = np.setdiff1d(np.arange(len(a)), rotors)
@@ -48,7 +49,7 @@ class FreeMotions:
                 continue
             columns.append(turn)
             pivots.append(angles[0])
-            drift = _completed(a, rest, speeds, a[angles[0], speeds[0]] * turn)
+            drift = _completed(a, rest, speeds, _entry(a, angles[0], speeds[0]) * turn)
             if drift is not None:
                 columns.append(drift)
                 pivots.append(speeds[0])
@@ -63,18 +64,24 @@ class FreeMotions:
         return self.relative(a[:, self.kept])
 
 
-def _completed(a: Floats, rest: np.ndarray, ones: list[int], image: Floats) -> Floats | None:
+def _entry(a: Floats | ImplicitMatrix, row: int, column: int) -> float:
+    return float((a.rows([row])[0] if isinstance(a, ImplicitMatrix) else a[row])[column])
+
+
+def _completed(
+    a: Floats | ImplicitMatrix, rest: np.ndarray, ones: list[int], image: Floats
+) -> Floats | None:
     """The v with A v = image that is 1 on `ones` and 0 on other rotor states, if there is one."""
     vector = np.zeros(len(a))
     vector[ones] = 1.0
-    scale = _ROUNDING * np.abs(a).max(axis=1)
+    scale = _ROUNDING * (a.row_sizes if isinstance(a, ImplicitMatrix) else np.abs(a).max(axis=1))
 
     def holds() -> bool:
         return bool((np.abs(a @ vector - image) <= scale * np.abs(vector).max() + _MISMATCH).all())
 
     if holds():
         return vector
-    solve = _solver(a[np.ix_(rest, rest)])
+    solve = a.solver(rest) if isinstance(a, ImplicitMatrix) else _solver(a[np.ix_(rest, rest)])
     for _ in range(_REFINEMENTS):  # high gains make the block ill-conditioned
         vector[rest] += solve((image - a @ vector)[rest])
     return vector if holds() else None

@@ -14,6 +14,7 @@ from optplace.formulations.dynamics.dae import Dae
 from optplace.formulations.dynamics.jacobian import Jacobian
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.idle_integrators import without_idle_integrators
+from optplace.formulations.modal.implicit import ImplicitMatrix
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.network import Floats, Ints
 
@@ -79,6 +80,24 @@ class Linearisation:
     def a(self) -> Floats:
         """The state matrix."""
         return self._through_states(self._x)
+
+    @cached_property
+    def implicit_a(self) -> ImplicitMatrix:
+        """The state matrix, for a grid on which it is too large to form."""
+        unknowns = np.concatenate([self._x, self._y])
+        return ImplicitMatrix(self._block(unknowns, unknowns), len(self._x), self._gy)
+
+    def reach(self, lefts: Complexes, inputs: Sequence[str]) -> Complexes:
+        """[vector, input]: w B for each column w, without forming B."""
+        weights = np.vstack([lefts, self.implicit_a.weighing(lefts)])
+        b = self._block(np.arange(len(weights)), [self._input[name] for name in inputs])
+        return np.asarray((b.T @ weights).T)
+
+    def sight(self, outputs: Sequence[str], rights: Complexes) -> Complexes:
+        """[output, vector]: C v for each column v, without forming C."""
+        motions = np.vstack([rights, self.implicit_a.following(rights)])
+        c = self._block([self._output[name] for name in outputs], np.arange(len(motions)))
+        return np.asarray(c @ motions)
 
     def b(self, inputs: Sequence[str]) -> Floats:
         """A column for each input."""

@@ -113,14 +113,26 @@ def modes_of(a: Floats, free: FreeMotions, states: list[str]) -> list[Mode]:
     if not len(free.kept):
         return []
     eigenvalues, lefts, rights = cast(Any, scipy.linalg.eig(free.reduce(a), left=True))
+    return over_all_states(eigenvalues, lefts.conj(), rights, a[free.pivots], free, states)
+
+
+def over_all_states(
+    eigenvalues: Complexes,
+    lefts: Complexes,
+    rights: Complexes,
+    pivot_rows: Floats,
+    free: FreeMotions,
+    states: list[str],
+) -> list[Mode]:
+    """The modes that these eigenvectors of `free.reduce(A)` stand for, given A[free.pivots]."""
     upper = np.flatnonzero(eigenvalues.imag >= 0)
     upper = upper[np.lexsort((-eigenvalues.real[upper], damping_ratio(eigenvalues[upper])))]
-    eigenvalues, lefts, rights = eigenvalues[upper], lefts[:, upper].conj(), rights[:, upper]
-    left, right = np.zeros((2, len(a), len(eigenvalues)), complex)
+    eigenvalues, lefts, rights = eigenvalues[upper], lefts[:, upper], rights[:, upper]
+    left, right = np.zeros((2, len(states), len(eigenvalues)), complex)
     left[free.kept], right[free.kept] = lefts, rights
     left[free.pivots] = -free.basis[free.kept].T @ lefts
     # The share of the free motions in each mode: (eigenvalue - N)^-1 drive, where N^2 = 0.
-    drive, coupling = a[free.pivots] @ right, a[free.pivots] @ free.basis
+    drive, coupling = pivot_rows @ right, pivot_rows @ free.basis
     inverse = np.divide(1, eigenvalues, out=np.zeros_like(eigenvalues), where=eigenvalues != 0)
     right += free.basis @ (drive * inverse + coupling @ drive * inverse**2)
     return [Mode(*each, states) for each in zip(eigenvalues.tolist(), right.T, left.T, strict=True)]
