@@ -3,10 +3,12 @@
 from collections.abc import Iterator, KeysView, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
+from scipy.sparse import coo_array, csc_array, csc_matrix
 
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
@@ -34,15 +36,25 @@ class Vector(NamedTuple):
 
 @dataclass(frozen=True)
 class Dae:
-    """The equations of a grid that starts at rest. `p` holds inputs and switches."""
+    """The equations of a grid that starts at rest. `p` holds inputs and switches.
+
+    g = `local` + `network` y. The network's fixed admittances stand apart because a matrix
+    applies them many times faster than expressions do.
+    """
 
     x: Vector
     y: Vector
     p: Vector
     f: casadi.SX
-    g: casadi.SX
+    local: casadi.SX
+    network: csc_array
     signals: dict[str, casadi.SX]
     margins: dict[str, casadi.SX]  # of each limited quantity from its nearer limit
+
+    @cached_property
+    def g(self) -> casadi.SX:
+        """The algebraic equations in full."""
+        return self.local + casadi.mtimes(as_casadi(self.network), self.y.symbols)
 
     def function(self, outputs: Sequence[casadi.SX]) -> casadi.Function:
         """From `x`, `y` and `p` to these expressions."""
@@ -74,6 +86,7 @@ class Builder:
         self._parameters: dict[str, _Symbol] = {}
         self._differential: list[tuple[_Symbol, Signal]] = []
         self._algebraic: list[tuple[_Symbol, Signal]] = []
+        self._coupled: tuple[Sequence[casadi.SX], coo_array] = [], coo_array((0, 0))
         self._margins: dict[str, Signal] = {}
         self._driven: dict[str, Signal] = {}
 
@@ -93,6 +106,10 @@ class Builder:
                 raise InputError(f"The model has more than {MOST_STATES:,} states, the limit.")
         else:
             self._algebraic.append((symbol, right_side))
+
+    def couple(self, variables: Sequence[casadi.SX], matrix: coo_array) -> None:
+        """Add a matrix times these algebraic variables to their own equations. Call it once."""
+        self._coupled = variables, matrix
 
     def parameter(self, name: str, start: float = 0.0) -> casadi.SX:
         """The input or switch of this name, made on first use."""
@@ -194,9 +211,23 @@ class Builder:
             _vector(list(self._parameters.values())),
             f,
             g,
+            self._network(),
             dict(zip(signals, outputs.nonzeros(), strict=True)),
             dict(zip(self._margins, margins.nonzeros(), strict=True)),
         )
+
+    def _network(self) -> csc_array:
+        variables, matrix = self._coupled
+        rows = {each.symbol.element_hash(): row for row, (each, _) in enumerate(self._algebraic)}
+        at = np.array([rows[each.element_hash()] for each in variables], np.intc)
+        network = csc_array((matrix.data, (at[matrix.row], at[matrix.col])), (len(rows),) * 2)
+        network.eliminate_zeros()
+        return network
+
+
+def as_casadi(matrix: csc_array) -> casadi.DM:
+    """A sparse matrix as CasADi's."""
+    return casadi.DM(csc_matrix(matrix).sorted_indices())
 
 
 def stack(entries: Sequence[Signal]) -> casadi.SX:

@@ -7,20 +7,19 @@ import cmath
 import math
 from functools import cached_property
 
-import casadi
 import numpy as np
+from scipy.sparse import block_array, coo_array
 
-from optplace.formulations.dynamics.dae import Builder, Signal, stack
+from optplace.formulations.dynamics.dae import Builder, Signal
 from optplace.formulations.dynamics.phasor import (
     NOTHING,
-    BranchPhasors,
     Phasor,
     current_of,
     power_of,
 )
-from optplace.formulations.dynamics.scalar import entries, fmax, fmin
+from optplace.formulations.dynamics.scalar import fmax, fmin
 from optplace.formulations.network import Network
-from optplace.formulations.physics.branch import Line, Power
+from optplace.formulations.physics.branch import Power, admittances
 from optplace.formulations.physics.upfc import UpfcSettings
 from optplace.formulations.point import OperatingPoint
 
@@ -39,6 +38,7 @@ class Node:
         self.voltage = Phasor(
             dae.variable(f"real@{name}", start.real), dae.variable(f"imag@{name}", start.imag)
         )
+        self.shunt = 0j  # a fixed admittance to ground, which only a bus can have
         self._drawn = NOTHING
 
     @cached_property
@@ -103,7 +103,8 @@ class Grid:
         # By site, the ideal UPFC's settings that give a UPFC's present flows.
         self.upfc_settings: dict[str, UpfcSettings] = {}
         self.shunt_settings: dict[str, Signal] = {}  # likewise, a shunt device's
-        self._closed_currents = self._branch_currents()
+        rows = np.array(admittances(network.lines, np))
+        self._admittances = rows[:, ::2] + 1j * rows[:, 1::2]  # [end, self or mutual, branch]
 
     def node(self, number: int) -> Node:
         """The node of a bus."""
@@ -125,34 +126,33 @@ class Grid:
 
     def close(self) -> None:
         """Add the branches and shunts, and balance every bus."""
-        for branch, nodes in enumerate(self.ends):
-            for end, node in enumerate(nodes):
-                node.draw(self._plain_current(branch, end))
         for branch, closed in self.closed.items():  # its end shunts are among the buses'
             record = self.network.branches[branch]
             ends = Phasor(record.from_g, record.from_b), Phasor(record.to_g, record.to_b)
-            for node, shunt in zip(self.ends[branch], ends, strict=True):
+            for end, (node, shunt) in enumerate(zip(self.ends[branch], ends, strict=True)):
+                node.draw(self._plain_current(branch, end))
                 node.draw(node.voltage * shunt * (closed - 1))
-        for node in self._terminals:
+        for node in (*self._terminals, *self.nodes):
             node.balance()
-        shunts = zip(self.network.shunt_g.tolist(), self.network.shunt_b.tolist(), strict=True)
-        for node, (g, b) in zip(self.nodes, shunts, strict=True):
-            if g or b:
-                node.draw(node.voltage * Phasor(g, b))
-            node.balance()
+        y, voltages = self._fixed_admittances(), [node.voltage for node in self.nodes]
+        self.dae.couple(
+            [v.re for v in voltages] + [v.im for v in voltages],
+            block_array([[y.real, -y.imag], [y.imag, y.real]], format="coo"),
+        )
+
+    def _fixed_admittances(self) -> coo_array:
+        """The admittance matrix of the shunts, and of the branches that cannot be opened."""
+        network, buses = self.network, np.arange(len(self.nodes))
+        fixed = ~np.isin(np.arange(len(self.ends)), list(self.closed))
+        near, far = network.from_bus[fixed], network.to_bus[fixed]
+        shunts = network.shunt_g + 1j * network.shunt_b + [node.shunt for node in self.nodes]
+        values = np.r_[self._admittances[:, :, fixed].ravel(), shunts]
+        places = np.r_[near, near, far, far, buses], np.r_[near, far, far, near, buses]
+        return coo_array((values, places), (len(buses),) * 2)
 
     def _plain_current(self, branch: int, end: int) -> Phasor:
         """What would enter a branch if it had no device."""
-        current = self._closed_currents[end][branch]
-        if branch in self.closed:
-            current *= self.closed[branch]
-        return current
-
-    def _branch_currents(self) -> list[list[Phasor]]:
-        """[end][branch], from whole columns, since each call of CasADi is costly."""
-        voltages = [[nodes[end].voltage for nodes in self.ends] for end in (0, 1)]
-        near, far = (
-            Phasor(stack([v.re for v in at]), stack([v.im for v in at])) for at in voltages
-        )
-        currents = BranchPhasors(near, far, Line(*map(casadi.DM, self.network.lines))).currents()
-        return [list(map(Phasor, entries(each.re), entries(each.im))) for each in currents]
+        here, there = self.ends[branch][end].voltage, self.ends[branch][1 - end].voltage
+        own, mutual = map(Phasor.of, self._admittances[end, :, branch].tolist())
+        current = here * own + there * mutual
+        return current * self.closed[branch] if branch in self.closed else current

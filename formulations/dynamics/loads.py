@@ -30,7 +30,7 @@ class LoadLaw(NamedTuple):
         """The conductance or susceptance that draws `start` at first."""
         terms = [(a, n) for a, n in self.terms if a]
         at_start = sum(a * abs(node.start) ** n for a, n in terms)
-        shape = sum(a / at_start * node.floored_vm ** (n - 2) for a, n in terms)
+        shape = sum(a / at_start * (1 if n == 2 else node.floored_vm ** (n - 2)) for a, n in terms)
         if self.by_frequency:
             shape *= 1 + self.by_frequency * node.frequency
         return start * shape
@@ -86,5 +86,8 @@ def add_load(node: Node, start: Power, laws: LoadLaws) -> Phasor:
         law.admittance(node, power) for law, power in zip(laws, start, strict=True)
     )
     current = node.voltage * Phasor(conductance, -susceptance)
-    node.draw(current)
+    if isinstance(conductance, float) and isinstance(susceptance, float):
+        node.shunt += complex(conductance, -susceptance)
+    else:
+        node.draw(current)
     return current

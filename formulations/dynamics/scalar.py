@@ -100,8 +100,3 @@ class Values:
 def new_symbol(name: str) -> Any:
     """A new symbol, from which all that is computed is a Scalar too."""
     return _adopted(casadi.SX.sym(name))
-
-
-def entries(column: casadi.SX) -> list[Any]:
-    """A column's entries as Scalars."""
-    return list(map(_adopted, casadi.densify(column).nonzeros()))

@@ -2,12 +2,13 @@
 
 from itertools import pairwise
 
+import casadi
 import numpy as np
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.dae import Dae
-from optplace.formulations.dynamics.jacobian import Jacobian
 from optplace.formulations.network import Floats
 
 _TOLERANCE = 1e-10
@@ -21,7 +22,9 @@ class Algebraic:
     """Newton's method on 0 = g(x, y, p), with continuation in p."""
 
     def __init__(self, dae: Dae) -> None:
-        self._residual, self._jacobian = dae.function([dae.g]), Jacobian(dae, dae.g, dae.y.symbols)
+        jacobian = casadi.jacobian(dae.local, dae.y.symbols)
+        self._pattern = np.array(jacobian.row(), np.intc), np.array(jacobian.colind(), np.intc)
+        self._linearised, self._network = dae.function([dae.local, jacobian.nz[:]]), dae.network
 
     def follow(self, x: Floats, y: Floats, path: list[Floats]) -> Floats | None:
         """From the solution y at the first p of a path to that at its last; None if it is lost."""
@@ -42,9 +45,10 @@ class Algebraic:
 
     def _solve(self, x: Floats, y: Floats, p: Floats) -> Floats | None:
         for iteration in range(_ITERATIONS):
-            (residual,) = map(np.ravel, evaluate(self._residual, x=x, y=y, p=p))
+            local, entries = map(np.ravel, evaluate(self._linearised, x=x, y=y, p=p))
+            jacobian = csc_array((entries, *self._pattern), self._network.shape) + self._network
             try:
-                step = splu(self._jacobian.at(x, y, p)).solve(residual)
+                step = splu(jacobian).solve(local + self._network @ y)
             except RuntimeError:  # singular
                 return None
             size = np.max(np.abs(step) / (1 + np.abs(y)))

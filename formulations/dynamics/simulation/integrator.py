@@ -10,7 +10,7 @@ import casadi
 import numpy as np
 
 from optplace.formulations.dynamics.arrays import evaluate
-from optplace.formulations.dynamics.dae import Dae
+from optplace.formulations.dynamics.dae import Dae, as_casadi
 from optplace.formulations.network import Floats
 
 # Time is scaled so that one solver serves every stretch: setting one up is costly.
@@ -35,18 +35,11 @@ class Integrator:
     """Advances a DAE from a consistent point."""
 
     def __init__(self, dae: Dae, rough: bool = False) -> None:
-        span = casadi.SX.sym("span")
-        self._order = order = _least_fill_order(dae)
-        # IDAS needs a state even where the grid has none, so the clock is one.
-        problem = {
-            "x": casadi.vertcat(dae.x.symbols, casadi.SX.sym("clock")),
-            "z": dae.y.symbols[order],
-            "p": casadi.vertcat(dae.p.symbols, span),
-            "ode": span * casadi.vertcat(dae.f, 1),
-            "alg": dae.g[order],
-        }
+        self._order = _least_fill_order(dae)
+        problem, jacobian = _equations(dae, self._order)
         grid = np.linspace(0, 1, MOST_STEPS + 1)[1:]
-        options = _OPTIONS | _ROUGH if rough else _OPTIONS
+        # CasADi would otherwise derive a slower Jacobian of its own.
+        options = _OPTIONS | (_ROUGH if rough else {}) | {"cache": {"jacF": jacobian}}
         self._idas = casadi.integrator("simulation", "idas", problem, 0, grid, options)
 
     def advance(
@@ -66,9 +59,35 @@ class Integrator:
         return (xs, ys) if np.isfinite(xs).all() and np.isfinite(ys).all() else None
 
 
+def _equations(dae: Dae, order: list[int]) -> tuple[dict[str, casadi.MX], casadi.Function]:
+    """The DAE as IDAS takes it, with y in this order, and the four blocks of its Jacobian."""
+    span = casadi.SX.sym("span")
+    # IDAS needs a state even where the grid has none, so the clock is one.
+    x, f = casadi.vertcat(dae.x.symbols, casadi.SX.sym("clock")), casadi.vertcat(dae.f, 1)
+    z, p, local = dae.y.symbols[order], casadi.vertcat(dae.p.symbols, span), dae.local[order]
+    network = as_casadi(dae.network[order][:, order])
+
+    whole = casadi.jacobian(casadi.vertcat(f, local), casadi.vertcat(x, z))
+    cuts = [0, x.numel(), whole.size1()]
+    (fx, fz), (gx, gz) = casadi.blocksplit(whole, cuts, cuts)
+    blocks = casadi.Function("blocks", [x, z, p], [fx, gx, fz, gz])
+    sides = casadi.Function("sides", [x, z, p], [f, local])
+
+    x, z, p = sides.mx_in()
+    (f, local), (fx, gx, fz, gz), span = sides(x, z, p), blocks(x, z, p), p[-1]
+    jacobian = casadi.Function(
+        "jacF",
+        [casadi.MX.sym("t"), x, z, p, casadi.MX.sym("u", 0)],
+        [span * fx, gx, span * fz, gz + network],
+        ["t", "x", "z", "p", "u"],
+        ["jac_ode_x", "jac_alg_x", "jac_ode_z", "jac_alg_z"],
+    )
+    return {"x": x, "z": z, "p": p, "ode": span * f, "alg": casadi.mac(network, z, local)}, jacobian
+
+
 def _least_fill_order(dae: Dae) -> list[int]:
     """An order of y that keeps the LU factors sparse, since CasADi's LU does not look for one."""
-    pattern = casadi.jacobian_sparsity(dae.g, dae.y.symbols)
+    pattern = casadi.jacobian_sparsity(dae.local, dae.y.symbols) + as_casadi(dae.network).sparsity()
     return list((pattern + pattern.T).amd())
 
 

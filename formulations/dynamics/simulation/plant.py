@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import casadi
 import numpy as np
+from scipy.sparse import csc_array, diags_array
 
 from optplace.cases import Case, InputError
 from optplace.cases.sites import Sites
@@ -163,13 +164,16 @@ class SimulatedSystem:
 
     def _with_dead_buses(self, dae: Dae, dead: casadi.SX) -> Dae:
         """A bus that is cut off from every machine has no voltage, whatever stands there."""
-        g = casadi.SX(dae.g)
+        if not self.dead.any():
+            return dae
+        local, kept = casadi.SX(dae.local), np.ones(len(dae.y.names))
         for bus in np.flatnonzero(self.dead):
             voltage = self._system.grid.nodes[bus].voltage
             for part in (voltage.re, voltage.im):
                 row = dae.y.names.index(part.name())
-                g[row] = casadi.if_else(dead == 1, 0, (1 - dead) * g[row]) + dead * part
-        return replace(dae, g=g)
+                local[row] = casadi.if_else(dead == 1, 0, (1 - dead) * dae.g[row]) + dead * part
+                kept[row] = 0
+        return replace(dae, local=local, network=csc_array(diags_array(kept) @ dae.network))
 
     def _output_function(self) -> casadi.Function:
         system, dae = self._system, self.dae
