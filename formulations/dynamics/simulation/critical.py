@@ -75,7 +75,7 @@ class _Trials:
     def __init__(self, rest: Simulation, start_s: float, until_s: float) -> None:
         self._start_s, self._until_s = start_s, until_s
         self._rest, self._faulted = rest, rest
-        if rest.cross(Stage(0.0, start_s)):
+        if rest.cross(Stage(0.0, start_s), waiting=True):
             self._faulted = rest.branch()
             self._faulted.enter(Stage(start_s, until_s, faulted=True, stepped=True))
         if self._faulted.has_ended:

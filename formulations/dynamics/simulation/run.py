@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,7 +55,8 @@ class Simulation:
     ) -> None:
         self._plant, self._low_voltage, self._shown_step_s = plant, low_voltage, step_s
         self._step_s = step_s / math.ceil(step_s / _LONGEST_STEP_S - _SAME_S)
-        self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae, rough)
+        self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae)
+        self._rough = rough
         self._stage = Stage(0.0, 0.0)
         self._x, self._y = plant.dae.x.start, plant.dae.y.start
         self._p = plant.switches(self._stage, low_voltage)
@@ -87,7 +89,8 @@ class Simulation:
     def through(self, stages: Sequence[Stage]) -> Response:
         """The response to these stages, of which the first is undisturbed."""
         for index, stage in enumerate(stages):
-            if (index and not self.enter(stage)) or not self.cross(stage):
+            waiting = not index and len(stages) > 1
+            if (index and not self.enter(stage)) or not self.cross(stage, waiting=waiting):
                 break
         return self.response()
 
@@ -108,14 +111,18 @@ class Simulation:
         self._failure = "the network's equations have no solution after the event"
         return False
 
-    def cross(self, stage: Stage) -> bool:
-        """Integrate to the stage's end. False if the run stops before it."""
+    def cross(self, stage: Stage, *, waiting: bool = False) -> bool:
+        """Integrate to the stage's end. False if the run stops before it.
+
+        A grid that is `waiting` at rest for its first event has no swings for fine steps to follow.
+        """
+        advance = partial(self._integrator.advance, rough=self._rough or waiting)
         ahead, most = self._instants(stage), MOST_STEPS
         while ahead.size and not self._is_over():
             steps = np.diff(ahead[:most], prepend=self.now_s)
             count = int(np.logical_and.accumulate(np.abs(steps - steps[0]) < _SAME_S).sum())
             step_s = (ahead[count - 1] - self.now_s) / count
-            if found := self._integrator.advance(self._x, self._y, self._p, step_s, count):
+            if found := advance(self._x, self._y, self._p, step_s, count):
                 self._record(ahead[:count], *found)
                 ahead, most = ahead[count:], min(MOST_STEPS, 2 * most)
             elif count > 1:
@@ -181,7 +188,7 @@ class Simulation:
         stride_s = span_s / 2
         for _ in range(_MOST_TRIES):
             stride_s = min(stride_s, span_s)
-            if found := self._integrator.advance(x, y, p, stride_s, 1):
+            if found := self._integrator.advance(x, y, p, stride_s, 1, rough=self._rough):
                 x, y = (each.ravel() for each in found)
             elif stride_s > _HOP_S:
                 stride_s /= 2
