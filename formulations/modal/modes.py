@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, cast
 
 import numpy as np
@@ -64,12 +64,7 @@ class Mode:
     @cached_property
     def participation(self) -> dict[str, float]:
         """Each state's participation factor, largest first. They add up to 1."""
-        factors = np.abs(self.left * self.right)
-        if not factors.any():  # a defective eigenvalue's can all vanish
-            factors = np.abs(self.right)
-        order = np.argsort(-factors, kind="stable").tolist()
-        shares = (factors / factors.sum()).tolist()
-        return {self.states[index]: shares[index] for index in order}
+        return largest_parts(self, len(self.states))
 
     @cached_property
     def shape(self) -> dict[str, complex]:
@@ -90,22 +85,40 @@ class Mode:
 
         It is `inverter` if inverter plants take a larger part than all else.
         """
-        if (
-            sum(p for name, p in self.participation.items() if name.startswith(f"{INVERTER}."))
-            > 0.5
-        ):
+        shares = _shares(self)
+        inverters, angles, speeds = (shares[each] for each in _families(tuple(self.states)))
+        if inverters.sum() > 0.5:
             return INVERTER
-        angles, speeds = (
-            [part for name, part in self.participation.items() if name.startswith(prefix)]
-            for prefix in ("angle@", "speed@")
-        )
+        speeds = np.sort(speeds)[::-1]
         if (
             self.frequency_hz < SLOWEST_SWING_HZ
-            or min(sum(angles), sum(speeds)) < _ELECTROMECHANICAL_SHARE
+            or min(angles.sum(), speeds.sum()) < _ELECTROMECHANICAL_SHARE
         ):
             return "control"
         several = len(speeds) > 1 and speeds[1] > 0.05 * speeds[0]
         return "inter-area" if several and self.frequency_hz < _HIGHEST_INTER_AREA_HZ else "local"
+
+
+def largest_parts(mode: Mode, most: int) -> dict[str, float]:
+    """The head of a mode's `participation`, which on a large grid is long to build."""
+    shares = _shares(mode)
+    order = np.argsort(-shares, kind="stable")[:most]
+    return dict(
+        zip(map(mode.states.__getitem__, order.tolist()), shares[order].tolist(), strict=True)
+    )
+
+
+def _shares(mode: Mode) -> Floats:
+    factors = np.abs(mode.left * mode.right)
+    if not factors.any():  # a defective eigenvalue's can all vanish
+        factors = np.abs(mode.right)
+    return np.asarray(factors / factors.sum())
+
+
+@lru_cache(maxsize=4)
+def _families(states: tuple[str, ...]) -> list[NDArray[np.bool_]]:
+    """Which states are inverter plants', rotor angles and speeds."""
+    return [np.char.startswith(states, each) for each in (f"{INVERTER}.", "angle@", "speed@")]
 
 
 def modes_of(a: Floats, free: FreeMotions, states: list[str]) -> list[Mode]:
@@ -125,6 +138,8 @@ def over_all_states(
     states: list[str],
 ) -> list[Mode]:
     """The modes that these eigenvectors of `free.reduce(A)` stand for, given A[free.pivots]."""
+    # Rounding would give a zero root any damping, and pair two such roots up.
+    eigenvalues = np.where(np.abs(eigenvalues) < _ROUNDING, 0j, eigenvalues)
     upper = np.flatnonzero(eigenvalues.imag >= 0)
     upper = upper[np.lexsort((-eigenvalues.real[upper], damping_ratio(eigenvalues[upper])))]
     eigenvalues, lefts, rights = eigenvalues[upper], lefts[:, upper], rights[:, upper]

@@ -96,6 +96,13 @@ def number(option: str, given: object, least: float = -math.inf, *, above: bool 
     return value
 
 
+def damping_ratio(option: str, given: object) -> float:
+    """A fraction from 0 up to, and without, the 1 of a real root."""
+    if (value := number(option, given, 0)) >= 1:
+        raise refusal(f"{option}: expected a ratio under 1, as 0.05 for 5 %; got {given!r}.")
+    return value
+
+
 def numbers(option: str, given: object, count: int | None = None) -> tuple[float, ...]:
     """Numbers in a list or a comma-separated text, `count` of them if that is given."""
     values = tuple(number(option, text) for text in names(given))

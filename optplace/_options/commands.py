@@ -109,6 +109,8 @@ class RankOptions(Dynamics, Scenarios, Output):
 
 class ModesOptions(Dynamics, Scenarios, Output):
     band = Option(Interval, None, checks.interval, "LOW:HIGH", "List only the modes in this range of Hz. Stability still depends on all.").optional()
+    method = Option(str, "auto", lambda name, given: checks.choice(name, str(given), ("auto", "dense", "sparse")), "METHOD", "dense finds every mode; sparse finds the weak ones, and counts them; auto is sparse above 1,000 states.")
+    below = Option(float, None, checks.damping_ratio, "DAMPING", "List only the modes damped under this ratio. Unless given, it is 0.1 for the sparse method, and the dense one lists all.").optional()
 
 
 class SimulateOptions(Dynamics, Scenarios, Output):

@@ -13,16 +13,17 @@ import scipy.linalg
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.modal.sparse.pencil import Pencil
 
-_CONVERGED = 1e-10
+_CONVERGED = 1e-9
 _ROUGH = 1e-3
 _DOUBT = 0.1  # how much nearer than its unconverged estimate a root is taken to be, at most
 _COPY = 1e-7
 _SPENT = 1e-12  # what is left of a vector that the basis already spans
-_BLOCK, _FIRST_STEPS, _MOST_STEPS = 2, 8, 90
+_FEW_STEPS, _FIRST_STEPS, _MOST_STEPS = 4, 8, 90
+_WIDE = 10  # a block of so many vectors makes each step dear
 
 
 class Disc(NamedTuple):
-    """`roots` are all those within the radius. The `rough` ones lie beyond it, or on its way."""
+    """`roots` are all those within the radius. The `rough` ones are estimates beyond it."""
 
     centre: complex
     radius: float
@@ -31,12 +32,12 @@ class Disc(NamedTuple):
 
 
 def disc_about(
-    pencil: Pencil, centre: complex, radius: float, effort: int, rng: np.random.Generator
+    pencil: Pencil, centre: complex, radius: float, block: int, rng: np.random.Generator
 ) -> Disc:
     """The disc is smaller than asked if it holds too many roots, and may be larger."""
     space = _Krylov(pencil, centre, rng)
-    space.widen(_BLOCK * effort)
-    steps, taken = _FIRST_STEPS * effort, 0
+    space.widen(block)
+    steps, taken = _FIRST_STEPS if block < _WIDE else _FEW_STEPS, 0
     while True:
         for _ in range(steps):
             space.step()
@@ -50,12 +51,12 @@ def disc_about(
         known = float(nearest[~found | crowded].min(initial=np.inf))
         if (crowded & (nearest <= radius)).any():
             space.widen(space.block)
-            steps, taken = _FIRST_STEPS, 0
+            steps, taken = _FEW_STEPS, 0
         elif known > radius or taken >= _MOST_STEPS:
             inside = distances < known
             return Disc(centre, known, roots[inside], roots[~inside & (errors < _ROUGH)])
         else:
-            steps = max(taken // 4, 4)
+            steps = max(taken // 4, _FEW_STEPS if space.block < _WIDE else 1)
 
 
 class _Krylov:
@@ -93,22 +94,22 @@ class _Krylov:
     def _append(self, rows: Complexes) -> Complexes:
         """Extend the basis to span these rows, and return their coordinates in it."""
         old, most = self._rows, self._rows + len(rows)
-        if (more := 2 * most - len(self._basis)) > most:
-            self._basis = np.concatenate([self._basis, np.empty((more, self._size), complex)])
-            self._h = np.pad(self._h, (0, more))
+        if most > len(self._basis):
+            basis = np.empty((2 * most + 32, self._size), complex)
+            basis[:old] = self._basis[:old]
+            self._basis, self._h = basis, np.pad(self._h, (0, len(basis) - len(self._h)))
         weights, sizes = np.zeros((len(rows), most), complex), np.linalg.norm(rows, axis=1)
         rows, weights[:, :old] = self._without(rows, 0)
         for row, weight, size in zip(rows[:, None], weights, sizes, strict=True):
-            before = np.linalg.norm(row)
-            row, weight[old : self._rows] = self._without(row, old)
-            if np.linalg.norm(row) < _ROUGH * before:  # what cancelled leaves its rounding
-                row, again = self._without(row, 0)
+            rest, weight[old : self._rows] = self._without(row, old)
+            if np.linalg.norm(rest) < _ROUGH * np.linalg.norm(row):  # rounding is left in it
+                rest, again = self._without(rest, 0)
                 weight[: self._rows] += again[0]
             if self._rows < self._size:
-                weight[self._rows] = np.linalg.norm(row)
+                weight[self._rows] = np.linalg.norm(rest)
                 if weight[self._rows].real <= _SPENT * size:
-                    row, weight[self._rows] = self._without(self._random(1), 0)[0], 0
-                self._basis[self._rows] = row / np.linalg.norm(row)
+                    rest, weight[self._rows] = self._without(self._random(1), 0)[0], 0
+                self._basis[self._rows] = rest / np.linalg.norm(rest)
                 self._rows += 1
         return weights[:, : self._rows]
 

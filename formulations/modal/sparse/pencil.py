@@ -16,7 +16,7 @@ _SUPERLU: dict[str, Any] = {"diag_pivot_thresh": 0.01, "relax": 1, "panel_size":
 
 
 class Pencil:
-    """E is 1 for the `moving` variables, the states, and 0 for the rest. All s share an ordering."""
+    """E is 1 for the `moving` variables and 0 for the rest. Every s has the same ordering."""
 
     def __init__(self, jacobian: csr_array, moving: NDArray[np.bool_]) -> None:
         self.size = int(moving.sum())

@@ -23,8 +23,8 @@ CLEARANCE = 1e-6
 _CORE = 1.37 * CLEARANCE
 _UPRIGHT = math.pi / 2
 _OVERLAP = 1e-3  # radians by which the cells pass the edge
-_STRIP = 0.17  # radians right of the axis, where the band's own cells begin
-_RATIO, _RATIO_IN_BAND = 2.3, 1.3  # of a cell's radii
+_STRIP = 0.1  # radians right of the axis, where the band's own cells begin
+_RATIO, _RATIO_IN_BAND = 2.3, 1.13  # of a cell's radii
 
 
 class Cell(NamedTuple):

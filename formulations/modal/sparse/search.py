@@ -12,14 +12,14 @@ from optplace.formulations.modal.modes import Complexes, Mode, over_all_states
 from optplace.formulations.modal.sparse.count import missed_roots
 from optplace.formulations.modal.sparse.disc import Disc, disc_about
 from optplace.formulations.modal.sparse.pencil import Pencil
-from optplace.formulations.modal.sparse.region import Region
+from optplace.formulations.modal.sparse.region import CLEARANCE, Region
 from optplace.formulations.modal.sparse.vectors import closeness, clusters, eigentriples
 
 # (what is being done, steps done, most steps or None)
 Progress = Callable[[str, int, int | None], None]
 
 MOST_DENSE_STATES = 1000
-_EFFORTS = (1, 3)  # the second search is made only if the count disagrees with the first
+_BLOCKS = (2, 6)  # the second search is made only if the count disagrees with the first
 _MOST_CUTS = 60
 _POWER_STEPS = 30
 
@@ -45,14 +45,20 @@ def weak_modes(
     rotors: Sequence[Rotors],
     region: Region,
     progress: Progress = lambda *_: None,
+    *,
+    count: bool = True,
 ) -> WeakModes:
-    """The free motions are left out, as they are of all modes."""
+    """The free motions are left out, as they are of all modes. Uncounted, it is never complete."""
     free, rng = FreeMotions.of(linear.implicit_a, rotors), np.random.default_rng(0)
     if not len(free.kept):
         return WeakModes([], region, 0)
     pencil, farthest = _pencil(linear, free), _beyond_all_roots(linear, rng)
-    for effort in _EFFORTS:
-        estimates = _estimates(pencil, region, farthest, effort, rng, progress)
+    low_hz, high_hz = region.band_hz
+    if np.isinf(high_hz):
+        region = region._replace(band_hz=(low_hz, max(farthest / (2 * np.pi), 2 * low_hz)))
+    missed = None
+    for block in _BLOCKS:
+        estimates = _estimates(pencil, region, farthest, block, rng, progress)
         inside = region.holds(estimates)
         groups, triples = clusters(estimates[inside]), []
         for done, cluster in enumerate(groups):
@@ -60,6 +66,8 @@ def weak_modes(
             triples += eigentriples(pencil, cluster, rng)
         roots = np.array([root for root, _, _ in triples], complex)
         known = np.concatenate([roots, estimates[~inside]])
+        if not count:
+            break
         missed = missed_roots(pencil, region, known, lambda n: progress("Counting roots", n, None))
         if missed == 0:
             break
@@ -73,7 +81,7 @@ def weak_modes(
 
 
 def _pencil(linear: Linearisation, free: FreeMotions) -> Pencil:
-    """That of `free.reduce(A)`: a pivot's variable becomes its free motion's rate, and algebraic."""
+    """That of `free.reduce(A)`: each pivot gives way to its motion's rate, an algebraic one."""
     jacobian = linear.implicit_a.jacobian
     size = jacobian.shape[0]
     motions = csr_array(np.pad(-free.basis, ((0, size - len(free.basis)), (0, 0))))
@@ -93,11 +101,17 @@ def _beyond_all_roots(linear: Linearisation, rng: np.random.Generator) -> float:
     return 2 * float(np.exp(np.log(sizes[_POWER_STEPS // 2 :]).mean()))
 
 
+def _zero_roots(pencil: Pencil) -> int:
+    """A guess, to save widening a block by stages: the power of s in the determinant near 0."""
+    near, far = (pencil.at(1j * CLEARANCE * each).log_determinant().real for each in (1, np.e))
+    return max(round(far - near), 0)
+
+
 def _estimates(
     pencil: Pencil,
     region: Region,
     farthest: float,
-    effort: int,
+    block: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Complexes:
@@ -108,7 +122,8 @@ def _estimates(
         progress("Finding weak modes", len(found), len(found) + len(cells))
         cell = cells.pop()
         if cell.reach(disc.centre) >= disc.radius:
-            disc = disc_about(pencil, cell.centre, cell.reach(cell.centre), effort, rng)
+            width = block + (0 if cell.inner else _zero_roots(pencil))
+            disc = disc_about(pencil, cell.centre, cell.reach(cell.centre), width, rng)
             if cell.reach(disc.centre) >= disc.radius and cuts < _MOST_CUTS:
                 cells, cuts = cells + cell.halves(), cuts + 1
                 continue

@@ -31,7 +31,7 @@ def clusters(roots: Complexes) -> list[Complexes]:
 def eigentriples(
     pencil: Pencil, cluster: Complexes, rng: np.random.Generator
 ) -> Iterator[tuple[complex, Complexes, Complexes]]:
-    """Root, left and right vector for each estimate that is borne out, and lies on or over the axis.
+    """Root, left and right vector for each estimate that is borne out; of a pair, the upper.
 
     The copies of a repeated root get independent vectors, each left one blind to the other rights.
     """
@@ -48,6 +48,8 @@ def eigentriples(
         if step and errors.max() < _RESIDUAL:
             break
     roots, right = shift - 1 / values, right @ mix
+    if real:  # rounding may split a repeated real root into pairs
+        roots = np.where(np.abs(roots.imag) < _ASIDE * near, roots.real, roots)
     left = left @ np.linalg.pinv(right.T @ left)
     gaps = np.abs(roots[:, None] - cluster).min(axis=1)
     borne_out = (gaps < near) & (errors < _RESIDUAL**0.5)

@@ -2,37 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
-from optplace._studies.modes.rows import describe, is_stable, mode_keys, mode_table, stability
+from optplace._studies.modes.rows import describe, mode_keys, mode_table, stability
+from optplace._studies.modes.spectrum import Spectrum, in_band
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.cases.outages import with_normal_ratings
-from optplace.formulations.dynamics.names import input_owners, with_idle_devices
+from optplace.formulations.dynamics.names import with_idle_devices
 from optplace.formulations.modal.linear import StateSpace
-from optplace.formulations.modal.modes import Mode
+from optplace.formulations.modal.modes import Mode, decays
 from optplace.formulations.modal.plant import LinearPlant
-
-
-class Spectrum(NamedTuple):
-    """What a result keeps of one scenario's plant, whose symbols cannot be pickled."""
-
-    case: Case
-    modes: list[Mode]
-    states: list[str]
-    inputs: list[str]
-    warnings: list[str]
-
-    @classmethod
-    def of(cls, plant: LinearPlant) -> "Spectrum":
-        """The plant's modes and names."""
-        parameters, owners = plant.system.builder.parameter_names, input_owners()
-        inputs = [name for name in parameters if name.partition("@")[0] in owners]
-        return cls(plant.case, plant.modes, plant.linear.states, inputs, plant.system.warnings)
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -43,17 +27,28 @@ class ModesResult(Result):
 
     _spectra: PerScenario[Spectrum]
     _band_hz: tuple[float, float]
+    _below: float
     _skip_unknown: bool
 
     @property
     def modes(self) -> list[Mode]:
         """Those in the band, one of each conjugate pair, least damped first."""
-        return self._in_band(self._spectra.first)
+        return self._listed(self._spectra.first)
 
     @property
     def stable(self) -> bool:
         """Whether every mode dies away, in the band or not, in every scenario solved."""
-        return all(is_stable(spectrum.modes) for spectrum in self._spectra.solved)
+        return all(spectrum.stable for spectrum in self._spectra.solved)
+
+    @property
+    def method(self) -> str:
+        """`dense`, which finds every mode, or `sparse`, which finds the weak ones."""
+        return self._spectra.first.method
+
+    @property
+    def complete(self) -> bool:
+        """Whether the count of roots agreed in every scenario solved, which `stable` needs."""
+        return all(spectrum.complete for spectrum in self._spectra.solved)
 
     @property
     def case(self) -> Case:
@@ -78,25 +73,28 @@ class ModesResult(Result):
         )
         return plant.linear.state_space(plant.inputs, plant.outputs)
 
-    def _in_band(self, spectrum: Spectrum) -> list[Mode]:
-        low, high = self._band_hz
-        return [mode for mode in spectrum.modes if low <= mode.frequency_hz <= high]
+    def _listed(self, spectrum: Spectrum) -> list[Mode]:
+        modes = in_band(spectrum.modes, self._band_hz)
+        return [mode for mode in modes if mode.damping < self._below or not decays(mode.eigenvalue)]
 
     def _summary(self, spectrum: Spectrum) -> dict[str, Any]:
-        modes = self._in_band(spectrum)
         return {
-            "value": modes[0].damping if modes else 1.0,
-            "frequency_hz": modes[0].frequency_hz if modes else None,
-            "stable": is_stable(spectrum.modes),
+            "value": spectrum.lowest,
+            "frequency_hz": spectrum.least.frequency_hz if spectrum.least else None,
+            "stable": spectrum.stable,
         }
 
     def _own_keys(self, spectrum: Spectrum) -> dict[str, Any]:
-        modes = [mode_keys(mode) for mode in self._in_band(spectrum)]
-        return self._summary(spectrum) | {"states": len(spectrum.states), "modes": modes}
+        keys: dict[str, Any] = {"method": spectrum.method, "complete": spectrum.complete}
+        if region := spectrum.searched:
+            keys["searched"] = {"below": region.below, "band_hz": list(region.band_hz)}
+        modes = [mode_keys(mode) for mode in self._listed(spectrum)]
+        return self._summary(spectrum) | keys | {"states": len(spectrum.states), "modes": modes}
 
     def _keys(self) -> dict[str, Any]:
-        lowest = min(self._summary(spectrum)["value"] for spectrum in self._spectra.solved)
-        keys = self._own_keys(self._spectra.first) | {"value": lowest, "stable": self.stable}
+        lowest = min(spectrum.lowest for spectrum in self._spectra.solved)
+        overall = {"value": lowest, "stable": self.stable, "complete": self.complete}
+        keys = self._own_keys(self._spectra.first) | overall
         del keys["frequency_hz"]
         return keys | self._spectra.keys(self._own_keys)
 
@@ -105,18 +103,29 @@ class ModesResult(Result):
         name = self._spectra.title(spectrum.case)
         name += "," * (name != spectrum.case.name)
         size = counted(len(spectrum.states), "state")
-        answer = [f"{name} is {stability(spectrum.modes)}. It has {size}."]
-        where = "" if len(self.modes) == len(spectrum.modes) else " in the band"
-        if self.modes:
-            answer.append(f"The least damped{where} is {describe(self.modes[0])}.")
+        answer = [f"{name} is {_verdict(spectrum)}. It has {size}."]
+        whole = len(in_band(spectrum.modes, self._band_hz)) == len(spectrum.modes)
+        where = "" if whole else " in the band"
+        if spectrum.least:
+            found = " found" * bool(spectrum.searched)
+            answer.append(f"The least damped{found}{where} is {describe(spectrum.least)}.")
+        elif spectrum.searched:
+            answer.append(f"No mode{where} was found with a damping under {spectrum.floor:g}.")
         else:
             answer.append(f"No mode lies{where or ' off the origin'}.")
         if len(solved) > 1:
-            stable = sum(is_stable(each.modes) for each in solved)
-            lowest = min(self._summary(each)["value"] for each in solved)
+            stable = sum(each.stable for each in solved)
+            lowest = min(each.lowest for each in solved)
             text = f"Over {len(solved)} solved scenarios, it is stable in {stable}"
-            banded = any(map(self._in_band, solved))
+            banded = any(each.least for each in solved)
             answer.append(text + f", and the lowest damping is {lowest:z.4f}" * banded + ".")
+        if region := spectrum.searched:
+            low, high = region.band_hz
+            answer.append(
+                f"The sparse method sought every root that does not decay, and those damped under "
+                f"{region.below:g} from {low:g} to {high:.4g} Hz; no others are listed. "
+                f"An independent count {'agrees' if self.complete else 'does not confirm it'}."
+            )
         return answer
 
     def _charts(self) -> list[Chart]:
@@ -132,3 +141,21 @@ class ModesResult(Result):
             Column("stable", "Stable"),
         )
         return [*self._spectra.tables(self._summary, *columns), mode_table(self.modes)]
+
+
+def count_warnings(spectrum: Spectrum) -> list[str]:
+    """What to say when the count of roots does not agree."""
+    if spectrum.complete:
+        return []
+    if (missed := spectrum.missed) is None:
+        fault = "The roots could not be counted"
+    else:
+        fault = f"The count gives {counted(abs(missed), 'root')} "
+        fault += f"{'more' if missed > 0 else 'fewer'} than the search found"
+    return [f"{fault}, so a weak or growing mode may be missing. `--method dense` finds them all."]
+
+
+def _verdict(spectrum: Spectrum) -> str:
+    if spectrum.complete or any(decays(-mode.eigenvalue) for mode in spectrum.modes):
+        return stability(spectrum.modes)
+    return "not shown to be stable"

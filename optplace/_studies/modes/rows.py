@@ -3,13 +3,12 @@
 import cmath
 import math
 from collections.abc import Sequence
-from itertools import islice
 from typing import Any
 
 from optplace._report.table import MOST_ENTRIES, Column, Table
 from optplace._report.wording import counted, listed
 from optplace.cases.errors import first_few
-from optplace.formulations.modal.modes import SWINGS, Mode, decays
+from optplace.formulations.modal.modes import SWINGS, Mode, decays, largest_parts
 
 _SWINGS = 0.25  # of the largest swing
 _MOST_NAMED = 4
@@ -38,7 +37,7 @@ def eigenvalue_keys(mode: Mode) -> dict[str, Any]:
 def mode_keys(mode: Mode) -> dict[str, Any]:
     """Those, with its participation and shape."""
     return eigenvalue_keys(mode) | {
-        "participation": dict(islice(mode.participation.items(), MOST_ENTRIES)),
+        "participation": largest_parts(mode, MOST_ENTRIES),
         "shape": {
             name: {"magnitude": abs(entry), "angle_deg": math.degrees(cmath.phase(entry))}
             for name, entry in largest_swings(mode)[:MOST_ENTRIES]
@@ -62,7 +61,7 @@ def mode_table(
 def who_takes_part(mode: Mode) -> str:
     """`2, 3 against 1` for a swing of machines, else the states with the largest participation."""
     if mode.kind not in SWINGS:
-        largest = islice(mode.participation.items(), 2)
+        largest = largest_parts(mode, 2).items()
         return ", ".join(name for name, factor in largest if factor > 0.01)
     swings, texts = largest_swings(mode), []
     for along in (True, False):

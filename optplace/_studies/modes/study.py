@@ -5,22 +5,22 @@ from math import inf
 
 from optplace._options.checks import Interval, Names, OptionalPath, Scales
 from optplace._options.commands import ModesOptions
-from optplace._studies.modes.result import ModesResult, Spectrum
+from optplace._studies.modes.result import ModesResult, count_warnings
+from optplace._studies.modes.spectrum import spectrum_of
 from optplace._studies.shared.inputs.scenarios import in_each, scenarios_of
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
 from optplace.cases.loading import CaseLike
-from optplace.formulations.modal.plant import LinearPlant
 
 
 def _modes(case: Case, options: ModesOptions) -> ModesResult:
-    scenarios, skip_unknown = scenarios_of(case, options), options.skip_unknown
-    spectra = in_each(case, scenarios, lambda each: Spectrum.of(LinearPlant(each, skip_unknown)))
+    spectra = in_each(case, scenarios_of(case, options), lambda each: spectrum_of(each, options))
     return ModesResult(
-        warnings=spectra.warnings(lambda spectrum: spectrum.warnings),
+        warnings=spectra.warnings(lambda each: [*each.warnings, *count_warnings(each)]),
         _spectra=spectra,
         _band_hz=options.band or (0.0, inf),
-        _skip_unknown=skip_unknown,
+        _below=inf if options.below is None else options.below,
+        _skip_unknown=options.skip_unknown,
     )
 
 
@@ -29,6 +29,8 @@ def modes(
     case: CaseLike,
     *,
     band: Interval | None = None,
+    method: str = "auto",
+    below: float | None = None,
     dyr: OptionalPath = None,
     loads: Names = None,
     skip_unknown: bool = False,
@@ -40,7 +42,8 @@ def modes(
 ) -> ModesResult:
     """Linearise the case at its power flow and find its modes, least damped first.
 
-    The result has the `modes`, whether the case is `stable`, and its `state_space`.
+    The result has the `modes`, whether the case is `stable`, and its `state_space`. On a large
+    grid it has only the weak modes, and says whether a count of them is `complete`.
 
     >>> mode = modes("wscc9").modes[0]
     >>> round(mode.frequency_hz, 2), round(mode.damping, 4)
