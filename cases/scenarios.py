@@ -7,6 +7,7 @@ from optplace.cases.case import Case
 from optplace.cases.grid import LOAD_FIELDS, Bus
 from optplace.cases.outages import Emergency, with_emergency_ratings, without_generator
 from optplace.cases.sites import Site, Sites
+from optplace.cases.topology import bridges
 
 _OF_UNITS = ("vref", "torque", "speed", "angle", "efd", "accelerating")  # inputs and signals
 
@@ -86,10 +87,6 @@ def _unscaled_share(case: Case) -> float:
 
 def survivable_outages(case: Case) -> list[Site]:
     """Each branch in service whose loss leaves the grid whole."""
-    import networkx
-
-    sites = Sites(case)
-    live = [sites.end_of(index) for index in range(len(case.branches)) if sites.is_live(index)]
-    graph = networkx.MultiGraph((site.bus, site.far_bus) for site in live)
-    bridges = set(map(frozenset, networkx.bridges(graph)))
-    return [site for site in live if frozenset((site.bus, site.far_bus)) not in bridges]
+    live = Sites(case).branches()
+    holding = bridges((site.bus, site.far_bus or 0) for site in live)
+    return [site for index, site in enumerate(live) if index not in holding]

@@ -1,5 +1,6 @@
 """A curve of equilibria with its bifurcations."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -55,6 +56,7 @@ def trace(
     *,
     within: tuple[float, float] = (-np.inf, np.inf),
     step: float = 0.02,
+    progress: Callable[[int], None] = lambda points: None,
 ) -> Curve:
     """Follow the equilibria from near this one, starting as the parameter grows.
 
@@ -87,6 +89,7 @@ def trace(
             events += stretch.events(points[-1], end)
             points.append(stretch.at(end))
             stations.append(here := there)
+            progress(len(points))
             if equations.watched(here.z)[0] < 0:
                 stop = "floor"
             elif not within[0] <= here.z[-1] <= within[1]:

@@ -1,13 +1,13 @@
 """Fills in the figures of a MATPOWER file that are NaN, where a study can do without them."""
 
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import chain, repeat
 from math import isnan
 from typing import Any
 
 from optplace.cases.errors import first_few
 from optplace.cases.matpower.file import File
-from optplace.cases.matpower.table import CONSTANTS
+from optplace.cases.matpower.table import CONSTANTS, Row
 
 _COLUMNS = {
     table: {name: number - 1 for name, number in CONSTANTS[function].items()}
@@ -25,6 +25,8 @@ def fill_gaps(file: File) -> list[str]:
     filled: dict[tuple[str, str, float], list[str]] = {}
     spares = {"bus": _buses(file), "gen": _generators(file), "branch": repeat({"RATE_A": 0.0})}
     for table, by_row in spares.items():
+        if not _may_have_gaps(file.rows(table)):
+            continue
         for number, (row, spare) in enumerate(zip(file.rows(table), by_row, strict=False), 1):
             for name, stand_in in spare.items():
                 column = _COLUMNS[table][name]
@@ -36,6 +38,13 @@ def fill_gaps(file: File) -> list[str]:
         f"{stand_in:g} stands in{', which is no limit' * (name == 'RATE_A')}."
         for (table, name, stand_in), numbers in filled.items()
     ]
+
+
+def _may_have_gaps(rows: list[Row]) -> bool:
+    try:
+        return any(map(isnan, chain.from_iterable(row.values for row in rows)))
+    except TypeError:  # quoted text
+        return True
 
 
 def _buses(file: File) -> Iterator[_Spare]:

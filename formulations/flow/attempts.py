@@ -36,11 +36,17 @@ def best_attempt(equations: Equations, generators: Generators, tolerance: float)
     return replace(final, iterations=first.iterations + final.iterations)
 
 
+def is_plausible(equations: Equations, attempt: Attempt, stored: Floats) -> bool:
+    """Whether an attempt ended at a solution that gives no cause to look for a higher one."""
+    floor = np.clip(stored[equations.vm] - _FAR_PU, 0.0, _LOW_PU)
+    return bool(attempt.converged and (attempt.x[equations.vm] > floor).all())
+
+
 def _from_starts(equations: Equations, generators: Generators, tolerance: float) -> Attempt:
     stored, vm = equations.stored(), equations.vm
     controls = Controls(equations, generators)
     best = newton(equations, controls, stored, tolerance, damped=False)
-    if best.converged and (best.x[vm] > np.minimum(_LOW_PU, stored[vm] - _FAR_PU)).all():
+    if is_plausible(equations, best, stored):
         return best
     modes = [(device, device.mode) for device in controls.regulators]  # which attempts share
     controls = Controls(equations, generators)

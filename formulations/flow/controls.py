@@ -1,5 +1,7 @@
 """Who holds each voltage, and the switching of reactive sources to and from their limits."""
 
+from copy import copy
+
 import numpy as np
 
 from optplace.formulations.flow.converter import FormingConverter
@@ -45,6 +47,12 @@ class Controls:
         self._releases = np.zeros_like(self._sources)
         self.stuck: Mask = np.zeros(len(self.level), bool)  # kept at a limit to stop a cycle
         self._assign()
+
+    def copy(self) -> "Controls":
+        """One that switches on its own from here, except that the regulators' modes are shared."""
+        other = copy(self)
+        other.level, other._releases = self.level.copy(), np.zeros_like(self._releases)
+        return other
 
     def hold(self, x: Floats) -> None:
         """Put the voltages that generators hold at their set-points."""

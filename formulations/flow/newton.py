@@ -1,4 +1,4 @@
-"""Newton's iteration, with limits switched on the way."""
+"""Newton's iteration, with limits switched on the way, and Broyden's."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from optplace.formulations.flow.controls import Controls
 from optplace.formulations.flow.equations import Equations
+from optplace.formulations.flow.pattern import Solver
 from optplace.formulations.network import Floats
 
 NEAR = 0.05  # the mismatch below which reactive powers are good enough to compare with limits
@@ -37,7 +38,7 @@ def newton(
     x, steps, since_switch = start.copy(), 0, 0
     controls.hold(x)
     residual = equations.residual(x)
-    allowed = np.where(equations.rounding > _USUAL_TOLERANCE, equations.rounding, 0.0) + tolerance
+    allowed = _allowed(equations, tolerance)
     while True:
         mismatch = controls.mismatch(residual)
         worst = float(np.abs(mismatch).max())
@@ -58,3 +59,33 @@ def newton(
         else:
             return Attempt(x, controls, mismatch, steps, converged=False)
         x, steps, since_switch = x - length * step, steps + 1, since_switch + 1
+
+
+def broyden(
+    equations: Equations, controls: Controls, start: Floats, tolerance: float, solve: Solver
+) -> tuple[Attempt, Floats]:
+    """Iterate with one Jacobian's `solve`, which each step improves. No source switches.
+
+    Returns the residual at the end too.
+    """
+    x, allowed = start, _allowed(equations, tolerance)
+    steps: list[Floats] = []
+    squares: list[float] = []
+    while True:
+        residual = equations.residual(x)
+        mismatch = controls.mismatch(residual)
+        solved = bool((np.abs(mismatch) <= allowed).all())
+        if solved or len(steps) >= _PATIENCE or (steps and not squares[-1] <= squares[0]):
+            return Attempt(x, controls, mismatch, len(steps), solved), residual
+        step = -solve(mismatch)
+        for earlier, later, square in zip(steps, steps[1:], squares, strict=False):
+            step += later * (earlier @ step / square)
+        if steps:
+            step /= 1 - steps[-1] @ step / squares[-1]
+        steps.append(step)
+        squares.append(step @ step)
+        x = x + step
+
+
+def _allowed(equations: Equations, tolerance: float) -> Floats:
+    return np.where(equations.rounding > _USUAL_TOLERANCE, equations.rounding, 0.0) + tolerance

@@ -28,8 +28,9 @@ def regulated_flow(
 
     def solve(controls: list[Control]) -> SolvedFlow:
         changed = Network(with_settings(network.case, controls))
-        return SolvedFlow(changed, q_limits=q_limits, tolerance=tolerance)
+        return SolvedFlow(changed, q_limits=q_limits, tolerance=tolerance, pattern=pattern)
 
+    pattern = None
     every = controls_of(network)
     acts = [each.record.regulates and each.regulated_bus in network.index for each in every]
     controls = [each for each, active in zip(every, acts, strict=True) if active]
@@ -41,6 +42,7 @@ def regulated_flow(
             raise
         controls, flow = rescue
         warnings.append("No solution was found at the stored positions, so others were the start.")
+    pattern = flow.equations.pattern
     stepped = np.array([getattr(c.record, "switching", "") != "continuous" for c in controls], bool)
     heading, reversals = np.zeros((2, len(controls)))
     iterations, sweeps, unfinished = flow.iterations, _MOST_SWEEPS, ""

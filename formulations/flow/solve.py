@@ -12,6 +12,8 @@ from optplace.formulations.flow.devices import ShuntElement
 from optplace.formulations.flow.equations import Equations
 from optplace.formulations.flow.expansion import Expansion
 from optplace.formulations.flow.generators import Generators
+from optplace.formulations.flow.newton import Attempt
+from optplace.formulations.flow.pattern import Pattern
 from optplace.formulations.network import Network
 from optplace.formulations.physics.branch import Power
 from optplace.formulations.point import DeviceState, OperatingPoint, link_state, shunt_state
@@ -27,9 +29,17 @@ def solve_flow(
 class SolvedFlow:
     """A power flow's equations at their solution `x`. Raises NoSolution if none is found."""
 
-    def __init__(self, network: Network, *, q_limits: bool = True, tolerance: float = 1e-8) -> None:
+    def __init__(
+        self,
+        network: Network,
+        *,
+        q_limits: bool = True,
+        tolerance: float = 1e-8,
+        pattern: Pattern | None = None,
+    ) -> None:
+        """`pattern` is an earlier flow's, which is reused if it fits."""
         self.expansion = expansion = Expansion(network)
-        self.equations = equations = Equations(expansion, q_limits)
+        self.equations = equations = Equations(expansion, q_limits, pattern)
         with np.errstate(all="ignore"):  # a diverging iteration overflows
             attempt = best_attempt(equations, Generators(equations.network, q_limits), tolerance)
         if attempt.converged:
@@ -38,8 +48,12 @@ class SolvedFlow:
             cause = messages.divergence(expansion, equations, attempt)
         if cause:
             raise NoSolution(f"{network.case.name}: {cause}")
+        self.settle(attempt)
+
+    def settle(self, attempt: Attempt) -> None:
+        """Take this as the solution."""
         self.x, self.controls, self.iterations = attempt.x, attempt.controls, attempt.iterations
-        self.warnings = (*expansion.warnings, *messages.concessions(equations, attempt))
+        self.warnings = (*self.expansion.warnings, *messages.concessions(self.equations, attempt))
 
     def point(self) -> OperatingPoint:
         """The solution over the network as it was given."""

@@ -67,6 +67,18 @@ def end_flow(y: Admittance, here: Voltage, there: Voltage, m: Any) -> Power:
     )
 
 
+def end_slopes(y: Admittance, here: Voltage, there: Voltage, m: Any) -> tuple[Power, Power, Power]:
+    """The derivatives of `end_flow` by the angle across, this end's voltage, and the far end's."""
+    vm, far_vm = here.magnitude, there.magnitude
+    mutual = y._replace(g_self=0.0, b_self=0.0)
+    p, q = end_flow(mutual, Voltage(1.0, here.angle), Voltage(1.0, there.angle), m)
+    return (
+        Power(-vm * far_vm * q, vm * far_vm * p),
+        Power(far_vm * p + 2 * y.g_self * vm, far_vm * q - 2 * y.b_self * vm),
+        Power(vm * p, vm * q),
+    )
+
+
 def line_flows(line: Line, near: Voltage, far: Voltage, m: Any) -> tuple[Power, Power]:
     """The power that enters a branch at its near and its far end."""
     near_row, far_row = admittances(line, m)

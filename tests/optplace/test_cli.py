@@ -231,13 +231,14 @@ def test_users_text_stays_text(cli, replace):
 @pytest.mark.parametrize(
     ("terminal", "option", "drawn"), [(1, "", 1), (1, "--quiet", 0), (0, "", 0)]
 )
-def test_progress_is_drawn_on_a_terminal_only(cli, replace, monkeypatch, terminal, option, drawn):
+def test_a_bar_is_drawn_on_a_terminal_only(cli, replace, monkeypatch, terminal, option, drawn):
     def study(**_):
         report_progress("[Trying] sites", 3, 68)
         return Sample(warnings=[])
 
     replace("place", study)
-    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("optplace._cli.progress._FIRST_DRAWN_S", 0)
+    monkeypatch.setattr("optplace._cli.progress._TICK_S", 1e-9)
     reader, writer = os.openpty() if terminal else os.pipe()
     with os.fdopen(writer, "w") as stream, monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", stream)

@@ -7,6 +7,7 @@ import numpy as np
 
 from optplace._studies.bifurcate.points import Bifurcation, Limit, Loading, Step
 from optplace._studies.bifurcate.result import BifurcateResult
+from optplace._studies.shared.watch import report_progress, report_stage
 from optplace.algorithms.continuation import Curve, Equations, Equilibrium, Event, trace
 from optplace.cases import Case
 from optplace.formulations.dynamics.dae import Signal
@@ -32,6 +33,7 @@ class DynamicCurve:
         self, case: Case, buses: Collection[int] | None, lowest_voltage: float, skip_unknown: bool
     ) -> None:
         self._case, self._skip_unknown = case, skip_unknown
+        report_stage("Building the dynamic model")
         self._growth = growth = Growth(case, buses, skip_unknown)
         dae = growth.dae
         self._rotors = rotors_of(growth.system, dae.x.names)
@@ -54,6 +56,7 @@ class DynamicCurve:
 
     def result(self, xi: float, save_at: float | None) -> BifurcateResult:
         """All that was found."""
+        report_stage("Examining the bifurcations")
         curve = self._curve
         limits = [
             Limit(name=event.name, **self._loading(event.equilibrium))
@@ -82,7 +85,17 @@ class DynamicCurve:
     def _trace(self, scale: float, within: tuple[float, float]) -> Curve:
         dae, slacks = self._growth.dae, self._growth.adjusted_start
         try:
-            return trace(self._equations, dae.x.start, dae.y.start, scale, slacks, within=within)
+            return trace(
+                self._equations,
+                dae.x.start,
+                dae.y.start,
+                scale,
+                slacks,
+                within=within,
+                progress=lambda done: report_progress(
+                    "Following the equilibria, point", done, None
+                ),
+            )
         except ValueError:
             raise NoSolution(
                 f"{self._case.name}: no single equilibrium was found at scale {scale:g}. Two "

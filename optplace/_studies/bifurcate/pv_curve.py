@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from optplace._studies.bifurcate.points import Bifurcation, Limit, Step
 from optplace._studies.bifurcate.result import BifurcateResult
+from optplace._studies.shared.watch import report_progress
 from optplace.algorithms.continuation.path import Lost, Path, Station
 from optplace.cases import Case
 from optplace.formulations.errors import NoSolution
@@ -185,6 +186,8 @@ class _Trace:
 
     def _record(self, z: Floats) -> None:
         self.curve.append(Step(stable=not self.nose, **self._place(z)))
+        side = "past" if self.nose else "to"
+        report_progress(f"Following the P-V curve {side} its nose, point", len(self.curve), None)
         if not self.nose:
             self.upper.append(z)
 

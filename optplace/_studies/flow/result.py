@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, counted, listed
+from optplace._studies.flow.kept import Flow, Kept
 from optplace._studies.shared.point.keys import point_keys, point_summary, point_tables
 from optplace._studies.shared.scenarios import PerScenario, emergency_sentence, scenario_table
+from optplace._studies.shared.watch import report_progress
 from optplace.cases import Case
 from optplace.cases.devices import Device
 from optplace.cases.outages import with_normal_ratings
-from optplace.formulations.network import Network
-from optplace.formulations.point import OperatingPoint, losses_mw, with_voltages_and_output
+from optplace.formulations.point import losses_mw, with_voltages_and_output
 
 LOSSES = Measure("losses", "MW", "z.4f")
 EXTREME_COLUMNS = (
@@ -27,54 +30,57 @@ EXTREME_COLUMNS = (
 )
 
 
-class Flow(NamedTuple):
-    """One scenario's network and its solution."""
-
-    network: Network
-    point: OperatingPoint
-
-
 @dataclass(kw_only=True, repr=False, eq=False)
 class FlowResult(Result):
     """A power flow for each scenario. The properties describe the first that has one."""
 
     command = "flow"
 
-    _flows: PerScenario[Flow]
+    _flows: PerScenario[Kept]
+
+    @cached_property
+    def _first(self) -> Flow:
+        return self._flows.first.whole()
 
     @property
     def losses_mw(self) -> float:
         """Generation less load."""
-        return losses_mw(*self._flows.first)
+        return losses_mw(*self._first)
 
     @property
     def iterations(self) -> int:
-        """How many Newton steps were taken."""
-        return self._flows.first.point.iterations
+        """How many steps were taken."""
+        return self._first.point.iterations
 
     @property
     def devices(self) -> tuple[Device, ...]:
         """The devices with their settings as solved."""
-        return tuple(state.record for state in self._flows.first.point.devices)
+        return tuple(state.record for state in self._first.point.devices)
 
     @property
     def case(self) -> Case:
         """The case with the solved voltages and generation stored in it."""
-        return with_normal_ratings(with_voltages_and_output(*self._flows.first))
+        return with_normal_ratings(with_voltages_and_output(*self._first))
 
     def _keys(self) -> dict[str, Any]:
-        scenarios = self._flows.keys(lambda flow: summary(flow) | point_keys(*flow))
-        return point_keys(*self._flows.first) | scenarios
+        done, most = count(), len(self._flows.solved)
+
+        def expanded(flow: Kept) -> dict[str, Any]:
+            report_progress("Listing each scenario's buses and branches", next(done), most)
+            return flow.summary | point_keys(*flow.whole())
+
+        scenarios = self._flows.keys(expanded)
+        return point_keys(*self._first) | scenarios
 
     def _answer(self) -> list[str]:
-        flows, network = self._flows, self._flows.first.network
+        flows, network = self._flows, self._first.network
         steps = counted(self.iterations, "iteration")
         losses = f"losses {self.losses_mw:z.4f} MW, solved in {steps}."
-        extremes = point_summary(network, point_keys(*flows.first))
+        extremes = point_summary(network, point_keys(*self._first))
         if len(flows.scenarios) == 1:
             return [f"{flows.title(network.case)}: {losses}", extremes]
         pairs = zip(flows.scenarios, flows.answers, strict=True)
-        solved = [(scenario, summary(flow)) for scenario, flow in pairs if flow]
+        solved = [(scenario, flow.summary) for scenario, flow in pairs if flow]
         worst = worst_of([(scenario.name, keys) for scenario, keys in solved])
         name, total = network.case.name, len(flows.scenarios)
         answer = [f"{name}: over {len(solved)} scenarios, {worst}."]
@@ -97,13 +103,13 @@ class FlowResult(Result):
         from optplace._studies.shared.point.charts import point_charts, scenario_charts
 
         flows = self._flows
-        losses = [losses_mw(*flow) if flow else None for flow in flows.answers]
-        of_first = point_charts(flows, point_keys(*flows.first))
+        losses = [flow.summary["value"] if flow else None for flow in flows.answers]
+        of_first = point_charts(flows, point_keys(*self._first))
         return of_first + scenario_charts(flows.scenarios, LOSSES, losses)
 
     def _tables(self) -> list[Table]:
-        tables = point_tables(point_keys(*self._flows.first))
-        if not (rows := self._flows.keys(summary).get("scenarios")):
+        tables = point_tables(point_keys(*self._first))
+        if not (rows := self._flows.keys(lambda flow: flow.summary).get("scenarios")):
             return tables
         if any(row["outage"] for row in rows):  # a terminal shows only the first rows
             rows.sort(key=worst_first)
@@ -113,25 +119,6 @@ class FlowResult(Result):
 def worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:
     """Sorts by `summary`: no solution, then a high loading, then a low voltage."""
     return row["value"] is not None, -(row.get("highest_loading") or 0), row.get("lowest_vm", 0)
-
-
-def summary(flow: Flow) -> dict[str, Any]:
-    """A power flow's losses and extremes, and where those are."""
-    network, point = flow.network, point_keys(*flow)
-    live = [point["buses"][row] for row in network.bus_rows]
-    low, high = (pick(live, key=lambda bus: bus["vm"]) for pick in (min, max))
-    rated = [point["branches"][row] for row in network.branch_rows]
-    rated = [branch for branch in rated if branch["loading"] is not None]
-    worst = max(rated, key=lambda branch: branch["loading"], default=None)
-    return {
-        "value": point["losses_mw"],
-        "highest_loading": worst and worst["loading"],
-        "highest_loading_at": worst and network.sites.end_of(worst["branch"] - 1).name,
-        "lowest_vm": low["vm"],
-        "lowest_vm_at": low["bus"],
-        "highest_vm": high["vm"],
-        "highest_vm_at": high["bus"],
-    }
 
 
 def worst_of(named: Sequence[tuple[str, dict[str, Any]]]) -> str:

@@ -1,16 +1,16 @@
 """A power flow for each row of a profile. Only the worst is kept whole."""
 
-from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 from optplace._options.commands import FlowOptions
 from optplace._report.wording import counted
-from optplace._studies.flow.result import Flow, summary, worst_first
+from optplace._studies.flow.kept import Kept
+from optplace._studies.flow.result import worst_first
 from optplace._studies.flow.rows_result import ProfileFlowResult
+from optplace._studies.flow.solver import FlowSolver
 from optplace._studies.shared.inputs.controls import lacking_warnings
 from optplace._studies.shared.inputs.scenarios import scenarios_of
-from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.shared.watch import report_progress
 from optplace.cases import Case, InputError
@@ -20,9 +20,7 @@ from optplace.cases.scenarios import Scenario
 from optplace.formulations.errors import CutOff, NoSolution
 
 
-def flows_of_rows(
-    case: Case, options: FlowOptions, solve: Callable[[Case], Flow]
-) -> ProfileFlowResult:
+def flows_of_rows(case: Case, options: FlowOptions) -> ProfileFlowResult:
     """Each row with the whole grid, and with each outage."""
     profile: Profile = options.profile
     if options.given("scale"):
@@ -33,7 +31,8 @@ def flows_of_rows(
             f"profile and outage make {count:,} power flows; the limit is {MOST_PROFILE_ROWS:,}."
         )
     rows: list[dict[str, Any]] = []
-    worst: tuple[dict[str, Any], Scenario, Flow] | None = None
+    worst: tuple[dict[str, Any], Scenario, Kept] | None = None
+    solver = FlowSolver(options)
     failure, first_notes, noted = "", "", 0
     for row, scenario in product(range(len(profile)), scenarios):
         report_progress("Solving the profile's rows", len(rows), count)
@@ -49,14 +48,14 @@ def flows_of_rows(
         }
         rows.append(keys)
         try:
-            flow = solve(scenario.apply(intact))
+            flow = solver.solve(intact, scenario)
         except (NoSolution, CutOff) as error:
             if isinstance(error, CutOff) and scenario.outage is None:
                 raise InputError(f"{profile.name}, {keys['time']}: {error}") from None
             failure = failure or f"In {ProfileFlowResult.name_of(keys)}: {error}"
             continue
-        keys |= summary(flow) | _slack_keys(flow)
-        if notes := [*reversal_warnings(*flow), *flow.point.warnings]:
+        keys |= flow.summary | {"slack_mw": flow.slack_mw, "slack_over_pmax": flow.slack_over_pmax}
+        if notes := [*flow.reversals, *flow.warnings]:
             noted += 1
             first_notes = first_notes or f"In {ProfileFlowResult.name_of(keys)}: {' '.join(notes)}"
         if worst is None or worst_first(keys) < worst_first(worst[0]):
@@ -74,10 +73,3 @@ def flows_of_rows(
         _has_available=bool(profile.available_units),
         _emergency=scenarios[-1].emergency,
     )
-
-
-def _slack_keys(flow: Flow) -> dict[str, Any]:
-    network, point = flow
-    at_slack = network.is_slack[network.generator_bus]
-    output, most = point.generation.p[at_slack].sum(), network.p_range[at_slack, 1].sum()
-    return {"slack_mw": float(output * network.base_mva), "slack_over_pmax": bool(output > most)}

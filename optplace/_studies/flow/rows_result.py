@@ -47,10 +47,10 @@ class ProfileFlowResult(FlowResult):
     def _keys(self) -> dict[str, Any]:
         shown = {"shown": {key: self._shown[key] for key in ("row", "time", "outage")}}
         rows = {"rows": [dict(row) for row in self._rows]}
-        return point_keys(*self._flows.first) | self._totals() | shown | rows
+        return point_keys(*self._first) | self._totals() | shown | rows
 
     def _answer(self) -> list[str]:
-        name, solved, totals = self._flows.first.network.case.name, self._solved, self._totals()
+        name, solved, totals = self._first.network.case.name, self._solved, self._totals()
         worst = worst_of([(self.name_of(row), row) for row in solved])
         span = f"{counted(self._rows[-1]['row'], 'row')} ({totals['hours']:,g} hours)"
         answer = [f"{name}: over {span}, {worst}."]
@@ -92,7 +92,7 @@ class ProfileFlowResult(FlowResult):
         from optplace._studies.shared.point.charts import point_charts
 
         where = f" Row: {self.name_of(self._shown)}."
-        of_worst = point_charts(self._flows, point_keys(*self._flows.first))
+        of_worst = point_charts(self._flows, point_keys(*self._first))
         return [row_chart(self._rows), *(replace(c, caption=c.caption + where) for c in of_worst)]
 
     def _tables(self) -> list[Table]:
@@ -106,7 +106,7 @@ class ProfileFlowResult(FlowResult):
         ]
         rows = sorted(self._rows, key=worst_first)
         table = Table("rows", "Rows, worst first", columns, rows, shown=10)
-        return [table, *point_tables(point_keys(*self._flows.first))]
+        return [table, *point_tables(point_keys(*self._first))]
 
 
 def _hours(rows: list[Row]) -> float:

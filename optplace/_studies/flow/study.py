@@ -1,38 +1,33 @@
 """What is the power flow?"""
 # mypy: disable-error-code="empty-body"
 
+from functools import partial
+
 from optplace._options.checks import Names, OptionalPath, ProfileLike, Scales
 from optplace._options.commands import FlowOptions
-from optplace._studies.flow.result import Flow, FlowResult
+from optplace._studies.flow.result import FlowResult
 from optplace._studies.flow.rows import flows_of_rows
+from optplace._studies.flow.solver import FlowSolver
 from optplace._studies.shared.inputs.controls import lacking_warnings, letting_move
-from optplace._studies.shared.inputs.scenarios import in_each, scenarios_of
-from optplace._studies.shared.point.dc import reversal_warnings
+from optplace._studies.shared.inputs.scenarios import for_each, scenarios_of
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case
 from optplace.cases.loading import CaseLike
-from optplace.formulations.flow.regulation import regulated_flow
-from optplace.formulations.network import Network
 
 
 def _flow(case: Case, options: FlowOptions) -> FlowResult:
-    def solve(variant: Case) -> Flow:
-        network = Network(variant)
-        point = regulated_flow(network, q_limits=options.q_limits, tolerance=options.tolerance)
-        return Flow(network, point)
-
     case = letting_move(case, options.controls)
     if options.profile is not None:
-        return flows_of_rows(case, options, solve)
-    flows = in_each(case, scenarios_of(case, options), solve)
+        return flows_of_rows(case, options)
+    flows = for_each(scenarios_of(case, options), partial(FlowSolver(options).solve, case))
     warnings = [
         *case.warnings,
         *lacking_warnings(case),
-        *flows.warnings(lambda each: reversal_warnings(*each)),
+        *flows.warnings(lambda each: each.reversals),
     ]
     for scenario, solved in zip(flows.scenarios, flows.answers, strict=True):
         where = f"In {scenario.name}: " if len(flows.scenarios) > 1 else ""
-        warnings += [where + note for note in solved.point.warnings] if solved else []
+        warnings += [where + note for note in solved.warnings] if solved else []
     return FlowResult(warnings=warnings, _flows=flows)
 
 

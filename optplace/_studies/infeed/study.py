@@ -11,6 +11,7 @@ from optplace._options.checks import Names, Numbers, OptionalPath, choice, names
 from optplace._options.commands import InfeedOptions
 from optplace._studies.infeed.result import InfeedResult
 from optplace._studies.shared.running.study import study
+from optplace._studies.shared.watch import report_stage
 from optplace.cases.errors import InputError
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.infeed.limits import critical_escr, limits
@@ -41,11 +42,13 @@ def _infeed(options: InfeedOptions) -> InfeedResult:
     if (rated := links.rated) is None:
         raise NoSolution("The grid is too weak to carry the rated currents; raise escr.")
 
+    report_stage("Finding the power limits")
     warnings, response, found = [], None, limits(links, rated)
     if ratings[0] != 1:
         warnings.append(f"The first link is the base: ratings are divided by {ratings[0]:g}.")
     if steps.any():
         holds_power = [name == "power" for name in controls]
+        report_stage("Simulating the step")
         response = respond(links, rated, holds_power, steps, options.time_constant, options.until)
     elif names(options.control) or options.until is not None:
         warnings.append("control and until have no effect without a step.")

@@ -30,6 +30,11 @@ def watching(progress: Progress) -> Iterator[None]:
         _progress.reset(token)
 
 
+def report_stage(task: str) -> None:
+    """Tell the watcher of work that has no steps to count."""
+    report_progress(task, 0, None)
+
+
 def report_progress(task: str, done: int, most: int | None) -> None:
     """Tell the watcher, if there is one."""
     if progress := _progress.get():

@@ -35,7 +35,7 @@ from optplace._studies.shared.inputs.objective import unused_warnings
 from optplace._studies.shared.inputs.outage_notes import outage_notes
 from optplace._studies.shared.running.journal import Journal, first_revision_holds, keeping
 from optplace._studies.shared.running.shown_options import shown_options
-from optplace._studies.shared.watch import Interrupted
+from optplace._studies.shared.watch import Interrupted, report_stage
 from optplace.cases.catalog import BUILTIN_NAMES
 from optplace.cases.errors import InputError, gathering, keep_warnings, unknown
 from optplace.cases.paths import WriteError
@@ -161,6 +161,7 @@ class Call:
                     folder.give_up()
                     raise
                 with _naming_memory(journal):
+                    report_stage("Saving the report")
                     result.save(folder)
             except WriteError as error:
                 if not journal.path.exists():
@@ -181,6 +182,7 @@ class Call:
             keep_warnings(result.warnings)  # saving or printing may still fail
             return result
 
+        report_stage(f"Running {record.command}")
         claim_blas_buffers()
         # The case has the DYR file's models already.
         options = COMMANDS[record.command].options(
@@ -228,6 +230,7 @@ def _inherited(compared: str) -> dict[str, Any]:
 
 def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> Study:
     name, dyr = given.get("case"), given.get("dyr")
+    report_stage("Reading the input")
     case = dynamic_case(given["case"], dyr, loads=None) if "case" in given else None
     keep_warnings(case.warnings if case else ())
     is_builtin = isinstance(name, str | os.PathLike) and str(name).lower() in BUILTIN_NAMES
