@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
 from timeit import timeit
@@ -26,6 +27,7 @@ from optplace.formulations.modal.modes import damping_ratio
 POPULATION = 40
 BUSES_APART = 1000
 COPIES = 4
+ACTIVSG2000 = Path(__file__).parents[2] / "shared" / "data" / "grids" / "activsg2000.raw"
 
 
 def cpu_time(work):
@@ -131,14 +133,14 @@ def wecc_machines(case):
     return [name for name in speeds if name in excited][:2]
 
 
-def fault(name, bus, reactance):
+def fault(name, bus, goal, reactance):
     """From the files to the end of the run, on both sides, each with its default step."""
     import andes_peer
     from andes_models import imitating, undivided
 
     with TemporaryDirectory() as folder:
         run = andes_peer.Fault(*andes_peer.files(name, folder), bus, 10, reactance)
-        ours, peer = cpu_times(run.by_optplace, run.by_andes, 5)
+        ours, peer = cpu_times(run.by_optplace, run.by_andes, 3)
         converged = run.by_andes(step_s=1 / 240)
         with undivided():
             apart = andes_peer.speed_gap(converged, run.by_optplace())
@@ -148,7 +150,20 @@ def fault(name, bus, reactance):
     note = f"speeds agree within {gap:.2%} of the swing with ANDES's models, "
     note += f"{apart:.1%} with our controls"
     work = f"A 10 s fault through {reactance:g} pu, {name}_full"
-    return Row(work, "ANDES", ours, peer, "3 times faster", peer >= 3 * ours, note)
+    return Row(work, "ANDES", ours, peer, f"{goal} times faster", peer >= goal * ours, note)
+
+
+def large_fault():
+    """From the files to the end of the run. ANDES cannot start this grid, so there is no peer."""
+    event, start_s = {"fault": 5015, "clear": 1.05}, process_time()
+    with one_thread():
+        result = optplace.simulate(ACTIVSG2000, dyr=ACTIVSG2000.with_suffix(".dyr"), **event)
+    seconds = process_time() - start_s
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    keys = result.to_dict()
+    note = f"{peak_mb:,.0f} MB; {len(keys['limits'])} limits are reached; swings: {keys['swings']}"
+    finished = result.time[-1] == 10 and not keys["failed"]
+    return Row("A 10 s fault, ACTIVSg2000", "", seconds, None, "finishes", finished, note)
 
 
 def shifted(site, shift):
@@ -206,15 +221,16 @@ def large_study():
     )
 
 
-def two_thousand_states():
+def in_own_process(measure):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(large_study).result()
+        return pool.submit(measure).result()
 
 
 ROWS = [
     small_evaluation,
     rules_of_practice,
     wecc_evaluation,
-    *(partial(fault, *at, x) for at in (("kundur", 8), ("wecc", 79)) for x in (0.001, 0.05)),
-    two_thousand_states,
+    *(partial(fault, *at, x) for at in (("kundur", 8, 3), ("wecc", 79, 8)) for x in (0.001, 0.05)),
+    *([partial(in_own_process, large_fault)] if ACTIVSG2000.exists() else []),
+    partial(in_own_process, large_study),
 ]

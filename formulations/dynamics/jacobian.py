@@ -1,38 +1,34 @@
-"""Sparse Jacobians of a DAE, from one derivative in a direction.
+"""A DAE's sparse Jacobian at its start, from one derivative in a direction.
 
 Columns that share no row are found together, so a few dozen evaluations give them all. Writing out
-every entry's expression, as `casadi.jacobian` does, takes ten times as long on a large grid.
+every entry's expression, as `casadi.jacobian` does, takes several times as long on a large grid.
 """
 
 import casadi
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csr_array
 
 from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.dae import Dae
-from optplace.formulations.network import Floats
 
 
-class Jacobian:
-    """Of a dense column of a DAE's expressions, by some of its symbols."""
+def jacobian_at_start(dae: Dae) -> csr_array:
+    """Of f, g and the signals, by x, y and p. It has an entry wherever one can be."""
+    sides = casadi.vertcat(dae.f, dae.local, *dae.signals.values())
+    symbols = casadi.vertcat(dae.x.symbols, dae.y.symbols, dae.p.symbols)
+    pattern = casadi.jacobian_sparsity(sides, symbols)
+    rows, columns = (np.array(each, np.intc) for each in pattern.get_triplet())
+    colouring, colours = pattern.uni_coloring(), np.zeros(symbols.numel(), np.intp)
+    colours[colouring.row()] = colouring.get_col()
 
-    def __init__(self, dae: Dae, rows: casadi.SX, by: casadi.SX) -> None:
-        pattern = casadi.jacobian_sparsity(rows, by)
-        self._shape = pattern.shape
-        self._rows, self._starts = (np.array(v, np.intc) for v in (pattern.row(), pattern.colind()))
-        colouring = pattern.uni_coloring()
-        colours = np.zeros(by.numel(), np.intp)
-        colours[colouring.row()] = colouring.get_col()
-        self._colours = np.repeat(colours, np.diff(self._starts))  # of each entry
-        self._directions = (colours[:, None] == np.arange(colours.max() + 1)).astype(float)
-        direction = casadi.SX.sym("direction", by.numel())
-        symbols = [dae.x.symbols, dae.y.symbols, dae.p.symbols, direction]
-        change = casadi.densify(casadi.jtimes(rows, by, direction))
-        along = casadi.Function("along", symbols, [change], ["x", "y", "p", "direction"], ["o"])
-        self._along = along.map("each", "serial", self._directions.shape[1], [0, 1, 2], [])
+    direction = casadi.SX.sym("direction", symbols.numel())
+    change = casadi.densify(casadi.jtimes(sides, symbols, direction))
+    along = casadi.Function("along", [symbols, direction], [change], ["at", "direction"], ["o"])
+    start = np.concatenate([dae.x.start, dae.y.start, dae.p.start])
+    directions = np.arange(colours.max() + 1)[:, None] == colours
+    changes = np.hstack([evaluate(along, at=start, direction=each)[0] for each in directions])
 
-    def at(self, x: Floats, y: Floats, p: Floats) -> csc_array:
-        """Its value, with an entry wherever one can be."""
-        (changes,) = evaluate(self._along, x=x, y=y, p=p, direction=self._directions)
-        entries = changes[self._rows, self._colours]
-        return csc_array((entries, self._rows.copy(), self._starts.copy()), self._shape)
+    network, states = dae.network.tocoo(), len(dae.x.names)
+    entries = np.r_[changes[rows, colours[columns]], network.data]
+    places = np.r_[rows, states + network.row], np.r_[columns, states + network.col]
+    return csr_array((entries, places), pattern.shape)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import casadi
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from optplace.formulations.dynamics.dae import Dae
-from optplace.formulations.dynamics.jacobian import Jacobian
+from optplace.formulations.dynamics.jacobian import jacobian_at_start
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.idle_integrators import without_idle_integrators
 from optplace.formulations.modal.implicit import ImplicitMatrix
@@ -48,10 +47,7 @@ class Linearisation:
     """
 
     def __init__(self, dae: Dae, *, whole: bool = False) -> None:
-        symbols = casadi.vertcat(dae.x.symbols, dae.y.symbols, dae.p.symbols)
-        rows = casadi.vertcat(dae.f, dae.g, *dae.signals.values())
-        start = dae.x.start, dae.y.start, dae.p.start
-        self._jacobian = csr_array(Jacobian(dae, rows, symbols).at(*start))
+        self._jacobian = jacobian_at_start(dae)
         states, unknowns = len(dae.x.names), len(dae.x.names) + len(dae.y.names)
         kept = np.arange(states)
         if not whole:

@@ -9,6 +9,7 @@ import pytest
 
 import optplace
 from optplace import InputError, NoSolution, simulate
+from optplace._studies.shared.watch import watching
 from optplace.cases import Branch, Bus, Case, Generator
 from optplace.cases.dynamics import Model
 from optplace.formulations.dynamics.simulation import integrator
@@ -214,3 +215,14 @@ def test_one_unstable_scenario_makes_the_answer_unstable():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         simulate("wscc9", **options)
+
+
+def test_a_run_shows_its_stage_and_how_far_it_is():
+    seen = []
+    with watching(lambda *report: seen.append(report)):
+        simulate("wscc9", fault=6, until=3, scale=[1.0, 0.9])
+    second = [report for report in dict.fromkeys(seen) if "scenario 2 of 2" in report[0]]
+    assert second == [
+        ("Building the dynamic model, scenario 2 of 2", 0, None),
+        *(("Simulating, scenario 2 of 2 (seconds)", done, 3) for done in range(3)),
+    ]

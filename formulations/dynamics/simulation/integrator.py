@@ -75,7 +75,7 @@ def _equations(dae: Dae, order: list[int]) -> tuple[dict[str, casadi.MX], casadi
     cuts = [0, x.numel(), whole.size1()]
     (fx, fz), (gx, gz) = casadi.blocksplit(whole, cuts, cuts)
     blocks = casadi.Function("blocks", [x, z, p], [fx, gx, fz, gz])
-    sides = casadi.Function("sides", [x, z, p], [f, local])
+    sides = casadi.Function("sides", [x, z, p], [f, casadi.sparsify(local)])
 
     x, z, p = sides.mx_in()
     (f, local), (fx, gx, fz, gz), step = sides(x, z, p), blocks(x, z, p), p[-1]
@@ -86,7 +86,8 @@ def _equations(dae: Dae, order: list[int]) -> tuple[dict[str, casadi.MX], casadi
         ["t", "x", "z", "p", "u"],
         ["jac_ode_x", "jac_alg_x", "jac_ode_z", "jac_alg_z"],
     )
-    return {"x": x, "z": z, "p": p, "ode": step * f, "alg": casadi.mac(network, z, local)}, jacobian
+    g = casadi.mac(network, z, casadi.densify(local))
+    return {"x": x, "z": z, "p": p, "ode": step * f, "alg": g}, jacobian
 
 
 def _least_fill_order(dae: Dae) -> list[int]:

@@ -1,7 +1,7 @@
 """Takes a case through a disturbance."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import partial
 
@@ -52,11 +52,12 @@ class Simulation:
         low_voltage: float = 0.7,
         *,
         rough: bool = False,
+        progress: Callable[[float], None] = lambda now_s: None,
     ) -> None:
         self._plant, self._low_voltage, self._shown_step_s = plant, low_voltage, step_s
         self._step_s = step_s / math.ceil(step_s / _LONGEST_STEP_S - _SAME_S)
         self._algebraic, self._integrator = Algebraic(plant.dae), Integrator(plant.dae)
-        self._rough = rough
+        self._rough, self._progress = rough, progress
         self._stage = Stage(0.0, 0.0)
         self._x, self._y = plant.dae.x.start, plant.dae.y.start
         self._p = plant.switches(self._stage, low_voltage)
@@ -119,6 +120,7 @@ class Simulation:
         advance = partial(self._integrator.advance, rough=self._rough or waiting)
         ahead, most = self._instants(stage), MOST_STEPS
         while ahead.size and not self._is_over():
+            self._progress(self.now_s)
             steps = np.diff(ahead[:most], prepend=self.now_s)
             count = int(np.logical_and.accumulate(np.abs(steps - steps[0]) < _SAME_S).sum())
             step_s = (ahead[count - 1] - self.now_s) / count

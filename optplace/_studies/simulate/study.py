@@ -1,6 +1,7 @@
 """What happens after a disturbance?"""
 # mypy: disable-error-code="empty-body"
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from optplace._studies.modes.rows import describe
 from optplace._studies.shared.inputs.scenarios import for_each, scenarios_of, spared
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.shared.watch import report_progress
 from optplace._studies.simulate.critical import CriticalResult, clearing_warnings
 from optplace._studies.simulate.result import SimulateResult
 from optplace.cases import Case, InputError
@@ -49,21 +51,30 @@ def _simulate(case: Case, options: SimulateOptions) -> SimulateResult:
         raise InputError(f"low_voltage: expected at most 1 pu; got {options.low_voltage:g}.")
     wanted = options.signals or []
 
+    scenarios = scenarios_of(case, options)
     clearings: dict[Scenario, Clearing] = {}
 
     def solve(scenario: Scenario) -> Response:
         steps = {n: size for n, size in disturbance.steps.items() if not scenario.cuts(case, n)}
         events = replace(disturbance, trips=spared(case, scenario, disturbance.trips), steps=steps)
         signals = [name for name in wanted if not scenario.cuts(case, name)]
+        which = f", scenario {scenarios.index(scenario) + 1} of {len(scenarios)}"
+        which *= len(scenarios) > 1
+        task = "Trying lengths of the fault" if options.critical else "Simulating"
+
+        def progress(now_s: float) -> None:
+            report_progress(f"{task}{which} (seconds)", int(now_s), math.ceil(options.until))
+
+        report_progress(f"Building the dynamic model{which}", 0, None)
         plant = SimulatedSystem(scenario.apply(case), events, signals, options.skip_unknown)
-        rest = Simulation(plant, options.time_step, options.low_voltage)
+        rest = Simulation(plant, options.time_step, options.low_voltage, progress=progress)
         if not options.critical:
             return rest.through(events.stages(options.until))
         near_s = next((each.critical_s for each in clearings.values()), None)
         clearings[scenario] = critical_clearing(rest, events, options.until, near_s)
         return clearings[scenario].response
 
-    runs = for_each(scenarios_of(case, options), solve)
+    runs = for_each(scenarios, solve)
     warnings = runs.warnings()
     unseen = [_unseen_mode(run, options.skip_unknown) for run in runs.answers]
     for scenario, run, mode in zip(runs.scenarios, runs.answers, unseen, strict=True):
