@@ -3,7 +3,7 @@
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import inf, isfinite
 from typing import Literal
 
 from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Rank, Space
@@ -11,7 +11,7 @@ from optplace.algorithms.problem import Candidate, Evaluator, Outcome, Rank, Spa
 RANKING_LENGTH = 10
 BATCH = 256  # where a search waits for no outcome
 
-Stop = Literal["exhausted", "bound", "budget", "interrupted", "returned", "stalled"]
+Stop = Literal["exhausted", "bound", "gap", "budget", "interrupted", "returned", "stalled"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Search:
     history: list[float | None]  # the best value after each evaluation
     below_bound: int  # guided: solved placements that fell below their bound
     gains: list[tuple[int, Outcome]]  # each new best, with the evaluations spent by then
+    least_bound: float | None = None  # guided: of the untried; infinite if none beats the best
 
 
 def checked(outcome: Outcome) -> Outcome:
@@ -56,6 +57,7 @@ class Evaluations:
         self.gains: list[tuple[int, Outcome]] = []
         self.failed = 0
         self.below_bound = 0
+        self.least_bound: float | None = None
         self._evaluate = evaluate
         self._progress = progress
 
@@ -86,9 +88,8 @@ class Evaluations:
         """The result so far. Without another reason, the budget or the space is spent."""
         spent = len(self.history)
         stop = stop or ("budget" if self.space.genes or spent < self.space.size else "exhausted")
-        return Search(
-            self.ranking, spent, self.failed, stop, self.history, self.below_bound, self.gains
-        )
+        found = self.ranking, spent, self.failed, stop, self.history, self.below_bound, self.gains
+        return Search(*found, inf if stop == "exhausted" else self.least_bound)
 
     def _outcomes(self, batch: Sequence[Candidate], remember: bool) -> Iterator[Outcome]:
         if not batch:

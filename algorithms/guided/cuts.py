@@ -57,6 +57,11 @@ class Cuts:
         bounds = constant - DISTRUST * error - benefit[self._sites].sum(axis=1)
         self._bounds = np.maximum(self._bounds, bounds)
 
+    def bound(self, placement: Candidate) -> float:
+        """The largest of a placement's bounds."""
+        benefits = [benefit[list(placement.sites)].sum() for benefit in self._benefits]
+        return float((self._constants - DISTRUST * self._errors - benefits).max())
+
     def most_promising(self, target: float, tried: Collection[Candidate]) -> Candidate | None:
         """The untried placement of least bound, if that is under `target`."""
         while True:

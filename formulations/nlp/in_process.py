@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from optplace._memory import MB, OutOfMemory, claim_blas_buffers, require_room
-from optplace.formulations.network import Ints
+from optplace.formulations.network import Floats, Ints
 from optplace.formulations.nlp.form import Form, Inputs
 from optplace.formulations.nlp.rows import Rows
 from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
@@ -17,15 +17,22 @@ _COLD = IPOPT_OPTIONS | {
     "option_file_name": "",
     "sb": "yes",
 }
-_WARM = _COLD | {
+# These skip safeguards. The test of convergence is the same, and a failure is retried with them.
+_HASTY = {"fast_step_computation": "yes", "mumps_permuting_scaling": 0, "mumps_scaling": 0}
+_WARM = (_COLD | _HASTY) | {
     "max_iter": 100,  # a warm solve takes about ten, and an infeasible one would take hundreds
     "mu_init": 1e-4,
     "warm_start_init_point": "yes",
-    # These skip safeguards. The test of convergence is the same, and a failure is retried cold.
-    "fast_step_computation": "yes",
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
 }
+_LARGE = 2000  # variables
+_LARGE_COLD = _HASTY | {"mu_init": 10.0, "max_iter": 200}
+# A device frees hundreds of a large grid's limits. From well inside them that takes half the steps.
+_LARGE_WARM = {
+    f"warm_start_{kind}bound_{measure}": 0.05
+    for kind in ("", "slack_")
+    for measure in ("push", "frac")
+} | {"warm_start_mult_bound_push": 1.0, "mu_strategy": "adaptive", "max_iter": 150}
+_ROUNDS = 3  # of taking broken limits back in, before all are
 # Ipopt has other words for it when its linear solver, or a function, runs out of memory.
 _SURE_FAILURES = ("Infeasible_Problem_Detected", "Maximum_Iterations_Exceeded")
 _BYTES_PER_NONZERO = 1000  # of the derivatives; more than their factors take
@@ -39,7 +46,7 @@ class InProcess(Solver):
         if not casadi.has_nlpsol("ipopt"):  # loads it, with its BLAS
             require_room(128 * MB)
         claim_blas_buffers()
-        self._program = self.program(self.form)
+        self._program = _Program(self.form, verbose, large=self.form.width >= _LARGE)
 
     def program(self, form: Form) -> "_Program":
         """Ipopt on another problem."""
@@ -47,21 +54,31 @@ class InProcess(Solver):
 
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve with the parameters as they stand, warm if a solution `near` is given."""
-        inputs, program = self.inputs(), self._program
-        if near and self.slack_rows:
-            rows = np.delete(np.arange(len(self.rows)), self.slack_rows)
-            found = program.run(inputs, near, self.options, rows)
+        inputs, program, options = self.inputs(), self._program, self.options
+        tuned = program.large and not options
+        if not near:
+            if tuned and (found := program.run(inputs, None, _LARGE_COLD)).solved:
+                return found
+            return program.run(inputs, None, options)
+        options = _LARGE_WARM if tuned else options
+        left_out = np.zeros(len(self.rows), dtype=bool)
+        left_out[self.slack_rows] = True
+        for _ in range((_ROUNDS if tuned else 1) if self.slack_rows else 0):
+            found = program.run(inputs, near, options, np.flatnonzero(~left_out))
+            if not found.solved:
+                break
             bodies = np.array(program.bodies(found.x, inputs["p"]).nonzeros())
             kept = (inputs["lbg"] <= bodies) & (bodies <= inputs["ubg"])
-            if found.solved and kept[self.slack_rows].all():
+            if kept[left_out].all():
                 return found
-        return program.run(inputs, near, self.options)
+            left_out &= kept
+        return program.run(inputs, near, options)
 
 
 class _Program:
     """A form's functions and derivatives, and an Ipopt for each way in which it is solved."""
 
-    def __init__(self, form: Form, verbose: bool) -> None:
+    def __init__(self, form: Form, verbose: bool, large: bool = False) -> None:
         self._count, self._verbose = form.height, verbose
         x, p = casadi.MX.sym("x", form.width), casadi.MX.sym("p", form.data)
         objective, rows = Rows(form.objective, 1, x, p), Rows(form.rows, form.height, x, p)
@@ -72,6 +89,7 @@ class _Program:
         self.bodies = casadi.Function("bodies", [x, p], [rows.values()])
         self._hessian = casadi.Function("hessian", [x, p, scale, multipliers], [hessian])
         self._nonzeros = self._jacobian.nnz() + hessian.nnz()
+        self.large = large  # so that it pays to set Ipopt up anew for each solve
         self._ipopts: dict[tuple[Any, ...], casadi.Function] = {}
 
     def run(
@@ -86,9 +104,12 @@ class _Program:
         inputs = inputs | {name: inputs[name][rows] for name in ("lbg", "ubg")}
         if near:
             inputs |= {"lam_g0": near.row_multipliers[rows], "lam_x0": near.bound_multipliers}
-        if (key := (near is not None, rows.tobytes(), *options.items())) not in self._ipopts:
-            self._ipopts[key] = self._ipopt((_WARM if near else _COLD) | options, rows.tolist())
-        found, statistics = self._ipopts[key](**inputs), self._ipopts[key].stats()
+        strategy = (_WARM if near else _COLD) | options
+        if self.large:
+            ipopt = self._ipopt(strategy, rows.tolist(), inputs["p"])
+        elif (ipopt := self._ipopts.get(key := (rows.tobytes(), *strategy.items()))) is None:
+            ipopt = self._ipopts[key] = self._ipopt(strategy, rows.tolist())
+        found, statistics = ipopt(**inputs), ipopt.stats()
         if statistics["return_status"] == "Insufficient_Memory":
             raise OutOfMemory
         if not statistics["success"] and statistics["return_status"] not in _SURE_FAILURES:
@@ -107,8 +128,10 @@ class _Program:
             np.array(found["lam_x"].nonzeros()),
         )
 
-    def _ipopt(self, strategy: dict[str, Any], rows: list[int]) -> casadi.Function:
-        """Ipopt on some of the constraints."""
+    def _ipopt(
+        self, strategy: dict[str, Any], rows: list[int], data: Floats | None = None
+    ) -> casadi.Function:
+        """Ipopt on some of the constraints. If `data` are given, it serves only those."""
         x, p = self._x, self._p
         scale, multipliers = casadi.MX.sym("scale"), casadi.MX.sym("multipliers", len(rows))
         spread = casadi.MX.zeros(self._count)
@@ -116,6 +139,11 @@ class _Program:
         hessian = self._hessian(x, p, scale, spread)
         # Two of these must have the values as a first output, which Ipopt never reads.
         jacobian = [casadi.MX(len(rows), 1), self._jacobian[rows, :]]
+        if data is not None:
+            # A device's ties to the sites where it is not would be dense rows of zeros in the
+            # factors. Only an entry that no variable can change is still zero at NaN.
+            probe = casadi.Function("probe", [x, p], jacobian[1:])(np.nan, data)
+            jacobian[1] = casadi.project(jacobian[1], casadi.sparsify(probe).sparsity())
         options = {
             "grad_f": casadi.Function("grad_f", [x, p], [casadi.MX(1, 1), self._gradient]),
             "jac_g": casadi.Function("jac_g", [x, p], jacobian),

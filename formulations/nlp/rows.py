@@ -8,6 +8,8 @@ import numpy as np
 from optplace.formulations.network import Ints
 from optplace.formulations.nlp.terms import Kernel, Uses, translate
 
+_MANY_USES = 500  # from here on, whole columns repay the time that they take to set up
+
 
 class _Group:
     """Maps small functions of one kernel over all its uses."""
@@ -30,7 +32,9 @@ class _Group:
             arguments.append(_gather(weights, self.rows.ravel().tolist(), len(self.rows)))
         nonzeros = casadi.vertcat(*expression.nonzeros())
         function = casadi.Function("kernel", inputs, [nonzeros], {"cse": True})
-        return casadi.vec(function.map(len(self.rows))(*arguments))
+        if len(self.rows) < _MANY_USES:
+            return casadi.vec(function.map(len(self.rows))(*arguments))
+        return casadi.vec(_by_columns(function, arguments, len(self.rows)).T)
 
 
 class Rows:
@@ -71,6 +75,27 @@ class Rows:
                 entries = group.map(hessian, weights)
                 parts.append((np.minimum(first, second), np.maximum(first, second), entries))
         return _assemble(parts, self._size, self._size)
+
+
+def _by_columns(function: casadi.Function, arguments: list[casadi.MX], count: int) -> casadi.MX:
+    """The transpose of what `function.map` gives, with each operation done for all uses at once."""
+    columns = [casadi.horzsplit(each.T) if each.numel() else [] for each in arguments]
+    work: dict[int, casadi.MX] = {}
+    results = [casadi.MX(count, 1)] * function.nnz_out(0)
+    for step in range(function.n_instructions()):
+        operation = function.instruction_id(step)
+        sources, target = function.instruction_input(step), function.instruction_output(step)
+        if operation == casadi.OP_CONST:
+            work[target[0]] = casadi.MX(function.instruction_constant(step))
+        elif operation == casadi.OP_INPUT:
+            work[target[0]] = columns[sources[0]][sources[1]]
+        elif operation == casadi.OP_OUTPUT:
+            value = work[sources[0]]
+            results[target[1]] = casadi.repmat(value, count) if value.is_scalar() else value
+        else:
+            apply = casadi.MX.unary if len(sources) == 1 else casadi.MX.binary
+            work[target[0]] = apply(operation, *(work[source] for source in sources))
+    return casadi.densify(casadi.horzcat(*results))
 
 
 def _gather(vector: casadi.MX, indices: list[int], count: int) -> casadi.MX:

@@ -23,6 +23,7 @@ _Bundle = tuple[list[int], list[Shape], list[int], list[int]]
 
 FUNCTIONS = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _SUMS = (pyomo_expr.SumExpression, pyomo_expr.LinearExpression)
+_BINARY = {pyomo_expr.ProductExpression: "prod", pyomo_expr.MonomialTermExpression: "mon"}
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "sum": lambda *operands: reduce(operator.add, operands, 0),
     "prod": operator.mul,
@@ -61,6 +62,7 @@ class Splitter:
         self.parameters: dict[int, Any] = {}  # by index into `data`
         self._variable_index = variable_index
         self._datum_index: dict[int, int] = {}  # by identity, as equal values may be chance
+        self._walked: dict[int, tuple[Shape, list[int], list[int]]] = {}  # likewise
 
     def split(self, bodies: Sequence[Any]) -> dict[Kernel, Uses]:
         """The terms whose sums are `bodies`, by kernel."""
@@ -84,9 +86,7 @@ class Splitter:
                 if node.__class__ in _SUMS:
                     pending += node.args
                     continue
-                variables: list[int] = []
-                data: list[int] = []
-                shape = self._shape(node, variables, data)
+                shape, variables, data = self._term(node)
                 key = tuple(variables) if len(variables) > 2 else len(bundles)
                 rows, shapes, _, shared = bundles.setdefault(key, ([], [], variables, []))
                 rows.append(row)
@@ -94,23 +94,41 @@ class Splitter:
                 shared += data
         return list(bundles.values())
 
+    def _term(self, node: Any) -> tuple[Shape, list[int], list[int]]:
+        """A flow stands in a balance and, squared, in a rating, but is walked only once."""
+        if (known := self._walked.pop(id(node), None)) is None:
+            variables: list[int] = []
+            data: list[int] = []
+            known = self._shape(node, variables, data), variables, data
+        return known
+
     def _shape(self, node: Any, variables: list[int], data: list[int]) -> Shape:
-        if node.__class__ in native_numeric_types:
-            data.append(self._datum(node, mutable=False))
-            return None
+        kind = node.__class__
+        if (name := _BINARY.get(kind)) is not None:  # most nodes, so they go first
+            left, right = node.args
+            return name, self._shape(left, variables, data), self._shape(right, variables, data)
         index = self._variable_index.get(id(node))
         if index is not None:
             if index not in variables:
                 variables.append(index)
             return variables.index(index)
-        if not node.is_expression_type():
-            data.append(self._datum(node, mutable=True))
+        if (constant := kind in native_numeric_types) or not node.is_expression_type():
+            data.append(self._datum(node, mutable=not constant))
             return None
         name, operands = node.getname(), node.args
         if name == "pow" and operands[1].__class__ is int:
             # As a datum, the exponent would put 0 ** -1 into the derivatives of x ** 0 and x ** 1.
-            return (name, self._shape(operands[0], variables, data), str(operands[1]))
+            return (name, self._base(operands[0], variables, data), str(operands[1]))
         return (name, *[self._shape(operand, variables, data) for operand in operands])
+
+    def _base(self, node: Any, variables: list[int], data: list[int]) -> Shape:
+        if node.__class__ in _BINARY:
+            shape, own, its_data = self._walked[id(node)] = self._term(node)
+            if own[: len(variables)] == variables:  # so they are numbered alike
+                variables[:] = own
+                data += its_data
+                return shape
+        return self._shape(node, variables, data)
 
     def _datum(self, node: Any, mutable: bool) -> int:
         index = self._datum_index.setdefault(id(node), len(self.data))
