@@ -20,13 +20,14 @@ TRIALS = 2  # placements that the bounds rule out, solved to put those bounds to
 class Guided(Algorithm):
     """Searches until no untried placement's bound beats the best value, and trials agree.
 
-    A bound must beat it by the share `gap` of the gain so far.
+    A bound must beat it by the share `gap` of the gain so far, from `gap_after` evaluations on.
     """
 
     name, title = "guided", "Guided search"
     on_genes, reads_estimates, ends_by_itself = False, True, True
 
     gap: float = 0.0
+    gap_after: int = 0
 
     def run(self, evaluations: Evaluations, rng: Random) -> Stop | None:
         sampler, tried = Sampler(evaluations, rng), evaluations.ranks
@@ -36,6 +37,7 @@ class Guided(Algorithm):
         candidate, outcome = Candidate(), baseline
         trials = 0  # since the last gain
         while True:
+            early = len(evaluations.history) < self.gap_after
             if outcome.value is not None:
                 if outcome.unsolved < unsolved:
                     cuts, unsolved = Cuts(evaluations.space), outcome.unsolved
@@ -44,7 +46,7 @@ class Guided(Algorithm):
                     evaluations.below_bound += not cuts.check(candidate, outcome.value)
                     # The baseline is no answer, so it is nothing to beat.
                     if candidate.sites and outcome.value < target:
-                        trials = 0 if outcome.value < goal else trials
+                        trials = 0 if outcome.value < goal or early else trials
                         target = outcome.value - noise_of(outcome.value)
                         goal = min(target, outcome.value - self.gap * _gain(baseline, outcome))
                     benefit = outcome.estimated_benefit
@@ -55,7 +57,7 @@ class Guided(Algorithm):
             choice = cuts.most_promising(target, tried) if cuts else sampler.untried_near(())
             least = (cuts.bound(choice) if cuts else -inf) if choice else inf
             evaluations.least_bound = least if cuts else None
-            if choice is None or goal <= least < target:
+            if choice is None or (goal <= least < target and not early):
                 if trials == TRIALS or not evaluations.remaining:
                     return "gap" if choice else "bound"
                 choice, trials = choice or cuts.most_promising(inf, tried), trials + 1

@@ -61,23 +61,27 @@ def _switches(words: list[str]) -> set[str]:
 def _study(words: list[str], out: TextIO) -> int:
     from optplace._cli.parse import parse
     from optplace._cli.progress import progress_bar
-    from optplace._studies.shared.watch import Interrupted
+    from optplace._studies.shared.watch import Interrupted, report_progress
 
     name, given = parse(words)
     wants_json, quiet = given.pop("json", False), given.pop("quiet", False)
     function = getattr(optplace, COMMANDS[name].function)
     failure = {}
-    try:
-        with progress_bar(not quiet and not given.get("verbose")), hushed_after_ctrl_c():
-            result = function(*name.split()[1:], **given)
-    except Interrupted as interruption:
-        result = interruption.result
-        failure["error"] = "Interrupted. The result is the best so far."
+    with progress_bar(not quiet and not given.get("verbose")):
+        try:
+            with hushed_after_ctrl_c():
+                result = function(*name.split()[1:], **given)
+        except Interrupted as interruption:
+            result = interruption.result
+            failure["error"] = "Interrupted. The result is the best so far."
+        report_progress("Writing the answer", 0, None)
+        if wants_json:
+            answer = as_json(result.to_dict() | failure)
+        else:
+            answer = result._text(tables=not quiet, stream=out) + "\n"
+    if failure:
         _complain(failure["error"])
-    if wants_json:
-        send(as_json(result.to_dict() | failure), out)
-    else:
-        send(result._text(tables=not quiet, stream=out) + "\n", out)
+    send(answer, out)
     return INTERRUPTED if failure else ANSWERED
 
 

@@ -165,6 +165,11 @@ def fraction(option: str, given: object, example: float, *, above: bool = False)
     return value
 
 
+def gap(option: str, given: object) -> float | str:
+    """A share of the gain, or auto."""
+    return "auto" if word(given) == "auto" else fraction(option, given, 0.01)
+
+
 def emergency(option: str, given: object) -> float | str:
     """A factor on the normal ratings, or the letter of others."""
     if (letter := word(given)) in ("b", "c"):

@@ -52,6 +52,7 @@ class Placement(OptimalFlow, LoopChoice, Damping):
     device = Option(Names, "upfc", checks.words, "KINDS", f"The kind to place, or several to choose among: {KINDS}; pss, a stabiliser; or inverter, a damping controller on an inverter plant.")
     count = whole(1, "N", "How many devices to place.", 1)
     candidates = several("SITES", "Try only these sites, as in 2-1,3-1 or svc@7; all free ones unless given.").optional()
+    gap = Option(float | str, "auto", checks.gap, "FRACTION", "Stop guided search when no untried placement promises this share of the gain more; auto is 0, and 0.05 once the search is costly.")
 
 
 class Floor(Group, panel="Tuning"):

@@ -56,6 +56,8 @@ class Study:
             for name, value in sorted(self.options.items())
             if name not in _INCIDENTAL and _spelling(value) != _spelling(defaults.get(name))
         }
+        if options.get("gap") == "0":  # it only goes on where `auto` stops, as release 0.1.0 did
+            del options["gap"]
         options |= {name: f"{options[name]} {digest}" for name, digest in self.code.items()}
         if self.profile is not None:
             options["profile"] = self.profile.digest

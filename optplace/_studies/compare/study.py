@@ -10,6 +10,7 @@ from optplace._options.commands import ComparePlaceOptions, CompareTuneOptions, 
 from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.result import CompareResult
 from optplace._studies.compare.success import SuccessCriterion
+from optplace._studies.place.gap import idle_gap_warnings, with_gap
 from optplace._studies.place.study import placement_problem
 from optplace._studies.shared.inputs.objective import unused_warnings
 from optplace._studies.shared.running.study import study
@@ -30,6 +31,7 @@ def _compare(case: Case, options: ComparePlaceOptions | CompareTuneOptions) -> C
     problem: Problem[Any]
     if isinstance(options, Placement):
         command, problem = "place", placement_problem(case, options)
+        entrants = {label: with_gap(each, options, case) for label, each in entrants.items()}
     else:
         command, problem = "tune", tuning_problem(case, options)
     if isinstance(problem, TuningProblem):
@@ -37,6 +39,8 @@ def _compare(case: Case, options: ComparePlaceOptions | CompareTuneOptions) -> C
     criterion = SuccessCriterion.of(problem, options.target, options.optimum, options.within)
     result = Comparison.of(problem, entrants, searching, criterion).hold(command, case.name, runs)
     result.warnings += unused_warnings("No design is simulated here", options.given("trip"))
+    if isinstance(options, Placement) and not any(e.reads_estimates for e in entrants.values()):
+        result.warnings += idle_gap_warnings("No search is guided", options)
     return result
 
 

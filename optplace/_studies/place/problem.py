@@ -7,6 +7,7 @@ from optplace._studies.opf.evaluator import PlacementEvaluator
 from optplace._studies.opf.new_devices import candidate_devices
 from optplace._studies.opf.security import security_warnings
 from optplace._studies.opf.solution import PlacementSolution
+from optplace._studies.place.gap import gap_fields
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.shared.inputs.sites import (
     checked_count,
@@ -103,6 +104,7 @@ class PlacementProblem:
             baseline=evaluator.baseline.value,
             placements=self.space.size,
             below_bound=search.below_bound,
+            **gap_fields(options.algorithm, search, ranking[0].solution.score),
             _dispatches=ranking,
             _unchanged=evaluator.dispatch(evaluator.baseline),
             _kinds=list(evaluator.devices.by_kind()),

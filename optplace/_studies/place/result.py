@@ -24,6 +24,7 @@ _LEAST_GAIN = 1e-6  # in any objective's unit; near zero, a solver's noise is no
 _ENDINGS = {
     "exhausted": "",
     "bound": "; no untried placement promises more",
+    "gap": " and stopped within its gap",
     "budget": " and spent its budget; a better one may exist",
     "returned": " and ended by itself; a better one may exist",
     "stalled": " and was stopped, as it only repeated itself; a better one may exist",
@@ -60,6 +61,8 @@ class PlaceResult(SearchResult):
 
     placements: int
     below_bound: int  # solved placements that did better than guided search's bound allowed
+    gap: float | None  # the share of the gain that guided search was allowed to leave
+    untried_gain: float | None  # the most that an untried placement is estimated to add
     _dispatches: list[Dispatch]  # best first
     _kinds: list[str]  # that were searched
     _unchanged: Dispatch  # without new devices
@@ -123,6 +126,8 @@ class PlaceResult(SearchResult):
             "objective": self.objective,
             "placements": self.placements,
             "below_bound": self.below_bound,
+            "gap": self.gap,
+            "untried_gain": self.untried_gain,
             "dispatch": self._best.mode,
             "flow_value": self._best.flow_value,
             "improves": self._effect > 0,
@@ -209,6 +214,11 @@ class PlaceResult(SearchResult):
             f"{self._title} tried {self.evaluations:,} of "
             f"{counted(self.placements, 'placement')}{_ENDINGS[self.stop]}."
         )
+        if self.untried_gain:
+            gain = self._gain(self._best) or 0.0
+            share = f" ({self.untried_gain / gain:.1%} of the gain)" if gain > _LEAST_GAIN else ""
+            most = self._best.measure.show(self.untried_gain)
+            text += f" An untried placement is estimated to add at most {most}{share}."
         if self.failed:
             text += f" {self.failed:,} had no solution."
         if self.below_bound:

@@ -1,6 +1,7 @@
 """Where should devices go?"""
 # mypy: disable-error-code="empty-body"
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from optplace._options.checks import (
@@ -31,6 +32,7 @@ from optplace._options.groups import (
 )
 from optplace._options.own_objective import Objectives
 from optplace._studies.place.front.result import FrontResult
+from optplace._studies.place.gap import idle_gap_warnings, with_gap
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.shared.inputs.controls import letting_move
 from optplace._studies.shared.inputs.objective import (
@@ -77,9 +79,13 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
         notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
     if damped and not _only_tunes(objectives):
         notes += unused_warnings("No design is simulated here", options.given("fault", "trip"))
+    if single := not damped and len(objectives) == 1:
+        searching = replace(searching, algorithm=with_gap(searching.algorithm, options, case))
+    else:
+        notes += idle_gap_warnings("This is a front, or a search by damping", options)
     keep_warnings(notes)
     result: PlaceResult | TuneResult | FrontResult
-    if options.profile is not None and not damped and len(objectives) == 1:
+    if options.profile is not None and single:
         from optplace._studies.place.problem import PlacementProblem
         from optplace._studies.place.year.problem import place_over_year
 
@@ -93,6 +99,8 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     else:
         result = solve(placement_problem(case, options), searching)
     result.warnings += notes
+    if single and isinstance(result, PlaceResult) and result.gap is None:
+        result.warnings += idle_gap_warnings(f"The search is {result.algorithm}", options)
     if searching.algorithm.tries_all and not damped:
         result.warnings += unused_warnings("The search is exhaustive", options.given("seed"))
     return result
@@ -119,6 +127,7 @@ def place(
     device: Names = "upfc",
     count: int = 1,
     candidates: Names = None,
+    gap: float | str = "auto",
     series_max: float | None = None,
     shunt_max: float | None = None,
     compensation: Interval | None = None,

@@ -70,6 +70,8 @@ def _request(document: dict[str, Any]) -> Request:
         raise InputError("[origin] holds only case, dyr, profile and digest. Options go above it.")
     if origin and tunes(typed, document):
         document.setdefault("rules", "none")  # release 0.1.0 saved it, and had no rules
+    if origin and "gap" in hints:
+        document.setdefault("gap", 0)  # likewise
     arguments = document | ({"command": typed.split()[1]} if " " in typed else {})
     return Request(command.function, arguments, {key: str(value) for key, value in origin.items()})
 

@@ -7,6 +7,7 @@ from optplace._studies.opf.year.dispatch import YearDispatch
 from optplace._studies.opf.year.evaluator import PeriodEvaluator, Year
 from optplace._studies.opf.year.solution import YearSolution
 from optplace._studies.opf.year.study import account_of, confirmed, year_warnings
+from optplace._studies.place.gap import gap_fields
 from optplace._studies.place.problem import PlacementProblem
 from optplace._studies.place.result import PlaceResult
 from optplace._studies.place.year.result import YearPlaceResult
@@ -84,6 +85,7 @@ class YearProblem:
             baseline=whole.baseline,
             placements=self.space.size,
             below_bound=search.below_bound,
+            **gap_fields(options.algorithm, search, first.score, _stretch(first, whole)),
             _dispatches=list(ranking),
             _unchanged=unchanged or best,
             _kinds=list(rows.devices.by_kind()),
@@ -117,7 +119,10 @@ def _in_year(value: float, periods: YearSolution, year: YearSolution) -> float:
     """A value on the periods, on the scale that the winner's two values set."""
     if periods.value is None or year.value is None:
         return value
-    stretch = 1.0
+    return year.value + _stretch(periods, year) * (value - periods.value)
+
+
+def _stretch(periods: YearSolution, year: YearSolution) -> float:
     if periods.gain and year.gain and periods.gain * year.gain > 0:
-        stretch = year.gain / periods.gain
-    return year.value + stretch * (value - periods.value)
+        return year.gain / periods.gain
+    return 1.0

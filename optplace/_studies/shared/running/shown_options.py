@@ -39,6 +39,7 @@ def _without_effect(result: Result, options: Mapping[str, Any]) -> set[str]:
     damped = damped or options.get("min_damping") is not None
     rules = [
         (True, {"verbose"}),
+        (options.get("gap") == "auto" and getattr(result, "stop", None) != "gap", {"gap"}),
         (word(options.get("rules")) == "none", set(Practice.fields())),
         (options.get("profile") is None, {"periods", "keep_minimum"}),
         (not is_priced(objective), investment),
