@@ -26,7 +26,10 @@ NonNegative = Annotated[float, Field(ge=0)]
 Limit = Annotated[float, Field(allow_inf_nan=True), AfterValidator(_refuse_nan)]
 Unchecked = Annotated[float, Field(allow_inf_nan=True)]  # the studies that need it check it
 
-_CONFIG = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+# A validator is built on first use, as most cases hold few kinds of record.
+_CONFIG = ConfigDict(
+    extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+)
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)

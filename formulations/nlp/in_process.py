@@ -24,7 +24,8 @@ _WARM = (_COLD | _HASTY) | {
     "mu_init": 1e-4,
     "warm_start_init_point": "yes",
 }
-_LARGE = 2000  # variables
+_PRUNED, _LARGE = 300, 2000  # variables
+_KEPT = 4  # Ipopts of a pruned program, each of which holds its factors
 _LARGE_COLD = _HASTY | {"mu_init": 10.0, "max_iter": 200}
 # A device frees hundreds of a large grid's limits. From well inside them that takes half the steps.
 _LARGE_WARM = {
@@ -46,7 +47,7 @@ class InProcess(Solver):
         if not casadi.has_nlpsol("ipopt"):  # loads it, with its BLAS
             require_room(128 * MB)
         claim_blas_buffers()
-        self._program = _Program(self.form, verbose, large=self.form.width >= _LARGE)
+        self._program = _Program(self.form, verbose, pruned=self.form.width >= _PRUNED)
 
     def program(self, form: Form) -> "_Program":
         """Ipopt on another problem."""
@@ -55,7 +56,7 @@ class InProcess(Solver):
     def solve(self, near: Solution | None = None) -> Solution:
         """Solve with the parameters as they stand, warm if a solution `near` is given."""
         inputs, program, options = self.inputs(), self._program, self.options
-        tuned = program.large and not options
+        tuned = self.form.width >= _LARGE and not options
         if not near:
             if tuned and (found := program.run(inputs, None, _LARGE_COLD)).solved:
                 return found
@@ -76,9 +77,13 @@ class InProcess(Solver):
 
 
 class _Program:
-    """A form's functions and derivatives, and an Ipopt for each way in which it is solved."""
+    """A form's functions and derivatives, and an Ipopt for each way in which it is solved.
 
-    def __init__(self, form: Form, verbose: bool, large: bool = False) -> None:
+    A `pruned` one leaves out the derivatives that its data make zero. A device's ties to the
+    sites where it is not would otherwise be dense rows in the factors.
+    """
+
+    def __init__(self, form: Form, verbose: bool, pruned: bool = False) -> None:
         self._count, self._verbose = form.height, verbose
         x, p = casadi.MX.sym("x", form.width), casadi.MX.sym("p", form.data)
         objective, rows = Rows(form.objective, 1, x, p), Rows(form.rows, form.height, x, p)
@@ -89,8 +94,8 @@ class _Program:
         self.bodies = casadi.Function("bodies", [x, p], [rows.values()])
         self._hessian = casadi.Function("hessian", [x, p, scale, multipliers], [hessian])
         self._nonzeros = self._jacobian.nnz() + hessian.nnz()
-        self.large = large  # so that it pays to set Ipopt up anew for each solve
-        self._ipopts: dict[tuple[Any, ...], casadi.Function] = {}
+        self._probe = casadi.Function("probe", [x, p], [self._jacobian]) if pruned else None
+        self._ipopts: dict[tuple[Any, ...], tuple[casadi.Sparsity, casadi.Function]] = {}
 
     def run(
         self,
@@ -104,11 +109,7 @@ class _Program:
         inputs = inputs | {name: inputs[name][rows] for name in ("lbg", "ubg")}
         if near:
             inputs |= {"lam_g0": near.row_multipliers[rows], "lam_x0": near.bound_multipliers}
-        strategy = (_WARM if near else _COLD) | options
-        if self.large:
-            ipopt = self._ipopt(strategy, rows.tolist(), inputs["p"])
-        elif (ipopt := self._ipopts.get(key := (rows.tobytes(), *strategy.items()))) is None:
-            ipopt = self._ipopts[key] = self._ipopt(strategy, rows.tolist())
+        ipopt = self._ipopt_for((_WARM if near else _COLD) | options, rows, inputs["p"])
         found, statistics = ipopt(**inputs), ipopt.stats()
         if statistics["return_status"] == "Insufficient_Memory":
             raise OutOfMemory
@@ -128,22 +129,30 @@ class _Program:
             np.array(found["lam_x"].nonzeros()),
         )
 
+    def _ipopt_for(self, strategy: dict[str, Any], rows: Ints, data: Floats) -> casadi.Function:
+        live = self._jacobian.sparsity()
+        if self._probe is not None:  # only what no variable can change is still zero at NaN
+            live = casadi.sparsify(self._probe(np.nan, data)).sparsity()
+        key = (rows.tobytes(), *strategy.items())
+        kept = self._ipopts.pop(key, None)
+        if kept is None or not kept[0].is_equal(live):
+            kept = live, self._ipopt(strategy, rows.tolist(), live)
+        self._ipopts[key] = kept
+        if self._probe is not None and len(self._ipopts) > _KEPT:
+            del self._ipopts[next(iter(self._ipopts))]
+        return kept[1]
+
     def _ipopt(
-        self, strategy: dict[str, Any], rows: list[int], data: Floats | None = None
+        self, strategy: dict[str, Any], rows: list[int], live: casadi.Sparsity
     ) -> casadi.Function:
-        """Ipopt on some of the constraints. If `data` are given, it serves only those."""
+        """Ipopt on some of the constraints, and on the `live` entries of their Jacobian."""
         x, p = self._x, self._p
         scale, multipliers = casadi.MX.sym("scale"), casadi.MX.sym("multipliers", len(rows))
         spread = casadi.MX.zeros(self._count)
         spread[rows] = multipliers
         hessian = self._hessian(x, p, scale, spread)
         # Two of these must have the values as a first output, which Ipopt never reads.
-        jacobian = [casadi.MX(len(rows), 1), self._jacobian[rows, :]]
-        if data is not None:
-            # A device's ties to the sites where it is not would be dense rows of zeros in the
-            # factors. Only an entry that no variable can change is still zero at NaN.
-            probe = casadi.Function("probe", [x, p], jacobian[1:])(np.nan, data)
-            jacobian[1] = casadi.project(jacobian[1], casadi.sparsify(probe).sparsity())
+        jacobian = [casadi.MX(len(rows), 1), casadi.project(self._jacobian, live)[rows, :]]
         options = {
             "grad_f": casadi.Function("grad_f", [x, p], [casadi.MX(1, 1), self._gradient]),
             "jac_g": casadi.Function("jac_g", [x, p], jacobian),

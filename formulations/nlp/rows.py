@@ -8,7 +8,7 @@ import numpy as np
 from optplace.formulations.network import Ints
 from optplace.formulations.nlp.terms import Kernel, Uses, translate
 
-_MANY_USES = 500  # from here on, whole columns repay the time that they take to set up
+_MANY_USES = 200  # from here on, whole columns repay the time that they take to set up
 
 
 class _Group:
@@ -101,7 +101,7 @@ def _by_columns(function: casadi.Function, arguments: list[casadi.MX], count: in
 def _gather(vector: casadi.MX, indices: list[int], count: int) -> casadi.MX:
     if not indices:
         return casadi.MX(0, count)
-    return casadi.reshape(vector.nz[indices], len(indices) // count, count)
+    return casadi.reshape(vector[indices], len(indices) // count, count)
 
 
 def _assemble(parts: list[tuple[Ints, Ints, Any]], height: int, width: int) -> casadi.MX:

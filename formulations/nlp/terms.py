@@ -8,7 +8,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import casadi
@@ -25,7 +25,7 @@ FUNCTIONS = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh asinh 
 _SUMS = (pyomo_expr.SumExpression, pyomo_expr.LinearExpression)
 _BINARY = {pyomo_expr.ProductExpression: "prod", pyomo_expr.MonomialTermExpression: "mon"}
 OPERATIONS: dict[str, Callable[..., Any]] = {
-    "sum": lambda *operands: reduce(operator.add, operands, 0),
+    "sum": lambda *operands: reduce(operator.add, operands) if operands else 0,
     "prod": operator.mul,
     "mon": operator.mul,
     "div": operator.truediv,
@@ -33,6 +33,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "abs": casadi.fabs,
 } | {name: getattr(casadi, name) for name in FUNCTIONS.split()}
+# CasADi's operators take ten times as long to find these.
+_CODES = {"sum": casadi.OP_ADD, "prod": casadi.OP_MUL, "mon": casadi.OP_MUL}
 
 
 class Kernel(NamedTuple):
@@ -142,6 +144,7 @@ class Splitter:
 def translate(kernel: Kernel, variables: casadi.SX, data: casadi.SX) -> casadi.SX:
     """The column of a kernel's terms in CasADi."""
     next_datum = map(casadi.vertsplit(data).__getitem__, kernel.data)
+    scalars = casadi.vertsplit(variables)
 
     def build(node: Shape) -> Any:
         if node is None:
@@ -149,7 +152,10 @@ def translate(kernel: Kernel, variables: casadi.SX, data: casadi.SX) -> casadi.S
         if isinstance(node, str):
             return int(node)
         if isinstance(node, int):
-            return variables[node]
-        return OPERATIONS[node[0]](*map(build, node[1:]))
+            return scalars[node]
+        operands = list(map(build, node[1:]))
+        if operands and (code := _CODES.get(node[0])) is not None:
+            return reduce(partial(casadi.SX.binary, code), operands)
+        return OPERATIONS[node[0]](*operands)
 
     return casadi.cse(casadi.densify(casadi.vertcat(casadi.SX(0, 1), *map(build, kernel.shapes))))

@@ -10,10 +10,12 @@ from optplace._memory import is_limited
 
 def main() -> int:
     """Run this process's command and return its exit status."""
-    gc.set_threshold(100_000)  # imports make many objects and little garbage
+    gc.set_threshold(500_000)  # imports make many objects and little garbage
     words, out = sys.argv[1:], reserve_standard_output()
     if is_limited():
         from optplace._cli.guard import run_guarded
 
         return run_guarded(words, out)
-    return run(words, out)
+    status = run(words, out)
+    gc.freeze()  # or Python would walk the whole model several times on its way out
+    return status
