@@ -9,6 +9,7 @@ import pyomo.core as pyo
 from optplace._memory import MB, OutOfMemory, claim_blas_buffers, require_room
 from optplace.formulations.network import Floats, Ints
 from optplace.formulations.nlp.form import Form, Inputs
+from optplace.formulations.nlp.progress import Iterations
 from optplace.formulations.nlp.rows import Rows
 from optplace.formulations.nlp.solver import IPOPT_OPTIONS, Solution, Solver
 
@@ -94,6 +95,7 @@ class _Program:
         self.bodies = casadi.Function("bodies", [x, p], [rows.values()])
         self._hessian = casadi.Function("hessian", [x, p, scale, multipliers], [hessian])
         self._nonzeros = self._jacobian.nnz() + hessian.nnz()
+        self._iterations = Iterations() if form.width >= _LARGE else None
         self._probe = casadi.Function("probe", [x, p], [self._jacobian]) if pruned else None
         self._ipopts: dict[tuple[Any, ...], tuple[casadi.Sparsity, casadi.Function]] = {}
 
@@ -110,13 +112,15 @@ class _Program:
         if near:
             inputs |= {"lam_g0": near.row_multipliers[rows], "lam_x0": near.bound_multipliers}
         ipopt = self._ipopt_for((_WARM if near else _COLD) | options, rows, inputs["p"])
+        if self._iterations is not None:
+            self._iterations.done = 0
         found, statistics = ipopt(**inputs), ipopt.stats()
         if statistics["return_status"] == "Insufficient_Memory":
             raise OutOfMemory
         if not statistics["success"] and statistics["return_status"] not in _SURE_FAILURES:
             require_room(16 * MB + _BYTES_PER_NONZERO * self._nonzeros)
-        if statistics["return_status"] == "NonIpopt_Exception_Thrown":
-            raise KeyboardInterrupt  # CasADi turns Ctrl-C into this status
+        if statistics["return_status"] in ("NonIpopt_Exception_Thrown", "User_Requested_Stop"):
+            raise KeyboardInterrupt  # CasADi turns Ctrl-C into one of these
         multipliers = np.zeros(self._count)
         multipliers[rows] = found["lam_g"].nonzeros()
         return Solution(
@@ -163,5 +167,7 @@ class _Program:
             "calc_lam_p": False,
             "no_nlp_grad": True,
         }
+        if self._iterations is not None:
+            options["iteration_callback"] = self._iterations
         problem = {"x": x, "p": p, "f": self._f, "g": self.bodies(x, p)[rows]}
         return casadi.nlpsol("opf", "ipopt", problem, options)

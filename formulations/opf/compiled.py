@@ -9,6 +9,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from optplace.formulations.network import Network
 from optplace.formulations.nlp.in_process import InProcess
+from optplace.formulations.nlp.progress import tell
 from optplace.formulations.nlp.solver import STAY_AT_START, Solution, Solver
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.goal import PLAIN, Aim
@@ -30,7 +31,9 @@ class Compiled:
         self, network: Network, settings: OpfSettings, candidates: CandidateDevices, elastic: bool
     ) -> None:
         with PauseGC():  # the collector would walk the growing expressions again and again
+            tell("Building the OPF")
             self.model = build(network, settings, candidates, elastic)
+            tell("Compiling the OPF and its derivatives")
             self.solver = _make_solver(self.model, settings)
         if isinstance(network, HeldNetwork) and settings.dispatch == "fixed-dispatch":
             self.solver.options = STAY_AT_START

@@ -33,7 +33,15 @@ class Terminal:
         model = device.model
         vm, va = (sum(at * v[bus] for bus, at in self.at.items()) for v in (model.vm, model.va))
         self.voltage = Voltage(device.define(vm + (1 - device.placed)), device.define(va))
+        # Adding up a term for every bus would take longer than several of Ipopt's iterations.
+        device.start_at(
+            self.voltage.magnitude, lambda: self._at_bus(model.vm) + (1 - device.placed.value)
+        )
+        device.start_at(self.voltage.angle, lambda: self._at_bus(model.va))
         self.vmin, self.vmax = device.parameter(0.0), device.parameter(2.0)
+
+    def _at_bus(self, variables: Any) -> Any:
+        return 0.0 if self.bus is None else variables[self.bus].value
 
     def draw(self, power: Power) -> None:
         """Take power from the bus."""

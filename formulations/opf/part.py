@@ -1,5 +1,6 @@
 """A Pyomo block that grows one unnamed variable or constraint at a time."""
 
+from types import FunctionType
 from typing import Any
 
 import pyomo.core as pyo
@@ -17,7 +18,7 @@ class Part:
         self._block.parameters = pyo.Param(pyo.Any, mutable=True, within=pyo.Any)
         self._block.variables = pyo.VarList()
         self._block.rows = pyo.ConstraintList()
-        self._definitions: list[tuple[Any, Any]] = []
+        self._definitions: dict[int, tuple[Any, Any]] = {}
 
     @property
     def variables(self) -> list[Any]:
@@ -48,8 +49,8 @@ class Part:
         return variable, self.require(expression - variable == 0)
 
     def start_at(self, variable: Any, expression: Any) -> None:
-        """Have `settle` give a variable the value of an expression."""
-        self._definitions.append((variable, expression))
+        """Have `settle` give a variable the value of an expression, or of a plain function."""
+        self._definitions[id(variable)] = variable, expression
 
     def require(self, relation: Any) -> Any:
         """A new constraint."""
@@ -57,5 +58,6 @@ class Part:
 
     def settle(self) -> None:
         """Make the defined variables agree with the values that the others hold."""
-        for variable, expression in self._definitions:
-            variable.set_value(pyo.value(expression), skip_validation=True)
+        for variable, expression in self._definitions.values():
+            value = expression() if isinstance(expression, FunctionType) else pyo.value(expression)
+            variable.set_value(value, skip_validation=True)

@@ -19,16 +19,24 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
     if name is None:
         raise _no_command(words[0])
     rest = [_plain(word) for word in words[len(name.split()) :]]
-    app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(add_help_option=False)(_collector(COMMANDS[name]))
     try:
-        given = typer.main.get_command(app).main(rest, name, standalone_mode=False)
+        try:
+            given = _read(name, rest, {word.partition("=")[0] for word in rest})
+        except typer.TyperException:  # a message may suggest any option
+            given = _read(name, rest, None)
     except typer.TyperException as error:
         message = f"{error.format_message()}\nSee 'optplace {name} --help'."
         raise InputError(message) from None
     if not isinstance(given, dict):  # typer turns Ctrl-C into an exit status
         raise KeyboardInterrupt
     return name, given
+
+
+def _read(name: str, words: list[str], flags: set[str] | None) -> Any:
+    """Knowing only these `flags`, or all, which take a while to declare."""
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.command(add_help_option=False)(_collector(COMMANDS[name], flags))
+    return typer.main.get_command(app).main(list(words), name, standalone_mode=False)
 
 
 def _plain(word: str) -> str:
@@ -48,7 +56,7 @@ def _no_command(word: str) -> InputError:
     return unknown("command", word, dict.fromkeys(name.split()[0] for name in COMMANDS))
 
 
-def _collector(command: Command) -> Callable[..., dict[str, Any]]:
+def _collector(command: Command, flags: set[str] | None) -> Callable[..., dict[str, Any]]:
     """A function with the command's signature, which returns what the user gave."""
 
     def collect(**values: Any) -> dict[str, Any]:
@@ -58,6 +66,8 @@ def _collector(command: Command) -> Callable[..., dict[str, Any]]:
         each.name: (str, typer.Argument(metavar=each.metavar)) for each in command.arguments
     }
     for key, option in (command.options.fields() | Printing.fields()).items():
+        if flags is not None and flags.isdisjoint(option.flag.split("/")):
+            continue
         kinds = (kind for kind in (bool, int, float) if option.hint in (kind, kind | None))
         annotation = list[str] if option.repeats else next(kinds, str)
         typed[key] = annotation, typer.Option(None, option.flag)

@@ -1,6 +1,7 @@
 """Evaluates placements by an OPF in every scenario."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -24,6 +25,7 @@ from optplace.algorithms.problem import Candidate, Outcome
 from optplace.cases import Case, InputError
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.network import Network
+from optplace.formulations.nlp.progress import hearing
 from optplace.formulations.opf.candidates import CandidateDevices, NewDevice
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.objectives import TERMS, Objective
@@ -94,11 +96,18 @@ class PlacementEvaluator:
         optima = []
         casadi.has_nlpsol("ipopt")  # loads Ipopt's BLAS, so that it is limited too
         # Every placement starts from here, and must do so as in a worker.
-        with one_thread(), watched_checks():
+        with one_thread(), watched_checks(), self.staged():
             for done, problem in enumerate(self._problems):
                 report_progress("Solving without new devices", done, len(self.scenarios))
                 optima.append(problem.solve() if problem else None)
         return PlacementSolution((), optima, self.settings.objective, self._weights)
+
+    def staged(self) -> AbstractContextManager[None]:
+        """Show the stages of the solves inside, unless scenarios or outages are counted instead."""
+        if len(self.scenarios) > 1 or self.settings.security:
+            report_progress("Building the OPF", 0, None)
+            return nullcontext()
+        return hearing(lambda stage, done: report_progress(stage, done, None))
 
     def __call__(self, batch: Sequence[Candidate]) -> Iterator[Outcome]:
         """Evaluate a search's candidates."""

@@ -60,7 +60,7 @@ def _opf(case: Case, options: OpfOptions) -> OpfResult:
         from optplace._studies.opf.year.study import opf_over_year
 
         return opf_over_year(evaluator, sites, options, warnings)
-    with watched_checks(options.workers, options.scheduler):
+    with watched_checks(options.workers, options.scheduler), evaluator.staged():
         solution = evaluator.solve(sites)
     if solution.value is None:
         raise NoSolution(f"{case.name}: no OPF solution. {evaluator.why_unsolved(sites)}")
