@@ -27,11 +27,12 @@ class Row(NamedTuple):
 
 
 class Finished(NamedTuple):
-    """A command's JSON, its time from start to exit, and its peak memory."""
+    """A command's JSON, its time from start to exit, its peak memory, and its CPU time."""
 
     answer: dict[str, Any]
     seconds: float
     peak_mb: float
+    cpu_s: float
 
 
 def best_time(work: Callable[[], object], runs: int = 3) -> float:
@@ -56,11 +57,12 @@ def in_turns(
     return sorted(times, key=lambda pair: pair[0] / pair[1])[rounds // 2]
 
 
-def run_command(*words: str) -> Finished:
+def run_command(*words: str, python: str = sys.executable) -> Finished:
     """Run optplace in a process of its own."""
-    start, command = perf_counter(), [sys.executable, "-m", "optplace", *words, "--json"]
+    start, command = perf_counter(), [python, "-P", "-m", "optplace", *words, "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, output
-    return Finished(json.loads(output), perf_counter() - start, usage.ru_maxrss / 1024)
+    seconds, cpu_s = perf_counter() - start, usage.ru_utime + usage.ru_stime
+    return Finished(json.loads(output), seconds, usage.ru_maxrss / 1024, cpu_s)

@@ -1,6 +1,6 @@
 """Time optplace beside its peers in one run, and print the table as Markdown.
 
-Usage: python benchmarks/table.py [steady] [flow] [dynamic] [year]
+Usage: python benchmarks/table.py [large] [steady] [flow] [dynamic] [year]
 """
 
 import os
@@ -28,4 +28,4 @@ def print_table(groups: list[str]) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not print_table(sys.argv[1:] or ["steady", "flow", "dynamic"]))
+    sys.exit(not print_table(sys.argv[1:] or ["large", "steady", "flow", "dynamic"]))

@@ -8,7 +8,7 @@ from functools import wraps
 from typing import Annotated, Any, TypeVar, dataclass_transform, get_args
 
 from pydantic import AfterValidator, ConfigDict, Field, ValidationError
-from pydantic.dataclasses import dataclass
+from pydantic.dataclasses import dataclass, rebuild_dataclass
 
 from optplace.cases.errors import InputError, unknown
 
@@ -40,6 +40,9 @@ def record(cls: type[_T]) -> type[_T]:
 
     @wraps(validate)
     def initialise(self: _T, /, **values: object) -> None:
+        if not made.__pydantic_complete__:
+            rebuild_dataclass(made)
+            made.__init__ = initialise  # building has put pydantic's own back
         try:
             validate(self, **values)
         except ValidationError as error:
