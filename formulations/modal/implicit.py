@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 from optplace.formulations.network import Floats, Ints
 
 _PROBES = 8
-_LEAK = 1e-9  # 1/s: keeps the factors regular where two integrators do one job
+_LEAK = 1e-6  # 1/s: keeps the factors regular where two integrators do one job
 
 
 class ImplicitMatrix:
@@ -51,7 +51,15 @@ class ImplicitMatrix:
         kept = np.concatenate([among, np.arange(len(self), self.jacobian.shape[0])])
         leak = diags_array(_LEAK * (kept < len(self)))
         factors = splu(csc_array(self.jacobian[kept][:, kept] - leak))
-        return lambda right: factors.solve(np.pad(right, (0, len(kept) - len(among))))[: len(among)]
+
+        def leaky(right: Floats) -> Any:
+            return factors.solve(np.pad(right, (0, len(kept) - len(among))))[: len(among)]
+
+        def solve(right: Floats) -> Any:
+            first = leaky(right)
+            return first + _LEAK * leaky(first)  # which cancels its part in a null space
+
+        return solve
 
     def _solved(self, right: Any, trans: str) -> Any:
         if np.iscomplexobj(right):

@@ -59,7 +59,7 @@ class Mode:
     @property
     def damping(self) -> float:
         """The damping ratio, as a fraction."""
-        return float(damping_ratio(self.eigenvalue))
+        return float(damping_ratio(self.eigenvalue)) + 0.0  # never -0.0
 
     @cached_property
     def participation(self) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Expected values: LAPACK's eigenvalues of the whole matrix, and matrices built from their roots."""
+"""Expected values: LAPACK's eigenvalues of the whole matrix, and matrices with chosen roots."""
 
 from dataclasses import replace
 from functools import cache

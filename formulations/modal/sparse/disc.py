@@ -16,6 +16,7 @@ from optplace.formulations.modal.sparse.pencil import Pencil
 _CONVERGED = 1e-9
 _ROUGH = 1e-3
 _DOUBT = 0.1  # how much nearer than its unconverged estimate a root is taken to be, at most
+_SPARE = 0.7  # of the distance to that estimate, a disc claims so much without being asked
 _COPY = 1e-7
 _SPENT = 1e-12  # what is left of a vector that the basis already spans
 _FEW_STEPS, _FIRST_STEPS, _MOST_STEPS = 4, 8, 90
@@ -53,6 +54,7 @@ def disc_about(
             space.widen(space.block)
             steps, taken = _FEW_STEPS, 0
         elif known > radius or taken >= _MOST_STEPS:
+            known = min(known, max(radius * (1 + _ROUGH), _SPARE * known))
             inside = distances < known
             return Disc(centre, known, roots[inside], roots[~inside & (errors < _ROUGH)])
         else:

@@ -47,9 +47,13 @@ def eigentriples(
         errors = np.linalg.norm(image @ mix / values - right @ mix, axis=0)
         if step and errors.max() < _RESIDUAL:
             break
-    roots, right = shift - 1 / values, right @ mix
-    if real:  # rounding may split a repeated real root into pairs
-        roots = np.where(np.abs(roots.imag) < _ASIDE * near, roots.real, roots)
+    roots = shift - 1 / values
+    spread = np.linalg.inv(right.conj().T @ image) - np.mean(1 / values) * np.eye(len(values))
+    if np.abs(spread).max() < _ASIDE * near:
+        # Any mix of a repeated root's vectors is one too. Take those that each have a state alone.
+        own = scipy.linalg.qr(right.T, mode="r", pivoting=True)[-1][: len(values)]
+        roots, mix = roots.real if real else roots, np.linalg.inv(right[own])
+    right = right @ mix
     left = left @ np.linalg.pinv(right.T @ left)
     gaps = np.abs(roots[:, None] - cluster).min(axis=1)
     borne_out = (gaps < near) & (errors < _RESIDUAL**0.5)

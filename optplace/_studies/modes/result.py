@@ -109,6 +109,7 @@ class ModesResult(Result):
         if spectrum.least:
             found = " found" * bool(spectrum.searched)
             answer.append(f"The least damped{found}{where} is {describe(spectrum.least)}.")
+            answer += _behind_zero_roots(in_band(spectrum.modes, self._band_hz))
         elif spectrum.searched:
             answer.append(f"No mode{where} was found with a damping under {spectrum.floor:g}.")
         else:
@@ -153,6 +154,17 @@ def count_warnings(spectrum: Spectrum) -> list[str]:
         fault = f"The count gives {counted(abs(missed), 'root')} "
         fault += f"{'more' if missed > 0 else 'fewer'} than the search found"
     return [f"{fault}, so a weak or growing mode may be missing. `--method dense` finds them all."]
+
+
+def _behind_zero_roots(modes: list[Mode]) -> list[str]:
+    """Several roots at zero would hide the oscillation that the user came for."""
+    zeros, swings = sum(not m.eigenvalue for m in modes), [m for m in modes if m.frequency_hz]
+    if zeros < 2 or not swings or modes[0].eigenvalue:
+        return []
+    return [
+        f"{zeros} roots lie at zero, as when integrators share one error; `--band 0.1:3` hides "
+        f"them. The weakest oscillation is {describe(swings[0])}."
+    ]
 
 
 def _verdict(spectrum: Spectrum) -> str:
