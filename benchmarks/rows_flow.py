@@ -93,7 +93,8 @@ def further_flow(buses: int, every: int) -> Row:
 
     case = optplace.load(pegase(buses))
     outages = survivable_outages(case)[::every]
-    grid = init_from_matpower(pypower_peer.tables(case))
+    with warnings.catch_warnings(action="ignore"):
+        grid = init_from_matpower(pypower_peer.tables(case))
     stored = np.array([bus.vm * np.exp(1j * np.radians(bus.va_deg)) for bus in case.buses])
     intact = grid.ac_pf(stored, 20, 1e-8)
     # It numbers the lines first, and then the transformers.

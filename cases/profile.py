@@ -98,6 +98,8 @@ def total_load_mw(buses: Sequence[Bus]) -> float:
 
 
 def _loaded(bus: Bus, factor: float, added_mw: float) -> Bus:
+    if not (added_mw or bus.unscaled_load or any(getattr(bus, field) for field in LOAD_FIELDS)):
+        return bus
     loads: Any = {field: factor * getattr(bus, field) for field in LOAD_FIELDS}
     loads["load_mw"] += added_mw
     loads["unscaled_load"] = tuple(factor * part for part in bus.unscaled_load)

@@ -38,6 +38,7 @@ class Sites:
 
     def __init__(self, case: Tables) -> None:
         self._case = case
+        self._labels: dict[tuple[int, int], dict[int, str]] = {}
 
     def of(self, device: Device) -> Site:
         """Where a device stands."""
@@ -68,9 +69,9 @@ class Sites:
         bus, far_bus, label = self._parse(name, "a branch such as 7-8")
         if far_bus is None:
             raise InputError(f"Site {name!r}: expected a branch such as 7-8.")
-        circuits = self._circuits.get(frozenset((bus, far_bus)))
+        circuits = self._circuits(bus, far_bus)
         if not circuits:
-            others = sorted(o for pair in self._circuits if bus in pair for o in pair - {bus})
+            others = sorted(o for pair in self._parallel if bus in pair for o in set(pair) - {bus})
             near = ", ".join(f"{bus}-{other}" for other in others) or "none"
             raise InputError(
                 f"Site {name!r}: no branch joins buses {bus} and {far_bus}. "
@@ -98,7 +99,7 @@ class Sites:
         branch = self._case.branches[index]
         bus = branch.from_bus if bus is None else bus
         far_bus = branch.to_bus if bus == branch.from_bus else branch.from_bus
-        suffix = _suffix(self._circuits[frozenset((bus, far_bus))], index)
+        suffix = _suffix(self._circuits(bus, far_bus), index)
         return Site(f"{bus}-{far_bus}{suffix}", bus, far_bus, index)
 
     def generator(self, name: str | int) -> int:
@@ -180,11 +181,21 @@ class Sites:
         return {bus.number: bus.kind != "isolated" for bus in self._case.buses}
 
     @cached_property
-    def _circuits(self) -> dict[frozenset[int], dict[int, str]]:
-        circuits: dict[frozenset[int], dict[int, str]] = defaultdict(dict)
+    def _parallel(self) -> dict[tuple[int, int], list[int]]:
+        """The branches between each pair of buses, of which the lower is first."""
+        rows: dict[tuple[int, int], list[int]] = {}
         for index, branch in enumerate(self._case.branches):
-            _label(circuits[frozenset((branch.from_bus, branch.to_bus))], index, branch.circuit)
-        return {pair: _distinct(labels) for pair, labels in circuits.items()}
+            near, far = branch.from_bus, branch.to_bus
+            rows.setdefault((near, far) if near < far else (far, near), []).append(index)
+        return rows
+
+    def _circuits(self, bus: int, far_bus: int) -> dict[int, str]:
+        if (pair := (min(bus, far_bus), max(bus, far_bus))) not in self._labels:
+            labels: dict[int, str] = {}
+            for index in self._parallel.get(pair, ()):
+                _label(labels, index, self._case.branches[index].circuit)
+            self._labels[pair] = _distinct(labels)
+        return self._labels[pair]
 
     @cached_property
     def _units(self) -> dict[int, dict[int, str]]:

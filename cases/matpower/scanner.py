@@ -98,6 +98,8 @@ def numbers(text: str) -> list[float]:
 
 def _without_block_comments(text: str, origin: str) -> str:
     """Blank what stands between `%{` and `%}` lines, which nest, keeping the line numbers."""
+    if "%{" not in text and "#{" not in text:
+        return text
     pieces, depth, start = [], 0, 0
     for mark in _BLOCK_MARK.finditer(text):
         if mark[1] == "{":

@@ -10,10 +10,12 @@ import numpy as np
 from optplace.cases.topology import bridges
 from optplace.formulations.flow import messages
 from optplace.formulations.flow.attempts import is_plausible
-from optplace.formulations.flow.newton import broyden, newton
+from optplace.formulations.flow.newton import broyden
 from optplace.formulations.flow.pattern import Solver, corrected
 from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.point import OperatingPoint
+
+_MOST_SWITCHINGS = 12
 
 
 class Outages:
@@ -65,13 +67,19 @@ class Outages:
         flow.equations = equations = flow.equations.without(branch)
         flow.controls = controls = flow.controls.copy()
         solve = corrected(self._solve, controls.free, at, -block)
-        attempt, residual = broyden(equations, controls, flow.x, self._tolerance, solve)
-        if attempt.converged and controls.switch(attempt.x, residual, 0.0):
-            switched = newton(equations, controls, attempt.x, self._tolerance, damped=False)
-            attempt = replace(switched, iterations=attempt.iterations + switched.iterations)
+        x, steps = flow.x, 0
+        for _ in range(_MOST_SWITCHINGS):
+            attempt, residual = broyden(equations, controls, x, self._tolerance, solve)
+            x, steps = attempt.x.copy(), steps + attempt.iterations
+            if not (attempt.converged and controls.switch(x, residual, 0.0)):
+                break
+            controls.hold(x)
+            solve = equations.pattern.solver(equations.jacobian(x), controls.free)
+        else:
+            return None
         if not is_plausible(equations, attempt, self._stored) or controls.stuck.any():
             return None
         if messages.obstacle(equations, attempt):
             return None
-        flow.settle(attempt)
+        flow.settle(replace(attempt, iterations=steps))
         return flow.point()
