@@ -13,7 +13,7 @@ _Scope = tuple[str, int]  # such as ("area", 2)
 def bind_loads(case: Case, skip_unknown: bool, notes: Notes) -> dict[int, LoadLaws]:
     """By bus number. The narrowest record wins, and `case.loads` serves where there is none."""
     records = _records(case, skip_unknown, notes)
-    usual, laws, used = laws_of(case.loads), {}, set()
+    usual, laws, used = laws_of(case.loads), {}, set[_Scope]()
     for bus in case.buses:
         scopes = ("bus", bus.number), ("area", bus.area), ("all", 0)
         used.update(scopes)
