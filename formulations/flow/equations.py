@@ -207,7 +207,7 @@ class Equations:
         return [va[self._here] - va[self._there], vm[self._here], vm[self._there]]
 
     def _ends_of(self, branch: int) -> Ints:
-        return np.searchsorted(self._plain, branch) + np.array([0, len(self._plain)])
+        return np.array([0, len(self._plain)], np.intp) + int(np.searchsorted(self._plain, branch))
 
     def _end_flows(self, x: Floats) -> Power:
         angle, vm, far_vm = self._at_ends(x)

@@ -83,7 +83,7 @@ def broyden(
         if steps:
             step /= 1 - steps[-1] @ step / squares[-1]
         steps.append(step)
-        squares.append(step @ step)
+        squares.append(float(step @ step))
         x = x + step
 
 
