@@ -120,6 +120,11 @@ class _Krylov:
         basis = self._basis[start : self._rows]
         weights = np.zeros((len(rows), len(basis)), complex)
         for _ in range(2 if len(basis) else 0):
-            part = (basis @ rows.conj().T).conj().T
-            rows, weights = rows - part @ basis, weights + part
+            part = _times(rows.conj(), basis.T).conj()
+            rows, weights = rows - _times(part, basis), weights + part
         return rows, weights
+
+
+def _times(rows: Complexes, matrix: Complexes) -> Complexes:
+    """BLAS copies the matrix for a product of two, which a few rows do not repay."""
+    return np.array([row @ matrix for row in rows]) if len(rows) < 4 else rows @ matrix
