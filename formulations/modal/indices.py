@@ -2,11 +2,15 @@
 
 import numpy as np
 import scipy.linalg
+from scipy.sparse.linalg import LinearOperator, eigs
 
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes, Mode
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats, Ints
+
+_BESIDE = 1e-7  # 1/s from the root, where the factors would be singular
+_LEAST_FOUND = 12  # singular values of a sparse plant
 
 
 def controllability(plant: LinearPlant, mode: Mode) -> Floats:
@@ -27,12 +31,9 @@ def residues(plant: LinearPlant, mode: Mode, inputs: Ints, outputs: Ints) -> Com
 
 def singular_values(plant: LinearPlant, mode: Mode) -> Floats:
     """The least singular value of [root I - A, b] for each input, from one decomposition."""
-    a = plant.linear.a
-    left, values, _ = scipy.linalg.svd(mode.eigenvalue * np.eye(len(a)) - a)
-    weights = np.abs(left.conj().T @ _through_lags(plant, mode)) ** 2
+    squares, weights = (_least_singular if plant.weak else _all_singular)(plant, mode)
     # Adding b b* lifts the least eigenvalue of M M* to the root of the secular equation
     # that lies below the next one.
-    squares = values[:, None] ** 2
     low, high = (np.full(weights.shape[1], squares[end, 0]) for end in (-1, -2))
     with np.errstate(divide="ignore", invalid="ignore"):
         for _ in range(100):
@@ -40,6 +41,45 @@ def singular_values(plant: LinearPlant, mode: Mode) -> Floats:
             below = 1 + (weights / (squares - middle)).sum(axis=0) < 0
             low, high = np.where(below, middle, low), np.where(below, high, middle)
     return np.asarray(np.sqrt(low))
+
+
+def _all_singular(plant: LinearPlant, mode: Mode) -> tuple[Floats, Floats]:
+    """[value, input]: the squared singular values of root I - A, and each b's squared parts."""
+    a = plant.linear.a
+    left, values, _ = scipy.linalg.svd(mode.eigenvalue * np.eye(len(a)) - a)
+    return values[:, None] ** 2, np.abs(left.conj().T @ _through_lags(plant, mode)) ** 2
+
+
+def _least_singular(plant: LinearPlant, mode: Mode) -> tuple[Floats, Floats]:
+    """The same from sparse factors: the least values, after one that stands for all the others."""
+    b, size = _through_lags(plant, mode), len(mode.right)
+    shifted = plant.linear.shifted(mode.eigenvalue + _BESIDE)
+    u, v = (each[:, None] / np.linalg.norm(each) for each in (mode.left.conj(), mode.right))
+
+    def inverse(x: Complexes) -> Complexes:
+        """The pseudo-inverse of root I - A."""
+        return _without(v, shifted.solve(_without(u, x.reshape(size, -1))))
+
+    def adjoint(x: Complexes) -> Complexes:
+        return _without(u, shifted.solve_transposed(_without(v, x.reshape(size, -1)).conj()).conj())
+
+    squared = LinearOperator((size, size), lambda x: adjoint(inverse(x)), dtype=complex)
+    count = min(_LEAST_FOUND, size - 3)
+    inverses, vectors = eigs(squared, count, v0=np.ones(size, complex), tol=1e-8)
+    order = np.argsort(inverses.real)
+    left = np.hstack([vectors[:, order], u])
+    # The stand-in has the others' first two moments.
+    once = inverse(_without(left, b))
+    first, second = (
+        (np.abs(each) ** 2).sum(axis=0) + 1e-300 for each in (once, _without(left, adjoint(once)))
+    )
+    found = np.append(1 / inverses.real[order], 0.0)[:, None].repeat(b.shape[1], axis=1)
+    rest = np.maximum(first / second, found[0])
+    return np.vstack([rest, found]), np.vstack([first * rest, np.abs(left.conj().T @ b) ** 2])
+
+
+def _without(basis: Complexes, columns: Complexes) -> Complexes:
+    return np.asarray(columns - basis @ (basis.conj().T @ columns))
 
 
 def _through_lags(plant: LinearPlant, mode: Mode) -> Complexes:

@@ -14,9 +14,11 @@ from scipy.optimize import linear_sum_assignment
 
 from optplace.cases.dynamics import Controller
 from optplace.formulations.dynamics.controller import shaped
+from optplace.formulations.modal.fitting import fitted
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.modal.reduction import FINEST, weak_terms
 from optplace.formulations.network import Floats
 
 _MOST_BRANCHES = 80
@@ -34,6 +36,16 @@ class LoopModes(NamedTuple):
     poles: Complexes
     residues: Complexes
     direct: float
+
+    @classmethod
+    def of_pairs(cls, poles: Complexes, residues: Complexes, direct: float) -> "LoopModes":
+        """From the real poles and the upper one of each pair."""
+        paired = poles.imag > 0
+        return cls(
+            np.append(poles, poles[paired].conj()),
+            np.append(residues, residues[paired].conj()),
+            direct,
+        )
 
     def at(self, s: Complexes) -> Complexes:
         """T at these points."""
@@ -82,7 +94,9 @@ def loop_modes(plant: LinearPlant, loops: Sequence[Controller]) -> list[LoopMode
     """For the plant's controllers, in the order of its inputs; None where T has no modal form."""
     if not loops:
         return []
-    poles, paired = plant.roots, plant.roots.imag > 0
+    if plant.weak:
+        return [*sampled_loops(plant, loops)]
+    poles = plant.roots
     right, left = (np.array([getattr(m, side) for m in plant.modes]) for side in ("right", "left"))
     direct = np.diag(plant.linear.d(plant.outputs, plant.inputs))
     exact = plant.linear.response(_PROBES, plant.outputs, plant.inputs)
@@ -92,12 +106,27 @@ def loop_modes(plant: LinearPlant, loops: Sequence[Controller]) -> list[LoopMode
         for index, loop in enumerate(loops):
             own = shaped(Phasors(poles), loop, 1) * through[:, index]
             own = np.where(np.isfinite(own), own, 0)
-            modal = LoopModes(
-                np.append(poles, poles[paired].conj()),
-                np.append(own, own[paired].conj()),
-                float(shaped(Phasors(_FASTEST), loop, 1) * direct[index]),
-            )
+            at_once = float(shaped(Phasors(_FASTEST), loop, 1) * direct[index])
+            modal = LoopModes.of_pairs(poles, own, at_once)
             true = shaped(Phasors(_PROBES), loop, 1) * exact[:, index, index]
             error = np.abs(modal.at(_PROBES) - true).max()
             found.append(modal if error < _MODAL_ERROR * np.abs(true).max() else None)
+    return found
+
+
+def sampled_loops(plant: LinearPlant, loops: Sequence[Controller]) -> list[LoopModes]:
+    """The weak modes are exact, and the rest is fitted to the whole closed system's response."""
+    every, points = list(range(len(loops))), plant.points
+    weak = weak_terms(plant, every, every, 1.0)
+    response, direct = plant.response(every, every), plant.linear.d(*plant.names(every, every))
+    found = []
+    for index, loop in enumerate(loops):
+        at_once = float(shaped(Phasors(_FASTEST), loop, 1) * direct[index, index])
+        own = shaped(Phasors(weak.poles), loop, weak.b[:, index] * weak.c[:, index])
+        exact = LoopModes.of_pairs(weak.poles, own, at_once)
+        rest = shaped(Phasors(points), loop, response[:, index, index]) - exact.at(points)
+        poles, b, c = fitted(points, rest[:, None, None], FINEST.tolerance, len(points))
+        found.append(
+            LoopModes.of_pairs(np.append(weak.poles, poles), np.append(own, b * c), at_once)
+        )
     return found

@@ -19,6 +19,7 @@ from optplace.cases.dynamics import Controller
 from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.modal.free_motion import FreeMotions
 from optplace.formulations.modal.linear_filters import Phasors
+from optplace.formulations.modal.locus import LoopModes, sampled_loops
 from optplace.formulations.modal.modes import Complexes, decays
 from optplace.formulations.modal.paths import on_a_path
 from optplace.formulations.modal.plant import LinearPlant
@@ -55,6 +56,8 @@ def margins_of(plant: LinearPlant, loops: Sequence[Controller]) -> list[Margins]
     """
     if not loops or not decays(plant.roots).all():
         return [Margins()] * len(loops)
+    if plant.weak:
+        return [_sampled(form, plant.points.imag) for form in sampled_loops(plant, loops)]
     rates = _SignalRates(plant)
     omega = _grid(plant.roots)
     axis = np.asarray(1j * omega, complex)
@@ -69,6 +72,17 @@ def margins_of(plant: LinearPlant, loops: Sequence[Controller]) -> list[Margins]
         return _read(returned, omega, _from_rate(loop, axis) * sampled[:, index], at_once)
 
     return [of_loop(index, loop) for index, loop in enumerate(loops)]
+
+
+def _sampled(form: LoopModes, known: Floats) -> Margins:
+    """A fit says nothing beyond the `known` frequencies, where the washout leaves no gain."""
+
+    def returned(at: float) -> complex:
+        return complex(form.at(np.array([1j * at]))[0]) if at >= known[0] else 0j
+
+    omega = _grid(-np.abs(form.poles.real) + 1j * form.poles.imag)
+    omega = omega[(known[0] <= omega) & (omega <= known[-1])]
+    return _read(returned, omega, form.at(np.asarray(1j * omega, complex)), form.direct)
 
 
 class _SignalRates:

@@ -24,10 +24,11 @@ class Pair(NamedTuple):
         return self.after.frequency_hz / self.before.frequency_hz - 1
 
 
-def paired(before: Sequence[Mode], after: Sequence[Mode]) -> list[Pair]:
+def paired(before: Sequence[Mode], after: Sequence[Mode], least: float = 0.0) -> list[Pair]:
     """Each electromechanical mode, in order, with a mode of its own that is most like it.
 
     Two modes are alike if their shapes are parallel and the same rotors take part in both.
+    A mode is left out if its likeness, from 0 to 1, is under `least`.
     """
     swings = [mode for mode in before if mode.kind in SWINGS]
     heirs = [mode for mode in after if mode.shape]
@@ -39,7 +40,11 @@ def paired(before: Sequence[Mode], after: Sequence[Mode]) -> list[Pair]:
     distance = np.abs(old[:, None] - new) / (np.abs(old[:, None]) + np.abs(new))
     likeness = shapes * overlap * (1 - _DISTANCE_WEIGHT * distance)
     rows, columns = linear_sum_assignment(likeness, maximize=True)
-    return [Pair(swings[row], heirs[column]) for row, column in zip(rows, columns, strict=True)]
+    return [
+        Pair(swings[row], heirs[column])
+        for row, column in zip(rows, columns, strict=True)
+        if likeness[row, column] >= least
+    ]
 
 
 def rotor_parts(mode: Mode) -> dict[str, float]:

@@ -12,13 +12,22 @@ from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear import Linearisation
 from optplace.formulations.modal.modes import Complexes, Mode, modes_of
+from optplace.formulations.modal.weak_part import Wanted, WeakPart, weak_part
 from optplace.formulations.network import Floats
+
+# Where the frequency response is sampled. A sparse plant's has sharper modes left in it.
+_POINTS = np.logspace(-2, 3, 60)
+_CLOSE_POINTS = np.concatenate(
+    [np.geomspace(*span) for span in ((0.01, 0.5, 12), (0.6, 20, 46), (23, 1000, 16))]
+)
+_MOST_SAMPLED = 60_000  # pairs of an input and an output
 
 
 class LinearPlant:
     """An input of a device that the case lacks is that of an idle one, taken after its lag.
 
     An idle device leaves the operating point alone, so one linearisation serves every site.
+    With `wanted`, a large plant is sparse: it never forms A, and its `modes` are the weak ones.
     """
 
     def __init__(
@@ -27,8 +36,9 @@ class LinearPlant:
         skip_unknown: bool = False,
         inputs: Sequence[str] = (),
         outputs: Sequence[str] = (),
+        wanted: Wanted | None = None,
     ) -> None:
-        self.case, self.skip_unknown = case, skip_unknown
+        self.case, self.skip_unknown, self._wanted = case, skip_unknown, wanted
         probes = lacking_devices(case, inputs)
         self.system = system = System(case, skip_unknown, Extras(probes=list(probes.values())))
         self.inputs, self.outputs = [system.input(name) for name in inputs], list(outputs)
@@ -49,6 +59,26 @@ class LinearPlant:
     def names(self, outputs: Sequence[int], inputs: Sequence[int]) -> tuple[list[str], list[str]]:
         """The outputs and the inputs that have these indices."""
         return [self.outputs[i] for i in outputs], [self.inputs[i] for i in inputs]
+
+    @cached_property
+    def weak(self) -> WeakPart | None:
+        """What was found of a sparse plant's modes; None for a dense plant."""
+        return self._wanted and weak_part(self.linear, self.rotors, self._wanted)
+
+    @property
+    def points(self) -> Complexes:
+        """Those of `response`, on the imaginary axis."""
+        return np.asarray(1j * (_CLOSE_POINTS if self.weak else _POINTS), complex)
+
+    def response(self, outputs: Sequence[int], inputs: Sequence[int]) -> Complexes:
+        """[point, output, input]. A sparse plant keeps all its samples, if they are not too many."""
+        if self.weak and len(self.outputs) * len(self.inputs) <= _MOST_SAMPLED:
+            return self._samples[:, list(outputs)][..., list(inputs)]
+        return self.linear.response(self.points, *self.names(outputs, inputs))
+
+    @cached_property
+    def _samples(self) -> Complexes:
+        return self.linear.response(self.points, self.outputs, self.inputs)
 
     @cached_property
     def roots(self) -> Complexes:
@@ -73,6 +103,8 @@ class LinearPlant:
     @cached_property
     def modes(self) -> list[Mode]:
         """Least damped first."""
+        if self.weak:
+            return self.weak.modes
         a = self.linear.a
         return modes_of(a, FreeMotions.of(a, self.rotors), self.linear.states)
 

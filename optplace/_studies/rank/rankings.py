@@ -10,6 +10,7 @@ from optplace._options import Names, choice
 from optplace._studies.rank.result import Ranked, Ranking
 from optplace._studies.shared.inputs.loop_sites import LoopSite
 from optplace._studies.shared.inputs.sites import candidate_sites
+from optplace._studies.shared.watch import report_progress
 from optplace.cases import Case, InputError
 from optplace.cases.devices import DEVICES
 from optplace.formulations.devices import DEVICE_MODELS
@@ -18,9 +19,11 @@ from optplace.formulations.flow.solve import SolvedFlow
 from optplace.formulations.modal import indices
 from optplace.formulations.modal.modes import Mode
 from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.modal.weak_part import Wanted
 from optplace.formulations.network import Floats, Network
 
 MODAL_INDICES = ("controllability", "observability", "residue", "singular-value")
+_SAME_HZ = 0.02
 _BY_INPUT: dict[str, Callable[[LinearPlant, Mode], Floats]] = {
     "controllability": indices.controllability,
     "singular-value": indices.singular_values,
@@ -51,7 +54,10 @@ def rank_by_mode(
     """The index at every site, from one linearisation."""
     inputs = [name for site in sites for name in site.inputs] * (index != "observability")
     signals = list(dict.fromkeys(name for site in sites for name in site.signals))
-    plant = LinearPlant(case, skip_unknown, inputs, [] if index in _BY_INPUT else signals)
+    band_hz = None if near_hz is None else (near_hz - _SAME_HZ, near_hz + _SAME_HZ)
+    outputs = [] if index in _BY_INPUT else signals
+    plant = LinearPlant(case, skip_unknown, inputs, outputs, Wanted(band_hz, headroom=0.0))
+    report_progress("Finding the modes", 0, None)
     mode = _chosen(plant, near_hz)
     if index == "residue":
         entries = _best_residues(plant, mode, sites)
@@ -59,7 +65,10 @@ def rank_by_mode(
         entries = list(map(Ranked, signals, indices.observability(plant, mode).tolist()))
     else:
         entries = list(map(Ranked, inputs, _BY_INPUT[index](plant, mode).tolist()))
-    return Ranking(case, entries, plant.system.warnings, mode)
+    warnings = list(plant.system.warnings)
+    if plant.weak and not plant.weak.complete:
+        warnings.append("The modes found do not agree with their count, so one may be missing.")
+    return Ranking(case, entries, warnings, mode, scope=plant.weak.scope if plant.weak else "")
 
 
 def _chosen(plant: LinearPlant, near_hz: float | None) -> Mode:
@@ -69,7 +78,7 @@ def _chosen(plant: LinearPlant, near_hz: float | None) -> Mode:
     if near_hz is None:
         return oscillations[0]
     # A frequency is typed with two or three digits, so among modes that near, damping decides.
-    return min(oscillations, key=lambda mode: max(abs(mode.frequency_hz - near_hz), 0.02))
+    return min(oscillations, key=lambda mode: max(abs(mode.frequency_hz - near_hz), _SAME_HZ))
 
 
 def _best_residues(plant: LinearPlant, mode: Mode, sites: list[LoopSite]) -> list[Ranked]:

@@ -50,6 +50,7 @@ class Ranking:
     warnings: list[str]
     mode: Mode | None = None
     unit: str = "pu"  # of the inputs
+    scope: str = ""  # a sentence, if the mode was not chosen among all
 
     def __post_init__(self) -> None:
         self.entries.sort(key=lambda entry: -entry.value)
@@ -97,9 +98,10 @@ class RankResult(Result):
                 f"{lead} moves the losses most, by {slope}.",
                 "This is the slope at a setting of zero; `place` finds what a whole device gains.",
             ]
+        scope = [text] if (text := self._rankings.first.scope) else []
         if not best.value:
-            return [f"{among}, none reaches {describe(mode)}."]
-        return [f"{lead} leads by {self.index} for {describe(mode)}."]
+            return [f"{among}, none reaches {describe(mode)}.", *scope]
+        return [f"{lead} leads by {self.index} for {describe(mode)}.", *scope]
 
     def _charts(self) -> list[Chart]:
         leading = self.ranking[:_CHARTED][::-1]

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from optplace._studies.shared.inputs.scenarios import in_each, spared
+from optplace._studies.shared.inputs.scenarios import for_each, spared
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.shared.watch import report_progress
 from optplace._studies.tune.assessment import Assessment, Effect
-from optplace._studies.tune.clearing_check import ClearingCheck
+from optplace._studies.tune.clearing_check import ClearingCheck, time_to_watch
 from optplace._studies.tune.fault_check import FaultCheck
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller
@@ -18,6 +18,9 @@ from optplace.formulations.modal.modes import decays
 from optplace.formulations.modal.pairing import paired
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.trial import Run, Trial
+from optplace.formulations.modal.weak_part import Wanted, WeakPart
+
+_SURELY_ALIKE = 0.25  # a weak mode's successor may be too well damped to have been found
 
 
 def assess(
@@ -28,19 +31,26 @@ def assess(
     skip_unknown: bool,
     fault: str | None,
     trips: Sequence[str] = (),
+    given: Sequence[LinearPlant | None] = (),
 ) -> Assessment:
-    """Compare two cases on the full model. `after` holds the `new` controllers and devices."""
+    """Compare two cases on the full model. `after` holds the `new` controllers and devices.
 
-    def closed(case: Case) -> tuple[LinearPlant, list[Controller]]:
+    `given` may hold the plants of `before`. Where those are sparse, so are the new ones.
+    """
+    sparse = {s: p.weak for s, p in zip(scenarios, given, strict=False) if p and p.weak}
+
+    def closed(scenario: Scenario) -> tuple[LinearPlant, list[Controller]]:
+        case, known = scenario.apply(after), sparse.get(scenario)
         loops = [loop for loop in new if loop in case.controllers]
         inputs, signals = [loop.input for loop in loops], [loop.signal for loop in loops]
-        return LinearPlant(case, skip_unknown, inputs, signals), loops
+        wanted = known and Wanted(known.band_hz, known.below, headroom=0.0)
+        return LinearPlant(case, skip_unknown, inputs, signals, wanted), loops
 
-    solved = in_each(after, scenarios, closed)
-    effects = [
-        answer and _effect(scenario, before, *answer, new)
-        for scenario, answer in zip(scenarios, solved.answers, strict=True)
-    ]
+    solved = for_each(scenarios, closed)
+    effects: list[Effect | None] = []
+    for scenario, answer in zip(scenarios, solved.answers, strict=True):
+        report_progress("Finding the design's modes and margins", len(effects), len(scenarios))
+        effects.append(answer and _effect(scenario, before, *answer, new, sparse.get(scenario)))
     scenario, plant, loops = min(
         ((s, *answer) for s, answer in zip(scenarios, solved.answers, strict=True) if answer),
         key=lambda each: min((mode.damping for mode in each[1].modes), default=1.0),
@@ -54,11 +64,12 @@ def assess(
         runs.append(trial.run(case, modes))
     grids = [(case, bool(decays([m.eigenvalue for m in modes]).all())) for case, modes in sides]
     opened = spared(after, scenario, list(trips))
+    watched_s = time_to_watch(len(plant.linear.states), asked=fault is not None)
     return Assessment(
         new,
         PerScenario(scenarios, effects),
         FaultCheck(scenario, trial, *runs),
-        ClearingCheck.of(scenario, trial.disturbance.fault, opened, grids, skip_unknown),
+        ClearingCheck.of(scenario, trial.disturbance.fault, opened, grids, skip_unknown, watched_s),
         dict(zip(loops, loop_modes(plant, loops), strict=True)),
         plant.case,
         skip_unknown,
@@ -71,11 +82,15 @@ def _effect(
     plant: LinearPlant,
     in_service: list[Controller],
     new: Sequence[Controller],
+    known: WeakPart | None,
 ) -> Effect:
     try:
-        old = LinearPlant(scenario.apply(before), plant.skip_unknown).modes
+        old = (
+            known.modes if known else LinearPlant(scenario.apply(before), plant.skip_unknown).modes
+        )
     except NoSolution:  # a new device may be what gives this scenario a power flow
         old = []
     found = iter(margins_of(plant, in_service))
     margins = [next(found) if loop in in_service else None for loop in new]
-    return Effect(scenario, old, plant.modes, paired(old, plant.modes), margins)
+    pairs = paired(old, plant.modes, _SURELY_ALIKE if known else 0.0)
+    return Effect(scenario, old, plant.modes, pairs, margins, plant.weak)

@@ -25,6 +25,7 @@ from optplace.formulations.modal.locus import LoopModes
 from optplace.formulations.modal.margins import Margins, tightest
 from optplace.formulations.modal.modes import Mode, decays
 from optplace.formulations.modal.pairing import Pair
+from optplace.formulations.modal.weak_part import WeakPart
 
 _LARGE_SHIFT = 0.25
 _MOST_NAMED = 4
@@ -54,6 +55,7 @@ class Effect:
     after: list[Mode]
     pairs: list[Pair]
     margins: list[Margins | None]
+    weak: WeakPart | None = None  # where the modes are the weak ones alone
 
 
 @dataclass(frozen=True)
@@ -88,11 +90,16 @@ class Assessment:
     def warnings(self) -> list[str]:
         """Whatever speaks against the design."""
         faults = [*self.clearing.warnings(), *self.simulation.warnings()]
-        return [*self._instability(), *self._shifts(), *faults]
+        return [*self._instability(), *self._uncounted(), *self._shifts(), *faults]
 
     def sentences(self) -> list[str]:
         """Stability, the tightest margins, and what faults do."""
-        faults = self.simulation.sentence(), self.clearing.sentence()
+        faults = [self.simulation.sentence(), self.clearing.sentence()]
+        if weak := self.effects.first.weak:
+            faults.append(
+                f"{weak.scope} The best design's damping and margins come from the whole system, "
+                "and other designs' from a reduced model."
+            )
         if not self.stable:
             return [*self._instability(), *faults]
         where = " in every solved scenario" * (len(self.effects.scenarios) > 1)
@@ -102,6 +109,8 @@ class Assessment:
         margins = f"It stays so with any one loop's gain times a factor {gain}, " + (
             "but not with any delay." if delay_s == 0 else f"or with {delay} in one loop."
         )
+        if doubts := self._uncounted():
+            return [*doubts, *faults]
         return [f"The closed loop is stable{where}. {margins}", *faults]
 
     def tables(self) -> list[Table]:
@@ -130,7 +139,8 @@ class Assessment:
         """The modes are the first solved scenario's; `stable` and `margins` cover them all."""
         first = self.effects.first
         return {
-            "stable": self.stable,
+            "stable": None if self.stable and self._uncounted() else self.stable,
+            **({"method": "sparse", "below": first.weak.below} if first.weak else {}),
             "modes": [mode_keys(mode) for mode in first.after],
             "modes_before": [mode_keys(mode) for mode in first.before],
             "swings": _swing_rows(first),
@@ -176,6 +186,14 @@ class Assessment:
         if others := [effect.scenario.name for effect in failing[_MOST_NAMED:]]:
             texts.append(f"Nor is it stable in {listed(others)}.")
         return texts
+
+    def _uncounted(self) -> list[str]:
+        return [
+            f"The closed loop{self._where(effect)} is not shown to be stable: the modes found do "
+            "not agree with their independent count, so a weaker one may be missing."
+            for effect in self.effects.solved
+            if effect.weak and not effect.weak.complete
+        ]
 
     def _shifts(self) -> list[str]:
         moved = [

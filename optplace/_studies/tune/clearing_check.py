@@ -18,6 +18,15 @@ from optplace.formulations.errors import NoSolution
 
 _WATCHED_S = 9.0  # from the fault, as `simulate` does unless told otherwise
 _KEPT_SHARE = 0.9
+_BRIEFLY_S = 3.0
+_BRIEF_ABOVE, _LEFT_OUT_ABOVE = 1000, 4000  # states
+
+
+def time_to_watch(states: int, *, asked: bool) -> float:
+    """How long each trial runs. 0 leaves the search out, unless a fault was `asked` for."""
+    if states > _LEFT_OUT_ABOVE and not asked:
+        return 0.0
+    return _BRIEFLY_S if states > _BRIEF_ABOVE else _WATCHED_S
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class ClearingCheck:
     fault: Disturbance
     before: CriticalTime
     after: CriticalTime
+    watched_s: float = _WATCHED_S
 
     @classmethod
     def of(
@@ -51,9 +61,13 @@ class ClearingCheck:
         trips: Sequence[str],
         grids: Sequence[tuple[Case, bool]],
         skip_unknown: bool,
+        watched_s: float,
     ) -> "ClearingCheck":
         """`grids` has the case before and after, each with whether all its modes decay."""
         fault = Disturbance(fault=bus, trips=trips, start_s=0.0)
+        if not watched_s:
+            unknown = CriticalTime(None, "was not sought, since the grid is large")
+            return cls(scenario, fault, unknown, unknown, watched_s)
         times: list[CriticalTime] = []
         for case, modes_decay in grids:
             report_progress("Finding the critical clearing time", len(times), len(grids))
@@ -61,17 +75,22 @@ class ClearingCheck:
             try:
                 plant = SimulatedSystem(case, fault, (), skip_unknown)
                 rest = Simulation(plant, rough=True)
-                found = critical_clearing(rest, fault, _WATCHED_S, near_s)
+                found = critical_clearing(rest, fault, watched_s, near_s)
             except NoSolution as failure:
                 note = f"is unknown. {str(failure).rstrip('.')}"
                 times.append(CriticalTime(None, note, failed=True))
             else:
                 note = doubt_about(found, modes_decay=modes_decay)
                 times.append(CriticalTime(found.critical_s, note, bool(found.failure)))
-        return cls(scenario, fault, *times)
+        return cls(scenario, fault, times[0], times[1], watched_s)
 
     def sentence(self) -> str:
         """Both times."""
+        if not self.watched_s:
+            return (
+                "The critical clearing times are left out, since they take minutes on a grid of "
+                f"this size. `--fault {self.fault.fault}` asks for them."
+            )
         before, after = (
             f"at least {time}" if time.failed and time.seconds else str(time)
             for time in (self.before, self.after)
@@ -81,6 +100,11 @@ class ClearingCheck:
             for which, time in (("first", self.before), ("second", self.after))
             if time.note and not time.failed
         )
+        if self.watched_s < _WATCHED_S:
+            brief += (
+                f" On a grid of this size each trial lasts only {self.watched_s:g} s, so a later "
+                "loss is missed; `simulate --critical` watches for longer."
+            )
         return f"The critical clearing time of {self._event} goes from {before} to {after}.{brief}"
 
     def warnings(self) -> list[str]:
@@ -110,6 +134,7 @@ class ClearingCheck:
             "trip": ",".join(self.fault.trips) or None,
             "before_s": self.before.seconds,
             "after_s": self.after.seconds,
+            "watched_s": self.watched_s,
             **{key: f"The time {note}." if note else None for key, note in notes.items()},
         }
 

@@ -88,7 +88,7 @@ def placed_devices_problem(
             free = [n for n in site.inputs if not any(each.moves_one_way(n) for each in systems)]
             by_kind[kind].append(replace(site, inputs=free or site.inputs))
     loops, groups = _offered(network, by_kind, options)
-    problem = TuningProblem.of(case, loops, options, scenarios)
+    problem = TuningProblem.of(case, loops, options, scenarios, dense=True)
     return replace(problem, groups=groups, count=len(set(groups)))
 
 

@@ -10,15 +10,17 @@ import numpy as np
 from optplace._options.groups import Damping
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.searching.search import SearchOptions, solve
+from optplace._studies.shared.watch import report_progress
 from optplace._studies.tune import reduced_search, scoring
 from optplace._studies.tune.assess import assess
+from optplace._studies.tune.assessment import Effect
 from optplace._studies.tune.design import Design
 from optplace._studies.tune.goal import Goal
 from optplace._studies.tune.objectives.table import LOWEST_DAMPING, TuningObjective
 from optplace._studies.tune.ranges import GENES, Loop, Ranges, at_bound
 from optplace._studies.tune.replacing import with_controllers
 from optplace._studies.tune.result import TuneResult
-from optplace._studies.tune.rules import Rules, broken_rules, verdict
+from optplace._studies.tune.rules import Rules, broken_rules, on_the_whole, verdict
 from optplace._studies.tune.starts import Starts
 from optplace._studies.tune.tuner import Tuner
 from optplace.algorithms.evaluations import Evaluations, Search
@@ -31,8 +33,10 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dyr_writer import dyr_text
 from optplace.formulations.dynamics.simulation.trips import find_trips
 from optplace.formulations.errors import NoSolution
-from optplace.formulations.modal.modes import damping_ratio, frequency_hz
+from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
+from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.reduction import Detail
+from optplace.formulations.modal.weak_part import Wanted, is_large, on_equal_terms
 from optplace.formulations.network import Network
 
 _EVALUATIONS = 3000
@@ -63,6 +67,8 @@ class TuningProblem:
         options: Damping,
         scenarios: Sequence[Scenario] = (),
         objective: TuningObjective = LOWEST_DAMPING,
+        *,
+        dense: bool = False,
     ) -> "TuningProblem":
         """The problem of tuning all these loops, in these scenarios or else in the options'."""
         scenarios = list(scenarios) or scenarios_of(case, options)
@@ -77,7 +83,13 @@ class TuningProblem:
         goal = Goal(options.band, options.target, objective=objective)
         limits = options.phase_error, options.noise_gain, options.gain_margin, options.delay_margin
         rules = Rules(*limits) if options.rules == "practice" else None
-        tuner = Tuner(case, scenarios, loops, ranges, goal, options.skip_unknown, rules=rules)
+        # The other objectives read modes that are not weak.
+        wanted = None if dense or objective.judge else Wanted(goal.band_hz)
+        tuner = Tuner(
+            case, scenarios, loops, ranges, goal, options.skip_unknown, rules=rules, wanted=wanted
+        )
+        if not objective.reducible:
+            _refuse_if_large(tuner)
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if options.trip:  # checked now, and not after the search
             find_trips(Network(case), options.trip)
@@ -91,7 +103,10 @@ class TuningProblem:
 
     def unreduced(self) -> "TuningProblem":
         """For a caller that reports the search's own values, and so needs the full plants."""
-        return replace(self, details=())
+        full = self.full
+        if any(plant.weak for plant in full.plants.solved):
+            full = replace(full, wanted=None, _plants={})
+        return replace(self, full=full, details=())
 
     @cached_property
     def evaluate(self) -> Tuner:
@@ -143,17 +158,18 @@ class TuningProblem:
         if self.earlier:
             search = reduced_search.continued(self.earlier, search)
         if not self.details:
-            return self._reported(options, search, [])
+            return self._reported(options, search, 0.0)
+        report_progress("Checking the best designs", 0, None)
         ranking, error = reduced_search.rechecked(self.full, search.ranking)
         search = replace(search, ranking=ranking)
         budget = options.budget if self.earlier else search.evaluations // 10
         misled = error > reduced_search.AGREEMENT
-        if misled and self.details[1:] and budget and search.stop != "interrupted":
-            finer = replace(self, details=self.details[1:], earlier=search)
+        full = reduced_search.widened(self.full, ranking[0][1].shown or 0.0)
+        again = misled or full is not self.full
+        if again and self.details[1:] and budget and search.stop != "interrupted":
+            finer = replace(self, full=full, details=self.details[1:], earlier=search)
             return solve(finer, replace(options, budget=budget))
-        return self._reported(
-            options, search, [_misled(error, self.full.goal.objective.name)] if misled else []
-        )
+        return self._reported(options, search, error)
 
     def unassessed(self, budget: int, seed: int) -> tuple[Design, Outcome, list[str]]:
         """The hybrid search's best on the full plants, for a study that tunes many placements.
@@ -169,19 +185,24 @@ class TuningProblem:
             (outcome,) = self.full.bare([found])
         return self._design(found, outcome.shown), outcome, broken
 
-    def _reported(self, options: SearchOptions, search: Search, warnings: list[str]) -> TuneResult:
+    def _reported(self, options: SearchOptions, search: Search, error: float) -> TuneResult:
         """The values from the whole model, and the checks on the best design."""
         tuner, goal = self.full, self.full.goal
         ranking = [self._design(found, outcome.shown) for found, outcome in search.ranking]
         before, new = tuner.case, ranking[0].controllers
         after = self._tuned(ranking[0])
         assessment = assess(
-            before, after, new, tuner.scenarios, tuner.skip_unknown, self.fault, self.trips
+            before,
+            after,
+            new,
+            tuner.scenarios,
+            tuner.skip_unknown,
+            self.fault,
+            self.trips,
+            tuner.plants.answers,
         )
         pairs = [
-            (plant.roots, np.array([mode.eigenvalue for mode in effect.after]))
-            if plant and effect
-            else None
+            _roots(plant, effect) if plant and effect else None
             for plant, effect in zip(tuner.plants.answers, assessment.effects.answers, strict=True)
         ]
         saved = tuner.scenarios[tuner.plants.first_index].apply(after)
@@ -194,13 +215,18 @@ class TuningProblem:
             both = [next(judged) if plant else (None, None) for plant in tuner.plants.answers]
             values, baselines = [each[0] for each in both], [each[1] for each in both]
         worst = min if goal.objective.measure.more_is_better else max
+        believed = ranking[0].value
         ranking[0] = replace(ranking[0], value=worst(v for v in values if v is not None))
         record = options.record(search, self.shown)
         if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
             record["stop"] = "target"
         sacrifices = [_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)]
         checks = tuner.checks(search.ranking[0][0])
-        warnings = [verdict(checks)] * bool(broken_rules(checks)) + warnings
+        if assessment.effects.first.weak:  # only the assessment has seen the whole system
+            error = max(error, abs(believed - ranking[0].value))
+            checks = on_the_whole(checks, new, assessment.margins, stable=assessment.stable)
+        warnings = [verdict(checks)] * bool(broken_rules(checks))
+        warnings += [_misled(error, goal.objective.name)] * (error > reduced_search.AGREEMENT)
         return self.result_type(
             rules=checks,
             warnings=[*self.warnings, *sacrifices, *assessment.warnings, *warnings],
@@ -255,6 +281,23 @@ class TuningProblem:
             d if d in given.devices else replace(new[d.kind], site=d.site) for d in case.devices
         )
         return replace(case, devices=tuple(rated))
+
+
+def _roots(given: LinearPlant, effect: Effect) -> tuple[Complexes, Complexes]:
+    """Before and after. Where only the weak are known, a root may enter or leave those."""
+    after = np.array([mode.eigenvalue for mode in effect.after])
+    if not given.weak:
+        return given.roots, after
+    return on_equal_terms(given.roots, after, effect.weak.below if effect.weak else 1.0)
+
+
+def _refuse_if_large(tuner: Tuner) -> None:
+    states = len(tuner.linearised(tuner.case, None).first.linear.states)
+    if is_large(states):
+        raise InputError(
+            f"{tuner.goal.objective.name} reads every machine, so it needs the dense model at each "
+            f"evaluation, and {tuner.case.name} has {states:,} states. Choose damping or decay."
+        )
 
 
 def _misled(error: float, name: str) -> str:

@@ -10,6 +10,7 @@ from optplace.formulations.modal.reduction import DETAILS, Detail
 AGREEMENT = 5e-4  # in the objective's unit
 _SPARE_MARGIN = 0.03
 _MOST_UNREDUCED_STATES = 250
+_NEAR_THE_EDGE, _BEYOND = 0.005, 0.05  # in damping
 _LEADERS = 3  # all that is kept of the ranking on a huge plant
 
 Ranking = list[tuple[Candidate, Outcome]]
@@ -18,6 +19,7 @@ Ranking = list[tuple[Candidate, Outcome]]
 def details_for(full: Tuner) -> tuple[Detail, ...]:
     """The reductions to try in turn; none for a small plant."""
     large = len(full.plants.first.linear.states) > _MOST_UNREDUCED_STATES
+    large |= any(plant.weak for plant in full.plants.solved)
     return DETAILS if large and full.goal.objective.reducible else ()
 
 
@@ -41,6 +43,14 @@ def rechecked(full: Tuner, ranking: Ranking) -> tuple[Ranking, float]:
     order = sorted(range(len(checked)), key=lambda place: checked[place][1].rank)
     error = max(_error(ranking[place][1], checked[place][1]) for place in (0, order[0]))
     return [checked[place] for place in order], error
+
+
+def widened(full: Tuner, damping: float) -> Tuner:
+    """A tuner that knows more modes, if a design's damping nears those that this one lacks."""
+    below = min((plant.weak.below for plant in full.plants.solved if plant.weak), default=None)
+    if not (full.wanted and below and damping > below - _NEAR_THE_EDGE):
+        return full
+    return replace(full, wanted=full.wanted._replace(below=damping + _BEYOND), _plants={})
 
 
 def continued(earlier: Search, later: Search) -> Search:

@@ -1,10 +1,14 @@
 """The rules of practice: their limits, and how a design's standing is reported."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optplace._report.table import Column, Table
 from optplace._report.wording import listed
+
+if TYPE_CHECKING:
+    from optplace.cases import Controller
+    from optplace.formulations.modal.margins import Margins
 
 SLOW_MEASUREMENT_S = 0.1  # the longest lag with which a frequency may be measured
 
@@ -36,6 +40,30 @@ _MOST_NAMED = 4
 def broken_rules(checks: Sequence[Check]) -> list[str]:
     """The names of those that some loop breaks."""
     return [rule for rule in _UNITS if any(c.rule == rule and not c.kept for c in checks)]
+
+
+def on_the_whole(
+    checks: Sequence[Check],
+    loops: Sequence["Controller"],
+    margins: Sequence["Margins"],
+    *,
+    stable: bool,
+) -> list[Check]:
+    """Checks from a reduced plant, with each margin no wider than the whole system's."""
+    whole = {
+        (rule, loop.input): value
+        for loop, each in zip(loops, margins, strict=True)
+        for rule, value in (("gain-margin", each.gain_up), ("delay-margin", each.delay_s))
+    }
+
+    def narrowed(check: Check) -> Check:
+        if (key := (check.rule, check.input)) not in whole:
+            return check
+        both = (check.value, whole[key]) if stable else ()
+        value = min((each for each in both if each is not None), default=None)
+        return check._replace(value=value, kept=stable and (value is None or value >= check.limit))
+
+    return list(map(narrowed, checks))
 
 
 def verdict(checks: Sequence[Check]) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from optplace._studies.shared.inputs.scenarios import for_each
 from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.shared.watch import report_progress
 from optplace._studies.tune import scoring
 from optplace._studies.tune.goal import Goal
 from optplace._studies.tune.inspector import Inspector
@@ -27,11 +28,12 @@ from optplace.formulations.modal.closed_loop import ClosedLoop
 from optplace.formulations.modal.modes import Complexes, damping_ratio
 from optplace.formulations.modal.open_loop import measured_slowly, open_loop, trimmed
 from optplace.formulations.modal.plant import LinearPlant
-from optplace.formulations.modal.reduction import Detail, reduced
+from optplace.formulations.modal.reduction import FINEST, Detail, reduced
+from optplace.formulations.modal.weak_part import Wanted, at_edge
 from optplace.formulations.network import Floats, Ints
 
 _CACHED_SETS = 32
-_CACHED_PLANTS = 3  # besides the case as given
+_CACHED_PLANTS, _CACHED_SPARSE_PLANTS = 3, 8  # besides the case as given
 _WORTH_REDUCING = 0.8  # of the states
 _HUGE = 1000  # states
 _WORTH_TRIMMING = 250  # states
@@ -49,7 +51,10 @@ class _Closure(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuner:
-    """A candidate's sites are indices into `loops`. With a `detail`, the plants are reduced."""
+    """A candidate's sites are indices into `loops`. With a `detail`, the plants are reduced.
+
+    With `wanted`, large plants are sparse, and always reduced: without a `detail`, only slightly.
+    """
 
     case: Case
     scenarios: list[Scenario]
@@ -59,6 +64,7 @@ class Tuner:
     skip_unknown: bool
     detail: Detail | None = None
     rules: Rules | None = None
+    wanted: Wanted | None = None
     _exciters: Exciters = field(default_factory=Exciters)
     # Shared by tuners that differ in detail: the case as given, and the last without rivals.
     _plants: dict[tuple[str, ...], PerScenario[LinearPlant]] = field(default_factory=dict)
@@ -70,13 +76,13 @@ class Tuner:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy linearises its own plants."""
         given = (self.case, self.scenarios, self.loops, self.ranges, self.goal, self.skip_unknown)
-        return Tuner, (*given, self.detail, self.rules)
+        return Tuner, (*given, self.detail, self.rules, self.wanted)
 
     @property
     def plants(self) -> PerScenario[LinearPlant]:
         """The case as given in each scenario, with the input and the signal of every loop."""
         if () not in self._plants:
-            self._plants[()] = self._prepared(self.case, self.loops)
+            self._plants[()] = self._prepared(self.case, self.wanted)
         return self._plants[()]
 
     @property
@@ -145,10 +151,13 @@ class Tuner:
         if not taken:
             return self.plants.solved
         # With every loop, so that it serves all the sets that replace the same controllers.
-        prepare = self._prepared if self.detail else self._linearise
+        prepare = self._prepared if self.detail else self.linearised
         plants = self._plants.pop(taken, None)
-        self._plants[taken] = plants or prepare(without_rivals(self.case, taken), self.loops)
-        for stale in [key for key in self._plants if key][:-_CACHED_PLANTS]:
+        below = max((each.weak.below for each in self.plants.solved if each.weak), default=None)
+        wanted = Wanted(below=below, counted=False) if below else None  # it only steers
+        self._plants[taken] = plants or prepare(without_rivals(self.case, taken), wanted)
+        cached = _CACHED_SPARSE_PLANTS if wanted else _CACHED_PLANTS
+        for stale in [key for key in self._plants if key][:-cached]:
             del self._plants[stale]
         return self._plants[taken].solved
 
@@ -157,19 +166,21 @@ class Tuner:
         """The loops' inputs that have a controller, which a new one replaces."""
         return taken_inputs(self.case, [loop.input for loop in self.loops])
 
-    def _prepared(self, case: Case, loops: list[Loop]) -> PerScenario[LinearPlant]:
+    def _prepared(self, case: Case, wanted: Wanted | None) -> PerScenario[LinearPlant]:
         with one_thread():  # all that is kept for the search is computed as in a worker
-            plants = self._linearise(case, loops)
-            for plant in plants.solved:
+            plants = self.linearised(case, wanted)
+            for done, plant in enumerate(plants.solved):
+                report_progress("Finding the modes", done, len(plants.solved))
                 _ = plant.roots, plant.b, plant.c
         return plants
 
-    def _linearise(self, case: Case, loops: list[Loop]) -> PerScenario[LinearPlant]:
-        names = [dict.fromkeys(column) for column in zip(*loops, strict=True)]
+    def linearised(self, case: Case, wanted: Wanted | None) -> PerScenario[LinearPlant]:
+        """A case in each scenario, with no mode found yet."""
+        names = [dict.fromkeys(column) for column in zip(*self.loops, strict=True)]
 
         def plant(scenario: Scenario) -> LinearPlant:
             inputs, outputs = ([n for n in each if not scenario.cuts(case, n)] for each in names)
-            return LinearPlant(scenario.apply(case), self.skip_unknown, inputs, outputs)
+            return LinearPlant(scenario.apply(case), self.skip_unknown, inputs, outputs, wanted)
 
         return for_each(self.scenarios, plant)
 
@@ -200,7 +211,15 @@ class Tuner:
         active = np.flatnonzero([each is not None for each in found])
         inputs, outputs = np.reshape([each for each in found if each], (-1, 2)).astype(int).T
         seen, detail = (plant, inputs, outputs, self.ranges.washout_s), self.detail
-        if detail and detail.most_fitted(len(active)) < _WORTH_REDUCING * len(plant.linear.states):
+        if plant.weak:
+            with one_thread():
+                small, fitted = reduced(*seen, detail or FINEST)
+            # Without its own controllers the case may have weak modes that it lacks with them.
+            edge = at_edge(plant.roots[:0] if plant is given else plant.roots, plant.weak.below)
+            before = np.concatenate([before, fitted, edge])
+        elif detail and detail.most_fitted(len(active)) < _WORTH_REDUCING * len(
+            plant.linear.states
+        ):
             with one_thread():
                 small, fitted = reduced(*seen, detail)
             weak = before[damping_ratio(before) < detail.weak_below]

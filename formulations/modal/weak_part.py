@@ -1,0 +1,85 @@
+"""As many of a large plant's weak modes as a study of its damping needs."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optplace.formulations.modal.free_motion import FreeMotions, Rotors
+from optplace.formulations.modal.linear import Linearisation
+from optplace.formulations.modal.modes import Complexes, Mode, frequency_hz, modes_of
+
+LARGE_ABOVE = 1000  # states
+LOW_HZ, HIGH_HZ = 0.1, 3.0
+_WIDER = 1.5
+_WIDEST = 0.7  # in damping; beyond it the dense method is the better one
+
+
+class Wanted(NamedTuple):
+    """The modes under `below`, which rises until one in the band lies `headroom` under it."""
+
+    band_hz: tuple[float, float] | None = None
+    below: float = 0.1
+    headroom: float = 0.03
+    counted: bool = True
+
+
+class WeakPart(NamedTuple):
+    """The modes that grow or are damped under `below`; `complete` if their count agrees."""
+
+    modes: list[Mode]
+    band_hz: tuple[float, float] | None
+    below: float
+    complete: bool
+
+    @property
+    def scope(self) -> str:
+        """What was searched, as a sentence."""
+        return (
+            f"On a grid of this size the modes are those that grow, or are damped under "
+            f"{self.below:.3g} from {LOW_HZ:g} to {HIGH_HZ:g} Hz."
+        )
+
+
+def is_large(states: int) -> bool:
+    """Whether the sparse method is the quicker."""
+    return states > LARGE_ABOVE
+
+
+def in_region(roots: Complexes) -> Any:
+    """Whether each root has a frequency at which weak modes are sought."""
+    return (frequency_hz(roots) >= LOW_HZ) & (frequency_hz(roots) <= HIGH_HZ)
+
+
+def weak_part(linear: Linearisation, rotors: Sequence[Rotors], wanted: Wanted) -> WeakPart | None:
+    """None where the dense method serves: on a small plant, or if the band has no weak mode."""
+    (low, high), below = wanted.band_hz or (0, np.inf), wanted.below
+    if not is_large(len(linear.states)) or high < LOW_HZ or low > HIGH_HZ:
+        return None
+    while below < _WIDEST:
+        modes, complete = _standin(linear, rotors, below)
+        if any(
+            low <= m.frequency_hz <= high and m.damping < below - wanted.headroom for m in modes
+        ):
+            return WeakPart(modes, wanted.band_hz, below, complete)
+        below = round(_WIDER * below, 2)
+    return None
+
+
+def at_edge(roots: Complexes, below: float) -> Complexes:
+    """The oscillations among these roots, each moved left until its damping is `below`."""
+    omega = roots.imag[roots.imag > 0]
+    return np.asarray(omega * (1j - np.tan(np.arcsin(min(below, _WIDEST)))), complex)
+
+
+def on_equal_terms(
+    before: Complexes, after: Complexes, below: float
+) -> tuple[Complexes, Complexes]:
+    """Two lists of weak roots, in which each has a place to come from or to go to at the edge."""
+    return np.append(before, at_edge(after, below)), np.append(after, at_edge(before, below))
+
+
+def _standin(linear, rotors, below):
+    a = linear.a
+    ms = modes_of(a, FreeMotions.of(a, rotors), linear.states)
+    return [m for m in ms if m.damping < 0 or (m.damping < below and in_region(m.eigenvalue))], True
