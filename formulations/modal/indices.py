@@ -10,23 +10,24 @@ from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.network import Floats, Ints
 
 _BESIDE = 1e-7  # 1/s from the root, where the factors would be singular
+_INPUTS_AT_ONCE = 200
 _LEAST_FOUND = 12  # singular values of a sparse plant
 
 
 def controllability(plant: LinearPlant, mode: Mode) -> Floats:
     """|w b| for each input. An eigenvector's scale is arbitrary, so the largest is made 1."""
-    return _by_largest(np.abs(mode.left @ _through_lags(plant, mode)))
+    return _by_largest(np.abs(_reach(plant, mode)))
 
 
 def observability(plant: LinearPlant, mode: Mode) -> Floats:
     """|c v| for each output, with the largest made 1."""
-    return _by_largest(np.abs(plant.c @ mode.right))
+    return _by_largest(np.abs(_sight(plant, mode)))
 
 
 def residues(plant: LinearPlant, mode: Mode, inputs: Ints, outputs: Ints) -> Complexes:
     """The residue of each pair of an input and an output, given by their indices."""
-    reach = mode.left @ _through_lags(plant, mode) / (mode.left @ mode.right)
-    return np.asarray(reach[inputs] * (plant.c @ mode.right)[outputs])
+    reach = _reach(plant, mode) / (mode.left @ mode.right)
+    return np.asarray(reach[inputs] * _sight(plant, mode)[outputs])
 
 
 def singular_values(plant: LinearPlant, mode: Mode) -> Floats:
@@ -52,8 +53,7 @@ def _all_singular(plant: LinearPlant, mode: Mode) -> tuple[Floats, Floats]:
 
 def _least_singular(plant: LinearPlant, mode: Mode) -> tuple[Floats, Floats]:
     """The same from sparse factors: the least values, after one that stands for all the others."""
-    b, size = _through_lags(plant, mode), len(mode.right)
-    shifted = plant.linear.shifted(mode.eigenvalue + _BESIDE)
+    size, shifted = len(mode.right), plant.sampler.pencil.at(mode.eigenvalue + _BESIDE)
     u, v = (each[:, None] / np.linalg.norm(each) for each in (mode.left.conj(), mode.right))
 
     def inverse(x: Complexes) -> Complexes:
@@ -68,18 +68,39 @@ def _least_singular(plant: LinearPlant, mode: Mode) -> tuple[Floats, Floats]:
     inverses, vectors = eigs(squared, count, v0=np.ones(size, complex), tol=1e-8)
     order = np.argsort(inverses.real)
     left = np.hstack([vectors[:, order], u])
-    # The stand-in has the others' first two moments.
-    once = inverse(_without(left, b))
-    first, second = (
-        (np.abs(each) ** 2).sum(axis=0) + 1e-300 for each in (once, _without(left, adjoint(once)))
+    squares = np.tile(
+        np.array([np.inf, *(1 / inverses.real[order]), 0])[:, None], len(plant.inputs)
     )
-    found = np.append(1 / inverses.real[order], 0.0)[:, None].repeat(b.shape[1], axis=1)
-    rest = np.maximum(first / second, found[0])
-    return np.vstack([rest, found]), np.vstack([first * rest, np.abs(left.conj().T @ b) ** 2])
+    weights = []
+    for start in range(0, len(plant.inputs), _INPUTS_AT_ONCE):
+        some = slice(start, start + _INPUTS_AT_ONCE)
+        b = plant.linear.few_b(plant.inputs[some])
+        b = Phasors(mode.eigenvalue).lag("device", b, plant.lags_s[some])
+        once = inverse(_without(left, b))  # the stand-in has the others' first two moments
+        first, second = (
+            (np.abs(each) ** 2).sum(axis=0) + 1e-300
+            for each in (once, _without(left, adjoint(once)))
+        )
+        squares[0, some] = np.maximum(first / second, squares[1, some])
+        weights.append(np.vstack([first * squares[0, some], np.abs(left.conj().T @ b) ** 2]))
+    return squares, np.hstack(weights)
 
 
 def _without(basis: Complexes, columns: Complexes) -> Complexes:
     return np.asarray(columns - basis @ (basis.conj().T @ columns))
+
+
+def _reach(plant: LinearPlant, mode: Mode) -> Complexes:
+    if not plant.weak:
+        return np.asarray(mode.left @ _through_lags(plant, mode))
+    (reach,) = plant.reached(mode.left[None], range(len(plant.inputs)))
+    return np.asarray(Phasors(mode.eigenvalue).lag("device", reach, plant.lags_s))
+
+
+def _sight(plant: LinearPlant, mode: Mode) -> Complexes:
+    if not plant.weak:
+        return np.asarray(plant.c @ mode.right)
+    return plant.seen(mode.right[:, None], range(len(plant.outputs)))[:, 0]
 
 
 def _through_lags(plant: LinearPlant, mode: Mode) -> Complexes:

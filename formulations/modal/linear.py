@@ -101,6 +101,13 @@ class Linearisation:
         direct = self._block(self._x, columns).toarray()
         return np.asarray(direct - (self._block(self._y, columns).T @ self._rates_by_mismatch).T)
 
+    def few_b(self, inputs: Sequence[str]) -> Floats:
+        """As `b`, by a solve for each input and not for each state."""
+        columns = [self._input[name] for name in inputs]
+        response = self._gy.solve(self._block(self._y, columns).toarray())
+        direct = self._block(self._x, columns).toarray()
+        return np.asarray(direct - self._block(self._x, self._y) @ response)
+
     def c(self, outputs: Sequence[str]) -> Floats:
         """A row for each of the DAE's signals that is named."""
         return self._through_states([self._output[name] for name in outputs])

@@ -12,6 +12,7 @@ from optplace.formulations.dynamics.system import Extras, System
 from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear import Linearisation
 from optplace.formulations.modal.modes import Complexes, Mode, modes_of
+from optplace.formulations.modal.sampler import Sampler
 from optplace.formulations.modal.weak_part import Wanted, WeakPart, weak_part
 from optplace.formulations.network import Floats
 
@@ -20,7 +21,6 @@ _POINTS = np.logspace(-2, 3, 60)
 _CLOSE_POINTS = np.concatenate(
     [np.geomspace(*span) for span in ((0.01, 0.5, 12), (0.6, 20, 46), (23, 1000, 16))]
 )
-_MOST_SAMPLED = 60_000  # pairs of an input and an output
 
 
 class LinearPlant:
@@ -71,14 +71,27 @@ class LinearPlant:
         return np.asarray(1j * (_CLOSE_POINTS if self.weak else _POINTS), complex)
 
     def response(self, outputs: Sequence[int], inputs: Sequence[int]) -> Complexes:
-        """[point, output, input]. A sparse plant keeps all its samples, if they are not too many."""
-        if self.weak and len(self.outputs) * len(self.inputs) <= _MOST_SAMPLED:
-            return self._samples[:, list(outputs)][..., list(inputs)]
-        return self.linear.response(self.points, *self.names(outputs, inputs))
+        """[point, output, input]."""
+        if not self.weak:
+            return self.linear.response(self.points, *self.names(outputs, inputs))
+        return self.sampler.response(outputs, inputs)
 
     @cached_property
-    def _samples(self) -> Complexes:
-        return self.linear.response(self.points, self.outputs, self.inputs)
+    def sampler(self) -> Sampler:
+        """Of a sparse plant."""
+        return Sampler(self.linear, self.points, self.outputs, self.inputs)
+
+    def seen(self, rights: Complexes, outputs: Sequence[int]) -> Complexes:
+        """[output, vector]: C v for each column v."""
+        if self.weak:
+            return self.linear.sight(self.names(outputs, [])[0], rights)
+        return np.asarray(self.c[list(outputs)] @ rights)
+
+    def reached(self, lefts: Complexes, inputs: Sequence[int]) -> Complexes:
+        """[vector, input]: w B for each row w, without the devices' lags."""
+        if self.weak:
+            return self.linear.reach(lefts.T, self.names([], inputs)[1])
+        return np.asarray(lefts @ self.b[:, list(inputs)])
 
     @cached_property
     def roots(self) -> Complexes:

@@ -81,8 +81,8 @@ def weak_terms(plant: LinearPlant, inputs: list[int], outputs: list[int], below:
     modes = plant.modes[: weak.sum()]
     left, right = np.array([m.left for m in modes]), np.transpose([m.right for m in modes])
     # The eigenvectors of a repeated eigenvalue need not be biorthogonal.
-    b = np.linalg.solve(left @ right, left @ plant.b[:, inputs])
-    return Terms(plant.roots[weak], np.asarray(b, complex), (plant.c[outputs] @ right).T)
+    b = np.linalg.solve(left @ right, plant.reached(left, inputs))
+    return Terms(plant.roots[weak], np.asarray(b, complex), plant.seen(right, outputs).T)
 
 
 def _by_importance(weak: Terms) -> np.ndarray:

@@ -5,23 +5,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optplace.formulations.modal.free_motion import FreeMotions, Rotors
+from optplace.formulations.modal.free_motion import Rotors
 from optplace.formulations.modal.linear import Linearisation
-from optplace.formulations.modal.modes import Complexes, Mode, frequency_hz, modes_of
+from optplace.formulations.modal.modes import Complexes, Mode, frequency_hz
+from optplace.formulations.modal.sparse.region import BELOW, SWING_BAND_HZ, Region
+from optplace.formulations.modal.sparse.search import MOST_DENSE_STATES, Progress, weak_modes
 
-LARGE_ABOVE = 1000  # states
-LOW_HZ, HIGH_HZ = 0.1, 3.0
+LOW_HZ, HIGH_HZ = SWING_BAND_HZ
 _WIDER = 1.5
 _WIDEST = 0.7  # in damping; beyond it the dense method is the better one
+
+
+def _silently(*_: object) -> None:
+    pass
 
 
 class Wanted(NamedTuple):
     """The modes under `below`, which rises until one in the band lies `headroom` under it."""
 
     band_hz: tuple[float, float] | None = None
-    below: float = 0.1
+    below: float = BELOW
     headroom: float = 0.03
-    counted: bool = True
+    progress: Progress = _silently
 
 
 class WeakPart(NamedTuple):
@@ -43,7 +48,7 @@ class WeakPart(NamedTuple):
 
 def is_large(states: int) -> bool:
     """Whether the sparse method is the quicker."""
-    return states > LARGE_ABOVE
+    return states > MOST_DENSE_STATES
 
 
 def in_region(roots: Complexes) -> Any:
@@ -57,11 +62,12 @@ def weak_part(linear: Linearisation, rotors: Sequence[Rotors], wanted: Wanted) -
     if not is_large(len(linear.states)) or high < LOW_HZ or low > HIGH_HZ:
         return None
     while below < _WIDEST:
-        modes, complete = _standin(linear, rotors, below)
+        found = weak_modes(linear, rotors, Region(below), wanted.progress)
+        modes = found.modes
         if any(
             low <= m.frequency_hz <= high and m.damping < below - wanted.headroom for m in modes
         ):
-            return WeakPart(modes, wanted.band_hz, below, complete)
+            return WeakPart(modes, wanted.band_hz, below, found.complete)
         below = round(_WIDER * below, 2)
     return None
 
@@ -77,9 +83,3 @@ def on_equal_terms(
 ) -> tuple[Complexes, Complexes]:
     """Two lists of weak roots, in which each has a place to come from or to go to at the edge."""
     return np.append(before, at_edge(after, below)), np.append(after, at_edge(before, below))
-
-
-def _standin(linear, rotors, below):
-    a = linear.a
-    ms = modes_of(a, FreeMotions.of(a, rotors), linear.states)
-    return [m for m in ms if m.damping < 0 or (m.damping < below and in_region(m.eigenvalue))], True

@@ -47,7 +47,7 @@ def test_margins_and_root_locus_are_the_dense_ones(tuned, dense):
     expected = margins_of(dense, loops)
     assert any(each.gain_up for each in expected)
     for found, true in zip(tuned._assessment.margins, expected, strict=True):
-        assert found == pytest.approx(true, rel=1e-3)
+        assert np.array(found, float) == pytest.approx(np.array(true, float), 1e-3, nan_ok=True)
     doubled = replace(
         tuned.case, controllers=(replace(loops[0], gain=2 * loops[0].gain), *loops[1:])
     )
@@ -87,7 +87,7 @@ def test_rankings_are_the_dense_ones(index, monkeypatch):
 
 
 def test_itae_is_refused(monkeypatch):
-    monkeypatch.setattr(weak_part, "LARGE_ABOVE", 0)
+    monkeypatch.setattr(weak_part, "MOST_DENSE_STATES", 0)
     with pytest.raises(optplace.InputError, match="reads every machine"):
         optplace.tune("wscc9", pss=[2], objective="itae")
 

@@ -55,9 +55,9 @@ def rank_by_mode(
     inputs = [name for site in sites for name in site.inputs] * (index != "observability")
     signals = list(dict.fromkeys(name for site in sites for name in site.signals))
     band_hz = None if near_hz is None else (near_hz - _SAME_HZ, near_hz + _SAME_HZ)
+    wanted = Wanted(band_hz, headroom=0.0, progress=report_progress)
     outputs = [] if index in _BY_INPUT else signals
-    plant = LinearPlant(case, skip_unknown, inputs, outputs, Wanted(band_hz, headroom=0.0))
-    report_progress("Finding the modes", 0, None)
+    plant = LinearPlant(case, skip_unknown, inputs, outputs, wanted)
     mode = _chosen(plant, near_hz)
     if index == "residue":
         entries = _best_residues(plant, mode, sites)

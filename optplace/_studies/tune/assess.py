@@ -43,7 +43,7 @@ def assess(
         case, known = scenario.apply(after), sparse.get(scenario)
         loops = [loop for loop in new if loop in case.controllers]
         inputs, signals = [loop.input for loop in loops], [loop.signal for loop in loops]
-        wanted = known and Wanted(known.band_hz, known.below, headroom=0.0)
+        wanted = known and Wanted(known.band_hz, known.below, 0.0, report_progress)
         return LinearPlant(case, skip_unknown, inputs, signals, wanted), loops
 
     solved = for_each(scenarios, closed)

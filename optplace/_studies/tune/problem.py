@@ -84,7 +84,9 @@ class TuningProblem:
         limits = options.phase_error, options.noise_gain, options.gain_margin, options.delay_margin
         rules = Rules(*limits) if options.rules == "practice" else None
         # The other objectives read modes that are not weak.
-        wanted = None if dense or objective.judge else Wanted(goal.band_hz)
+        wanted = (
+            None if dense or objective.judge else Wanted(goal.band_hz, progress=report_progress)
+        )
         tuner = Tuner(
             case, scenarios, loops, ranges, goal, options.skip_unknown, rules=rules, wanted=wanted
         )

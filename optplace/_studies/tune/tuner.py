@@ -154,11 +154,15 @@ class Tuner:
         prepare = self._prepared if self.detail else self.linearised
         plants = self._plants.pop(taken, None)
         below = max((each.weak.below for each in self.plants.solved if each.weak), default=None)
-        wanted = Wanted(below=below, counted=False) if below else None  # it only steers
+        wanted = Wanted(below=below, progress=report_progress) if below else None
         self._plants[taken] = plants or prepare(without_rivals(self.case, taken), wanted)
         cached = _CACHED_SPARSE_PLANTS if wanted else _CACHED_PLANTS
         for stale in [key for key in self._plants if key][:-cached]:
             del self._plants[stale]
+        for key in [key for key in self._plants if key][:-2]:
+            for plant in self._plants[key].solved:
+                if plant.weak:
+                    plant.sampler.forget()
         return self._plants[taken].solved
 
     @cached_property
@@ -171,7 +175,7 @@ class Tuner:
             plants = self.linearised(case, wanted)
             for done, plant in enumerate(plants.solved):
                 report_progress("Finding the modes", done, len(plants.solved))
-                _ = plant.roots, plant.b, plant.c
+                _ = plant.roots, plant.weak or (plant.b, plant.c)
         return plants
 
     def linearised(self, case: Case, wanted: Wanted | None) -> PerScenario[LinearPlant]:
