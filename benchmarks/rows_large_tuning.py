@@ -12,6 +12,11 @@ GRID = Path(__file__).parents[2] / "shared" / "data" / "grids" / "activsg2000.ra
 STABILISERS = 4
 
 
+def oscillations(case):
+    """The grid also has roots at the origin, which tuning leaves out."""
+    return [mode for mode in optplace.modes(case).modes if mode.frequency_hz]
+
+
 def leading_machines(modes):
     """For the weakest modes in turn, the excited machine that takes the largest part."""
     excited = {name.partition("@")[2] for name in modes[0].states if name.startswith("exciter.")}
@@ -22,13 +27,13 @@ def leading_machines(modes):
 
 def four_stabilisers() -> Row:
     began = process_time()
-    modes = optplace.modes(GRID).modes
+    modes = oscillations(GRID)
     modes_s, machines = process_time() - began, leading_machines(modes)
     began = process_time()
     tuned = optplace.tune(GRID, pss=machines, workers=1)
     tune_s = process_time() - began
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    again = optplace.modes(tuned.case).modes[0].damping
+    again = oscillations(tuned.case)[0].damping
     assert abs(again - tuned.best.value) < 1e-3, (again, tuned.best.value)
     return Row(
         f"`tune` of {len(machines)} stabilisers, ACTIVSg2000",

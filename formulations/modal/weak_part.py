@@ -12,6 +12,7 @@ from optplace.formulations.modal.sparse.region import BELOW, SWING_BAND_HZ, Regi
 from optplace.formulations.modal.sparse.search import MOST_DENSE_STATES, Progress, weak_modes
 
 LOW_HZ, HIGH_HZ = SWING_BAND_HZ
+_ORIGIN = 1e-9  # 1/s
 _WIDER = 1.5
 _WIDEST = 0.7  # in damping; beyond it the dense method is the better one
 
@@ -27,6 +28,7 @@ class Wanted(NamedTuple):
     below: float = BELOW
     headroom: float = 0.03
     progress: Progress = _silently
+    enough: float = 1.0  # a `below` at which modes outside the band will do
 
 
 class WeakPart(NamedTuple):
@@ -36,6 +38,7 @@ class WeakPart(NamedTuple):
     band_hz: tuple[float, float] | None
     below: float
     complete: bool
+    at_origin: int  # further roots, which no controller with a washout can move
 
     @property
     def scope(self) -> str:
@@ -63,11 +66,13 @@ def weak_part(linear: Linearisation, rotors: Sequence[Rotors], wanted: Wanted) -
         return None
     while below < _WIDEST:
         found = weak_modes(linear, rotors, Region(below), wanted.progress)
-        modes = found.modes
-        if any(
+        modes = [mode for mode in found.modes if abs(mode.eigenvalue) > _ORIGIN]
+        if (modes and below >= wanted.enough) or any(
             low <= m.frequency_hz <= high and m.damping < below - wanted.headroom for m in modes
         ):
-            return WeakPart(modes, wanted.band_hz, below, found.complete)
+            return WeakPart(
+                modes, wanted.band_hz, below, found.complete, len(found.modes) - len(modes)
+            )
         below = round(_WIDER * below, 2)
     return None
 

@@ -75,10 +75,18 @@ def test_a_count_that_disagrees_is_not_called_stable(tuned):
     assert "not shown to be stable" in doubted.sentences()[0]
 
 
+def test_roots_at_the_origin_are_named(tuned):
+    found = tuned._assessment
+    effect = replace(found.effect, weak=found.effect.weak._replace(at_origin=2))
+    marginal = replace(found, effects=type(found.effects)(found.effects.scenarios, [effect]))
+    assert marginal.keys()["stable"] is False
+    assert any("2 roots at the origin" in text for text in marginal.warnings)
+
+
 @pytest.mark.parametrize("index", ["residue", "controllability", "observability", "singular-value"])
 def test_rankings_are_the_dense_ones(index, monkeypatch):
     def values():
-        found = optplace.rank("ne39", index=index, device="pss", mode=0.6).ranking
+        found = optplace.rank("ne39", index=index, device="pss", mode=1.1).ranking
         return {entry.name: entry.value for entry in found}
 
     expected = values()

@@ -24,6 +24,7 @@ from optplace.formulations.network import Floats, Network
 
 MODAL_INDICES = ("controllability", "observability", "residue", "singular-value")
 _SAME_HZ = 0.02
+_WELL_DAMPED = 0.3  # on a large grid, no better damped mode is sought near a frequency
 _BY_INPUT: dict[str, Callable[[LinearPlant, Mode], Floats]] = {
     "controllability": indices.controllability,
     "singular-value": indices.singular_values,
@@ -55,7 +56,7 @@ def rank_by_mode(
     inputs = [name for site in sites for name in site.inputs] * (index != "observability")
     signals = list(dict.fromkeys(name for site in sites for name in site.signals))
     band_hz = None if near_hz is None else (near_hz - _SAME_HZ, near_hz + _SAME_HZ)
-    wanted = Wanted(band_hz, headroom=0.0, progress=report_progress)
+    wanted = Wanted(band_hz, headroom=0.0, progress=report_progress, enough=_WELL_DAMPED)
     outputs = [] if index in _BY_INPUT else signals
     plant = LinearPlant(case, skip_unknown, inputs, outputs, wanted)
     mode = _chosen(plant, near_hz)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optplace._report.table import Column, Table
-from optplace._report.wording import listed
+from optplace._report.wording import counted, listed
 from optplace._studies.modes.rows import (
     describe,
     eigenvalue_keys,
@@ -89,8 +89,14 @@ class Assessment:
     @property
     def warnings(self) -> list[str]:
         """Whatever speaks against the design."""
+        roots = (
+            f"The grid has {counted(self._at_origin, 'root')} at the origin, which `modes` calls "
+            "undamped. No controller with a washout moves such a root, so the damping, the margins "
+            "and the rules leave it out. Integrating exciters that share a bus are the usual cause."
+        )
+        origin = [roots] * bool(self._at_origin)
         faults = [*self.clearing.warnings(), *self.simulation.warnings()]
-        return [*self._instability(), *self._uncounted(), *self._shifts(), *faults]
+        return [*self._instability(), *self._uncounted(), *origin, *self._shifts(), *faults]
 
     def sentences(self) -> list[str]:
         """Stability, the tightest margins, and what faults do."""
@@ -111,6 +117,7 @@ class Assessment:
         )
         if doubts := self._uncounted():
             return [*doubts, *faults]
+        where += ", but for its roots at the origin" * bool(self._at_origin)
         return [f"The closed loop is stable{where}. {margins}", *faults]
 
     def tables(self) -> list[Table]:
@@ -139,7 +146,7 @@ class Assessment:
         """The modes are the first solved scenario's; `stable` and `margins` cover them all."""
         first = self.effects.first
         return {
-            "stable": None if self.stable and self._uncounted() else self.stable,
+            "stable": self._verdict(self.effects.solved),
             **({"method": "sparse", "below": first.weak.below} if first.weak else {}),
             "modes": [mode_keys(mode) for mode in first.after],
             "modes_before": [mode_keys(mode) for mode in first.before],
@@ -154,7 +161,7 @@ class Assessment:
         if (effect := self.effects.answers[index]) is None:
             return {}
         return {
-            "stable": is_stable(effect.after),
+            "stable": self._verdict([effect]),
             "modes": [eigenvalue_keys(mode) for mode in effect.after],
             "modes_before": [eigenvalue_keys(mode) for mode in effect.before],
         } | self._rows(effect)
@@ -186,6 +193,17 @@ class Assessment:
         if others := [effect.scenario.name for effect in failing[_MOST_NAMED:]]:
             texts.append(f"Nor is it stable in {listed(others)}.")
         return texts
+
+    @property
+    def _at_origin(self) -> int:
+        return max((e.weak.at_origin for e in self.effects.solved if e.weak), default=0)
+
+    @staticmethod
+    def _verdict(effects: Sequence[Effect]) -> bool | None:
+        """Whether every root decays; None if one may have been missed."""
+        if any(not is_stable(e.after) or (e.weak and e.weak.at_origin) for e in effects):
+            return False
+        return all(e.weak.complete for e in effects if e.weak) or None
 
     def _uncounted(self) -> list[str]:
         return [
