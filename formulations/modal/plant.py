@@ -13,7 +13,7 @@ from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.linear import Linearisation
 from optplace.formulations.modal.modes import Complexes, Mode, modes_of
 from optplace.formulations.modal.sampler import Sampler
-from optplace.formulations.modal.weak_part import Wanted, WeakPart, weak_part
+from optplace.formulations.modal.weak_part import Wanted, WeakPart, is_large, weak_part
 from optplace.formulations.network import Floats
 
 # Where the frequency response is sampled. A sparse plant's has sharper modes left in it.
@@ -119,7 +119,8 @@ class LinearPlant:
         if self.weak:
             return self.weak.modes
         a = self.linear.a
-        return modes_of(a, FreeMotions.of(a, self.rotors), self.linear.states)
+        free = FreeMotions.of(self.linear.implicit_a if is_large(len(a)) else a, self.rotors)
+        return modes_of(a, free, self.linear.states)
 
 
 def rotors_of(system: System, states: Sequence[str]) -> list[Rotors]:

@@ -27,6 +27,7 @@ _DIED_AWAY = 0.05  # of the first swings
 _BARELY_FALLS = 0.1  # e-folds between a run's first and last thirds
 
 DECAYING, SUSTAINED, GROWING = "decaying swings", "sustained swings", "growing swings"
+NOT_RUN = "not run"
 HIDDEN = "no sign of the mode that does not decay"
 
 

@@ -13,6 +13,7 @@ from optplace.formulations.modal.sparse.search import MOST_DENSE_STATES, Progres
 
 LOW_HZ, HIGH_HZ = SWING_BAND_HZ
 _ORIGIN = 1e-9  # 1/s
+_VAST_ABOVE = 4000  # states
 _WIDER = 1.5
 _WIDEST = 0.7  # in damping; beyond it the dense method is the better one
 
@@ -28,6 +29,7 @@ class Wanted(NamedTuple):
     below: float = BELOW
     headroom: float = 0.03
     progress: Progress = _silently
+    counted: bool = True
     enough: float = 1.0  # a `below` at which modes outside the band will do
 
 
@@ -54,6 +56,11 @@ def is_large(states: int) -> bool:
     return states > MOST_DENSE_STATES
 
 
+def is_vast(states: int) -> bool:
+    """Whether a simulation takes far longer than finding the weak modes."""
+    return states > _VAST_ABOVE
+
+
 def in_region(roots: Complexes) -> Any:
     """Whether each root has a frequency at which weak modes are sought."""
     return (frequency_hz(roots) >= LOW_HZ) & (frequency_hz(roots) <= HIGH_HZ)
@@ -65,7 +72,7 @@ def weak_part(linear: Linearisation, rotors: Sequence[Rotors], wanted: Wanted) -
     if not is_large(len(linear.states)) or high < LOW_HZ or low > HIGH_HZ:
         return None
     while below < _WIDEST:
-        found = weak_modes(linear, rotors, Region(below), wanted.progress)
+        found = weak_modes(linear, rotors, Region(below), wanted.progress, count=wanted.counted)
         modes = [mode for mode in found.modes if abs(mode.eigenvalue) > _ORIGIN]
         if (modes and below >= wanted.enough) or any(
             low <= m.frequency_hz <= high and m.damping < below - wanted.headroom for m in modes

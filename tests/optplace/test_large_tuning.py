@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import optplace
-from optplace._studies.tune import clearing_check
 from optplace._studies.tune.goal import Goal
 from optplace._studies.tune.rules import Check, on_the_whole
 from optplace.formulations.modal import weak_part
@@ -16,9 +15,9 @@ from optplace.formulations.modal.plant import LinearPlant
 
 
 def force_sparse(patch):
-    patch.setattr(weak_part, "is_large", lambda _: True)
+    patch.setattr(weak_part, "MOST_DENSE_STATES", 0)
     patch.setattr(Linearisation, "a", property(lambda _: pytest.fail("A was formed")))
-    patch.setattr(clearing_check, "_LEFT_OUT_ABOVE", 0)
+    patch.setattr(weak_part, "_VAST_ABOVE", 0)
 
 
 @pytest.fixture(scope="module")
@@ -56,14 +55,23 @@ def test_margins_and_root_locus_are_the_dense_ones(tuned, dense):
     assert np.nanmin(np.abs(weakest[:, None] - locus), axis=1).max() < 1e-3
 
 
-def test_what_is_left_out_is_said(tuned):
+def test_a_fault_that_is_asked_for_is_run_and_watched_briefly(monkeypatch):
+    force_sparse(monkeypatch)
+    found = optplace.tune("smib", pss=[1], fault=1, budget=20, workers=1).to_dict()
+    assert found["simulation"]["borne_out"]
+    assert found["clearing"]["watched_s"] == 3
+    assert found["clearing"]["after_s"] > 0
+
+
+def test_what_is_left_out_is_said(tuned, tmp_path):
+    tuned.save(tmp_path)
     clearing = tuned.to_dict()["clearing"]
     assert clearing["watched_s"] == 0
     assert "not sought" in clearing["after_note"]
     text = " ".join(str(tuned).split())
-    assert f"`--fault {clearing['fault']}` asks for them" in text
+    assert f"`--fault {clearing['fault']}` asks for it" in text
     assert "from 0.1 to 3 Hz" in text
-    assert clearing_check.time_to_watch(5000, asked=True) == 3
+    assert tuned.to_dict()["simulation"]["borne_out"] is None
 
 
 def test_a_count_that_disagrees_is_not_called_stable(tuned):

@@ -17,8 +17,8 @@ from optplace.formulations.modal.margins import margins_of
 from optplace.formulations.modal.modes import decays
 from optplace.formulations.modal.pairing import paired
 from optplace.formulations.modal.plant import LinearPlant
-from optplace.formulations.modal.trial import Run, Trial
-from optplace.formulations.modal.weak_part import Wanted, WeakPart
+from optplace.formulations.modal.trial import NOT_RUN, Run, Trial
+from optplace.formulations.modal.weak_part import Wanted, WeakPart, is_vast
 
 _SURELY_ALIKE = 0.25  # a weak mode's successor may be too well damped to have been found
 
@@ -56,15 +56,17 @@ def assess(
         key=lambda each: min((mode.damping for mode in each[1].modes), default=1.0),
     )
     trial = Trial(plant, fault)
+    states = len(plant.linear.states)
+    simulated = fault is not None or not is_vast(states)
     runs: list[Run] = []
     old = next(effect.before for effect in effects if effect and effect.scenario == scenario)
     sides = (scenario.apply(before), old), (plant.case, plant.modes)
     for case, modes in sides:
         report_progress("Simulating a fault", len(runs), 2)
-        runs.append(trial.run(case, modes))
+        runs.append(trial.run(case, modes) if simulated else Run(None, outcome=NOT_RUN))
     grids = [(case, bool(decays([m.eigenvalue for m in modes]).all())) for case, modes in sides]
     opened = spared(after, scenario, list(trips))
-    watched_s = time_to_watch(len(plant.linear.states), asked=fault is not None)
+    watched_s = time_to_watch(states) * simulated
     return Assessment(
         new,
         PerScenario(scenarios, effects),

@@ -127,7 +127,7 @@ class Assessment:
         tables = [
             Table("swings", title, _SWING_COLUMNS, _swing_rows(first), shown=10),
             Table("margins", "Margins", _MARGIN_COLUMNS, self._margin_rows(self.margins)),
-            self.simulation.table(),
+            *[self.simulation.table()] * self.simulation.was_run,
             mode_table(first.after, "modes", "Modes after", shown=0),
             mode_table(first.before, "modes_before", "Modes before", shown=0),
         ]

@@ -15,18 +15,16 @@ from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.plant import SimulatedSystem
 from optplace.formulations.dynamics.simulation.run import Simulation
 from optplace.formulations.errors import NoSolution
+from optplace.formulations.modal.weak_part import is_large
 
 _WATCHED_S = 9.0  # from the fault, as `simulate` does unless told otherwise
 _KEPT_SHARE = 0.9
 _BRIEFLY_S = 3.0
-_BRIEF_ABOVE, _LEFT_OUT_ABOVE = 1000, 4000  # states
 
 
-def time_to_watch(states: int, *, asked: bool) -> float:
-    """How long each trial runs. 0 leaves the search out, unless a fault was `asked` for."""
-    if states > _LEFT_OUT_ABOVE and not asked:
-        return 0.0
-    return _BRIEFLY_S if states > _BRIEF_ABOVE else _WATCHED_S
+def time_to_watch(states: int) -> float:
+    """How long each trial runs."""
+    return _BRIEFLY_S if is_large(states) else _WATCHED_S
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,10 @@ class ClearingCheck:
         skip_unknown: bool,
         watched_s: float,
     ) -> "ClearingCheck":
-        """`grids` has the case before and after, each with whether all its modes decay."""
+        """`grids` has the case before and after, each with whether all its modes decay.
+
+        With no time to watch, nothing is tried.
+        """
         fault = Disturbance(fault=bus, trips=trips, start_s=0.0)
         if not watched_s:
             unknown = CriticalTime(None, "was not sought, since the grid is large")
@@ -87,10 +88,7 @@ class ClearingCheck:
     def sentence(self) -> str:
         """Both times."""
         if not self.watched_s:
-            return (
-                "The critical clearing times are left out, since they take minutes on a grid of "
-                f"this size. `--fault {self.fault.fault}` asks for them."
-            )
+            return "So are the critical clearing times, which that option also asks for."
         before, after = (
             f"at least {time}" if time.failed and time.seconds else str(time)
             for time in (self.before, self.after)

@@ -8,7 +8,7 @@ from optplace._studies.shared.scenarios import scenario_head
 from optplace._studies.simulate.result import limit_rows
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.simulation.response import Response
-from optplace.formulations.modal.trial import DECAYING, GROWING, SUSTAINED, Run, Trial
+from optplace.formulations.modal.trial import DECAYING, GROWING, NOT_RUN, SUSTAINED, Run, Trial
 from optplace.formulations.network import Floats
 
 
@@ -22,9 +22,16 @@ class FaultCheck:
     after: Run
 
     @property
+    def was_run(self) -> bool:
+        """False where the grid is too large for a fault that nobody asked for."""
+        return self.after.outcome != NOT_RUN
+
+    @property
     def doubt(self) -> str:
         """How the run fails to bear the design out; empty if it does not fail to."""
         run, trial = self.after, self.trial
+        if not self.was_run:
+            return ""
         if run.response is None:
             return f"the run failed. {run.failure.rstrip('.')}"
         if loss := run.response.loss:
@@ -57,6 +64,11 @@ class FaultCheck:
 
     def sentence(self) -> str:
         """What the run shows, in words."""
+        if not self.was_run:
+            return (
+                "The simulation of a fault is left out, since it takes minutes on a grid of this "
+                f"size; `--fault {self.trial.disturbance.fault}` asks for it."
+            )
         finding = f"shows {self.after.outcome}" if self.after.decay_per_s else "shows no swings"
         if self.doubt:
             finding = f"does not bear the design out: {self.doubt}"
@@ -77,7 +89,7 @@ class FaultCheck:
             "fault_reactance": fault.fault_reactance,
             "until": self.trial.until_s,
             "predicted_decay_per_s": self.trial.predicted_decay_per_s,
-            "borne_out": not self.doubt,
+            "borne_out": not self.doubt if self.was_run else None,
             **{name: _summary(run) | _trajectories(run) for name, run in self._runs.items()},
         }
 
@@ -132,6 +144,6 @@ def _summary(run: Run) -> dict[str, Any]:
 
 def _trajectories(run: Run) -> dict[str, Any]:
     if (response := run.response) is None:
-        return {"error": run.failure}
+        return {"error": run.failure} if run.failure else {}
     speeds = {name: values.tolist() for name, values in speeds_of(response).items()}
     return {"limits": limit_rows(response), "time": response.time.tolist(), "signals": speeds}

@@ -154,7 +154,7 @@ class Tuner:
         prepare = self._prepared if self.detail else self.linearised
         plants = self._plants.pop(taken, None)
         below = max((each.weak.below for each in self.plants.solved if each.weak), default=None)
-        wanted = Wanted(below=below, progress=report_progress) if below else None
+        wanted = Wanted(below=below, progress=report_progress, counted=False) if below else None
         self._plants[taken] = plants or prepare(without_rivals(self.case, taken), wanted)
         cached = _CACHED_SPARSE_PLANTS if wanted else _CACHED_PLANTS
         for stale in [key for key in self._plants if key][:-cached]:
