@@ -36,10 +36,10 @@ from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.reduction import Detail
-from optplace.formulations.modal.weak_part import Wanted, is_large, is_vast, on_equal_terms
+from optplace.formulations.modal.weak_part import Wanted, is_large, on_equal_terms
 from optplace.formulations.network import Network
 
-_EVALUATIONS, _EVALUATIONS_IF_VAST = 3000, 600
+_EVALUATIONS, _EVALUATIONS_IF_LARGE = 3000, 600
 _EVALUATIONS_A_LOOP = 100
 _EVALUATIONS_TO_CHOOSE_A_SITE = 1000
 _POPULATION_FACTOR = 4  # their evaluations need no eigenvectors, and they need more of them
@@ -138,8 +138,10 @@ class TuningProblem:
         algorithm = Hybrid() if options.algorithm.reads_estimates else options.algorithm
         if not algorithm.on_genes:
             raise InputError("Gains cannot be searched exhaustively. Choose auto, ga or pso.")
-        vast = is_vast(len(self.full.plants.first.linear.states))
-        budget = (_EVALUATIONS_IF_VAST if vast else _EVALUATIONS) + _EVALUATIONS_A_LOOP * self.count
+        large = is_large(len(self.full.plants.first.linear.states))
+        budget = (
+            _EVALUATIONS_IF_LARGE if large else _EVALUATIONS
+        ) + _EVALUATIONS_A_LOOP * self.count
         if len(self.groups) > self.count:
             budget += _EVALUATIONS_TO_CHOOSE_A_SITE * self.count
         budget *= 1 if algorithm.reads_gradients else _POPULATION_FACTOR
