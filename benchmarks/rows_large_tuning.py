@@ -1,7 +1,6 @@
 """Tuning on ACTIVSg2000, which is in ../shared/data. It takes minutes."""
 
 import resource
-import sys
 from pathlib import Path
 from time import process_time
 
@@ -33,7 +32,6 @@ def four_stabilisers() -> Row:
     began = process_time()
     tuned = optplace.tune(GRID, pss=machines, workers=1)
     tune_s = process_time() - began
-    print(tuned, *tuned.warnings, sep="\n", file=sys.stderr)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     again = oscillations(tuned.case)[0].damping
     assert abs(again - tuned.best.value) < 1e-3, (again, tuned.best.value)

@@ -64,7 +64,8 @@ class Exciters:
     """Finds the paths of all a plant's stabilisers at once, and fits each on demand."""
 
     def __init__(self) -> None:
-        self._paths: WeakKeyDictionary[LinearPlant, dict[Loop, Complexes]] = WeakKeyDictionary()
+        self._paths: WeakKeyDictionary[LinearPlant, dict[Loop, Complexes | None]]
+        self._paths = WeakKeyDictionary()
         self._fits: dict[tuple[Loop, bytes], Fit] = {}
 
     def stabilisers(
@@ -78,7 +79,7 @@ class Exciters:
         """Those among `loops`, which are some of the `offered`."""
         found = {}
         for index, loop in enumerate(loops):
-            known = (self._of(plant, offered).get(loop) for plant in plants if loop.is_stabiliser)
+            known = (self._of(plant, loops, offered).get(loop) for plant in plants if loop.is_stabiliser)
             if not (seen := [path for path in known if path is not None and path.all()]):
                 continue
             paths = washed_out(Phasors(AXIS), np.array(seen), ranges.washout_s)
@@ -91,17 +92,23 @@ class Exciters:
             found[index] = paths, self._fits[key]
         return Stabilisers(rules, loops, found)
 
-    def _of(self, plant: LinearPlant, offered: Sequence[Loop]) -> dict[Loop, Complexes]:
-        if plant not in self._paths:
+    def _of(
+        self, plant: LinearPlant, asked: Sequence[Loop], offered: Sequence[Loop]
+    ) -> dict[Loop, Complexes | None]:
+        """A sparse plant often serves one set of loops alone, so it first finds only theirs."""
+        known = self._paths.get(plant, {})
+        if any(loop not in known for loop in asked):
+            sought = asked if plant.weak and not known else offered
             states = set(plant.linear.states)
             loops = [
                 loop
-                for loop in offered
+                for loop in sought
                 if loop.is_stabiliser
                 and plant.find(*loop)
                 and loop.input.replace("vref", "speed", 1) in states
             ]
             with one_thread():
                 paths = list(stabiliser_paths(plant, loops, FREQUENCIES_HZ).T) if loops else []
-            self._paths[plant] = dict(zip(loops, paths, strict=True))
+            found = dict(zip(loops, paths, strict=True))
+            self._paths[plant] = {loop: found.get(loop) for loop in (*sought, *asked)} | known
         return self._paths[plant]
