@@ -1,6 +1,6 @@
 """Time optplace beside its peers in one run, and print the table as Markdown.
 
-Usage: python benchmarks/table.py [large] [steady] [flow] [dynamic] [year] [modes]
+Usage: python benchmarks/table.py [large] [steady] [flow] [dynamic] [year] [modes] [large_tuning]
 """
 
 import os
