@@ -72,26 +72,24 @@ def _completed(
     a: Floats | ImplicitMatrix, rest: np.ndarray, ones: list[int], image: Floats
 ) -> Floats | None:
     """The v with A v = image that is 1 on `ones` and 0 on other rotor states, if there is one."""
-    start = np.zeros(len(a))
-    start[ones] = 1.0
+    vector = np.zeros(len(a))
+    vector[ones] = 1.0
     scale = _ROUNDING * (a.row_sizes if isinstance(a, ImplicitMatrix) else np.abs(a).max(axis=1))
 
-    def holds(vector: Floats) -> Any:
+    def holds() -> Any:
         return np.abs(a @ vector - image) <= scale * np.abs(vector).max() + _MISMATCH
 
-    if (held := holds(start)).all():
-        return start
-    # Mostly, only the states whose own equations fail have to move, as filters of an angle do.
-    for among in (rest[~held[rest]], rest):
-        vector = start.copy()
-        solve = (
-            a.solver(among) if isinstance(a, ImplicitMatrix) else _solver(a[np.ix_(among, among)])
-        )
-        for _ in range(_REFINEMENTS):  # high gains make the block ill-conditioned
-            vector[among] += solve((image - a @ vector)[among])
-        if holds(vector).all():
-            return vector
-    return None
+    if not image.any():
+        # A filter of an angle turns with it. That mostly spares a solve, which may be singular.
+        rates = a @ vector
+        for state in rest[~holds()[rest]].tolist():
+            vector[state] = np.isclose(rates[state], -_entry(a, state, state), atol=0)
+    if holds().all():
+        return vector
+    solve = a.solver(rest) if isinstance(a, ImplicitMatrix) else _solver(a[np.ix_(rest, rest)])
+    for _ in range(_REFINEMENTS):  # high gains make the block ill-conditioned
+        vector[rest] += solve((image - a @ vector)[rest])
+    return vector if holds().all() else None
 
 
 def _solver(matrix: Floats) -> Callable[[Floats], Any]:

@@ -14,6 +14,7 @@ from optplace._studies.modes import spectrum
 from optplace._studies.shared.watch import watching
 from optplace.cases import Branch, Bus
 from optplace.cases.errors import InputError
+from optplace.formulations.modal.free_motion import FreeMotions, Rotors
 from optplace.formulations.modal.implicit import ImplicitMatrix
 from optplace.formulations.modal.linear import Linearisation
 from optplace.formulations.modal.plant import LinearPlant
@@ -164,6 +165,21 @@ def test_a_free_frequency_is_left_out_as_the_dense_method_leaves_it():
     assert sorted(roots_of(result.modes).imag) == pytest.approx([8.7, 13.4], abs=0.15)
     assert (result.complete, result.stable) == (True, False)
     assert "marginal, with 2 undamped modes" in str(result)
+
+
+@pytest.mark.parametrize("implicit", [False, True])
+def test_the_free_angle_is_found_beside_its_filter_and_two_integrators_of_one_error(implicit):
+    # An angle, a speed, the angle's filter, a lag of the frequency, and the two integrators,
+    # whose split acts on the speed.
+    a = np.zeros((6, 6))
+    a[0, 1], a[1, [1, 4, 5]], a[2, [0, 2]] = 377, [-1, 1, 0.5], [50, -50]
+    a[3, [0, 2, 3]], a[4, [2, 0, 4, 5]] = [9, -9, -3], [2, -2, -1, -1]
+    a[5] = 3 * a[4]
+    if implicit:
+        jacobian = csr_array(scipy.linalg.block_diag(a, 1))
+        a = ImplicitMatrix(jacobian, 6, splu(jacobian[-1:, -1:].tocsc()))
+    free = FreeMotions.of(a, [Rotors([0], [1])])
+    assert free.basis[:, 0] == pytest.approx([1, 0, 1, 0, 0, 0])
 
 
 def test_auto_is_sparse_on_a_large_grid_and_never_forms_the_matrix(monkeypatch):

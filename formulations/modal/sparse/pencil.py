@@ -25,8 +25,8 @@ class Pencil:
         matrix = csr_array(diags_array(scale) @ jacobian)
         pattern = csc_array(abs(matrix) + len(moving) * eye_array(len(moving)))
         order = np.argsort(splu(pattern, "MMD_AT_PLUS_A", **_SUPERLU).perm_c)
-        self._jacobian = csc_array(matrix[order][:, order])
-        self._rates = csc_array(diags_array((scale * moving)[order]))
+        self._jacobian: Any = csc_array(matrix[order][:, order])
+        self._rates: Any = csc_array(diags_array((scale * moving)[order]))
         self._states, self._scale = np.argsort(order)[moving], scale[moving, None]
 
     def at(self, s: complex) -> "Factors":

@@ -60,11 +60,12 @@ def weak_modes(
     for block in _BLOCKS:
         estimates = _estimates(pencil, region, farthest, block, rng, progress)
         inside = region.holds(estimates)
-        groups, triples = clusters(estimates[inside]), []
+        groups = clusters(estimates[inside])
+        triples: list[tuple[complex, Complexes, Complexes]] = []
         for done, cluster in enumerate(groups):
             progress("Finding mode shapes", done, len(groups))
             triples += eigentriples(pencil, cluster, rng)
-        roots = np.array([root for root, _, _ in triples], complex)
+        roots = np.array([root for root, _, _ in triples], np.complex128)
         known = np.concatenate([roots, estimates[~inside]])
         if not count:
             break
@@ -72,7 +73,7 @@ def weak_modes(
         if missed == 0:
             break
     lefts, rights = (
-        np.array([each[side] for each in triples], complex).reshape(len(roots), pencil.size).T
+        np.array([each[side] for each in triples], np.complex128).reshape(-1, pencil.size).T
         for side in (1, 2)
     )
     pivot_rows = linear.implicit_a.rows(free.pivots)
@@ -116,7 +117,8 @@ def _estimates(
     progress: Progress,
 ) -> Complexes:
     """The upper roots of the region, and some beside it. Each cell takes its own from one disc."""
-    cells, found, cuts = region.cells(farthest)[::-1], [], 0
+    cells, cuts = region.cells(farthest)[::-1], 0
+    found: list[Complexes] = []
     disc = Disc(0j, 0.0, np.empty(0, complex), np.empty(0, complex))
     while cells:
         progress("Finding weak modes", len(found), len(found) + len(cells))
