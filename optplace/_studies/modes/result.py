@@ -162,8 +162,10 @@ def _behind_zero_roots(modes: list[Mode]) -> list[str]:
     if zeros < 2 or not swings or modes[0].eigenvalue:
         return []
     return [
-        f"{zeros} roots lie at zero, as when integrators share one error; `--band 0.1:3` hides "
-        f"them. The weakest oscillation is {describe(swings[0])}."
+        (
+            f"{zeros} roots lie at zero, as when integrators share one error; `--band 0.1:3` hides "
+            f"them. The weakest oscillation is {describe(swings[0])}."
+        )
     ]
 
 
