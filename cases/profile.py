@@ -78,7 +78,7 @@ class Profile:
         first piece by itself.
         """
         factors, added = (each.tolist() for each in self.loads(case, row))
-        buses = tuple(map(_loaded, case.buses, factors, added))
+        buses = tuple(map(with_load, case.buses, factors, added))
         available = self.available_mw(row)
         schedule = _schedule(case, total_load_mw(buses), available)
         units = []
@@ -97,7 +97,8 @@ def total_load_mw(buses: Sequence[Bus]) -> float:
     return float(sum(getattr(bus, field) for bus in live for field in LOAD_FIELDS[::2]))
 
 
-def _loaded(bus: Bus, factor: float, added_mw: float) -> Bus:
+def with_load(bus: Bus, factor: float, added_mw: float = 0.0) -> Bus:
+    """The bus with all its load times `factor`, even what `--scale` leaves alone."""
     if not (added_mw or bus.unscaled_load or any(getattr(bus, field) for field in LOAD_FIELDS)):
         return bus
     loads: Any = {field: factor * getattr(bus, field) for field in LOAD_FIELDS}

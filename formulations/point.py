@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from optplace.cases import Case
 from optplace.cases.devices import B2b, Device, Hvdc, Sssc, Upfc
+from optplace.cases.profile import with_load
 from optplace.cases.scenarios import scale_loads
 from optplace.formulations.controls import Control, with_settings
 from optplace.formulations.devices import DEVICE_MODELS
@@ -62,6 +63,7 @@ class OperatingPoint:
     load_factor: float = 1.0
     warnings: tuple[str, ...] = ()  # orders that were given up
     controls: tuple[Control, ...] = ()  # the taps and shunts that could move, as they ended
+    shed: dict[int, float] = field(default_factory=dict)  # the share of a bus's load not served
 
 
 def loadings(network: Network, point: OperatingPoint) -> Floats:
@@ -89,7 +91,9 @@ def highest_loading(network: Network, point: OperatingPoint) -> float:
 
 def losses_mw(network: Network, point: OperatingPoint) -> float:
     """Generation less load."""
-    load = network.total_load(point.vm[: len(network.buses)], point.load_factor)
+    load = network.total_load(vm := point.vm[: len(network.buses)], point.load_factor)
+    if point.shed:
+        load -= network.load_at(vm).p[list(point.shed)] @ list(point.shed.values())
     return float(point.generation.p.sum() - load) * network.base_mva
 
 
@@ -131,8 +135,11 @@ def dispatched(network: Network, point: OperatingPoint) -> Case:
             dc_voltage=converter.dc_voltage and point.dc_vm[dc.dc_bus[index]],
             dc_p_mw=base * converter_draw(converter, vm, supplied) if converter.droop else 0.0,
         )
+    buses = list(case.buses)
+    for bus, share in point.shed.items():
+        buses[network.bus_rows[bus]] = with_load(buses[network.bus_rows[bus]], 1 - share)
     return replace(
-        scale_loads(case, point.load_factor),
+        scale_loads(replace(case, buses=tuple(buses)), point.load_factor),
         generators=tuple(units),
         converters=tuple(converters),
         devices=tuple(state.record for state in point.devices),

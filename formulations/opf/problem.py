@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -18,7 +18,7 @@ from optplace.formulations.opf.goal import PLAIN, Aim
 from optplace.formulations.opf.model import OpfSettings
 from optplace.formulations.opf.reading import read_duals, read_point, read_prices
 from optplace.formulations.opf.security import Secured
-from optplace.formulations.opf.shedding import shed_mw
+from optplace.formulations.opf.shedding import shed_mw, shed_shares
 from optplace.formulations.opf.shortfall import NEGLIGIBLE_PU, explain
 from optplace.formulations.opf.sums import summed_charge
 from optplace.formulations.point import OperatingPoint
@@ -87,7 +87,7 @@ class Opf:
         model, solver = self._strict.model, self._strict.solver
         solver.load(solution.x)
         duals = read_duals(model, solver, solution)
-        point = read_point(model, solution.iterations)
+        point = replace(read_point(model, solution.iterations), shed=shed_shares(model))
         price = read_prices(model, duals) * point.load_factor / self._network.base_mva
         price += model.goal.score_per_load_mw(duals)
         shed = shed_mw(model)

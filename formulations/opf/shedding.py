@@ -8,6 +8,8 @@ from optplace.formulations.opf.grid import GridModel
 from optplace.formulations.opf.part import Part
 from optplace.formulations.physics.branch import load_draw
 
+_NOISE = 1e-8  # of a load; an interior point never quite reaches zero
+
 
 def allow_shedding(model: GridModel) -> None:
     """Any positive load may go, at constant power factor. `model.shed_mw` is the total."""
@@ -23,6 +25,12 @@ def allow_shedding(model: GridModel) -> None:
         vm = model.vm[bus] if levels.present[1:, bus].any() else 1.0
         terms.append(share * load_draw(parts.tolist(), vm).p)
     model.shed_mw = model.network.base_mva * sum(terms)
+
+
+def shed_shares(model: GridModel) -> dict[int, float]:
+    """By bus, in the solution that the model holds."""
+    shares = {bus: 1 - float(pyo.value(kept)) for bus, kept in model.served.items()}
+    return {bus: min(share, 1.0) for bus, share in shares.items() if share > _NOISE}
 
 
 def shed_mw(model: GridModel) -> float:
