@@ -214,3 +214,22 @@ def test_a_poor_baseline_does_not_pass_as_saving(monkeypatch):
     assert optplace.opf("pjm5", profile={"load": [0.3]}).value > true.value + 499
     found = optplace.opf("pjm5", at="4-5", profile={"load": [0.3]})
     assert values(found, "gain") == pytest.approx(values(true, "gain"), abs=1e-2)
+
+
+def test_the_case_of_a_row_that_sheds_load_gives_its_flow():
+    result = optplace.opf("pjm5", profile={"load": [1.6]}, workers=1)
+    answer, flow = result.to_dict(), optplace.flow(result.case).to_dict()
+    in_branches = sum(row["p_from_mw"] + row["p_to_mw"] for row in answer["branches"])
+    assert answer["losses_mw"] == pytest.approx(in_branches, abs=1e-3)
+    served = sum(bus.load_mw for bus in result.case.buses)
+    assert served == pytest.approx(1600 - values(result, "shed_mw")[0], abs=1e-3)
+    for solved, again in zip(answer["branches"], flow["branches"], strict=True):
+        assert again["p_from_mw"] == pytest.approx(solved["p_from_mw"], abs=1e-2)
+
+
+def test_the_price_of_lost_load_is_no_energy_saved():
+    year = {"objective": "losses", "profile": {"load": [1.52]}, "workers": 1}
+    before, after = (optplace.opf("pjm5", at=at, **year).to_dict() for at in ((), "4-5"))
+    assert before["rows"][0]["shed_mw"] > 50 > after["rows"][0]["shed_mw"]
+    saved_mwh = 8760 * (before["losses_mw"] - after["losses_mw"])
+    assert after["annual_saving"] == pytest.approx(saved_mwh, abs=10)

@@ -106,10 +106,11 @@ def security_sentences(dispatch: Dispatch) -> list[str]:
         each.generator is not None for each in asked.outages
     )
     ratings = emergency_sentence(asked.emergency) if asked.emergency != 1 else ""
+    controls = "".join(f", {kind}" for kind in dispatch.points.first.network.case.moving)
     return [
         *sentences,
-        f"After an outage a generator's P {power}, but for those at the reference bus; voltages "
-        f"and devices are set anew.{units} {ratings}".rstrip(),
+        f"After an outage a generator's P {power}, but for those at the reference bus; voltages"
+        f"{controls} and devices are set anew.{units} {ratings}".rstrip(),
     ]
 
 

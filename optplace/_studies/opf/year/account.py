@@ -53,7 +53,11 @@ class Account:
         adds_up = self.year.objective.averaged and self.measure.unit in ("$/h", "MW")
         if not adds_up or gain is None:
             return None
-        return (gain - self.year.penalty_gain) * self.hours_a_year
+        gain -= self.year.penalty_gain
+        if self.measure.unit == "MW":  # lost load has a price in dollars, but is no loss of energy
+            spared_mw = self.year.mean("shed_before_mw") - self.year.mean("shed_after_mw")
+            gain -= (self.lost_load or 0.0) * spared_mw
+        return gain * self.hours_a_year
 
     @property
     def earns(self) -> bool:
@@ -170,6 +174,9 @@ class Account:
             amount = f"${size:,.0f}" if self.measure.unit == "$/h" else f"{size:,.0f} MWh"
             who = "In the intact grid that" if self.year.penalty_gain else "That"
             net = ", after the annuity" * self.year.objective.priced
+            if abs(self.year.mean("shed_before_mw") - self.year.mean("shed_after_mw")) > SHED_MW:
+                how = "with" if self.measure.unit == "$/h" else "without"
+                net += f", {how} the price of lost load"
             typical = f", if the profile's {self.hours:,g} hours are typical"
             sentences.append(
                 f"{who} {verb} {amount} a year{net}{typical * (self.hours != self.hours_a_year)}."
@@ -194,7 +201,8 @@ class Account:
             return []
         price = f"{self.lost_load:,g} {self.measure.unit}".rstrip()
         where = f"Load is shed where a row has no solution: {', and '.join(clauses)}."
-        return [f"{where} Each MW adds {price} to that row's value."]
+        effect = f"takes {price} off" if year.objective.maximise else f"adds {price} to"
+        return [f"{where} Each MW {effect} that row's value."]
 
     def _labels(self, among: Any) -> list[str]:
         return [self.profile.labels[row] for row in self.year.periods.rows[among].tolist()]
