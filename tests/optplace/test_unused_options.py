@@ -43,3 +43,12 @@ def test_a_good_value_that_is_not_used_gets_a_warning():
 
 def test_a_value_that_is_used_gets_none():
     assert not optplace.place("pjm5", objective="total-cost", years=20, candidates="5-4").warnings
+
+
+def test_a_comparison_names_the_options_that_it_leaves_idle():
+    brief = {"runs": 2, "budget": 2, "workers": 1}
+    idle = {"lost_load": 5, "redispatch": 0.1, "periods": 3, "years": 5}
+    said = " ".join(optplace.compare("place", "pjm5", **idle, **brief).warnings)
+    assert all(name in said for name in idle)
+    said = " ".join(optplace.compare("tune", "wscc9", pss=2, fault=7, **brief).warnings)
+    assert "no effect: fault" in said

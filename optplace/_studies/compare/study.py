@@ -11,8 +11,8 @@ from optplace._studies.compare.comparison import Comparison
 from optplace._studies.compare.result import CompareResult
 from optplace._studies.compare.success import SuccessCriterion
 from optplace._studies.place.gap import idle_gap_warnings, with_gap
-from optplace._studies.place.study import placement_problem
-from optplace._studies.shared.inputs.objective import unused_warnings
+from optplace._studies.place.study import idle_warnings, placement_problem
+from optplace._studies.shared.inputs.objective import objectives_of, unused_warnings
 from optplace._studies.shared.running.study import study
 from optplace._studies.shared.searching.search import Problem, SearchOptions, algorithm_of
 from optplace._studies.tune.loops import tuning_problem
@@ -38,7 +38,12 @@ def _compare(case: Case, options: ComparePlaceOptions | CompareTuneOptions) -> C
         problem = problem.unreduced()
     criterion = SuccessCriterion.of(problem, options.target, options.optimum, options.within)
     result = Comparison.of(problem, entrants, searching, criterion).hold(command, case.name, runs)
-    result.warnings += unused_warnings("No design is simulated here", options.given("trip"))
+    if tunes := isinstance(problem, TuningProblem):
+        idle = options.given("fault", "trip")
+        result.warnings += unused_warnings("No design is simulated here", idle)
+    if isinstance(options, Placement):
+        objectives = objectives_of(options.objective, options.device)
+        result.warnings += idle_warnings(objectives, tunes, options)
     if isinstance(options, Placement) and not any(e.reads_estimates for e in entrants.values()):
         result.warnings += idle_gap_warnings("No search is guided", options)
     return result

@@ -67,16 +67,7 @@ def _place(case: Case, options: PlaceOptions) -> PlaceResult | TuneResult | Fron
     if floored and _only_tunes(objectives) and objectives != [DAMPING]:
         raise InputError(f"min_damping goes with an objective of the OPF, not {objectives[0]}.")
     _check_options(objectives, damped, options)
-    idle = [] if any(map(is_priced, objectives)) else options.given(Investment)
-    idle += options.given(Solver) if _only_tunes(objectives) else []
-    idle += [] if damped else options.given(Tuning, Dynamics)
-    why = f"The objective is {','.join(map(str, objectives))}"
-    if options.device in ON_GENERATORS:
-        noun = "stabiliser" if options.device == STABILISER else "controller"
-        idle, why = options.given(Ratings) + idle, f"A {noun} is placed by its damping"
-    notes += unused_warnings(why, idle) + idle_security_warnings(options, objectives)
-    if options.profile is None:
-        notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
+    notes += idle_warnings(objectives, damped, options)
     if damped and not _only_tunes(objectives):
         notes += unused_warnings("No design is simulated here", options.given("fault", "trip"))
     if single := not damped and len(objectives) == 1:
@@ -205,6 +196,23 @@ def placement_problem(case: Case, options: Placement) -> Problem[PlaceResult | T
     from optplace._studies.place.problem import PlacementProblem
 
     return PlacementProblem.of(letting_move(case, options.controls), objective, options)
+
+
+def idle_warnings(
+    objectives: "list[Objective | str]", damped: bool, options: Placement
+) -> list[str]:
+    """Of the options that this placement leaves without effect."""
+    idle = [] if any(map(is_priced, objectives)) else options.given(Investment)
+    idle += options.given(Solver) if _only_tunes(objectives) else []
+    idle += [] if damped else options.given(Tuning, Dynamics)
+    why = f"The objective is {','.join(map(str, objectives))}"
+    if options.device in ON_GENERATORS:
+        noun = "stabiliser" if options.device == STABILISER else "controller"
+        idle, why = options.given(Ratings) + idle, f"A {noun} is placed by its damping"
+    notes = unused_warnings(why, idle) + idle_security_warnings(options, objectives)
+    if options.profile is None:
+        notes += unused_warnings("There is no --profile", options.given("periods", "keep_minimum"))
+    return notes
 
 
 def _check_options(objectives: "list[Objective | str]", damped: bool, options: Placement) -> None:
