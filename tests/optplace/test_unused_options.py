@@ -52,3 +52,10 @@ def test_a_comparison_names_the_options_that_it_leaves_idle():
     assert all(name in said for name in idle)
     said = " ".join(optplace.compare("tune", "wscc9", pss=2, fault=7, **brief).warnings)
     assert "no effect: fault" in said
+
+
+def test_a_profile_whose_rows_shed_nothing_has_no_use_for_the_price():
+    year = {"objective": "loadability", "profile": {"load": [0.9]}, "workers": 1}
+    assert optplace.opf("pjm5", lost_load=5, **year).warnings == [
+        "loadability sheds no load, so these have no effect: lost_load."
+    ]

@@ -75,13 +75,12 @@ def unused_warnings(why: str, given: list[str]) -> list[str]:
 
 def idle_security_warnings(options: Security, objectives: "Sequence[Objective | str]") -> list[str]:
     """Of the options of security that do nothing here."""
-    for_profile = getattr(options, "profile", None) is not None  # whose rows may shed load too
-    if not options.secure:
-        idle = options.given("redispatch", *["lost_load"] * (not for_profile))
-        return unused_warnings("The study is not --secure", idle)
-    if any(isinstance(each, str) or each.may_shed for each in objectives):
-        return []
-    return unused_warnings(f"{objectives[0]} sheds no load", options.given("lost_load"))
+    prices_load = options.secure or getattr(options, "profile", None) is not None
+    idle = [] if options.secure else options.given("redispatch", *["lost_load"] * (not prices_load))
+    warnings = unused_warnings("The study is not --secure", idle)
+    if prices_load and not any(isinstance(each, str) or each.may_shed for each in objectives):
+        warnings += unused_warnings(f"{objectives[0]} sheds no load", options.given("lost_load"))
+    return warnings
 
 
 def _listed(given: object) -> list[object]:
