@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optplace.cases import Case
+from optplace.formulations.dynamics.simulation.ending import creeps
 from optplace.formulations.dynamics.simulation.events import Disturbance
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.run import respond
@@ -15,6 +16,7 @@ from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import SLOWEST_SWING_HZ, SWINGS, Mode, decays
 from optplace.formulations.modal.pairing import rotor_parts
 from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.network import Floats
 
 _START_S, _CLEAR_S = 0.5, 0.55
 # On the base of the machine's output. About that of its bus, so the voltage roughly halves.
@@ -88,6 +90,8 @@ class Trial:
             return Run(response, outcome=response.breakdown)
         decay = self._decay_per_s(response)
         stable = all(decays(mode.eigenvalue) for mode in modes)
+        if stable and decay and self._is_left(decay):
+            decay = self._decay_beside_creep(response) or decay
         if not response.stable or (decay is not None and decay <= 0 and not stable):
             outcome = GROWING
         elif decay is not None and self._lasts(decay, modes):
@@ -106,15 +110,33 @@ class Trial:
         """Whether swings remain at the end, and decay far more slowly than the plant's slowest."""
         if run.decay_per_s is None:
             return False
-        remaining = math.exp(-run.decay_per_s * self._between_thirds_s)
-        return remaining > _DIED_AWAY and run.decay_per_s < _FAR_SLOWER * self.predicted_decay_per_s
+        slower = run.decay_per_s < _FAR_SLOWER * self.predicted_decay_per_s
+        return slower and self._is_left(run.decay_per_s)
+
+    def _is_left(self, decay_per_s: float) -> bool:
+        return math.exp(-decay_per_s * self._between_thirds_s) > _DIED_AWAY
 
     def _decay_per_s(self, response: Response) -> float | None:
         """From the spread of each island's speeds, in the first and last thirds after the fault."""
+        first, _, last = (float(np.mean(third**2)) for third in self._thirds(response))
+        return self._rate(first, last)
+
+    def _decay_beside_creep(self, response: Response) -> float | None:
+        """That of the swings alone, if the run ends in a creep; else None."""
+        first, _, last = self._thirds(response)
+        if not creeps(first, last):
+            return None
+        return self._rate(float(np.mean(first**2)), float(np.var(last, axis=1).mean()))
+
+    def _thirds(self, response: Response) -> list[Floats]:
+        """Speeds about their island's mean after the fault, as [machine, instant]."""
         still = np.zeros_like(response.time)  # an infinite bus
         islands = ([response.signals.get(name, still) for name in names] for names in self._speeds)
-        squares = np.sum([np.var(speeds, axis=0) for speeds in islands], axis=0)
-        first, _, last = map(np.mean, np.array_split(squares[response.time > _CLEAR_S], 3))
-        if not (first and last):
-            return None
-        return math.log(first / last) / 2 / self._between_thirds_s
+        apart = np.vstack(
+            [(each - each.mean(axis=0)) / len(each) ** 0.5 for each in map(np.array, islands)]
+        )
+        return np.array_split(apart[:, response.time > _CLEAR_S], 3, axis=1)
+
+    def _rate(self, first: float, last: float) -> float | None:
+        """From the mean squares of the first and the last third."""
+        return math.log(first / last) / 2 / self._between_thirds_s if first and last else None

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import optplace
+from one_machine import system
 from optplace._options.groups import Scenarios
 from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.tune.assess import assess
@@ -36,6 +37,18 @@ def test_a_sound_design_is_borne_out():
         decay = keys["simulation"][run]["decay_per_s"]
         assert np.sign(decay) == -np.sign(keys[modes][0]["real"])
     assert decay == pytest.approx(-keys["modes"][0]["real"], rel=0.15)
+
+
+@pytest.mark.parametrize("exciter", ["ESST4B", "SCRX"])
+def test_a_rotor_that_creeps_back_is_not_swinging(exciter):
+    case, loop = system(exciter).network.case, pss(1, 21, t2=0.095, t3=0.86, t4=0.11)
+    after = with_controllers(case, [loop])
+    found = assess(case, after, [loop], scenarios_of(case, Scenarios()), False, None)
+    trial = found.keys()["simulation"]
+    speed = np.array(trial["after"]["signals"]["speed@1"])
+    assert 0 < speed[-200:].min() < speed[-200:].max() < 0.05 * speed.max()
+    assert trial["borne_out"]
+    assert optplace.simulate(after, fault=1, clear=1.05, fault_reactance=0.25, until=6.5).stable
 
 
 def test_a_growing_root_is_said_plainly():

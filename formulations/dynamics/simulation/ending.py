@@ -16,6 +16,8 @@ _STILL_SPEED = 1e-7
 _MOVING_VOLTAGE = 1e-3
 _DRIFTING_SPEED = 0.005
 _ON_LIMIT = 1e-5
+_SMALL_CREEP = 0.1  # of the first swing's peak
+_CREEP_GROWTH = 1.25  # the most, from one half of its stretch to the next
 
 
 class Trend(NamedTuple):
@@ -41,7 +43,8 @@ def trend_of(time: Floats, readings: Readings, inertias: Floats, islands: Ints) 
     # A taper keeps the size from depending on where in a swing each third begins.
     tapers = np.column_stack([np.sin(np.pi * phase) ** 2 * third for third in thirds])
     tapers /= tapers.sum(axis=0)
-    squares = _relative_speeds(readings.speeds, inertias, islands) ** 2 @ tapers
+    relative = _relative_speeds(readings.speeds, inertias, islands)
+    squares = relative**2 @ tapers
     weights = np.where(np.isfinite(inertias), inertias, 0.0)
     first, middle, last = np.sqrt(weights @ squares / (weights.sum() or 1.0)).tolist()
     before, after = (np.ptp(readings.voltages[:, third], axis=1).max() for third in thirds[1:])
@@ -53,12 +56,23 @@ def trend_of(time: Floats, readings: Readings, inertias: Floats, islands: Ints) 
     fast = growth > 1.1 and last > 0.01 * first
     steady = growth > 1.03 and middle > 1.03 * first
     grown = growth > 0.95 and last > 2 * first  # until limits hold it
-    if fast or steady or grown:
+    if (fast and not creeps(relative[:, thirds[0]], relative[:, thirds[2]])) or steady or grown:
         return Trend("growing", growth)
     # One machine's growing swing can hide behind the others' decay.
     large = squares[:, 2] > 0.25 * squares[:, 2].max()
     hidden = np.any(squares[large, 2] > np.maximum(squares[large, 1], squares[large, 0] / 4))
     return Trend("sustained" if growth > 0.95 or hidden or restless else "settling", growth)
+
+
+def creeps(first: Floats, last: Floats) -> bool:
+    """Whether the `last` speeds, [machine, instant], are steady, and small beside the `first`.
+
+    A washout or an integrator lets the rotors creep back long after they have ceased to swing.
+    """
+    early, late = (np.linalg.norm(half.mean(axis=1)) for half in np.array_split(last, 2, axis=1))
+    small = np.abs(last).max() < _SMALL_CREEP * np.abs(first).max()
+    one_way = np.var(last, axis=1).mean() < np.mean(last**2) / 4
+    return bool(small and one_way and late < _CREEP_GROWTH * early)
 
 
 def collapse_of(voltages: Floats, start: Floats, buses: list[int]) -> Collapse | None:
