@@ -91,6 +91,18 @@ def test_stabilisers_keep_every_rule_in_every_scenario():
     assert result.best.value > result.textbook.value > result.baseline
 
 
+@pytest.mark.parametrize("algorithm", ["ga", "pso"])
+def test_the_best_of_a_population_keeps_every_rule(algorithm):
+    result = optplace.tune("wscc9", pss=2, algorithm=algorithm, budget=100, workers=1)
+    assert_kept(result)
+    assert result.best.value > result.textbook.value
+
+
+def test_a_generators_trip_clears_a_fault_at_its_own_bus():
+    result = optplace.tune("wscc9", pss=2, trip="3", budget=5, workers=1)
+    assert "fault at bus 3, cleared by opening generator 3" in str(result)
+
+
 @slow
 def test_two_area_damps_well_and_survives_a_long_fault():
     result = optplace.tune("two-area", pss="all", budget=1000, workers=1)

@@ -28,6 +28,7 @@ from optplace.algorithms.hybrid.search import Hybrid
 from optplace.algorithms.problem import Candidate, Outcome, Space
 from optplace.cases import Case, InputError
 from optplace.cases.devices import Device
+from optplace.cases.outages import outage_site
 from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.dyr_writer import dyr_text
@@ -95,7 +96,7 @@ class TuningProblem:
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
         if options.trip:  # checked now, and not after the search
             find_trips(Network(case), options.trip)
-            fault = fault or str(Sites(case).branch_end(options.trip[0]).bus)
+            fault = fault or str(outage_site(Sites(case), options.trip[0]).bus)
         if not any(goal.in_band(plant.roots).any() for plant in tuner.plants.solved):
             raise InputError(f"band: {case.name} has no mode there; `modes` lists them.")
         details = reduced_search.details_for(tuner)
