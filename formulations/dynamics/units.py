@@ -105,9 +105,11 @@ def _declare_all(unit: Injector, source: Bound, models: dict[str, Bound]) -> Non
         _control_machine(unit, waiting)
     elif isinstance(unit, Inverter):
         waiting.clear()  # for `add_plant_controls`
-    unused = "is left out: its generator has nothing for it to act on."
     for bound in (*left_out, *waiting.values()):
-        unit.grid.dae.notes.add("unused", where(bound.record), unused)
+        unused = "is left out: its generator has nothing for it to act on."
+        if bound.model.role in ("aerodynamics", "pitch") and "drive_train" not in models:
+            unused = "is left out: with no drive train (WTDTA1), the turbine's speed is constant."
+        unit.grid.dae.notes.add(unused, where(bound.record), unused)
 
 
 def _is_served(role: str, models: dict[str, Bound]) -> bool:

@@ -100,3 +100,14 @@ def test_a_controller_on_the_reactive_order_is_ranked_and_placed():
     assert placed.case.controllers[0].input == "qref@3"
     with pytest.raises(InputError, match="no inverter with an electrical control"):
         optplace.tune(case, loop="qref@2")
+
+
+def test_a_tripped_plant_stops_whatever_its_controls():
+    wind, bare = (optplace.simulate(with_plant(m), trip="3", until=2) for m in (WIND, WIND[:1]))
+    assert wind.to_dict()["limits"] == []
+    assert wind.signals["speed@1"][-1] == pytest.approx(bare.signals["speed@1"][-1], rel=1e-3)
+
+
+def test_blades_without_a_drive_train_are_left_out_for_that_reason():
+    result = optplace.modes(with_plant([name for name in WIND if name != "WTDTA1"]))
+    assert any("WTPTA1" in each and "no drive train" in each for each in result.warnings)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from optplace.cases import InputError
 from optplace.cases.outages import outage_site
 from optplace.formulations.dynamics.binding import MODELS
+from optplace.formulations.dynamics.inverters.inverter import INVERTER
 from optplace.formulations.network import Network
 
-_ROLES = {kind.role for kind in MODELS.values()}
+_ROLES = {kind.role for kind in MODELS.values()} | {INVERTER}
 _OF_A_BUS = ("tracked_angle",)
 
 
