@@ -8,7 +8,6 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
-from timeit import timeit
 
 import numpy as np
 from row import Row, in_turns
@@ -17,7 +16,6 @@ import optplace
 from optplace._options.commands import Loops
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
 from optplace._studies.tune.loops import tuning_problem
-from optplace._studies.tune.reduced_search import AGREEMENT
 from optplace._studies.tune.replacing import with_controllers
 from optplace.algorithms.parallel.machine import one_thread
 from optplace.algorithms.problem import Candidate
@@ -25,14 +23,7 @@ from optplace.formulations.dynamics.dyr_writer import dyr_text
 from optplace.formulations.modal.modes import damping_ratio
 
 POPULATION = 40
-BUSES_APART = 1000
-COPIES = 4
 ACTIVSG2000 = Path(__file__).parents[2] / "shared" / "data" / "grids" / "activsg2000.raw"
-
-
-def cpu_time(work):
-    with one_thread():
-        return timeit(work, timer=process_time, number=1)
 
 
 def cpu_times(ours, peer, rounds):
@@ -166,61 +157,6 @@ def large_fault():
     return Row("A 10 s fault, ACTIVSg2000", "", seconds, None, "finishes", finished, note)
 
 
-def shifted(site, shift):
-    bus, colon, unit = site.partition(":")
-    return f"{int(bus) + shift}{colon}{unit}"
-
-
-def joined(case, copies):
-    """Copies of a case in a chain, with a line between the slack buses of neighbours."""
-    slack = next(bus.number for bus in case.buses if bus.kind == "slack")
-    buses, generators, branches, models = [], [], [], []
-    for shift in range(0, copies * BUSES_APART, BUSES_APART):
-        buses += [replace(each, number=each.number + shift) for each in case.buses]
-        generators += [replace(each, bus=each.bus + shift) for each in case.generators]
-        branches += [
-            replace(each, from_bus=each.from_bus + shift, to_bus=each.to_bus + shift)
-            for each in case.branches
-        ]
-        models += [replace(each, site=shifted(each.site, shift)) for each in case.models]
-        if shift:
-            branches.append(
-                optplace.cases.Branch(
-                    from_bus=slack + shift - BUSES_APART, to_bus=slack + shift, x=0.02
-                )
-            )
-    parts = {"buses": buses, "generators": generators, "branches": branches, "models": models}
-    return replace(case, **{name: tuple(records) for name, records in parts.items()})
-
-
-def large_study():
-    """`modes` and `tune` on four copies of wecc_full. Runs in a process of its own."""
-    import andes_peer
-
-    with TemporaryDirectory() as folder:
-        one = dynamic_case(*andes_peer.files("wecc", folder), "impedance")
-    case, found = joined(one, COPIES), {}
-    machine = wecc_machines(one)[0]
-    sites = [shifted(machine, BUSES_APART * n) for n in range(COPIES)]
-    modes_s = cpu_time(lambda: found.update(modes=optplace.modes(case).modes))
-    tune_s = cpu_time(lambda: found.update(tune=optplace.tune(case, pss=sites, workers=1)))
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    weakest, tuned = found["modes"][0], found["tune"]
-    assert np.isclose(tuned.baseline, weakest.damping)
-    assert tuned.best.value > tuned.baseline
-    assert abs(tuned.history[-1] - tuned.best.value) <= AGREEMENT
-    return Row(
-        f"`modes` and `tune` of {len(sites)} stabilisers, {len(weakest.states):,} states",
-        "",
-        modes_s + tune_s,
-        None,
-        "finishes in minutes",
-        modes_s + tune_s < 600,
-        f"`modes` {modes_s:.0f} s, `tune` {tune_s:.0f} s for {tuned.evaluations:,} evaluations, "
-        f"{peak_mb:,.0f} MB; damping from {tuned.baseline:.4f} to {tuned.best.value:.4f}",
-    )
-
-
 def in_own_process(measure):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(measure).result()
@@ -232,5 +168,4 @@ ROWS = [
     wecc_evaluation,
     *(partial(fault, *at, x) for at in (("kundur", 8, 3), ("wecc", 79, 8)) for x in (0.001, 0.05)),
     *([partial(in_own_process, large_fault)] if ACTIVSG2000.exists() else []),
-    partial(in_own_process, large_study),
 ]

@@ -54,7 +54,7 @@ def fitted(points: Complexes, response: Complexes, tolerance: float, most: int) 
     left, right = (left[:, :order] / root).T, right[:order].T / root
     poles, vectors = np.linalg.eig(left @ shifted @ right)
     b, c = np.linalg.solve(vectors, left @ b) * by_input, (c @ right @ vectors).T * by_output
-    return Terms(poles.astype(complex), b, c).only(poles.imag >= 0)
+    return Terms(poles.astype(complex), np.asarray(b, complex), c).only(poles.imag >= 0)
 
 
 def peaks(terms: Terms, response: Complexes) -> Floats:
