@@ -59,7 +59,7 @@ def test_a_fault_that_is_asked_for_is_run_and_watched_briefly(monkeypatch):
     force_sparse(monkeypatch)
     found = optplace.tune("smib", pss=[1], fault=1, budget=20, workers=1).to_dict()
     assert found["simulation"]["borne_out"]
-    assert found["clearing"]["watched_s"] == 3
+    assert found["clearing"]["watched_s"] == 4
     assert found["clearing"]["after_s"] > 0
 
 

@@ -19,7 +19,7 @@ from optplace.formulations.modal.weak_part import is_large
 
 _WATCHED_S = 9.0  # from the fault, as `simulate` does unless told otherwise
 _KEPT_SHARE = 0.9
-_BRIEFLY_S = 3.0
+_BRIEFLY_S = 4.0  # the least that shows a trend after the longest fault
 
 
 def time_to_watch(states: int) -> float:
