@@ -111,3 +111,9 @@ def test_a_tripped_plant_stops_whatever_its_controls():
 def test_blades_without_a_drive_train_are_left_out_for_that_reason():
     result = optplace.modes(with_plant([name for name in WIND if name != "WTDTA1"]))
     assert any("WTPTA1" in each and "no drive train" in each for each in result.warnings)
+
+
+@pytest.mark.parametrize(("tpord", "warned"), [(0, True), (0.04, False)])
+def test_a_rate_limit_without_a_lag_is_said_to_be_left_out(tpord, warned):
+    warnings = optplace.modes(with_plant(SOLAR, tpord=tpord)).warnings
+    assert any("pord@3 has a time constant of 0" in each for each in warnings) == warned

@@ -76,3 +76,10 @@ def test_one_price_for_several_kinds_is_pointed_out():
     options = {"objective": "total-cost", "device": "svc,tcsc", "budget": 1}
     assert "every kind the same price" in optplace.place("pjm5", price=50, **options).warnings[0]
     assert not optplace.place("pjm5", **options).warnings
+
+
+def test_a_quick_payback_is_given_in_days():
+    result = optplace.opf("pjm5", objective="total-cost", device="tcsc", at="4-5", price=1)
+    days = math.ceil(365 * result.to_dict()["payback_years"])
+    assert days < 36
+    assert f"repays in {days} days" in str(result)

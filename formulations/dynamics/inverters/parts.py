@@ -111,6 +111,9 @@ def slewed(
     """
     state = blocks.variable(name, blocks.value(signal))
     if not time_s:
+        if any(rates):
+            dropped = "has a time constant of 0, so its rate limit is left out."
+            blocks.dae.notes.add("rate limit", f"The order {blocks.name(name)}", dropped)
         blocks.follow(state, blocks.clip(name, signal, limits) if limits else signal, 0.0)
         return state
     fall, rise = (abs(rate) * time_s or inf for rate in rates)

@@ -1,5 +1,6 @@
 """A placement with its OPF solutions, as JSON and in words."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -150,7 +151,10 @@ class Dispatch:
         if "payback_years" not in economics or not self.solution.sites:
             return self.term_sentences()
         years = economics["payback_years"]
-        repaid = f", which the saving repays in {years:.1f} years" if years is not None else ""
+        repaid = ""
+        if years is not None:
+            time = f"{years:.1f} years" if years >= 0.1 else f"{math.ceil(365 * years)} days"
+            repaid = f", which the saving repays in {time}"
         generation = self.measure.show(economics["generation_cost"])
         price = f"${economics['investment_usd']:,.0f}"
         return [f"Generation costs {generation}. The investment is {price}{repaid}."]
