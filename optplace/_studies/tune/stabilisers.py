@@ -79,7 +79,9 @@ class Exciters:
         """Those among `loops`, which are some of the `offered`."""
         found = {}
         for index, loop in enumerate(loops):
-            known = (self._of(plant, loops, offered).get(loop) for plant in plants if loop.is_stabiliser)
+            known = (
+                self._of(plant, loops, offered).get(loop) for plant in plants if loop.is_stabiliser
+            )
             if not (seen := [path for path in known if path is not None and path.all()]):
                 continue
             paths = washed_out(Phasors(AXIS), np.array(seen), ranges.washout_s)
