@@ -45,7 +45,7 @@ class Hybrid(Algorithm):
         _restart(evaluations, np.random.default_rng(rng.getrandbits(64)), swarmed)
 
 
-def _restart(evaluations: Evaluations, rng: np.random.Generator, waiting: list[Tried]) -> None:
+def _restart(evaluations: Evaluations, rng: "np.random.Generator", waiting: list[Tried]) -> None:
     """Polish one new start after another: briefly, and at length if it beats most before it."""
     genes, brief = evaluations.space.genes * evaluations.space.count, []
     while evaluations.remaining and evaluations.ranking:
@@ -57,7 +57,7 @@ def _restart(evaluations: Evaluations, rng: np.random.Generator, waiting: list[T
             polish(evaluations, tried, _LONG_POLISH * genes)
 
 
-def _new_starts(evaluations: Evaluations, rng: np.random.Generator) -> list[Candidate]:
+def _new_starts(evaluations: Evaluations, rng: "np.random.Generator") -> list[Candidate]:
     """A few variants of the leader, or sometimes of a runner-up: shaken, or partly drawn anew."""
     leader = evaluations.ranking[rng.integers(len(evaluations.ranking)) * rng.integers(2)][0]
     genes = np.tile(leader.genes, (_VARIANTS, 1, 1))
