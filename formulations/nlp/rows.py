@@ -79,7 +79,7 @@ class Rows:
 
 def _by_columns(function: casadi.Function, arguments: list[casadi.MX], count: int) -> casadi.MX:
     """The transpose of what `function.map` gives, with each operation done for all uses at once."""
-    columns = [casadi.horzsplit(each.T) if each.numel() else [] for each in arguments]
+    columns: list[Any] = [casadi.horzsplit(a.T) if a.numel() else [] for a in arguments]
     work: dict[int, casadi.MX] = {}
     results = [casadi.MX(count, 1)] * function.nnz_out(0)
     for step in range(function.n_instructions()):
