@@ -1,23 +1,18 @@
 """Finds a case by name or path, and hands it to its reader."""
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
-from optplace.cases import casefile, catalog, matpower
+from optplace.cases import casefile, catalog
 from optplace.cases.case import Case
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, keep_warnings, unknown
 from optplace.cases.paths import either, find_file, most_alike
-from optplace.cases.psse import dyr, raw
 
-# Readers of other programs' formats, by extension.
-_READERS: dict[str, Callable[[Path], Case]] = {
-    ".m": matpower.read,
-    ".mat": matpower.read,
-    ".raw": raw.read,
-}
+# Readers of other programs' formats, by extension. Each is imported when a file needs it.
+_READERS = {".m": "matpower", ".mat": "matpower", ".raw": "psse.raw"}
 _EXTENSIONS = (*_READERS, ".toml")
 _DEEPEST_CHAIN = 50
 
@@ -57,7 +52,7 @@ def _load(name: str, folder: Path, chain: tuple[Path, ...], namesake: bool) -> C
     if name.lower() in catalog.BUILTIN_NAMES:
         return _read(catalog.builtin_path(name.lower()), chain, namesake)
     if name.lower().startswith(catalog.PGLIB_PREFIX):
-        case = matpower.read(catalog.pglib_path(name))
+        case = _read_foreign(catalog.pglib_path(name))
         # PGLib's problem, unlike MATPOWER's, ties no generator's Q to its P.
         units = tuple(replace(unit, mvar_per_mw=None) for unit in case.generators)
         source = "IEEE PES Power Grid Library (PGLib), CC BY 4.0"
@@ -74,13 +69,24 @@ def _find(name: str, folder: Path) -> Path:
 
 
 def _models(name: str, folder: Path) -> tuple[Model, ...]:
-    return dyr.read(find_file(name, folder, (".dyr",)))
+    return _read_dyr(find_file(name, folder, (".dyr",)))
+
+
+def _read_dyr(path: Path) -> tuple[Model, ...]:
+    from optplace.cases.psse import dyr
+
+    return dyr.read(path)
+
+
+def _read_foreign(path: Path) -> Case:
+    case: Case = import_module(f"optplace.cases.{_READERS[path.suffix.lower()]}").read(path)
+    return case
 
 
 def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
     extension = path.suffix.lower()
     if extension in _READERS:
-        case = _READERS[extension](path)
+        case = _read_foreign(path)
         return _with_namesake(case, path) if namesake and extension == ".raw" else case
     if extension not in _EXTENSIONS:
         raise InputError(f"{path}: expected a file ending in {either(_EXTENSIONS)}.")
@@ -101,6 +107,6 @@ def _with_namesake(case: Case, path: Path) -> Case:
     if (namesake := next(filter(Path.is_file, namesakes), None)) is None:
         return case
     try:
-        return replace(case, models=dyr.read(namesake))
+        return replace(case, models=_read_dyr(namesake))
     except InputError as error:  # a power flow needs no models
         return replace(case, warnings=(*case.warnings, f"No dynamic models were read. {error}"))
