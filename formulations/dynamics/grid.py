@@ -103,7 +103,7 @@ class Grid:
         # By site, the ideal UPFC's settings that give a UPFC's present flows.
         self.upfc_settings: dict[str, UpfcSettings] = {}
         self.shunt_settings: dict[str, Signal] = {}  # likewise, a shunt device's
-        rows = np.array(admittances(network.lines, np))
+        rows = np.array(admittances(network.lines, np), dtype=np.float64)
         self._admittances = rows[:, ::2] + 1j * rows[:, 1::2]  # [end, self or mutual, branch]
 
     def node(self, number: int) -> Node:
@@ -154,5 +154,5 @@ class Grid:
         """What would enter a branch if it had no device."""
         here, there = self.ends[branch][end].voltage, self.ends[branch][1 - end].voltage
         own, mutual = map(Phasor.of, self._admittances[end, :, branch].tolist())
-        current = here * own + there * mutual
+        current: Phasor = here * own + there * mutual
         return current * self.closed[branch] if branch in self.closed else current

@@ -200,5 +200,5 @@ class Printing(Group, panel="Output"):
     """Every command takes these, and the command line acts on them itself."""
 
     json = switch("Write one JSON object, and nothing else, to standard output.")
-    quiet = switch("Give the answer and warnings without tables or a progress bar.")
+    quiet = switch("Give the answer and warnings without tables or progress.")
 # fmt: on
