@@ -1,7 +1,6 @@
 """The command line. It parses, calls the function of the command's name, and prints."""
 
 import gc
-import os
 import sys
 
 from optplace._cli.run import run
@@ -12,7 +11,6 @@ from optplace._memory import is_limited
 def main() -> int:
     """Run this process's command and return its exit status."""
     gc.set_threshold(500_000)  # imports make many objects and little garbage
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every package for one
     words, out = sys.argv[1:], reserve_standard_output()
     if is_limited():
         from optplace._cli.guard import run_guarded
