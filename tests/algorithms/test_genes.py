@@ -113,6 +113,7 @@ def test_a_converged_population_starts_afresh(algorithm):
     assert max(middles[converged:]) > 0.3
 
 
+@pytest.mark.slow
 def test_memory_grows_by_little_more_than_the_history(algorithm, monkeypatch):
     monkeypatch.setattr(gene_pool, "REMEMBERED", 100)
 

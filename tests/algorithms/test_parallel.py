@@ -77,6 +77,7 @@ def test_auto_moves_a_long_job_to_workers(tmp_path):
     assert len(squares.pids() - {os.getpid()}) == 2
 
 
+@pytest.mark.slow
 def test_busy_workers_end_with_a_killed_script_that_has_no_main_guard(tmp_path):
     psutil = pytest.importorskip("psutil")
     script = tmp_path / "script.py"

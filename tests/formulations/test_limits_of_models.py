@@ -86,6 +86,7 @@ def test_a_start_on_a_limit_is_named():
     assert "stabiliser.output@1 starts on a limit" in warning
 
 
+@pytest.mark.slow
 def test_every_study_sees_a_stabiliser_without_room_as_absent():
     bare = optplace.load("smib")
     assert optplace.modes(with_pss(bare, "1", lsmax=0.1, lsmin=-0.1)).stable

@@ -14,6 +14,7 @@ from pypower_peer import optimal_cost, power_flow
 BENCHMARK = Path(__file__).parents[2] / "benchmarks" / "matpower_cases.py"
 
 
+@pytest.mark.slow
 def test_a_dispatchable_load_keeps_its_power_factor(saved, nine):
     nine["gen"] = np.vstack([nine["gen"], [5, 0, 0, 0, -90, 1, 100, 1, 0, -100, *[0] * 11]])
     nine["gencost"] = np.vstack([nine["gencost"], [2, 0, 0, 3, 0, 60, 0]])
@@ -24,6 +25,7 @@ def test_a_dispatchable_load_keeps_its_power_factor(saved, nine):
     assert result.value == pytest.approx(optimal_cost(nine), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_capability_curve_binds(saved, nine):
     free = optimal_cost(nine)
     nine["gen"][1, 10:16] = 0, 200, -100, 20, -90, -60

@@ -51,6 +51,7 @@ def test_a_rotor_that_creeps_back_is_not_swinging(exciter):
     assert optplace.simulate(after, fault=1, clear=1.05, fault_reactance=0.25, until=6.5).stable
 
 
+@pytest.mark.slow
 def test_a_growing_root_is_said_plainly():
     found = assessed("smib", pss(1, 0.05))
     assert not found.keys()["stable"]
@@ -59,18 +60,21 @@ def test_a_growing_root_is_said_plainly():
     assert "does not bear the design out" in found.warnings[-1]
 
 
+@pytest.mark.slow
 def test_a_tight_output_limit_undoes_a_design():
     found = assessed("smib", pss(1, 2, limit=1e-4))
     assert found.stable
     assert "does not bear the design out" in found.warnings[-1]
 
 
+@pytest.mark.slow
 def test_swings_that_decay_too_slowly_are_a_warning():
     clipped = Controller(input="torque@1", signal="speed@1", gain=-30, limit=1e-5)
     found = assessed("smib", pss(1, 0.7), clipped)
     assert "where the modes predict" in found.warnings[-1]
 
 
+@pytest.mark.slow
 def test_a_large_shift_in_frequency_is_a_warning():
     assert "by more than a quarter" in assessed("smib", pss(1, 7)).warnings[0]
 
@@ -84,6 +88,7 @@ def test_scenarios_without_a_solution_or_a_loop():
     assert found.keys()["simulation"]["fault"] == "5"
 
 
+@pytest.mark.slow
 def test_a_failed_run_is_reported(monkeypatch):
     def fail(*_, **__):
         raise optplace.NoSolution("No step.")

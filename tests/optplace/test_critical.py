@@ -53,6 +53,7 @@ def test_the_time_is_that_of_equal_areas(power, trip):
     assert result.to_dict()["critical"]["cause"] == "loss of synchronism"
 
 
+@pytest.mark.slow
 def test_scenarios_give_the_shortest_time_and_the_study_runs_again(tmp_path):
     result = critical(one_machine(), outage="1-2:1", trip="1-2:1", out=tmp_path)
     saved = json.loads((tmp_path / "result.json").read_text())

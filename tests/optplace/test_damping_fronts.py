@@ -18,6 +18,7 @@ def front():
     return optplace.place("two-area", objective="losses,damping", **SITES).front
 
 
+@pytest.mark.slow
 def test_each_points_case_gives_its_two_values(front):
     assert len(front) == 2
     for point in front:

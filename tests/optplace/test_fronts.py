@@ -75,6 +75,7 @@ def test_an_interrupted_front_resumes_to_the_same(tmp_path):
     assert optplace.run(tmp_path) == optplace.place("ieee14", **SMALL)
 
 
+@pytest.mark.slow
 def test_building_nothing_belongs_to_a_front_of_investment():
     result = optplace.place("pjm5", **SMALL | {"objective": "investment,loadability"})
     plain = optplace.opf("pjm5", objective="loadability").value

@@ -28,6 +28,7 @@ def test_a_gap_ends_the_search_and_bounds_what_it_leaves(whole):
     assert (whole.stop, whole.gap, whole.untried_gain) == ("bound", 0, 0)
 
 
+@pytest.mark.slow
 def test_the_default_has_a_gap_only_once_the_search_is_costly(whole, monkeypatch):
     assert optplace.place("ieee30", **THREE).history == whole.history
     monkeypatch.setattr(gap, "_CHEAP", 4 * 30)
@@ -36,6 +37,7 @@ def test_the_default_has_a_gap_only_once_the_search_is_costly(whole, monkeypatch
     assert 4 <= costly.evaluations < whole.evaluations
 
 
+@pytest.mark.slow
 def test_a_study_file_from_before_the_gap_goes_on_to_the_end(whole, monkeypatch, tmp_path):
     monkeypatch.setattr(gap, "_CHEAP", 0)
     assert optplace.place("ieee30", out=tmp_path, **THREE).stop == "gap"

@@ -54,6 +54,7 @@ def as_given():
     return phasors(CASE), values(CASE)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     degrees=st.sampled_from([30, 150, 180, 210, 330, -150]) | st.floats(-360, 360),

@@ -83,6 +83,7 @@ def test_ctrl_c_then_a_larger_budget(tmp_path, fresh):
         optplace.place(**options, budget=2)
 
 
+@pytest.mark.slow
 @posix
 def test_a_full_disk_loses_nothing(tmp_path, fresh, saved):
     import resource

@@ -55,6 +55,7 @@ def test_margins_and_root_locus_are_the_dense_ones(tuned, dense):
     assert np.nanmin(np.abs(weakest[:, None] - locus), axis=1).max() < 1e-3
 
 
+@pytest.mark.slow
 def test_a_fault_that_is_asked_for_is_run_and_watched_briefly(monkeypatch):
     force_sparse(monkeypatch)
     found = optplace.tune("smib", pss=[1], fault=1, budget=20, workers=1).to_dict()

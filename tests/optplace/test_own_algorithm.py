@@ -84,6 +84,7 @@ def test_a_functions_error_is_its_own_whatever_it_says():
         optplace.tune("wscc9", pss=2, algorithm=lambda problem: None)
 
 
+@pytest.mark.slow
 def test_a_folder_resumes_with_the_same_function_alone(tmp_path):
     def make(size):
         def ga(problem, rng):
@@ -189,6 +190,7 @@ def test_the_manuals_scipy_and_pymoo_keep_the_budget_with_any_workers(command, c
         assert None not in each["values"]
 
 
+@pytest.mark.slow
 def test_a_users_objective_is_compared_in_its_own_sense_and_never_stored(tmp_path):
     def study(factor):
         saving = optplace.Objective(

@@ -164,6 +164,7 @@ def test_without_rules_there_are_none_and_a_limit_gets_a_warning():
     assert any("gain_margin" in each or "gain-margin" in each for each in result.warnings)
 
 
+@slow
 def test_a_saved_study_without_the_key_has_no_rules(tmp_path):
     optplace.tune("wscc9", pss=2, rules="none", budget=5, workers=1, out=tmp_path)
     study = tmp_path / "study.toml"

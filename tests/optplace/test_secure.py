@@ -238,6 +238,7 @@ def test_an_intact_grid_without_a_solution_is_explained():
         optplace.opf(two_lines(), secure=True, scale=1.5)
 
 
+@slow
 def test_load_levels_share_a_model():
     both = secure("pjm5", scale="0.8,1").value
     assert both == pytest.approx((secure("pjm5", scale=0.8).value + secure("pjm5").value) / 2)

@@ -151,6 +151,7 @@ def test_a_voltage_that_stays_down_is_unstable():
     assert answer["voltage_collapse"] == {"bus": 3, "voltage": pytest.approx(divided)}
 
 
+@pytest.mark.slow
 def test_a_failure_is_reported_and_nothing_is_printed(capfd):
     with pytest.raises(NoSolution, match="failed at 1 s"):
         simulate("wscc9", fault=6, low_voltage=0)

@@ -71,6 +71,7 @@ def test_a_controller_goes_out_with_its_line():
     assert answer["scenarios"][1]["value"] == pytest.approx(answer["scenarios"][1]["baseline"])
 
 
+@slow
 @pytest.mark.parametrize(
     ("case", "loops"),
     [
@@ -100,6 +101,7 @@ def test_placing_a_upfc_and_a_stabiliser():
     assert (best["devices"][0]["site"], best["value"] >= 0.055) == ("2", True)
 
 
+@slow
 @pytest.mark.parametrize("algorithm", ["auto", "ga", "pso"])
 def test_placing_two_devices_by_local_signals(algorithm):
     options = {"device": "tcsc", "count": 2, "algorithm": algorithm, "budget": 300}
@@ -162,6 +164,7 @@ def test_a_target_out_of_reach_is_missed():
     assert result.best.value > 0.055
 
 
+@slow
 def test_an_unstable_design_says_so():
     result = tune("ne39", pss=39, band="0.2:0.8", budget=30)
     assert not optplace.modes(result.case).stable
@@ -191,6 +194,7 @@ def test_how_far_a_mode_outside_the_band_may_fall(was, now, allowed):
     assert (Goal((0.2, 0.8), None).sacrificed(before, after).size == 0) == allowed
 
 
+@slow
 def test_a_search_neither_pushes_a_mode_over_the_edge_nor_sacrifices_another():
     # The band ends just above the 1.33 Hz mode, and this loop moves it easily; 2.03 Hz is outside.
     result = tune("wscc9", upfc="7-5", band="1.25:1.35", budget=800)

@@ -30,6 +30,7 @@ def simulated_itae(case, inertias, stiff):
     return total * 0.05 / small
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "loops", "inertias"),
     [
@@ -98,6 +99,7 @@ def test_what_is_about_damping_ratios_is_refused(option):
         optplace.tune("wscc9", pss=2, objective="itae", **option)
 
 
+@pytest.mark.slow
 def test_placing_and_comparing_read_the_objectives_sense():
     assert tuple(TUNING_OBJECTIVES) == TUNED
     placed = optplace.place("wscc9", device="pss", objective="itae", scale=[1, 1.1], **QUICK)

@@ -51,6 +51,7 @@ def answer(result):
     return result.history, result.to_dict()["best"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_two_workers_give_the_answer_of_one(study):
     assert answer(STUDIES[study](workers=2)) == answer(STUDIES[study](workers=1))
