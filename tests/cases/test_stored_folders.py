@@ -45,9 +45,7 @@ def test_a_study_runs_again_in_its_folder(folders, name):
     assert not [warning for warning in today["warnings"] if "changed" in warning]
 
 
-@pytest.mark.parametrize(
-    "name", ["exhaustive", "compare", pytest.param("tune-two-axis", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("name", ["exhaustive", "compare"])
 def test_a_journal_that_no_correction_reaches_resumes(folders, fresh, monkeypatch, name):
     monkeypatch.setattr(journal, "version", lambda _: "7.0")
     old = lines_of(folders / name)
@@ -59,6 +57,16 @@ def test_a_journal_that_no_correction_reaches_resumes(folders, fresh, monkeypatc
     monkeypatch.setattr(journal, "version", lambda _: "8.0")
     assert not anew(optplace.run(folders / name))
     assert len(fresh) == 1
+
+
+@pytest.mark.slow
+def test_a_tuning_whose_starts_moved_by_rounding_says_so_and_gives_its_values(folders, fresh):
+    folder = folders / "tune-two-axis"
+    old = [decode(line).outcome.value for line in lines_of(folder)[1:]]
+    result = optplace.run(folder)
+    assert anew(result) == bool(fresh)
+    new = [decode(line).outcome.value for line in lines_of(folder)[1:]]
+    assert new == pytest.approx(old, abs=1e-12)
 
 
 def test_the_same_command_resumes_too(folders, fresh):

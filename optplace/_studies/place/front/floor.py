@@ -118,6 +118,8 @@ class FloorWalk:
             baseline=steady.baseline.value,
             placements=problem.space.size,
             below_bound=self._below_bound,
+            gap=None,
+            untried_gain=None,
             _dispatches=[dispatch],
             _unchanged=steady.dispatch(steady.baseline),
             _kinds=list(steady.devices.by_kind()),

@@ -76,6 +76,8 @@ class Journal:
         alone, done = len(batch) == 1, 0
         for candidate, (entry, end) in zip(batch, self._unread, strict=False):
             if entry.key != key_of(candidate) or not self._agrees(entry, candidate, local):
+                if self._foreign and not self._end:  # another version's rounding moves a start
+                    self._start_anew()
                 self._unread = iter(())
                 break
             self._end, done, outcome = end, done + 1, entry.outcome
