@@ -19,7 +19,7 @@ from optplace.formulations.physics.branch import (
     shunt_draw,
 )
 
-_HIGHEST_CEILING = 1e3
+HIGHEST_CEILING = 1e3  # of a variable that only an objective holds down
 
 
 class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
@@ -54,7 +54,7 @@ class GridModel(pyo.ConcreteModel):  # type: ignore[misc]
         """Where nothing pushes them down, Ipopt would follow them to infinity."""
         for variable, _ in self.ceilings:
             if variable.ub is None:
-                variable.setub(_HIGHEST_CEILING)
+                variable.setub(HIGHEST_CEILING)
 
 
 def bounded(ranges: Floats, start: Floats | float) -> pyo.Var:

@@ -12,12 +12,11 @@ from optplace.formulations.network import Floats
 from optplace.formulations.nlp.solver import Solution
 from optplace.formulations.nlp.stack import Member, Stack
 from optplace.formulations.opf.compiled import Compiled, Placement
-from optplace.formulations.opf.grid import GridModel
+from optplace.formulations.opf.grid import HIGHEST_CEILING, GridModel
 from optplace.formulations.opf.secure.state import AfterOutage
 from optplace.formulations.opf.security import Outage
 
 _STACKS_KEPT = 8
-_HIGHEST = 1e3  # of a variable that only an objective holds down
 
 
 class States(NamedTuple):
@@ -71,7 +70,7 @@ class Joint:
         first = intact.solver.inputs()
         if self._elastic:
             capped = intact.solver.indices(variable for variable, _ in intact.model.ceilings)
-            first["ubx"][capped] = np.minimum(first["ubx"][capped], _HIGHEST)
+            first["ubx"][capped] = np.nan_to_num(first["ubx"][capped], posinf=HIGHEST_CEILING)
         members = [Member(first, start.intact if warm else None)]
         members += [
             Member(self._after(placement, outage, near.x, first), near if warm else None)
