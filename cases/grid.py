@@ -1,5 +1,6 @@
 """Buses, generators and branches. Impedances and voltages are per unit on the case's base."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import Annotated, Any, Literal
 
@@ -38,6 +39,12 @@ class Bus:
     shunt_mw: float = 0.0  # drawn at 1 pu
     shunt_mvar: float = 0.0  # supplied at 1 pu, with what is switched in
     switched_shunts: tuple[SwitchedShunt, ...] = ()
+
+
+def total_load_mw(buses: Sequence[Bus]) -> float:
+    """At 1 pu, of the buses in service."""
+    live = (bus for bus in buses if bus.kind != "isolated")
+    return float(sum(getattr(bus, field) for bus in live for field in LOAD_FIELDS[::2]))
 
 
 @record

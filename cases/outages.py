@@ -5,7 +5,7 @@ from math import inf
 
 from optplace.cases.case import Case
 from optplace.cases.errors import InputError
-from optplace.cases.grid import LOAD_FIELDS, Branch
+from optplace.cases.grid import Branch, total_load_mw
 from optplace.cases.sites import Site, Sites
 from optplace.cases.text import as_typed
 
@@ -62,7 +62,7 @@ def without_generator(case: Case, lost: int) -> Case:
     if not left:
         return replace(case, generators=tuple(units))
     # The slack's schedule is often stale, so its output is what the others leave of the load.
-    load = sum(getattr(bus, field) for bus in buses for field in LOAD_FIELDS[::2])
+    load = total_load_mw(buses)
     shortfall = load - sum(units[i].p_mw for i in left)
     marked = {bus.number for bus in buses if bus.kind == "slack"}
     slack = marked & {units[i].bus for i in left}

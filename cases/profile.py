@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optplace.cases.case import Case
-from optplace.cases.grid import LOAD_FIELDS, Bus
+from optplace.cases.grid import LOAD_FIELDS, Bus, total_load_mw
 
 Floats = NDArray[np.float64]
 Kind = Literal["load", "area", "bus", "available"]
@@ -89,12 +89,6 @@ class Profile:
             least = min(unit.pmin_mw, available.get(index, np.inf) if keep_minimum else 0.0)
             units.append(replace(unit, pmin_mw=least, **new))
         return replace(case, buses=buses, generators=tuple(units))
-
-
-def total_load_mw(buses: Sequence[Bus]) -> float:
-    """At 1 pu, of the buses in service."""
-    live = (bus for bus in buses if bus.kind != "isolated")
-    return float(sum(getattr(bus, field) for bus in live for field in LOAD_FIELDS[::2]))
 
 
 def with_load(bus: Bus, factor: float, added_mw: float = 0.0) -> Bus:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from optplace.cases.case import Case
-from optplace.cases.grid import LOAD_FIELDS, Bus
+from optplace.cases.grid import LOAD_FIELDS, Bus, total_load_mw
 from optplace.cases.outages import Emergency, with_emergency_ratings, without_generator
 from optplace.cases.sites import Site, Sites
 from optplace.cases.topology import bridges
@@ -81,7 +81,7 @@ def scale_load(bus: Bus, factor: float) -> Bus:
 def _unscaled_share(case: Case) -> float:
     """Of the active load at 1 pu."""
     live = [bus for bus in case.buses if bus.kind != "isolated"]
-    total = sum(getattr(bus, field) for bus in live for field in LOAD_FIELDS[::2])
+    total = total_load_mw(live)
     return sum(sum(bus.unscaled_load[::2]) for bus in live) / total if total else 0.0
 
 

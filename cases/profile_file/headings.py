@@ -4,7 +4,8 @@ import re
 
 from optplace.cases.case import Case
 from optplace.cases.errors import InputError
-from optplace.cases.profile import Series, total_load_mw
+from optplace.cases.grid import total_load_mw
+from optplace.cases.profile import Series
 from optplace.cases.sites import Sites
 from optplace.cases.text import as_typed
 

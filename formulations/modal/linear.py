@@ -103,10 +103,7 @@ class Linearisation:
 
     def few_b(self, inputs: Sequence[str]) -> Floats:
         """As `b`, by a solve for each input and not for each state."""
-        columns = [self._input[name] for name in inputs]
-        response = self._gy.solve(self._block(self._y, columns).toarray())
-        direct = self._block(self._x, columns).toarray()
-        return np.asarray(direct - self._block(self._x, self._y) @ response)
+        return self._at_once(self._x, inputs)
 
     def c(self, outputs: Sequence[str]) -> Floats:
         """A row for each of the DAE's signals that is named."""
@@ -114,7 +111,10 @@ class Linearisation:
 
     def d(self, outputs: Sequence[str], inputs: Sequence[str]) -> Floats:
         """What inputs do to outputs at once."""
-        rows, columns = [self._output[n] for n in outputs], [self._input[n] for n in inputs]
+        return self._at_once([self._output[name] for name in outputs], inputs)
+
+    def _at_once(self, rows: Indices, inputs: Sequence[str]) -> Floats:
+        columns = [self._input[name] for name in inputs]
         response = self._gy.solve(self._block(self._y, columns).toarray())
         direct = self._block(rows, columns).toarray()
         return np.asarray(direct - self._block(rows, self._y) @ response)

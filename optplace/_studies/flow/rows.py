@@ -14,8 +14,9 @@ from optplace._studies.shared.inputs.scenarios import scenarios_of
 from optplace._studies.shared.scenarios import PerScenario
 from optplace._studies.shared.watch import report_progress
 from optplace.cases import Case, InputError
+from optplace.cases.grid import total_load_mw
 from optplace.cases.limits import MOST_PROFILE_ROWS
-from optplace.cases.profile import Profile, total_load_mw
+from optplace.cases.profile import Profile
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.errors import CutOff, NoSolution
 
