@@ -175,10 +175,12 @@ class Opf:
         benefit, devices = np.zeros(len(self._candidates.sites)), model.movable
         for kind, sites in self._sites.items():
             if alike := [device for device in devices if device.record.kind == kind]:
+                if unseen and len(sites.branch):
+                    return None
                 own = alike[0].estimated_benefit(
                     alike, sites, duals, charge, elsewhere.get(kind, ())
                 )
-                if own is None or (unseen and len(sites.branch)):
+                if own is None:
                     return None
                 benefit[self._rows[kind]] = own
         if len(self._sites) > 1:

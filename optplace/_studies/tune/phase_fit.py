@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optplace._studies.tune.ranges import Coding
+from optplace.formulations.dynamics.controller import compensated
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.network import Floats
@@ -27,9 +28,7 @@ class Fit(NamedTuple):
 
 def errors(paths: Complexes, parameters: Floats) -> Floats:
     """[scenario, frequency, loop]: by how much the torque leads the speed, in radians."""
-    stages = Phasors(AXIS[:, None]).lead_lag
-    gain, t1, t2, t3, t4 = parameters.T
-    return np.asarray(np.angle(paths * stages("", stages("", gain, t1, t2), t3, t4)))
+    return np.asarray(np.angle(paths * compensated(Phasors(AXIS[:, None]), *parameters.T)))
 
 
 def fitted(paths: Complexes, coding: Coding, allowed: float, noise_gain: float) -> Fit:
