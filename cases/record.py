@@ -3,12 +3,15 @@
 import math
 import re
 import reprlib
-from dataclasses import fields, is_dataclass
-from functools import wraps
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields, is_dataclass
+from functools import cache
+from inspect import Parameter, Signature
+from operator import attrgetter
 from typing import Annotated, Any, TypeVar, dataclass_transform, get_args
 
-from pydantic import AfterValidator, ConfigDict, Field, ValidationError
-from pydantic.dataclasses import dataclass, rebuild_dataclass
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic_core import ArgsKwargs
 
 from optplace.cases.errors import InputError, unknown
 
@@ -26,33 +29,64 @@ NonNegative = Annotated[float, Field(ge=0)]
 Limit = Annotated[float, Field(allow_inf_nan=True), AfterValidator(_refuse_nan)]
 Unchecked = Annotated[float, Field(allow_inf_nan=True)]  # the studies that need it check it
 
-# A validator is built on first use, as most cases hold few kinds of record.
-_CONFIG = ConfigDict(
-    extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
-)
+_CONFIG = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 def record(cls: type[_T]) -> type[_T]:
     """Make a frozen dataclass whose bad fields raise InputError, in `dataclasses.replace` too."""
-    made: Any = dataclass(frozen=True, slots=True, kw_only=True, config=_CONFIG)(cls)
-    validate = made.__init__
+    # `dataclass` would compile these methods anew for each kind of record, at every start.
+    bare = dataclass(frozen=True, slots=True, kw_only=True, init=False, repr=False, eq=False)
+    made: Any = bare(cls)
+    compared = _getter([field.name for field in fields(made) if field.compare])
+    shown = [field.name for field in fields(made) if field.repr]
 
-    @wraps(validate)
     def initialise(self: _T, /, **values: object) -> None:
-        if not made.__pydantic_complete__:
-            rebuild_dataclass(made)
-            made.__init__ = initialise  # building has put pydantic's own back
         try:
-            validate(self, **values)
+            _adapter(made).validator.validate_python(ArgsKwargs((), values), self_instance=self)
         except ValidationError as error:
             if not (keywords := _lowered_keywords(error)):
                 raise _explain(made, error) from None
             initialise(self, **values | keywords)
 
-    made.__init__ = initialise
+    def equals(self: _T, other: object) -> Any:
+        return compared(self) == compared(other) if type(other) is type(self) else NotImplemented
+
+    def text(self: _T) -> str:
+        values = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
+        return f"{type(self).__qualname__}({values})"
+
+    initialise.__qualname__ = f"{made.__qualname__}.__init__"
+    made.__init__, made.__repr__ = initialise, text
+    made.__eq__, made.__hash__ = equals, lambda self: hash(compared(self))
+    made.__pydantic_config__, made.__signature__ = _CONFIG, _FieldsAsSignature()
     checked: type[_T] = made
     return checked
+
+
+@cache
+def _adapter(cls: Any) -> TypeAdapter[Any]:
+    """Built on first use, as most cases hold few kinds of record."""
+    return TypeAdapter(cls)
+
+
+def _getter(names: list[str]) -> Callable[[object], object]:
+    """Of a tuple of attributes, however few."""
+    if len(names) > 1:
+        return attrgetter(*names)
+    return lambda self: tuple(getattr(self, name) for name in names)
+
+
+class _FieldsAsSignature:
+    """What `help` and a notebook show of a record's keywords."""
+
+    def __get__(self, _: object, cls: Any) -> Signature:
+        keywords = []
+        for field in fields(cls):
+            default = field.default_factory() if callable(field.default_factory) else field.default
+            keyword = Parameter(field.name, Parameter.KEYWORD_ONLY, annotation=field.type)
+            keywords.append(keyword if default is MISSING else keyword.replace(default=default))
+        return Signature(keywords)
 
 
 def _lowered_keywords(error: ValidationError) -> dict[str, object]:

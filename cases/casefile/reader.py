@@ -10,7 +10,6 @@ from typing import Any
 from optplace.cases.case import Case
 from optplace.cases.casefile.controls import SwitchedShuntRow, TapChangerRow, with_controls
 from optplace.cases.casefile.costs import Offer, with_costs
-from optplace.cases.casefile.costs_csv import read_offers
 from optplace.cases.casefile.layout import FORMAT, SETTINGS, tables
 from optplace.cases.dc import DcBus
 from optplace.cases.dynamics import Model
@@ -72,6 +71,8 @@ def _leaves(value: object) -> Iterator[object]:
 
 
 def _with_cost_file(case: Case, name: str, folder: Path) -> Case:
+    from optplace.cases.casefile.costs_csv import read_offers
+
     path = find_file(name, folder, (".csv", ".tsv", ".txt"))
     offers, warnings = read_offers(path)
     case = replace(case, warnings=(*case.warnings, *warnings), files=(*case.files, path.resolve()))
