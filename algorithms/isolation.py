@@ -2,7 +2,6 @@
 
 # ruff: noqa: NPY002 (the global generator is the one that pyswarms draws from)
 
-import logging.config
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +25,8 @@ def borrowed_generators(rng: random.Random) -> Iterator[None]:
 @contextmanager
 def frozen_logging() -> Iterator[None]:
     """Ignore `dictConfig`, by which pyswarms closes every log handler and opens report.log."""
+    import logging.config
+
     configure = logging.config.dictConfig
     try:
         logging.config.dictConfig = lambda config: None

@@ -4,13 +4,14 @@ import gc
 import sys
 
 from optplace._cli.run import run
+from optplace._cli.startup import hasten_imports
 from optplace._cli.streams import reserve_standard_output
 from optplace._memory import is_limited
 
 
 def main() -> int:
     """Run this process's command and return its exit status."""
-    gc.set_threshold(500_000)  # imports make many objects and little garbage
+    hasten_imports()
     words, out = sys.argv[1:], reserve_standard_output()
     if is_limited():
         from optplace._cli.guard import run_guarded

@@ -91,6 +91,18 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numpy", "scipy", "pydantic", "pyomo", "casadi"}
 
 
+def test_developers_tools_load_only_when_used():
+    script = (
+        "import sys, optplace._cli\n"
+        "assert optplace._cli.main() == 0\n"
+        "assert not {'numpy.testing._private', 'numpy.f2py.f2py2e'} & set(sys.modules)\n"
+        "from numpy.testing import assert_equal\n"
+        "assert_equal(1, 1)"
+    )
+    done = python("-c", script, "opf", "pjm5")
+    assert done.returncode == 0, done.stderr
+
+
 def test_version(cli):
     assert cli("--version") == (0, f"optplace {version('optplace')}\n", "")
 
