@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
-from scipy.sparse import coo_array, csc_array, csc_matrix
+from scipy.sparse import coo_array, csc_array
 
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
 from optplace.formulations.dynamics.notes import Notes
-from optplace.formulations.dynamics.scalar import Values, fmin, new_symbol
+from optplace.formulations.dynamics.scalar import Values, fmin
 from optplace.formulations.network import Floats
 
 # A CasADi scalar or a number.
@@ -92,9 +92,8 @@ class Builder:
 
     def variable(self, name: str, start: float) -> casadi.SX:
         """A new unknown, which needs one call of `equate`."""
-        symbol = new_symbol(name)
+        symbol = self._starts.symbol(name, float(start))
         self._symbols[symbol.element_hash()] = _Symbol(name, symbol, float(start))
-        self._starts.give(symbol, float(start))
         return symbol
 
     def equate(self, variable: casadi.SX, right_side: Signal, time_constant: float = 0.0) -> None:
@@ -200,10 +199,11 @@ class Builder:
         equations = self._differential, self._algebraic
         groups = [[side for _, side in rows] for rows in equations]
         groups += [list(signals.values()), list(self._margins.values())]
-        inputs = stack([self._parameters[name].symbol for name in self._driven])
-        f, g, outputs, margins = casadi.substitute(
-            list(map(stack, groups)), [inputs], [stack(list(self._driven.values()))]
-        )
+        columns = list(map(stack, groups))
+        if self._driven:
+            inputs = stack([self._parameters[name].symbol for name in self._driven])
+            columns = casadi.substitute(columns, [inputs], [stack(list(self._driven.values()))])
+        f, g, outputs, margins = columns
         x, y = (_vector([symbol for symbol, _ in rows]) for rows in equations)
         return Dae(
             x,
@@ -227,7 +227,10 @@ class Builder:
 
 def as_casadi(matrix: csc_array) -> casadi.DM:
     """A sparse matrix as CasADi's."""
-    return casadi.DM(csc_matrix(matrix).sorted_indices())
+    matrix = csc_array(matrix).sorted_indices()
+    # CasADi takes lists ten times as fast as it takes SciPy's matrix.
+    pattern = casadi.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
+    return casadi.DM(pattern, matrix.data.tolist())
 
 
 def stack(entries: Sequence[Signal]) -> casadi.SX:

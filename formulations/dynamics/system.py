@@ -7,10 +7,11 @@ import numpy as np
 
 from optplace.cases import Case, InputError
 from optplace.cases.errors import keep_warnings
+from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import shaped
-from optplace.formulations.dynamics.dae import Builder, Dae, Signal, stack
+from optplace.formulations.dynamics.dae import Builder, Dae, Signal
 from optplace.formulations.dynamics.devices import add_devices
 from optplace.formulations.dynamics.devices.upfc import SHARED_RATING
 from optplace.formulations.dynamics.grid import Grid, Node
@@ -174,7 +175,9 @@ def _unit_signal(name: Name, unit: Injector | None) -> Signal:
 
 
 def _require_rest(dae: Dae) -> None:
-    residuals = dae.at_start(stack([dae.f, dae.g])).full().ravel()
+    sides = dae.function([dae.f, dae.local])
+    f, local = evaluate(sides, x=dae.x.start, y=dae.y.start, p=dae.p.start)
+    residuals = np.append(f, local.ravel() + dae.network @ dae.y.start)
     size = np.nan_to_num(np.abs(residuals), nan=np.inf)
     if size.max() > _AT_REST:
         name = (dae.x.names + dae.y.names)[int(size.argmax())]

@@ -27,3 +27,15 @@ def test_starting_values_follow_every_kind_of_operation():
     assert builder.value(casadi.if_else(a > 1, casadi.exp(a), a / b)) == pytest.approx(np.e**4)
     # Short-lived expressions may take one another's addresses.
     assert [builder.value(a + n) for n in range(50)] == list(range(4, 54))
+
+
+@pytest.mark.parametrize("start", [-2.0, 0.0, 0.3, 1e200])
+def test_starting_values_are_casadi_s_where_python_would_raise(start):
+    builder = Builder()
+    a = builder.variable("a", start)
+    total = 0 + a * 1
+    total -= 3 / a
+    expressions = [total, a, sqrt(a), a**0.5, a**3, 0 - a, 1 / a, fmax(sqrt(a), 1), fmin(a, np.inf)]
+    expected = casadi.Function("f", [a], [casadi.vertcat(*expressions)])(start).full().ravel()
+    np.testing.assert_allclose([builder.value(each) for each in expressions], expected, rtol=1e-15)
+    assert builder.value(a) == start

@@ -180,6 +180,19 @@ def test_ctrl_c_is_not_taken_for_a_failure(monkeypatch):
         simulate("wscc9")
 
 
+@pytest.mark.parametrize(("clear", "calm"), [(1.02, True), (1.15, False)])
+def test_only_calm_rotors_get_a_long_stretch(monkeypatch, clear, calm):
+    advance, counts = integrator.Integrator.advance, []
+
+    def counted(self, x, y, p, step_s, count, *, rough):
+        counts.append(count)
+        return advance(self, x, y, p, step_s, count, rough=rough)
+
+    monkeypatch.setattr(integrator.Integrator, "advance", counted)
+    assert simulate(one_machine(), fault=1, clear=clear).time[-1] == 10
+    assert (max(counts) > integrator.SHORT_STRETCH) == calm
+
+
 def test_a_step_adds_an_idle_device(tmp_path):
     result = simulate("wscc9", step={"susceptance@8": 0.1}, signals="voltage@8", out=tmp_path)
     assert result.signals["voltage@8"][-1] > result.signals["voltage@8"][0] + 1e-3

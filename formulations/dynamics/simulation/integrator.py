@@ -14,7 +14,9 @@ from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.dae import Dae, as_casadi
 from optplace.formulations.network import Floats
 
-MOST_STEPS = 100  # in a stretch
+SHORT_STRETCH = 100  # steps
+_LONG_STRETCH = 1000
+_MOST_VALUES = 1_000_000  # in a long stretch, which bounds its memory and the wait after Ctrl-C
 _MOST_SOLVERS = 6  # that are kept, since each holds its own LU factors
 
 # Time is counted in the caller's steps, so that one solver serves steps of any length.
@@ -40,6 +42,8 @@ class Integrator:
     def __init__(self, dae: Dae) -> None:
         self._order = _least_fill_order(dae)
         self._problem, self._jacobian = _equations(dae, self._order)
+        size = len(dae.x.names) + len(dae.y.names)
+        self.long_stretch = max(SHORT_STRETCH, min(_LONG_STRETCH, _MOST_VALUES // size))
         self._solver = lru_cache(_MOST_SOLVERS)(self._new_solver)
 
     def advance(

@@ -10,7 +10,7 @@ from scipy.sparse import csc_array, diags_array
 
 from optplace.cases import Case, InputError
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.arrays import evaluate
+from optplace.formulations.dynamics.arrays import evaluate_columns
 from optplace.formulations.dynamics.dae import Dae, stack
 from optplace.formulations.dynamics.grid import LOW_VOLTAGE
 from optplace.formulations.dynamics.loads import add_load
@@ -71,6 +71,9 @@ class SimulatedSystem:
         dae = system.finish(signals or self._default_signals())
         self.dae = self._with_dead_buses(self._with_stopped_units(dae, dead), dead)
         self._outputs = self._output_function()
+        rows = {name: row for row, name in enumerate(dae.y.names)}
+        parts = [(node.voltage.re, node.voltage.im) for node in system.grid.nodes]
+        self._voltage_rows = np.array([[rows[each.name()] for each in part] for part in parts]).T
 
     def warnings(self, *, opened: bool) -> list[str]:
         """What was left out or changed, and what the branches cut off if they have opened."""
@@ -110,8 +113,11 @@ class SimulatedSystem:
 
     def read(self, x: Floats, y: Floats, p: Floats) -> Readings:
         """The outputs at each column of x and y."""
-        count = x.shape[1]
-        return Readings(*evaluate(self._outputs.map(count), x=x, y=y, p=np.tile(p, count)))
+        outputs = evaluate_columns(self._outputs, x, y, p)
+        cuts = np.cumsum([len(self.dae.signals), len(self._units), len(self._units)])
+        signals, angles_deg, speeds, margins = np.split(outputs, cuts)
+        voltages = Phasor(*y[self._voltage_rows]).magnitude
+        return Readings(signals, angles_deg, speeds, voltages, margins)
 
     def _default_signals(self) -> list[str]:
         speeds = [f"speed@{unit.name}" for unit in self._units if unit.speed is not None]
@@ -184,10 +190,9 @@ class SimulatedSystem:
             list(dae.signals.values()),
             [u.angle * (180 / np.pi) + 360 * n for u, n in zip(self._units, turns, strict=True)],
             [0.0 if unit.speed is None else unit.speed for unit in self._units],
-            [node.vm for node in system.grid.nodes],
             list(dae.margins.values()),
         ]
-        return dae.function([stack(group) for group in groups])
+        return dae.function([stack([each for group in groups for each in group])])
 
 
 def _generator_of(sites: Sites, signal: str) -> str | None:

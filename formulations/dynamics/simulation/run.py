@@ -12,7 +12,7 @@ from optplace.cases import Case
 from optplace.formulations.dynamics.simulation import ending
 from optplace.formulations.dynamics.simulation.algebraic import Algebraic
 from optplace.formulations.dynamics.simulation.events import Disturbance, Stage
-from optplace.formulations.dynamics.simulation.integrator import MOST_STEPS, Integrator
+from optplace.formulations.dynamics.simulation.integrator import SHORT_STRETCH, Integrator
 from optplace.formulations.dynamics.simulation.plant import Readings, SimulatedSystem
 from optplace.formulations.dynamics.simulation.response import Response
 from optplace.formulations.dynamics.simulation.synchronism import Rotors
@@ -21,6 +21,7 @@ from optplace.formulations.network import Floats, Ints
 
 _LONGEST_STEP_S = 0.01  # between the instants that the verdict rests on
 _AFTER_LOSS_S = 0.1
+_CALM_DEG = 45.0
 _SAME_S = 1e-9
 _HOP_S = 5e-5
 _MOST_TRIES = 200  # to cross an impasse
@@ -118,7 +119,7 @@ class Simulation:
         A grid that is `waiting` at rest for its first event has no swings for fine steps to follow.
         """
         advance = partial(self._integrator.advance, rough=self._rough or waiting)
-        ahead, most = self._instants(stage), MOST_STEPS
+        ahead, most = self._instants(stage), SHORT_STRETCH
         while ahead.size and not self._is_over():
             self._progress(self.now_s)
             steps = np.diff(ahead[:most], prepend=self.now_s)
@@ -126,9 +127,11 @@ class Simulation:
             step_s = (ahead[count - 1] - self.now_s) / count
             if found := advance(self._x, self._y, self._p, step_s, count):
                 self._record(ahead[:count], *found)
-                ahead, most = ahead[count:], min(MOST_STEPS, 2 * most)
+                lengthen = count >= SHORT_STRETCH and self._is_calm()
+                most = self._integrator.long_stretch if lengthen else min(SHORT_STRETCH, 2 * most)
+                ahead = ahead[count:]
             elif count > 1:
-                most = max(1, count // 4)
+                most = max(1, min(count, SHORT_STRETCH) // 4)
             elif self._jump(ahead[0]):
                 ahead = ahead[1:]
             else:
@@ -206,6 +209,14 @@ class Simulation:
                 self._record(np.array([to_s]), x[:, None], y[:, None])
                 return True
         return False
+
+    def _is_calm(self) -> bool:
+        """Whether the rotors moved little against one another in the last stretch.
+
+        Each restart costs IDAS time and accuracy, but a long stretch would run far past a loss.
+        """
+        angles_deg = self._readings[-1].angles_deg
+        return bool(np.ptp(angles_deg - angles_deg[:, :1], axis=0).max() < _CALM_DEG)
 
     def _is_over(self) -> bool:
         loss = self._rotors.loss
