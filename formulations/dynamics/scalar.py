@@ -8,7 +8,7 @@ import math
 import operator
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import casadi
 
@@ -46,7 +46,7 @@ def _on_numbers(code: int, *parts: float | None) -> float | None:
         value = _ON_NUMBERS[code](*parts)
     except (ArithmeticError, ValueError):
         return None
-    return value if math.isfinite(sum(parts, value)) else None  # type: ignore[arg-type]
+    return value if math.isfinite(sum(cast("tuple[float, ...]", parts), value)) else None
 
 
 def _operand(given: Any) -> tuple[Any, float | None]:

@@ -190,7 +190,9 @@ def test_only_calm_rotors_get_a_long_stretch(monkeypatch, clear, calm):
 
     monkeypatch.setattr(integrator.Integrator, "advance", counted)
     assert simulate(one_machine(), fault=1, clear=clear).time[-1] == 10
-    assert (max(counts) > integrator.SHORT_STRETCH) == calm
+    _waiting, _faulted, first_swing, following, *_ = counts
+    assert first_swing == integrator.SHORT_STRETCH
+    assert (following > integrator.SHORT_STRETCH) == calm
 
 
 def test_a_step_adds_an_idle_device(tmp_path):
