@@ -12,7 +12,7 @@ from optplace._report.study_record import Study, digest_of
 from optplace._studies.run.reader import read_study
 from optplace._studies.shared.running.study import Call, documented, explained
 from optplace.cases import InputError
-from optplace.cases.catalog import BUILTIN_NAMES, PGLIB_PREFIX
+from optplace.cases.catalog import BUILTIN_NAMES, PREFIXES
 from optplace.cases.errors import keep_warnings
 from optplace.cases.loading import load, with_dynamics
 from optplace.cases.profile_file.reader import read_profile
@@ -71,7 +71,7 @@ def _find(study: object) -> Path:
 
 def _beside(study: Path, name: str) -> str:
     """A case's name as it is, and a path as seen from the study file."""
-    if name.lower() in BUILTIN_NAMES or name.lower().startswith((PGLIB_PREFIX, "~/")):
+    if name.lower() in BUILTIN_NAMES or name.lower().startswith((*PREFIXES, "~/")):
         return name
     return str(study.parent.absolute() / name.replace("\\", "/"))
 
