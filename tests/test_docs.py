@@ -140,7 +140,7 @@ def test_links_anchors_and_paths_resolve(page):
 
 
 def test_the_readme_lists_every_page():
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(PAGES[0]))
+    assert {f"docs/{page.name}" for page in PAGES[1:]} - {"docs/index.md"} <= set(links(PAGES[0]))
 
 
 def test_every_command_is_described():

@@ -22,12 +22,15 @@ ARGUMENTS = dict.fromkeys(["mfrac", "mover", "mroot", "msub", "msup", "munder"],
 def mathml(tex: str, display: str = "inline") -> str:
     """The MathML of some TeX. The converter lets much pass, so its answer is checked."""
     source = tex.replace("{aligned}", "{align*}")  # the name by which the converter knows it
+    source = re.sub(r"\\mathrm\{(\w)\}", r"\\mathrm{{\1}}", source)  # else one letter stays italic
     try:
         _check_source(source)
         math = convert_to_element(source, display=display)
         for element in list(math.iter()):
             _check(element)
             _space_functions(element)
+            if element.tag == "mover" and element[-1].tag == "mo":
+                element.set("accent", "true")  # else a dot or a bar shrinks
     except Exception as error:  # the converter's errors share no base
         raise PluginError(f"Bad TeX ({str(error) or type(error).__name__}): {tex}") from error
     for element in math.iter():
