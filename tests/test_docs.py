@@ -1,47 +1,30 @@
 """The manual is true: its code runs, its answers are printed, and its links and names exist.
 
-The fenced blocks of a page run in order, in one namespace, and one folder that holds `examples/`.
-
-- A block whose first line is a comment with a file's name, as `% grid.m`, is saved as that file.
-- `sh` and `python` run. Commands that install or benchmark, as `NOT_RUN` defines them, do not.
-- `toml` is loaded as a case, or run if it is a study. `json` is parsed.
-- Each line of a `text` block is one that the last `sh` or `python` block printed.
+docs/scripts/blocks.py gives the rules for a fenced block, and docs/scripts/plots.py for a plot.
 """
 
 import doctest
 import importlib
-import json
 import re
-import shlex
-import shutil
-import socket
-import subprocess
-import sys
-import tomllib
-from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
 
 import optplace
-from optplace._cli.run import run
+import plots
+from blocks import FENCE, PAGES, ROOT, run_page
 from optplace._options.commands import COMMANDS
 
 pytestmark = pytest.mark.slow
 
-ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 PACKAGES = {
     "optplace": "optplace",
     "cases": "optplace.cases",
     "algorithms": "optplace.algorithms",
     "formulations": "optplace.formulations",
 }
-FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-FILE_NAME = re.compile(r"[#%] (\w+\.\w+)\n")
-# The scripts in .ci/ begin by installing.
-NOT_RUN = re.compile(r"python3 -m venv |pip install |bash \.ci/|(\w+=\S+ )*python3? benchmarks/")
+# What a page's blocks import or start, beyond optplace's own needs.
+OPTIONAL = {"dask ": "distributed", "from pymoo": "pymoo", "import pandapower": "pandapower"}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -54,67 +37,29 @@ def prose(page):
     return FENCE.sub("", read(page))
 
 
-class Shell:
-    """Runs optplace in this process, and a page's Dask cluster on the loopback interface."""
-
-    def __init__(self, stack):
-        self.stack = stack
-        with socket.create_server(("127.0.0.1", 0)) as server:
-            self.port = str(server.getsockname()[1])
-
-    def run(self, block):
-        for line in re.split(r"\n| && ", block.replace("\\\n", " ")):
-            command = line.removeprefix(".venv/bin/").replace("HEAD:8786", f"127.0.0.1:{self.port}")
-            words = shlex.split(command, comments=True)
-            if not words or NOT_RUN.match(command):
-                continue
-            if words[0] == "dask":
-                self.start_dask(words)
-            else:
-                assert words[0] == "optplace", f"no rule runs or excuses: {line}"
-                assert run(words[1:], sys.stdout) == 0, line
-
-    def start_dask(self, words):
-        pytest.importorskip("distributed")
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        local += ["--port", self.port] if words[1] == "scheduler" else ["--no-nanny"]
-        command = [sys.executable, "-m", *words, *local]
-        process = self.stack.enter_context(
-            subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
-        )
-        self.stack.callback(process.kill)
-        assert any(re.search("Scheduler at|Registered to", line) for line in process.stderr), words
-
-
-def open_toml(block):
-    path = Path("example.toml")
-    path.write_text(block, encoding="utf-8")
-    (optplace.run if "command" in tomllib.loads(block) else optplace.load)(path)
-
-
 @each_page
-def test_examples_run_and_print_what_is_quoted(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "examples", "examples")
+def test_examples_give_what_is_quoted_and_plotted(page):
     assert "```" not in prose(page), "a fence that this test cannot read"
-    namespace, printed = {}, ""
-    with ExitStack() as stack:
-        runners = {
-            "sh": Shell(stack).run,
-            "python": lambda block: exec(compile(block, page.name, "exec"), namespace),
-            "toml": open_toml,
-            "json": json.loads,
-        }
-        for language, block in FENCE.findall(read(page)):
-            if named := FILE_NAME.match(block):
-                Path(named[1]).write_text(block, encoding="utf-8")
-            elif language == "text":
-                for line in block.splitlines():
-                    assert f" {' '.join(line.split())} " in f" {' '.join(printed.split())} "
-            else:
-                assert language in runners, f"no rule for a block of {language!r}"
-                runners[language](block)
-                printed = capsys.readouterr().out
+    for start, package in OPTIONAL.items():
+        if any(f"\n{start}" in f"\n{block}" for _, block in FENCE.findall(read(page))):
+            pytest.importorskip(package)
+    outcome = run_page(page)
+    assert not outcome.misquoted, "\n".join(outcome.misquoted)
+    for path, svg in plots.drawn(page, outcome).items():
+        assert plots.labels(read(path)) == plots.labels(svg) != set(), (
+            f"{path.name} is out of date: run docs/scripts/plots.py"
+        )
+
+
+def test_each_plot_is_small_and_belongs_to_one_page():
+    files = list(plots.FOLDER.iterdir())
+    shown = [f"{name}.svg" for page in PAGES for name in plots.shown(page)]
+    assert sorted(path.name for path in files) == sorted(shown)
+    assert [path.name for path in files if path.stat().st_size > 80_000] == []
+
+
+def test_every_walkthrough_has_a_plot():
+    assert [page.name for page in DOCS.glob("walkthrough-*") if not plots.shown(page)] == []
 
 
 def anchors(page):
