@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from figures import quoted
 from optplace.cases import load
 from optplace.formulations.flow import solve_flow
 from optplace.formulations.network import Network
@@ -74,5 +75,7 @@ def test_a_dc_line_gives_pandapowers_flow(saved, nine):
     pandapower.runpp(net, numba=False, tolerance_mva=1e-9)
     nine["dcline"] = np.array([[5, 9, 1, 30, 0, 0, 0, 1.01, 0.98, 0, 50, -9, 9, -9, 9, 1.5, 0.04]])
     _, point = solved(saved(nine))
-    assert point.vm == pytest.approx(net.res_bus.vm_pu.to_numpy(), abs=1e-8)
+    within = 1e-8
+    assert point.vm == pytest.approx(net.res_bus.vm_pu.to_numpy(), abs=within)
+    quoted("`dcline` agrees with pandapower within {} pu", within)
     assert np.degrees(point.va) == pytest.approx(net.res_bus.va_degree.to_numpy(), abs=1e-6)

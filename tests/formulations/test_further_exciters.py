@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import optplace
+from figures import quoted
 from one_machine import at_start, distance, figures, roots_at_rest, system
 from optplace.cases import InputError
 from ringing import ringing_error
@@ -34,7 +35,10 @@ SETTINGS = [
 def test_rests_and_rings_as_its_modes_say(name, changes):
     built = system(name, **changes)
     roots_at_rest(built)
-    assert ringing_error(built.network.case, {"vref@1": 1e-3}, ["speed@1", "efd@1"]) < 0.02
+    error = ringing_error(built.network.case, {"vref@1": 1e-3}, ["speed@1", "efd@1"])
+    within = 0.02
+    assert error < within
+    quoted("follows the linear model to {}% of the swing", within)
 
 
 def lead(lead_s, lag_s):

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from one_machine import MODELS, NEEDS, at_start, distance, figures, roots_at_rest, system
+from figures import quoted
+from one_machine import AT_REST, MODELS, NEEDS, at_start, distance, figures, roots_at_rest, system
 from optplace.cases import InputError
 from optplace.formulations.dynamics.saturation import exponential, quadratic
 
@@ -28,9 +29,10 @@ def response(name, **changes):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_at_rest_on_any_base_and_with_two_machines_on_a_bus(name):
-    whole = system(name, bases=(250,), frequency_hz=50)
+    whole = system(name, bases=(250,), frequency_hz=(hertz := 50))
+    quoted("residuals under {}: on its own base, at {} Hz", AT_REST, hertz)
     roots = roots_at_rest(whole)
-    halves = roots_at_rest(system(name, bases=(125, 125), frequency_hz=50))
+    halves = roots_at_rest(system(name, bases=(125, 125), frequency_hz=hertz))
     assert not whole.warnings
     assert len(halves) == 2 * len(roots)
     assert distance(roots, halves) < 1e-5

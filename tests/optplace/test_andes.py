@@ -5,6 +5,7 @@ import pytest
 
 import optplace
 from andes_models import imitating, undivided
+from figures import quoted
 
 andes_peer = pytest.importorskip("andes_peer")
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:::andes")]
@@ -12,28 +13,42 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:::andes")]
 MACHINES = {"kundur": 4, "npcc": 48, "wecc": 29}
 
 
-def differences(name, folder):
+def distances(raw, dyr, theirs):
     """From our electromechanical modes to ANDES's nearest roots: in 1/s, and relative."""
-    raw, dyr = andes_peer.files(name, folder)
     modes = optplace.modes(raw, dyr=dyr, loads="impedance").modes
     ours = np.array([mode.eigenvalue for mode in modes if mode.kind != "control"])
-    assert len(ours) >= MACHINES[name] - 1
-    gaps = np.abs(ours[:, None] - andes_peer.roots(andes_peer.started(raw, dyr))).min(axis=1)
-    return gaps.max(), (gaps / np.abs(ours)).max()
+    gaps = np.abs(ours[:, None] - theirs).min(axis=1)
+    return gaps, gaps / np.abs(ours)
 
 
-@pytest.mark.parametrize(("name", "tolerance"), [("kundur", 1e-3), ("npcc", 1e-3), ("wecc", 1e-2)])
-def test_modes_agree(name, tolerance, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "tolerance", "row"),
+    [
+        ("kundur", 1e-3, "| `kundur_full` | {} | {} | {} | {} |"),
+        ("npcc", 1e-3, "| `npcc` | {} | {} | {} | {} |"),
+        ("wecc", 1e-2, "| `wecc_full` | {} | {} | {} | {} |"),
+    ],
+)
+def test_modes_agree_and_three_of_its_exciters_explain_the_rest(name, tolerance, row, tmp_path):
+    files = andes_peer.files(name, tmp_path)
+    theirs = andes_peer.roots(andes_peer.started(*files))
     with undivided():
-        _, relative = differences(name, tmp_path)
-    assert relative < tolerance
-
-
-@pytest.mark.parametrize("name", MACHINES)
-def test_three_of_its_exciters_explain_what_differs(name, tmp_path):
+        absolute, relative = distances(*files, theirs)
     with imitating(jacobian=True):
-        absolute, _ = differences(name, tmp_path)
-    assert absolute < 1e-4
+        imitated, _ = distances(*files, theirs)
+    assert min(len(absolute), len(imitated)) >= MACHINES[name] - 1
+    assert relative.max() < tolerance
+    assert imitated.max() < 1e-4
+    quoted(row, len(absolute), absolute.max(), relative.max(), imitated.max())
+
+
+def test_its_own_eigenvalue_routine_is_no_reference_on_the_wecc_case(tmp_path):
+    system = andes_peer.started(*andes_peer.files("wecc", tmp_path))
+    of_jacobians = andes_peer.roots(system)
+    system.EIG.run()
+    near = -0.08 + 8.3j  # the least damped swing
+    pair = [each[np.abs(each - near).argmin()] for each in (system.EIG.mu, of_jacobians)]
+    quoted("it gives {} + j{} where they give {} + j{}", *np.array(pair).view(float))
 
 
 @pytest.mark.parametrize(("name", "bus"), [("kundur", 8), ("wecc", 79)])
@@ -42,4 +57,6 @@ def test_a_fault_that_reaches_limits_agrees_once_the_models_do(name, bus, tmp_pa
     with imitating():
         ours = fault.by_optplace()
     assert ours.to_dict()["limits"]
-    assert andes_peer.speed_gap(fault.by_andes(step_s=1 / 240), ours) < 0.01
+    within = 0.01
+    assert andes_peer.speed_gap(fault.by_andes(step_s=1 / 240), ours) < within
+    quoted("holds the severe ones to {}% for {} s", within, fault.until_s)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import optplace
+from figures import quoted
 from optplace import InputError, NoSolution, bifurcate
 from optplace.cases.devices import Hvdc, Regulators, Svc, Tcsc, Upfc
 from optplace.cases.dynamics import Controller, Model
@@ -29,6 +30,14 @@ def test_two_bus_has_the_three_points_of_amjady_and_ansari():
     found = [(p.load_mw / 100, p.voltage) for p in result.points]
     expected = [(0.681977, 0.631353), (0.686778, 0.589949), (0.648491, 0.466380)]
     assert np.array(found) == pytest.approx(np.array(expected), abs=1e-5)
+    paper = {
+        "| Hopf | {} to {} | {} | {} |": (0.680, 0.682),
+        "| Saddle-node | {} | {} | {} |": (0.6866,),
+        "| Singularity-induced | {} to {} | {} | {} |": (0.64845, 0.64847),
+    }
+    for (row, loads), (separate, _), (ours, _) in zip(paper.items(), expected, found, strict=True):
+        assert ours == pytest.approx(loads[-1], abs=2e-4)
+        quoted(row, *loads, separate, ours)
     hopf = result.points[0]
     assert 2 * np.pi * hopf.frequency_hz == pytest.approx(0.38339, abs=1e-5)
     assert result.margin_mw == pytest.approx(18.1977, abs=1e-3)

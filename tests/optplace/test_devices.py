@@ -8,6 +8,7 @@ import optplace
 import pypower_peer
 from ac_equations import voltages
 from edits import changed
+from figures import quoted
 from optplace.cases import B2b, Hvdc, Svc, Tcsc
 from optplace.cases.dc import Converter, DcBus
 from optplace.cases.links import expand_links
@@ -125,7 +126,9 @@ def test_a_dc_load_is_no_loss():
 
 def test_the_dc_grid_of_powermodelsacdc(shared_data):
     result = optplace.opf(shared_data / "acdc" / "case5_acdc.m")
-    assert result.value == pytest.approx(194.14, rel=1e-4)
+    published = 194.14
+    assert result.value == pytest.approx(published, rel=1e-4)
+    quoted("PowerModelsACDC's tests | {} | {} |", published, result.value)
     assert_flow_reproduces(result.to_dict(), result.case)
 
 
@@ -186,18 +189,22 @@ def test_bad_options_are_named(options, message):
 def test_the_papers_link_with_lossy_converters():
     # The paper just adds 1.55 and 1.64 MW to its losses. Here bus 1 supplies them, so the far
     # converter's share crosses the cable and heats it a little more.
+    converters, published = (1.55, 1.64), 12.2347
     link = Hvdc(
         site="1-6",
-        p_mw=84 + 1.55 + 1.64,
+        p_mw=84 + sum(converters),
         voltage_kv=160,
         resistance_ohm=1.202,
         to_voltage=1.001,
         rating_mva=100,
-        loss_percent=((1.55 + 1.64) / 2, 0, 0),
+        loss_percent=(sum(converters) / 2, 0, 0),
     )
     result = optplace.flow(replace(optplace.load("ieee14-vsc"), devices=[link]), tolerance=1e-12)
     more_in_cable = 1.202 * ((84 + 1.595) ** 2 - 84**2) / 160**2
-    assert result.losses_mw - more_in_cable == pytest.approx(12.2347, abs=0.02)
+    assert result.losses_mw - more_in_cable == pytest.approx(published, abs=0.02)
+    quoted(
+        "{} and {} MW lost in the converters | {} | {} |", *converters, published, result.losses_mw
+    )
 
 
 def test_the_new_bus_of_a_back_to_back_link_has_the_price_of_load_there():

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import optplace
+from figures import quoted
+from other_runs import largest, rows_of
 
 # Both programs fade a constant-current load at low voltage; an impedance below 0.3 pu is near it.
 FAULT = {"fault": 22, "start": 2, "clear": 2.15, "loads": "current,impedance", "low_voltage": 0.3}
@@ -24,32 +26,48 @@ RUNS = {
     **dict.fromkeys(["esst4b-openipsl", "scrx-openipsl"], (FAULT, WHOLE)),
     **{f"{name}-excerpt": (FAULT, EXCERPT) for name in ("esst4b", "esdc2a", "exac2", "ieeet2")},
 }
+ROWS = {
+    "exac1": "| `EXAC1` | PSS/E | | {} | {} | |",
+    "stab1": "| `STAB1` | PSS/E | {} | {} | {} | |",
+    "pss2b": "| `PSS2B` | PSS/E | | {} | {} | |",
+    "scrx-openipsl": "| `SCRX` | OpenIPSL | {} | {} | {} | {} |",
+    "esst4b-openipsl": "| `ESST4B` | OpenIPSL | {} | {} | {} | {} |",
+    "esst4b-excerpt": "| `ESST4B` | PSS/E, an excerpt | {} | {} | {} | {} |",
+    "esdc2a-excerpt": "| `ESDC2A` | PSS/E, an excerpt | {} | {} | {} | {} |",
+    "exac2-excerpt": "| `EXAC2` | PSS/E, an excerpt | {} | {} | {} | {} |",
+    "ieeet2-excerpt": "| `IEEET2` | PSS/E, an excerpt | {} | {} | {} | {} |",
+}
 
 
-def differences(folder):
-    """The largest difference in each column, except within 0.02 s of a switching."""
+def differences(folder, **changes):
     event, columns = RUNS[folder.name]
-    theirs = np.loadtxt(folder / "result.csv", delimiter=",")
-    switchings = [2, 2.15] if event is FAULT else [1]
-    theirs = theirs[np.abs(theirs[:, :1] - switchings).min(axis=1) > 0.02]
+    theirs = rows_of(folder, *([FAULT["start"], FAULT["clear"]] if event is FAULT else [1]))
     if columns is DUAL:
         theirs[:, 3] -= 1  # the speed itself, where the others give its deviation
     names = {at: name for at, (name, _) in columns.items()}
-    time = theirs[:, 0]
-    ours = optplace.simulate(
-        folder / "case.raw", **event, until=time[-1], time_step=0.005, signals=list(names.values())
-    )
-    return {
-        at: np.abs(np.interp(time, ours.time, ours.signals[name]) - theirs[:, at]).max()
-        for at, name in names.items()
-    }
+    options = event | changes | {"until": theirs[-1, 0], "time_step": 0.005}
+    ours = optplace.simulate(folder / "case.raw", signals=list(names.values()), **options)
+    return largest(ours, theirs, names)
 
 
 @pytest.mark.parametrize("run", RUNS)
 def test_follows_the_other_program(shared_data, run):
-    for at, difference in differences(shared_data / "psse-runs" / run).items():
-        name, tolerance = RUNS[run][1][at]
-        assert difference < tolerance, name
+    gaps = differences(shared_data / "psse-runs" / run)
+    for name, tolerance in RUNS[run][1].values():
+        assert gaps[name.partition("@")[0]] < tolerance, name
+    if run in ROWS:
+        quoted(ROWS[run], *(gap for kind, gap in gaps.items() if kind != "power"))
+
+
+@pytest.mark.slow
+def test_the_excerpts_need_a_load_that_fades(shared_data):
+    folders = [shared_data / "psse-runs" / run for run in RUNS if run.endswith("excerpt")]
+    angles = [differences(folder, low_voltage=0)["angle"] for folder in folders]
+    quoted("the excerpts' angles differ by {}° to {}°", min(angles), max(angles))
+    quoted("rides through a fault of {} s", FAULT["clear"] - FAULT["start"])
+    quoted("`--low-voltage {}` stands in", FAULT["low_voltage"])
+    lengths = [len(np.loadtxt(folder / "result.csv", delimiter=",")) for folder in folders]
+    quoted("An excerpt is {} to {} rows", min(lengths), max(lengths))
 
 
 def test_threemib_loads_and_rests(shared_data):

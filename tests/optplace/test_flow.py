@@ -6,6 +6,7 @@ import pytest
 
 from ac_equations import assert_obeys_the_network
 from edits import changed
+from figures import quoted
 from optplace import InputError, NoSolution, bifurcate, flow, load
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from optplace.cases.devices import B2b, Hvdc, Svc, Tcsc, Upfc
@@ -25,20 +26,23 @@ def vm(result, bus):
 
 
 @pytest.mark.parametrize(
-    ("devices", "losses", "within"),
+    ("devices", "losses", "within", "row"),
     [
-        ([], 13.6345, 1e-4),
-        ([B2b(site="1-5", p_mw=100, q_mvar=8)], 13.7074, 1e-4),
-        ([B2b(site="2-5", p_mw=35, q_mvar=7)], 13.5525, 1e-4),
-        ([B2b(site="2-3", p_mw=84, q_mvar=8)], 13.4329, 1e-4),
-        ([CABLE], 9.0447, 0.02),
+        ([], 13.6345, 1e-4, "| No link | {} | {} |"),
+        ([B2b(site="1-5", p_mw=100, q_mvar=8)], 13.7074, 1e-4, "1-5: {} MW, {} Mvar | {} | {} |"),
+        ([B2b(site="2-5", p_mw=35, q_mvar=7)], 13.5525, 1e-4, "2-5: {} MW, {} Mvar | {} | {} |"),
+        ([B2b(site="2-3", p_mw=84, q_mvar=8)], 13.4329, 1e-4, "2-3: {} MW, {} Mvar | {} | {} |"),
+        ([CABLE], 9.0447, 0.02, "from 1 to 6: {} MW, {} kV, {} Ω | {} | {} |"),
     ],
 )
-def test_the_figures_of_al_faqih(devices, losses, within):
+def test_the_figures_of_al_faqih(devices, losses, within, row):
     flat = [replace(bus, vm=1, va_deg=0) for bus in CASE.buses]
     result = flow(replace(having(*devices), buses=flat), tolerance=1e-12)
     assert result.losses_mw == pytest.approx(losses, abs=within)
     assert result.iterations <= 8
+    keys = ("p_mw", "q_mvar", "voltage_kv", "resistance_ohm")
+    orders = [getattr(link, key) for link in devices for key in keys if hasattr(link, key)]
+    quoted(row, *orders, losses, result.losses_mw)
 
 
 def test_a_upfc_holds_its_orders_and_its_settings_give_the_same_flow():

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from figures import quoted
 from optplace import InputError, infeed, run
 from optplace.formulations.infeed import curves
 
@@ -24,7 +25,12 @@ def test_reference_values(options, jacobian, eigenvalues, limits):
     found = [keys[name]["current_limits"][0] for name in ("standard", "modal")]
     assert found == pytest.approx(limits, abs=1e-4)
     assert (keys["standard"]["stable"], keys["modal"]["stable"]) == (True, eigenvalues[0] > 0)
-    assert (keys["rated_q"], keys["critical_escr"]) == pytest.approx((0.540179, 1.455421), abs=1e-6)
+    critical = 1.455421
+    assert (keys["rated_q"], keys["critical_escr"]) == pytest.approx((0.540179, critical), abs=1e-6)
+    if options is PAPER:
+        quoted("| Critical ESCR | {} | {} |", critical, keys["critical_escr"])
+        quoted("| Eigenvalues of J | {}, {} | {}, {} |", *eigenvalues, *keys["eigenvalues"])
+        quoted("and modal limits | {}, {} | {}, {} |", *limits, *found)
 
 
 @pytest.mark.parametrize("gamma", [10, 18, 30])

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import optplace
+from figures import quoted
 from inverter_plants import SOLAR, WIND, with_plant
 from optplace.cases import InputError
 from optplace.formulations.modal.plant import LinearPlant
+from other_runs import largest, rows_of
 from ringing import linear_response, ringing_error
 
 # multigen-line is listed with 101-104, but its first step is that of 101-103.
@@ -17,6 +19,12 @@ RUNS = {
     "renewable-frequency": {3: 103},
     "renewable-voltage": {2: 103},
     "multigen-line": {13: 101, 14: 102, 15: 103, 16: 104},
+}
+ROWS = {
+    "renewable": "| One plant that holds its reactive power | {} |",
+    "renewable-frequency": "| With the active power's regulator | {} |",
+    "renewable-voltage": "| One plant that holds its voltage | {} |",
+    "multigen-line": "| Two plants and six machines on one bus | {} |",
 }
 TIMES = ["tg", "tfltr", "trv", "tp", "tiq", "tpord", "tfv", "twref", "thld", "thld2"]
 SETTINGS = [
@@ -29,22 +37,31 @@ SETTINGS = [
 ]
 
 
-@pytest.mark.parametrize("run", RUNS)
-def test_follows_psse(shared_data, run):
-    folder, names = shared_data / "psse-runs" / run, [f"voltage@{b}" for b in RUNS[run].values()]
-    theirs = np.loadtxt(folder / "result.csv", delimiter=",")
-    theirs = theirs[np.abs(theirs[:, 0] - 1) > 0.02]
+def difference(folder, trip):
+    columns = {at: f"voltage@{bus}" for at, bus in RUNS[folder.name].items()}
+    theirs = rows_of(folder, 1)
     ours = optplace.simulate(
         folder / "case.raw",
-        trip="101-103",
+        trip=trip,
         until=round(theirs[-1, 0]),
         time_step=0.005,
         loads="impedance",
-        signals=names,
+        signals=list(columns.values()),
     )
-    for column, name in zip(RUNS[run], names, strict=True):
-        gap = np.abs(np.interp(theirs[:, 0], ours.time, ours.signals[name]) - theirs[:, column])
-        assert gap.max() < 1e-3
+    return largest(ours, theirs, columns)["voltage"]
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_follows_psse(shared_data, run):
+    gap = difference(shared_data / "psse-runs" / run, "101-103")
+    assert gap < 1e-3
+    quoted(ROWS[run], gap)
+
+
+@pytest.mark.slow
+def test_the_listed_line_is_not_the_one_that_psse_opened(shared_data):
+    gap = difference(shared_data / "psse-runs" / "multigen-line", "101-104")
+    quoted("Opening 101-104, as it is described, is {} pu off", gap)
 
 
 @pytest.mark.parametrize("names", [SOLAR, WIND], ids=["solar", "wind"])

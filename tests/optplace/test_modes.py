@@ -10,6 +10,7 @@ import scipy.signal
 
 import optplace
 from andes_models import undivided
+from figures import quoted
 from optplace.cases import Controller, Model
 
 BOOK = [
@@ -24,8 +25,15 @@ def roots(case, **options):
 
 
 def assert_among(found, expected, tolerance):
-    for root in expected:
-        assert found[np.argmin(abs(found - root))] == pytest.approx(root, abs=tolerance)
+    """Gives the root that is nearest to each."""
+    nearest = [found[np.argmin(abs(found - root))] for root in expected]
+    assert nearest == pytest.approx(expected, abs=tolerance)
+    return nearest
+
+
+def split(*roots):
+    """Into real and imaginary parts."""
+    return np.array(roots, complex).view(float)
 
 
 def with_controller(case, **fields):
@@ -43,7 +51,10 @@ def with_machines(case, **figures):
 def test_wscc9_has_the_books_eigenvalues_and_no_zero_roots():
     answer = optplace.modes("wscc9").to_dict()
     assert (answer["states"], answer["stable"], len(answer["modes"])) == (21, True, len(BOOK))
-    assert_among(roots("wscc9"), BOOK, 0.004)
+    ours = assert_among(roots("wscc9"), BOOK, 0.004)
+    quoted("slower swing | Sauer and Pai | {} ± j{} | {} ± j{} |", *split(BOOK[1], ours[1]))
+    quoted("faster swing | Sauer and Pai | {} ± j{} | {} ± j{} |", *split(BOOK[0], ours[0]))
+    quoted("of `wscc9` agree within {<}", np.abs(np.subtract(ours, BOOK))[2:].max())
 
 
 @pytest.mark.parametrize(
@@ -82,18 +93,27 @@ def test_closed_loops_on_wscc9(loop, figures, expected):
 
 
 def test_smib():
-    assert_among(roots("smib"), [0.1748 + 8.4807j, -15.7464, -5.0739, -0.0483], 1e-4)
+    separate = [0.1748 + 8.4807j, -15.7464, -5.0739, -0.0483]
+    swing, *_ = assert_among(roots("smib"), separate, 1e-4)
+    quoted("the swing mode | Separate | {} ± j{} | {} ± j{} |", *split(separate[0], swing))
     assert not optplace.modes("smib").stable
     ranking = optplace.rank("smib", index="singular-value").ranking
-    assert {entry.name.partition("@")[0]: entry.value for entry in ranking} == pytest.approx(
-        {"angle-shunt": 0.1460, "m-series": 0.0179, "m-shunt": 0.0122, "angle-series": 0.0008},
-        abs=1e-4,
-    )
+    found = {entry.name.partition("@")[0]: entry.value for entry in ranking}
+    indices = {"angle-shunt": 0.1460, "m-series": 0.0179, "m-shunt": 0.0122, "angle-series": 0.0008}
+    assert found == pytest.approx(indices, abs=1e-4)
+    quoted("`angle-shunt` | Separate | {} | {} |", indices["angle-shunt"], found["angle-shunt"])
 
 
 def test_two_area_has_the_task_forces_modes():
+    published = {
+        "inter-area | Task force | {} ± j{} | {} ± j{} |": 0.022 + 3.82j,
+        "slower local | Task force | {} ± j{} | {} ± j{} |": -0.639 + 7.08j,
+        "faster local | Task force | {} ± j{} | {} ± j{} |": -0.639 + 7.28j,
+    }
     with undivided():
-        assert_among(roots("two-area"), [0.022 + 3.82j, -0.639 + 7.08j, -0.639 + 7.28j], 0.02)
+        found = roots("two-area")
+    for row, root in published.items():
+        quoted(row, *split(root, *assert_among(found, [root], 0.02)))
     first = optplace.modes("two-area").modes[0]
     assert first.kind == "inter-area"
     assert [bus for bus in (1, 2, 3, 4) if first.shape[f"speed@{bus}"].real > 0] == [3, 4]
@@ -102,16 +122,27 @@ def test_two_area_has_the_task_forces_modes():
 def test_ne39_has_the_modes_of_andes():
     with undivided():
         found = [(mode.frequency_hz, mode.damping) for mode in optplace.modes("ne39").modes[:3]]
-    expected = [(0.622, -0.0204), (0.957, -0.0103), (0.996, 0.0249)]
-    assert np.array(found) == pytest.approx(np.array(expected), abs=1e-3)
+    expected = {
+        "weakest | ANDES | {} Hz, {} | {} Hz, {} |": (0.622, -0.0204),
+        "second | ANDES | {} Hz, {} | {} Hz, {} |": (0.957, -0.0103),
+        "third | ANDES | {} Hz, {} | {} Hz, {} |": (0.996, 0.0249),
+    }
+    for (row, theirs), ours in zip(expected.items(), found, strict=True):
+        assert ours == pytest.approx(theirs, abs=1e-3)
+        quoted(row, *theirs, *ours)
 
 
 @pytest.mark.parametrize(
-    ("case", "expected"), [("two-area", [0.0013]), ("ne39", [-0.0129, -0.0009, 0.0323])]
+    ("case", "expected", "row"),
+    [
+        ("two-area", [0.0013], "the lowest damping | Separate | {} | {} |"),
+        ("ne39", [-0.0129, -0.0009, 0.0323], "three | Separate | {}, {}, {} | {}, {}, {} |"),
+    ],
 )
-def test_the_division_by_speed_gives_the_separate_dampings(case, expected):
+def test_the_division_by_speed_gives_the_separate_dampings(case, expected, row):
     found = [mode.damping for mode in optplace.modes(case).modes[: len(expected)]]
     assert found == pytest.approx(expected, abs=1e-4)
+    quoted(row, *expected, *found)
 
 
 def test_nets68_has_four_inter_area_modes():

@@ -9,6 +9,7 @@ import pytest
 import optplace
 from ac_equations import assert_keeps_the_limits, assert_obeys_the_network
 from edits import changed, with_load_times
+from figures import quoted
 from optplace.cases import Bus, Cost, Upfc
 
 OBJECTIVES = ["cost", "loadability", "congestion", "losses"]
@@ -36,6 +37,21 @@ def test_cost_matches_the_pglib_baseline(name, cost):
     result = optplace.opf(f"pglib:{name}")
     assert result.value == pytest.approx(cost, rel=1e-4)
     assert_obeys_the_network(optplace.load(f"pglib:{name}"), result.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "row"),
+    [
+        ("pjm5", 17552, "| `pjm5` | PGLib-OPF | {} | {} |"),
+        ("ieee14", 2178.1, "| `ieee14` | PGLib-OPF | {} | {} |"),
+        ("ieee30", 8208.5, "| `ieee30` | PGLib-OPF | {} | {} |"),
+        ("ieee118", 97214, "| `ieee118` | PGLib-OPF | {} | {} |"),
+    ],
+)
+def test_a_built_in_case_has_the_pglib_baseline(name, cost, row):
+    value = optplace.opf(name).value
+    assert float(f"{value:.5g}") == cost
+    quoted(row, cost, value)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

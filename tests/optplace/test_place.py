@@ -9,6 +9,7 @@ import pytest
 
 import optplace
 from edits import with_load_times
+from figures import quoted
 from optplace._studies.shared.watch import Interrupted
 from optplace.algorithms.problem import Outcome, Space
 from optplace.cases import Upfc
@@ -38,14 +39,27 @@ REFERENCE = [
     ("ieee30", "loadability", 1.046789, 2, 1.198893),
 ]
 COLUMNS = ("case", "objective", "before", "count", "after")
+QUOTED = {
+    ("pjm5", "cost", 1): "| `pjm5` | `cost` | 1 | {} | {} |",
+    ("ieee14", "losses", 1): "| `ieee14` | `losses` | 1 | {} | {} |",
+    ("ieee30", "cost", 1): "| `ieee30` | `cost` | 1 | {} | {} |",
+    ("ieee30", "cost", 2): "| `ieee30` | `cost` | 2 | {} | {} |",
+    ("ieee30", "loadability", 1): "| `ieee30` | `loadability` | 1 | {} | {} |",
+    ("ieee30", "congestion", 1): "| `ieee30` | `congestion` | 1 | {} | {} |",
+    ("ieee118", "cost", 1): "| `ieee118` | `cost` | 1 | {} | {} |",
+}
+WITHIN = 1e-5
 
 
 @pytest.mark.parametrize(COLUMNS, REFERENCE)
 def test_guided_search_finds_the_reference_in_few_solves(case, objective, before, count, after):
     result = optplace.place(case, objective=objective, count=count)
     assert (result.algorithm, result.stop) == ("guided", "bound")
-    assert (result.baseline, result.best.value) == pytest.approx((before, after), rel=1e-5)
+    assert (result.baseline, result.best.value) == pytest.approx((before, after), rel=WITHIN)
     assert result.evaluations <= 30 * count
+    if row := QUOTED.get((case, objective, count)):
+        quoted(row, after, result.best.value)
+        quoted("these and {} more, within a relative {}", len(REFERENCE) - len(QUOTED), WITHIN)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +72,7 @@ def test_guided_search_finds_the_reference_in_few_solves(case, objective, before
 )
 def test_exhaustive_search_finds_the_reference(case, objective, before, count, after):
     result = optplace.place(case, objective=objective, count=count, algorithm="exhaustive")
-    assert (result.baseline, result.best.value) == pytest.approx((before, after), rel=1e-5)
+    assert (result.baseline, result.best.value) == pytest.approx((before, after), rel=WITHIN)
     assert (result.evaluations, result.failed) == (result.placements, 0)
 
 

@@ -5,13 +5,20 @@ import pytest
 from scipy.optimize import least_squares
 
 import optplace
+from figures import quoted
 from optplace.formulations.dynamics.binding import MODELS
+from other_runs import largest, rows_of
 
 # A fast exciter magnifies a difference in voltage a hundredfold.
 TOLERANCES = {"angle": 0.025, "voltage": 4e-4, "speed": 6e-5, "efd": 0.05}
 MACHINE_TOLERANCE_DEG = 0.01
 # Decay rates in 1/s, fitted separately to PSS/E's runs; and from when a fit sees that one swing.
-DECAYS = {"genrou": (-0.4106, 5), "genroe": (-0.3839, 5), "gensal": (-0.9400, 2)}
+DECAYS = {
+    "genrou": (-0.4106, 5, "| `GENROU` | from {} s | {} | {} |"),
+    "genroe": (-0.3839, 5, "| `GENROE` | from {} s | {} | {} |"),
+    "gensal": (-0.9400, 2, "| `GENSAL` | from {} s | {} | {} |"),
+}
+START_S = 1
 # The signal in each column of a run's result; time is column 0.
 RUNS = {
     "genrou": {1: "angle@102"},
@@ -28,6 +35,21 @@ RUNS = {
     "constant-power": {1: "voltage@102", 3: "voltage@103"},
     "constant-current": {1: "voltage@102", 3: "voltage@103"},
 }
+ROWS = {
+    "genrou": "| `GENROU` | {} | | | |",
+    "genroe": "| `GENROE` | {} | | | |",
+    "gensal": "| `GENSAL` | {} | | | |",
+    "tgov1": "| `TGOV1` | {} | | | {} |",
+    "esac1a": "| `ESAC1A` | {} | {} | | |",
+    "sexs": "| `SEXS` | | {} | | {} |",
+    "ieeest": "| `IEEEST` | | {} | | {} |",
+    "hygov": "| `HYGOV` | {} | {} | {} | |",
+    "exst1": "| `EXST1` | | {} | {} | {} |",
+    "esst1a": "| `ESST1A` | | {} | {} | {} |",
+    "pss2a": "| `PSS2A` | | {} | {} | |",
+    "constant-power": "| Constant-power load | | {} | | |",
+    "constant-current": "| Constant-current load | | {} | | |",
+}
 
 
 def simulated(folder):
@@ -36,6 +58,7 @@ def simulated(folder):
     return optplace.simulate(
         folder / "case.raw",
         **({"step": {"vref@1": 0.025378}} if folder.name == "pss2a" else {"trip": line}),
+        start=START_S,
         until=20,
         time_step=0.005,
         signals=list(columns.values()),
@@ -43,26 +66,18 @@ def simulated(folder):
     )
 
 
-def differences(folder):
-    """The largest difference in each signal, except within 0.02 s of the event."""
-    columns = RUNS[folder.name]
-    theirs = np.loadtxt(folder / "result.csv", delimiter=",")
-    theirs = theirs[np.abs(theirs[:, 0] - 1) > 0.02]
-    if folder.name in ("esst1a", "pss2a"):
-        theirs[:, 3] -= 1  # the speed itself, where the others give its deviation
-    ours = simulated(folder)
-    assert ours.stable
-    return {
-        name: np.abs(np.interp(theirs[:, 0], ours.time, ours.signals[name]) - theirs[:, at]).max()
-        for at, name in columns.items()
-    }
-
-
 @pytest.mark.parametrize("run", RUNS)
 def test_follows_psse(shared_data, run):
-    for name, difference in differences(shared_data / "psse-runs" / run).items():
-        tolerance = MACHINE_TOLERANCE_DEG if run in DECAYS else TOLERANCES[name.partition("@")[0]]
-        assert difference < tolerance, name
+    folder = shared_data / "psse-runs" / run
+    theirs, ours = rows_of(folder, START_S), simulated(folder)
+    if run in ("esst1a", "pss2a"):
+        theirs[:, 3] -= 1  # the speed itself, where the others give its deviation
+    assert ours.stable
+    gaps = largest(ours, theirs, RUNS[run])
+    for kind, gap in gaps.items():
+        assert gap < (MACHINE_TOLERANCE_DEG if run in DECAYS else TOLERANCES[kind]), kind
+    quoted(ROWS[run], *gaps.values())
+    quoted("a line opens at {} s, and the run ends at {} s", START_S, ours.time[-1])
 
 
 def decay_per_s(time, angle, start_s):
@@ -79,11 +94,13 @@ def decay_per_s(time, angle, start_s):
 
 @pytest.mark.parametrize("run", DECAYS)
 def test_swings_decay_as_in_psse(shared_data, run):
-    folder, (expected, start_s) = shared_data / "psse-runs" / run, DECAYS[run]
+    folder, (expected, start_s, row) = shared_data / "psse-runs" / run, DECAYS[run]
     theirs, ours = np.loadtxt(folder / "result.csv", delimiter=","), simulated(folder)
     found = decay_per_s(ours.time, ours.signals["angle@102"], start_s)
-    assert found == pytest.approx(decay_per_s(*theirs.T[:2], start_s), abs=0.002)
+    fitted = decay_per_s(*theirs.T[:2], start_s)
+    assert found == pytest.approx(fitted, abs=0.002)
     assert found == pytest.approx(expected, abs=0.004)
+    quoted(row, start_s, fitted, found)
 
 
 def test_every_run_that_is_named_for_a_known_model_is_compared(shared_data):

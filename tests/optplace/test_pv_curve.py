@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from figures import quoted
 from optplace import NoSolution, bifurcate, flow, load
 
 
@@ -43,9 +44,14 @@ def peer_flow(base, last, scale, grows):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
-    ("name", "buses"), [("case14", None), ("case14", [9, 14]), ("case118", None)]
+    ("name", "buses", "row"),
+    [
+        ("case14", None, "| MATPOWER's case14 | {} | {} |"),
+        ("case14", [9, 14], None),
+        ("case118", None, "| MATPOWER's case118 | {} | {} |"),
+    ],
 )
-def test_the_nose_is_where_repeated_flows_end(name, buses):
+def test_the_nose_is_where_repeated_flows_end(name, buses, row):
     pytest.importorskip("pypower")
     from pypower_peer import tables
 
@@ -61,7 +67,11 @@ def test_the_nose_is_where_repeated_flows_end(name, buses):
     result = bifurcate(case, buses=buses)
     (nose,) = result.points
     assert nose.kind == "saddle-node"
-    assert nose.scale == pytest.approx(scale, abs=5e-6)
+    within = 5e-6
+    assert nose.scale == pytest.approx(scale, abs=within)
+    quoted("curves agree within {} in scale", within)
+    if row:
+        quoted(row, nose.scale, nose.load_mw)
     assert nose.load_mw == pytest.approx(last["bus"][:, 2].sum(), rel=5e-6)
     assert nose.voltage == pytest.approx(last["bus"][:, 7].min(), abs=2e-3)
     assert result.limits

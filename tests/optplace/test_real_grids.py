@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import optplace
+from figures import quoted
 from optplace.cases import InputError
 from optplace.cases.psse import dyr
 from optplace.formulations.dynamics.dyr_writer import dyr_text
+from other_runs import errors, rows_of
 
 VALLEY = Path(__file__).resolve().parents[2] / "examples" / "valley.raw"
 STRANGERS = """
@@ -18,6 +20,7 @@ STRANGERS = """
 'NORTH LINK' 'CDC4T' 5 15 0.05 /
 0 'LDFRAL' * 1 -1 0 0 /
 """
+STILL = 1e-6
 ABSENT = "77 'SEXS' 1 0.1 10 100 0.1 0 3 /\n78 'GENCLS' 'B' 3 0 /\n"
 
 
@@ -31,7 +34,8 @@ def at_rest(case, **options):
     """The warnings of an undisturbed second."""
     run = optplace.simulate(case, start=0, until=1, **options)
     speeds = [values for name, values in run.signals.items() if name.startswith("speed@")]
-    assert np.abs(speeds).max() < 1e-6
+    assert np.abs(speeds).max() < STILL
+    quoted("no speed moves by {} in an undisturbed second", STILL)
     return run.warnings
 
 
@@ -88,18 +92,27 @@ def test_a_whole_grid_rests(shared_data, grid):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("run", "trip"), [("line", "4203-4204:1"), ("unit", "1431:N")])
-def test_the_wecc_grid_follows_psse(shared_data, run, trip):
+@pytest.mark.parametrize(
+    ("run", "trip", "row"),
+    [
+        ("line", "4203-4204:1", "| Line 4203-4204:1 opens | {} | {} | {} | {} |"),
+        ("unit", "1431:N", "| Generator 1431:N trips | {} | {} | {} | {} |"),
+    ],
+)
+def test_the_wecc_grid_follows_psse(shared_data, run, trip, row):
     folder = shared_data / "psse-runs" / f"wecc240-{run}"
-    theirs = np.loadtxt(folder / "result.csv", delimiter=",")
-    theirs = theirs[np.abs(theirs[:, 0] - 1) > 0.02]
+    theirs = rows_of(folder, 1)
     headings = (folder / "columns.txt").read_text().splitlines()[0].split()
-    voltages = {f"voltage@{name[1:]}": at for at, name in enumerate(headings) if name[0] == "V"}
-    speeds = {f"speed@{name[5:]}": at for at, name in enumerate(headings) if name[0] == "s"}
-    signals = [*voltages, *speeds]
+    voltages = {at: f"voltage@{name[1:]}" for at, name in enumerate(headings) if name[0] == "V"}
+    speeds = {at: f"speed@{name[5:]}" for at, name in enumerate(headings) if name[0] == "s"}
+    signals = [*voltages.values(), *speeds.values()]
     ours = optplace.simulate(folder / "case.raw", trip=trip, until=theirs[-1, 0], signals=signals)
-    for columns, most in ((voltages, 1e-4), (speeds, 2e-5)):
-        for name, at in columns.items():
-            error = np.interp(theirs[:, 0], ours.time, ours.signals[name]) - theirs[:, at]
-            assert np.sqrt(np.mean(error**2)) < most, name
-    assert max(np.abs(ours.signals[name][ours.time <= 1]).max() for name in speeds) < 1e-6
+    voltage, speed = (
+        max(np.sqrt(np.mean(error**2)) for error in errors(ours, theirs, columns).values())
+        for columns in (voltages, speeds)
+    )
+    assert voltage < 1e-4
+    assert speed < 2e-5
+    assert np.abs([ours.signals[name][ours.time <= 1] for name in speeds.values()]).max() < STILL
+    quoted(row, len(voltages), voltage, len(speeds), speed)
+    quoted("PSS/E's two runs of {} s", theirs[-1, 0])

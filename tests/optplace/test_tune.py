@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import optplace
+from figures import quoted
 from optplace._studies.tune.goal import Goal
 from optplace.cases import Controller
 
@@ -48,6 +49,7 @@ def test_parameters_keep_their_ranges_and_name_their_bounds():
 def test_nine_seeds_of_ten_reach_the_best_known():
     values = [tune("wscc9", pss=[2, 3], seed=seed).best.value for seed in range(10)]
     assert sum(value >= 0.060 for value in values) >= 9
+    quoted("Separate, the best known | {} | {} |", 0.0605, max(values))
 
 
 @slow

@@ -11,6 +11,7 @@ from optplace.formulations.dynamics import binding
 from optplace.formulations.dynamics.inverters import INVERTERS
 from optplace.formulations.dynamics.system import System
 
+AT_REST = 1e-8  # the largest residual
 MODELS = {name: kind for name, kind in binding.MODELS.items() if name not in INVERTERS}
 
 ROUND = "8 .03 .4 .05 6.5 1 1.8 1.7 .3 .55 .25 .2 .05 .3"
@@ -107,7 +108,7 @@ def at_start(dae):
 def roots_at_rest(built):
     dae = built.finish()
     residuals, j = at_start(dae)
-    assert np.abs(residuals).max() < 1e-8
+    assert np.abs(residuals).max() < AT_REST
     n = len(dae.x.names)
     roots = np.linalg.eigvals(j[:n, :n] - j[:n, n:] @ np.linalg.solve(j[n:, n:], j[n:, :n]))
     if len(built.units) == 2:  # two integral regulators on one bus do leave their shares free
