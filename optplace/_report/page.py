@@ -27,7 +27,7 @@ _TEMPLATES = Environment(
 def report_files(report: Report) -> dict[str, str]:
     """report.html and an SVG file for each figure, by name."""
     drawn = [(chart, as_svg(chart)) for chart in report.charts]
-    figures = [(chart, Markup(inline(svg))) for chart, svg in drawn]
+    figures = [(chart, Markup(inline(svg))) for chart, svg in drawn if not chart.is_flat]
     page = _render("report.html", report, figures=figures, versions=_versions(), saved=True)
     return {"report.html": page} | {f"{chart.name}.svg": svg for chart, svg in drawn}
 

@@ -19,6 +19,7 @@ class Chart:
     caption: str
     draw: Callable[["Figure"], None]
     size_inches: tuple[float, float] = (7.0, 4.0)
+    is_flat: bool = False  # it says nothing, so the page leaves it out
 
 
 class Report(NamedTuple):

@@ -16,12 +16,13 @@ from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 # Okabe and Ito's colours, which colour-blind readers tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 PURPLE, SKY, BLACK, YELLOW = "#cc79a7", "#56b4e9", "#000000", "#f0e442"
-GREY, PALE_GREY = "#8a8f98", "#b9bec6"
+INK, GREY, PALE_GREY = "#3d434b", "#8a8f98", "#b9bec6"
 
 _SETTINGS: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, YELLOW]),
     "axes.axisbelow": True,
     "axes.edgecolor": "#555b63",
+    "axes.formatter.limits": (-5, 9),  # a cost in millions is written out
     "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.spines.right": False,

@@ -30,13 +30,18 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows under columns. A terminal shows the first `shown` rows; files hold them all."""
+    """Rows under columns. A terminal shows the first `shown` rows; files hold them all.
+
+    With an `excerpt`, the page shows that many rows, unfolded, or leaves the table out if it is 0.
+    """
 
     name: str
     title: str
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
     shown: int = 30
+    excerpt: int | None = None
+    filed: Sequence[Mapping[str, Any]] | None = None  # the file's rows, where it has more
 
 
 def as_csv(table: Table) -> str:
@@ -45,7 +50,7 @@ def as_csv(table: Table) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, keys))
-    writer.writerows([_cell(row.get(key)) for key in keys] for row in table.rows)
+    writer.writerows([_cell(row.get(key)) for key in keys] for row in table.filed or table.rows)
     return text.getvalue()
 
 

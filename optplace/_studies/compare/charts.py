@@ -13,6 +13,7 @@ from optplace._report.report import Chart
 from optplace._report.style import legend_above
 from optplace._report.wording import Measure
 from optplace._studies.compare.runs import Entrant
+from optplace._studies.shared.searching.convergence import is_flat
 from optplace.algorithms.statistics import quantile
 
 _LINE_STYLES = ("-", "--", "-.", (0, (3, 1, 1, 1, 1, 1)), (0, (6, 2)), (0, (1, 1)))
@@ -37,8 +38,10 @@ def charts(compared: Compared) -> list[Chart]:
         "A dot is a run with a solution. A box spans their quartiles, with a line at the "
         "median, and its whiskers reach the best and the worst."
     )
+    runs = (run for each in compared.algorithms.values() for run in each.runs)
+    flat = is_flat((value for run in runs for _, value in run.gains), compared.optimum)
     found = [
-        Chart("convergence", "Convergence", band, partial(_convergence, compared)),
+        Chart("convergence", "Convergence", band, partial(_convergence, compared), is_flat=flat),
         Chart("box-plots", "Final values", boxes, partial(_boxes, compared)),
     ]
     if compared.optimum is not None:

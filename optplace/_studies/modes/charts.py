@@ -35,7 +35,7 @@ def _shapes(swings: list[Mode]) -> Chart:
     def draw(figure: Figure) -> None:
         panels = figure.subplots(len(swings), 2, squeeze=False)
         for mode, (shape, factors) in zip(swings, panels, strict=True):
-            title = f"{mode.frequency_hz:.3f} Hz, damping {mode.damping:z.3f}, {mode.kind}"
+            title = f"{mode.frequency_hz:.3f} Hz, damping {mode.damping:z.4f}, {mode.kind}"
             shape.set_title(title, loc="left", fontsize="medium")
             _shape(shape, mode)
             names, shares = zip(*islice(mode.participation.items(), _STATES_SHOWN), strict=True)
@@ -101,7 +101,7 @@ def _damping_lines(axes: Axes, left: float, right: float, top: float) -> None:
             axes.plot([0, -slope * hertz], [0, hertz], color="0.6", linestyle=":", linewidth=0.9)
             on_top = hertz == top
             axes.annotate(
-                f"{damping:.0%}",
+                f"{damping:g}",
                 (-slope * hertz, hertz),
                 (0, 2) if on_top else (3, 2),
                 textcoords="offset points",

@@ -7,7 +7,6 @@ from optplace._report.style import BLUE, GREY, legend_above
 from optplace._studies.opf.dispatch import Dispatch
 from optplace._studies.opf.security import OutageRow, outage_rows
 from optplace._studies.shared.point.charts import point_charts, scenario_charts
-from optplace._studies.shared.point.keys import point_keys
 
 _MOST_OUTAGES = 25
 
@@ -16,11 +15,9 @@ def charts(dispatch: Dispatch) -> list[Chart]:
     """A dispatch, beside the one without its new devices where that was solved."""
     points, chosen = dispatch.points, [site.name for site in dispatch.solution.sites]
     before = dispatch.before.optima if chosen and dispatch.before.solved else []
-    network, old = points.first.network, before[points.first_index] if before else None
-    old_keys = point_keys(network, old.point) if old else None
     after = dispatch.solution.optima
     values = ([o.value if o else None for o in optima] for optima in (after, before))
-    of_first = point_charts(points, points.first.keys(), old_keys, chosen)
+    of_first = point_charts(points, points.first.keys(), dispatch.keys_before(), chosen)
     return (
         of_first
         + _shed(outage_rows(dispatch))

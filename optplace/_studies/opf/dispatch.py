@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, listed
 from optplace._studies.opf.solution import PlacementSolution
+from optplace._studies.shared.point.changes import change_tables
 from optplace._studies.shared.point.dc import reversal_warnings
 from optplace._studies.shared.point.devices import device_keys
 from optplace._studies.shared.point.keys import point_keys, point_tables
@@ -99,6 +100,22 @@ class Dispatch:
         if len(self.points.scenarios) > 1:
             keys["unsolved"] = self.solution.unsolved
         return keys | self.term_keys() | self.economics()
+
+    def keys_before(self) -> dict[str, Any] | None:
+        """The first solved scenario's `point_keys` without the new devices, if it has both."""
+        if not (self.solution.sites and self.before.solved):
+            return None
+        old = self.before.optima[self.points.first_index]
+        return point_keys(self.points.first.network, old.point) if old else None
+
+    def change_tables(self) -> list[Table]:
+        """What the new devices change in that scenario."""
+        if not (before := self.keys_before()):
+            return []
+        points = self.points
+        tables = change_tables(points.first.network, before, points.first.keys())
+        where = f" ({points.scenarios[points.first_index].name})" * (len(points.scenarios) > 1)
+        return [replace(table, title=table.title + where) for table in tables]
 
     def term_keys(self) -> dict[str, Any]:
         """The key `terms`, if the objective is a sum."""

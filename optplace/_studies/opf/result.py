@@ -88,4 +88,5 @@ class OpfResult(Result):
     def _tables(self) -> list[Table]:
         points, measure = self._dispatch.points, self._dispatch.measure
         scenarios = points.tables(Solved.keys, measure.column())
-        return scenarios + security_tables(self._dispatch) + self._first.tables(measure)
+        own = security_tables(self._dispatch) + self._dispatch.change_tables()
+        return scenarios + own + self._first.tables(measure)

@@ -260,6 +260,6 @@ class PlaceResult(SearchResult):
         if self._several:
             before = Column("baseline", "Without new devices", measure.spec)
             tables.append(scenario_table(self._scenario_rows(), value, before))
-        tables += security_tables(self._design)
+        tables += security_tables(self._design) + self._design.change_tables()
         point = self._design.points.first.tables(measure)
         return tables + [replace(table, shown=0) for table in point if table.name != "devices"]

@@ -7,36 +7,65 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from optplace._report.plain import label
 from optplace._report.report import Chart
 from optplace._report.style import BLUE, GREY, PALE_GREY, VERMILION, legend_above
-from optplace._report.wording import Measure
+from optplace._report.wording import Measure, counted
+from optplace._studies.shared.point.changes import MOST_CHANGES, dispatch_changes, loading_changes
 from optplace._studies.shared.point.keys import apparent_mva
 from optplace._studies.shared.point.network import network_chart
+from optplace._studies.shared.point.voltages import voltage_chart
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases.scenarios import Scenario
-from optplace.formulations.network import Floats, Network
+from optplace.formulations.network import Network
 
 Keys = dict[str, Any]
 
 _MOST_BRANCHES = 20
-_MOST_NAMED = 40
-_MOST_DOTTED = 300
+_LETTERS_ACROSS = 70
+_FEWEST_PLACES = 6  # or a few bars would be very wide
 _MOST_SCENARIOS = 30
 
 
 def point_charts(
     points: PerScenario[Any], after: Keys, before: Keys | None = None, chosen: Sequence[str] = ()
 ) -> list[Chart]:
-    """The network, the loadings and the voltages of the first solved scenario's `point_keys`."""
+    """The network, dispatch, loadings and voltages of the first solved scenario's `point_keys`."""
     network = points.first.network
     states = {"Before": before, "After": after} if before else {"Solution": after}
-    loadings = [_loadings(network, states)] if network.branches else []
-    charts = [network_chart(network, after, chosen), *loadings, _voltages(network, states)]
+    charts = [
+        network_chart(network, after, before, chosen),
+        *(_dispatch(network, before, after) if before else []),
+        *([_loadings(network, states)] if network.branches else []),
+        voltage_chart(network, states),
+    ]
     shown = f" Scenario: {points.scenarios[points.first_index].name}." * (len(points.scenarios) > 1)
     return [replace(chart, caption=chart.caption + shown) for chart in charts]
+
+
+def _dispatch(network: Network, before: Keys, after: Keys) -> list[Chart]:
+    """One chart, if the new devices move a generator."""
+    moved = dispatch_changes(network, before, after)
+    rows = moved[:MOST_CHANGES]
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        outputs = {"Before": [r["p_before_mw"] for r in rows], "After": [r["p_mw"] for r in rows]}
+        _draw_bars(axes, [row["generator"] for row in rows], outputs)
+        for place, row in enumerate(rows):
+            top = place, max(row["p_before_mw"], row["p_mw"], 0)
+            change = f"{row['change_mw']:+,.{2 if abs(row['change_mw']) < 1 else 1}f}"
+            axes.annotate(change, top, (0, 2), textcoords="offset points", ha="center", size=7.5)
+        axes.set(xlabel="Generator", ylabel="Output (MW)")
+        axes.margins(y=0.1)
+        legend_above(axes)
+
+    caption = "Without the new devices and with them. The figures are the changes, in MW."
+    count = counted(len(network.generators), "generator")
+    caption += f" Of {count}, {len(moved):,} move{'s' * (len(moved) == 1)}"
+    caption += f"; these {len(rows)} move most." if len(rows) < len(moved) else "."
+    return [Chart("dispatch", "Dispatch before and after", caption, draw, (7.0, 3.0))] * bool(rows)
 
 
 def _loadings(network: Network, states: dict[str, Keys]) -> Chart:
@@ -46,66 +75,46 @@ def _loadings(network: Network, states: dict[str, Keys]) -> Chart:
     values = np.array(
         [[100 * b["loading"] if rated else apparent_mva(b) for b in each] for each in branches]
     )
-    top = np.argsort(-values.max(axis=0), kind="stable")[:_MOST_BRANCHES]
+    heaviest = np.argsort(-values.max(axis=0), kind="stable").tolist()
+    changed = loading_changes(network, *states.values())[:MOST_CHANGES] if len(states) > 1 else []
+    first = {change["branch"] - 1 for change in changed}
+    kept = sorted(heaviest, key=lambda position: rows[position] not in first)[:_MOST_BRANCHES]
+    top = sorted(kept, key=lambda position: -values[:, position].max())
 
     def draw(figure: Figure) -> None:
-        axes, width = figure.subplots(), 0.76 / len(states)
-        for order, name in enumerate(states):
-            centres = np.arange(len(top)) + width * (order - (len(states) - 1) / 2)
-            colour = PALE_GREY if name == "Before" else BLUE
-            axes.bar(centres, values[order, top], width, color=colour, label=name)
+        axes = figure.subplots()
+        names = [network.sites.end_of(rows[position]).name for position in top]
+        _draw_bars(axes, names, dict(zip(states, values[:, top].tolist(), strict=True)))
         if rated:
             axes.axhline(100, color=VERMILION, linestyle="--", linewidth=1, label="Rating")
-        names = [network.sites.end_of(rows[position]).name for position in top]
-        axes.set_xticks(range(len(top)), names, rotation=45, ha="right", rotation_mode="anchor")
         axes.set(xlabel="Branch", ylabel="Loading (% of rating)" if rated else "Flow (MVA)")
-        axes.grid(visible=False, axis="x")
         legend_above(axes)
 
     which = "rated branches" if 0 < len(rated) < len(network.branches) else "branches"
     caption = f"The {which}, heaviest first, each at its heavier end."
     if len(top) < len(rows):
-        caption += f" These are {len(top)} of {len(rows):,}."
+        caption += f" These are {len(top)} of {len(rows):,}"
+        caption += (
+            f": the {len(first)} that change most, and the heaviest others." if first else "."
+        )
     if not rated:
         caption += " No branch has a rating, so flows are shown."
-    return Chart("loadings", "Branch loadings", caption, draw, (7.0, 3.2))
+    title = "Branch loadings" + " before and after" * (len(states) > 1)
+    return Chart("loadings", title, caption, draw, (7.0, 3.2))
 
 
-def _voltages(network: Network, states: dict[str, Keys]) -> Chart:
-    buses = network.buses
-    named = len(buses) <= _MOST_NAMED and any(bus.name for bus in buses)
-
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        for name, keys in states.items():
-            _draw_profile(axes, name, np.array([keys["buses"][r]["vm"] for r in network.bus_rows]))
-        limits = np.array([(bus.vmin, bus.vmax) for bus in buses])
-        limits[np.abs(limits - 1) > 0.45] = np.nan  # no limit in practice
-        edges = np.arange(len(buses) + 1) - 0.5
-        for vm, name in zip(limits.T, ("Limits", ""), strict=True):
-            axes.step(edges, [*vm, vm[-1]], "--", where="post", color=VERMILION, lw=1, label=name)
-        numbers = {position: str(bus.number) for position, bus in enumerate(buses)}
-        if named:
-            names = [f"{bus.number} {label(bus.name, 16)}".strip() for bus in buses]
-            axes.set_xticks(range(len(buses)), names, rotation=90, fontsize=8)
-        else:
-            room = 60 // (1 + max(map(len, numbers.values())))
-            axes.xaxis.set_major_locator(MaxNLocator(room, integer=True))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: numbers.get(x, "")))
-        axes.set(xlabel="Bus", ylabel="Voltage (pu)", xlim=(-0.5, len(buses) - 0.5))
-        legend_above(axes)
-
-    caption = "Each bus in the order of the case, with its limits."
-    return Chart("voltages", "Bus voltages", caption, draw, (7.0, 3.7 if named else 3.0))
-
-
-def _draw_profile(axes: Axes, name: str, vm: Floats) -> None:
-    colour, fill = (GREY, "white") if name == "Before" else (BLUE, BLUE)
-    if len(vm) > _MOST_DOTTED:
-        axes.plot(vm, color=colour, linewidth=0.5, label=name)
+def _draw_bars(axes: Axes, names: list[str], states: dict[str, list[float]]) -> None:
+    width = 0.76 / len(states)
+    for order, (name, values) in enumerate(states.items()):
+        centres = np.arange(len(names)) + width * (order - (len(states) - 1) / 2)
+        axes.bar(centres, values, width, color=PALE_GREY if name == "Before" else BLUE, label=name)
+    if len(names) * (1 + max(map(len, names))) > _LETTERS_ACROSS:
+        axes.set_xticks(range(len(names)), names, rotation=45, ha="right", rotation_mode="anchor")
     else:
-        size = (4 if len(vm) <= _MOST_NAMED else 2.5) * (1.5 if name == "Before" else 1)
-        axes.plot(vm, "o", color=colour, markerfacecolor=fill, markersize=size, label=name)
+        axes.set_xticks(range(len(names)), names)
+    spare = max(0, _FEWEST_PLACES - len(names)) / 2
+    axes.set_xlim(-0.7 - spare, len(names) - 0.3 + spare)
+    axes.grid(visible=False, axis="x")
 
 
 def scenario_charts(

@@ -1,18 +1,18 @@
-"""An operating point as a graph of labelled boxes and lines."""
+"""An operating point as a graph of buses and lines, with the devices that stand on them."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from optplace._studies.shared.point.keys import apparent_mva
 from optplace.cases.devices import DEVICES, Link
 from optplace.formulations.network import Network
 
+FULL = 0.9995  # a loading that reads as 100.0%
+
 
 class Node(NamedTuple):
-    """`role` is bus, generator, dc, device or chosen."""
+    """`role` is bus, generator or dc."""
 
     label: str
     role: str
@@ -24,68 +24,96 @@ class Edge(NamedTuple):
     start: Node
     end: Node
     role: str
+    key: object = None  # tells parallel edges apart
     mva: float = 0.0
     loading: float | None = None
+    mva_before: float | None = None  # without the new devices
+    loading_before: float | None = None
+
+    @property
+    def ends(self) -> tuple[Node, Node]:
+        """The two nodes."""
+        return self.start, self.end
+
+    @property
+    def peak(self) -> float:
+        """The higher loading, of before and after."""
+        return max(self.loading or 0, self.loading_before or 0)
+
+    @property
+    def relief(self) -> float:
+        """By how much the new devices lower the loading."""
+        return (self.loading_before or 0) - (self.loading or 0) if self.loading_before else 0
+
+    @property
+    def note(self) -> str:
+        """The loading, or how it changes; nothing if it does not."""
+        shown = [f"{each:.0%}" for each in (self.loading_before, self.loading) if each is not None]
+        return " → ".join(shown) if len(set(shown)) == len(shown) else ""
+
+
+class Symbol(NamedTuple):
+    """A device at `bus`, on its end of an `edge` unless the `shape` is shunt."""
+
+    shape: str  # series, shunt or converter
+    noun: str
+    label: str
+    is_new: bool
+    bus: Node
+    edge: Edge | None = None
 
 
 @dataclass(frozen=True)
 class Diagram:
-    """A device is a box of its own, in its line or beside its bus."""
+    """The loadings of the `noted` edges are written beside them."""
 
     nodes: list[Node]
     edges: list[Edge]
-
-    def neighbourhood(self, most: int) -> "Diagram":
-        """At most so many nodes, the nearest to the chosen sites and to the heaviest branch."""
-        if len(self.nodes) <= most:
-            return self
-        neighbours = defaultdict(list)
-        for start, end, *_ in self.edges:
-            neighbours[start].append(end)
-            neighbours[end].append(start)
-        heaviest = sorted(self.edges, key=lambda edge: (edge.loading or 0, edge.mva))[-1:]
-        queue = [node for node in self.nodes if node.role == "chosen"]
-        queue += [edge.start for edge in heaviest if edge.start not in queue]
-        for node in queue:
-            if len(queue) >= most:
-                break
-            queue += [near for near in dict.fromkeys(neighbours[node]) if near not in queue]
-        kept = set(queue[:most])
-        return Diagram(queue[:most], [e for e in self.edges if {e.start, e.end} <= kept])
+    symbols: Sequence[Symbol] = ()
+    noted: Sequence[Edge] = ()
 
 
-def diagram_of(network: Network, keys: dict[str, Any], chosen: Sequence[str]) -> Diagram:
+def diagram_of(
+    network: Network, keys: dict[str, Any], before: dict[str, Any] | None, chosen: Sequence[str]
+) -> Diagram:
     """The graph of `point_keys`. `chosen` names the sites of new devices."""
     generating = {unit.bus for unit in network.generators}
-    line_sides = [row["bus"] for row in keys["buses"][len(network.case.buses) :]]
-    buses = {
-        number: Node(str(number), "generator" if number in generating else "bus")
-        for number in (*network.index, *line_sides)
-    }
-    nodes, edges = list(buses.values()), []
-    paths = {
-        row: [buses[branch["from"]], buses[branch["to"]]]
-        for row, branch in enumerate(keys["branches"])
-        if branch["from"] in buses and branch["to"] in buses
-    }
+    buses = {n: Node(str(n), "generator" if n in generating else "bus") for n in network.index}
+    branches = {}
+    # By the case's own ends: a back-to-back link's line side is no bus to a reader.
+    for row, record in enumerate(network.case.branches):
+        if record.from_bus in buses and record.to_bus in buses:
+            now, old = keys["branches"][row], before and before["branches"][row]
+            branches[row] = Edge(
+                buses[record.from_bus],
+                buses[record.to_bus],
+                "branch" if row in network.branch_index else "open",
+                row,
+                apparent_mva(now),
+                now["loading"],
+                *((apparent_mva(old), old["loading"]) if old else ()),
+            )
+    edges, symbols = list(branches.values()), []
     for device in keys["devices"]:
-        kind, site, bus = device["kind"], device["site"], buses[device["bus"]]
-        box = Node(f"{kind.upper()} {site}", "chosen" if site in chosen else "device")
-        nodes.append(box)
-        if issubclass(DEVICES[kind], Link):
-            far = line_sides.pop(0) if "branch" in device else network.sites.pair(site).far_bus
-            edges += [Edge(bus, box, "dc"), Edge(box, buses[far], "dc")]
-        elif "branch" in device:
-            path = paths[device["branch"] - 1]
-            path.insert(1 if path[0] == bus else -1, box)
-        else:
-            edges.append(Edge(bus, box, "lead"))
-    for row, path in paths.items():
-        branch, role = keys["branches"][row], "branch" if row in network.branch_index else "open"
-        edges += [
-            Edge(*ends, role, apparent_mva(branch), branch["loading"]) for ends in pairwise(path)
-        ]
+        record, site, bus = DEVICES[device["kind"]], device["site"], buses[device["bus"]]
+        edge = branches[device["branch"] - 1] if "branch" in device else None
+        shape = "converter" if issubclass(record, Link) else "series" if edge else "shunt"
+        symbol = Symbol(shape, record.noun, f"{record.kind.upper()} {site}", site in chosen, bus)
+        if record.place == "pair":
+            far = buses[network.sites.pair(site).far_bus or 0]
+            edges.append(edge := Edge(bus, far, "dc", symbol.label))
+            symbols.append(symbol._replace(label="", bus=far, edge=edge))
+        symbols.append(symbol._replace(edge=edge))
     dc = {row["bus"]: Node(f"DC {row['bus']}", "dc") for row in keys.get("dc_buses", ())}
-    edges += [Edge(dc[row["from"]], dc[row["to"]], "dc") for row in keys.get("dc_branches", ())]
-    edges += [Edge(buses[c["bus"]], dc[c["dc_bus"]], "lead") for c in keys.get("converters", ())]
-    return Diagram(list(dict.fromkeys([*nodes, *dc.values()])), edges)
+    for row in keys.get("dc_branches", ()):
+        edges.append(Edge(dc[row["from"]], dc[row["to"]], "dc", row["branch"]))
+    converters = []
+    for index, row in enumerate(keys.get("converters", ())):
+        edges.append(lead := Edge(buses[row["bus"]], dc[row["dc_bus"]], "lead", index))
+        converters.append((lead.start, lead))
+    terminals = [buses[row["bus"]] for row in keys.get("lcc_converters", ())]
+    for index, ends in enumerate(zip(terminals[::2], terminals[1::2], strict=True)):
+        edges.append(line := Edge(*ends, "dc", index))
+        converters += [(bus, line) for bus in ends]
+    symbols += [Symbol("converter", "converter", "", False, *each) for each in converters]
+    return Diagram([*buses.values(), *dc.values()], edges, symbols)

@@ -1,21 +1,27 @@
 """Where to draw a graph's nodes. Nothing is random, so a network always looks the same."""
 
 import numpy as np
-from scipy.sparse import coo_array
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import shortest_path
 
 from optplace.formulations.network import Floats, Ints
 
 _CLEARANCE = 4.0  # points
+_ROOMY_HOPS, _ROOMY_GAP = 1.6, 42.0  # the latter in points, between the boxes
 
 
-def lay_out(edges: Ints, half_sizes: Floats, frame: Floats) -> Floats:
-    """Centres within `frame` for boxes of these half widths and heights, all in points."""
+def lay_out(edges: Ints, roomy: NDArray[np.bool_], half_sizes: Floats, frame: Floats) -> Floats:
+    """Centres within `frame` for boxes of these half widths and heights, all in points.
+
+    The `roomy` edges are made long enough to carry a symbol near one end.
+    """
     count = len(half_sizes)
     if count == 1:
         return frame[None] / 2
-    graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(count, count))
-    hops = shortest_path(graph.tocsr(), directed=False, unweighted=True)
+    lengths = np.zeros((count, count))
+    for pairs, length in ((edges, 1.0), (edges[roomy], _ROOMY_HOPS)):
+        lengths[pairs[:, 0], pairs[:, 1]] = lengths[pairs[:, 1], pairs[:, 0]] = length
+    hops = shortest_path(lengths, directed=False)
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 2
     centres = _least_stress(hops)
     margin = half_sizes.max(axis=0) + _CLEARANCE
@@ -23,6 +29,8 @@ def lay_out(edges: Ints, half_sizes: Floats, frame: Floats) -> Floats:
     centres = margin + shares * (frame - 2 * margin)
     for step in range(160):
         centres += _apart(centres, half_sizes)
+        if step < 100:
+            centres += _stretched(centres, edges[roomy], half_sizes)
         if step < 60:  # after which only overlaps matter
             centres += 0.3 * _off_lines(centres, edges, half_sizes)
         centres = np.clip(centres, half_sizes + 1, frame - half_sizes - 1)
@@ -58,6 +66,17 @@ def _apart(centres: Floats, half_sizes: Floats) -> Floats:
     needed = half_sizes.T[:, :, None] + half_sizes.T[:, None, :] + 2 * _CLEARANCE
     share = np.maximum((np.abs(gaps) / needed).max(axis=0), 1e-9)
     moves: Floats = 0.3 * (gaps / share * np.maximum(1 - share, 0)).sum(axis=2).T
+    return moves
+
+
+def _stretched(centres: Floats, edges: Ints, half_sizes: Floats) -> Floats:
+    """Moves that lengthen those of these edges that are short."""
+    span = centres[edges[:, 1]] - centres[edges[:, 0]]
+    length = np.maximum(np.hypot(*span.T), 1e-9)
+    lacking = np.maximum(half_sizes[edges, 0].sum(axis=1) + _ROOMY_GAP - length, 0)
+    moves = np.zeros_like(centres)
+    for end, sign in enumerate((-1, 1)):
+        np.add.at(moves, edges[:, end], 0.15 * sign * span * (lacking / length)[:, None])
     return moves
 
 

@@ -1,5 +1,7 @@
 """How a search's best value moved."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -7,6 +9,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from optplace._report.report import Chart
 from optplace._report.style import GREY, legend_above
 from optplace._report.wording import Measure
+from optplace.algorithms.statistics import NOISE
+
+_VISIBLE = 0.02  # of an axis
 
 
 def convergence(history: list[float | None], baseline: float | None, measure: Measure) -> Chart:
@@ -28,4 +33,13 @@ def convergence(history: list[float | None], baseline: float | None, measure: Me
         legend_above(axes)
 
     caption = "The best value found after each evaluation. A dot marks each improvement."
-    return Chart("convergence", "Convergence", caption, draw, (7.0, 3.0))
+    return Chart(
+        "convergence", "Convergence", caption, draw, (7.0, 3.0), is_flat(history, baseline)
+    )
+
+
+def is_flat(values: Iterable[float | None], reference: float | None) -> bool:
+    """Whether these values would look alike, on an axis that also shows the reference."""
+    found = [value for value in values if value is not None] or [0.0]
+    shown = found if reference is None else [*found, reference]
+    return bool(np.ptp(found) <= max(_VISIBLE * np.ptp(shown), NOISE * abs(found[-1])))
