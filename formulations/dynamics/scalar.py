@@ -135,5 +135,5 @@ class Values:
         parts = [self.of(expression.dep(index)) for index in range(expression.n_dep())]
         if code in _ON_NUMBERS and (value := _on_numbers(code, *parts)) is not None:
             return value
-        folded = casadi.SX.binary if len(parts) == 2 else casadi.SX.unary
-        return float(folded(code, *map(_constant, parts)))
+        folded = casadi.DM.binary if len(parts) == 2 else casadi.DM.unary
+        return float(folded(code, *parts))
