@@ -45,7 +45,10 @@ class TapChanger:
 
 @record
 class SwitchedShunt:
-    """Blocks of equal steps, each (how many, Mvar at 1 pu). A reactor's Mvar is negative."""
+    """A shunt that switches in steps, to keep a voltage in a band.
+
+    Each of its `blocks` is (how many equal steps, Mvar at 1 pu). A reactor's Mvar is negative.
+    """
 
     blocks: tuple[tuple[Annotated[int, Field(ge=1, le=999)], float], ...]
     mvar: float = 0.0  # the part of the bus's `shunt_mvar` that is switched in now

@@ -21,7 +21,7 @@ class DcBus:
 
 @record
 class DcBranch:
-    """A cable, whose `r` is that of one pole."""
+    """A cable of a DC grid, whose `r` is that of one pole."""
 
     from_bus: int
     to_bus: int

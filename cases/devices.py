@@ -192,7 +192,7 @@ class Svc(Compensator):
 
 @record
 class Statcom(Compensator):
-    """A reactive current at a bus, or whichever holds its `voltage`."""
+    """A static synchronous compensator: a reactive current, or whichever holds its `voltage`."""
 
     kind, noun, place = "statcom", "STATCOM", "bus"
     columns = (("shunt_pu", "Shunt (pu)", "z.4f"), _SUPPLIED)
@@ -209,7 +209,10 @@ class Statcom(Compensator):
 
 @record
 class Sssc(Compensator):
-    """A series voltage that leads the line's current by 90°, so that a positive one raises it."""
+    """A static synchronous series compensator at one end of a line.
+
+    Its voltage leads the line's current by 90°, so that a positive one raises the current.
+    """
 
     kind, noun, place = "sssc", "SSSC", "line"
     columns = (("series_pu", "Series (pu)", "z.4f"),)
@@ -285,7 +288,11 @@ class B2b(Link):
 
 @record
 class Hvdc(Link):
-    """A link between two buses. `p_mw` is drawn at the first; the second holds the DC voltage."""
+    """A VSC-HVDC link between two buses.
+
+    `p_mw` is drawn at the first, and the second holds the DC voltage. Each end holds its reactive
+    power, or else its voltage.
+    """
 
     kind, noun, place = "hvdc", "HVDC link", "pair"
     overrides = (("from_voltage", "from_q_mvar"), ("to_voltage", "to_q_mvar"))

@@ -24,7 +24,11 @@ class Model:
 
 @record
 class Controller:
-    """input = gain * washout * two lead-lag stages * signal, within ±`limit`. Times in seconds."""
+    """A damping controller, which feeds a `signal` to an `input`.
+
+    It has a `gain`, a `washout` and two lead-lag stages, and stays within ±`limit`. Times are in
+    seconds.
+    """
 
     input: str
     signal: str

@@ -49,7 +49,7 @@ def total_load_mw(buses: Sequence[Bus]) -> float:
 
 @record
 class Cost:
-    """$/h by MW: a polynomial, highest power first, or straight lines through (MW, $/h) points."""
+    """A cost curve: a `polynomial`, highest power first, or lines through (MW, $/h) `points`."""
 
     polynomial: tuple[Unchecked, ...] = ()
     points: tuple[tuple[Unchecked, Unchecked], ...] = ()
@@ -86,7 +86,7 @@ class Generator:
 
 @record
 class Branch:
-    """A pi section behind an ideal transformer at its from end."""
+    """A line or a transformer: a pi section behind an ideal transformer at its from end."""
 
     from_bus: int
     to_bus: int

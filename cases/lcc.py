@@ -11,7 +11,7 @@ _Angle = Annotated[float, Field(ge=0, le=90)]
 
 @record
 class LccTerminal:
-    """Six-pulse bridges in series, behind a tap changer.
+    """One end of an `LccLine`: six-pulse bridges in series, behind a tap changer.
 
     The tap stays as stored while the firing or extinction angle is within its range.
     """
@@ -30,8 +30,9 @@ class LccTerminal:
 
 @record
 class LccLine:
-    """A line that holds `current_ka` or else `p_mw`, and `voltage_kv` as far as its angles allow.
+    """A line-commutated DC line.
 
+    It holds `current_ka` or else `p_mw`, and `voltage_kv` as far as its angles allow.
     The voltage is held `compounding_ohm` along the line from the inverter.
     """
 
