@@ -36,6 +36,22 @@ hooks:
 plugins:
   - search
   - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            extensions: [docs/scripts/reference.py]
+            docstring_section_style: list
+            group_by_category: false
+            heading_level: 3
+            line_length: 10000 # signatures wrap in the browser, and need no formatter
+            members_order: __all__
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
 
 markdown_extensions:
   - pymdownx.highlight: { pygments_lang_class: true }
@@ -54,6 +70,7 @@ nav:
   - Interface:
       - commands.md
       - python.md
+      - python-reference.md
       - results.md
       - reports.md
       - cluster.md
