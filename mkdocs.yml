@@ -62,6 +62,7 @@ nav:
   - Home: index.md
   - Walk-throughs:
       - walkthrough-placement.md
+      - walkthrough-hvdc.md
       - walkthrough-year.md
       - walkthrough-tuning.md
       - walkthrough-real-grid.md
