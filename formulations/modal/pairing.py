@@ -34,17 +34,22 @@ def paired(before: Sequence[Mode], after: Sequence[Mode], least: float = 0.0) ->
     heirs = [mode for mode in after if mode.shape]
     if not swings or not heirs:
         return []
-    shapes = np.abs(_shapes(swings).conj() @ _shapes(heirs).T) ** 2
-    overlap = np.sqrt(_participation(swings)) @ np.sqrt(_participation(heirs)).T
-    old, new = (np.array([mode.eigenvalue for mode in each]) for each in (swings, heirs))
-    distance = np.abs(old[:, None] - new) / (np.abs(old[:, None]) + np.abs(new))
-    likeness = shapes * overlap * (1 - _DISTANCE_WEIGHT * distance)
+    likeness = swing_likeness(swings, heirs)
     rows, columns = linear_sum_assignment(likeness, maximize=True)
     return [
         Pair(swings[row], heirs[column])
         for row, column in zip(rows, columns, strict=True)
         if likeness[row, column] >= least
     ]
+
+
+def swing_likeness(before: Sequence[Mode], after: Sequence[Mode]) -> Floats:
+    """[before, after], from 0 to 1, of modes that have a shape."""
+    shapes = np.abs(_shapes(before).conj() @ _shapes(after).T) ** 2
+    overlap = np.sqrt(_participation(before)) @ np.sqrt(_participation(after)).T
+    old, new = (np.array([mode.eigenvalue for mode in each]) for each in (before, after))
+    distance = np.abs(old[:, None] - new) / (np.abs(old[:, None]) + np.abs(new))
+    return np.asarray(shapes * overlap * (1 - _DISTANCE_WEIGHT * distance))
 
 
 def rotor_parts(mode: Mode) -> dict[str, float]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
 
 from optplace._report.report import Chart
 from optplace._studies.modes.rows import largest_swings
@@ -22,6 +23,15 @@ _MARKERS: tuple[dict[str, Any], ...] = (
     {"marker": "x", "color": "C0"},
 )
 _LABEL_GAP = 0.06  # of the axes, between two damping lines' labels
+_SHORTEST_ARROW = 0.025  # likewise; the markers of a shorter move touch
+_ARROW: dict[str, Any] = {
+    "arrowstyle": "-|>",
+    "mutation_scale": 8,
+    "shrinkA": 3.5,
+    "shrinkB": 3.5,
+    "color": "0.35",
+    "linewidth": 0.7,
+}
 
 
 def charts(modes: list[Mode], in_band: list[Mode], band_hz: tuple[float, float]) -> list[Chart]:
@@ -59,14 +69,22 @@ def _shape(axes: Axes, mode: Mode) -> None:
     axes.tick_params("x", labelrotation=90 * (len(" ".join(swings)) > 32))
 
 
-def spectrum(sets: Mapping[str, Sequence[Mode]], band_hz: tuple[float, float] | None) -> Chart:
-    """One or two sets of modes, framed around the swings and the least damped oscillations."""
+def spectrum(
+    sets: Mapping[str, Sequence[Mode]],
+    band_hz: tuple[float, float] | None,
+    moves: Sequence[tuple[Mode, Mode]] = (),
+) -> Chart:
+    """One or two sets of modes, framed around the swings and the least damped oscillations.
+
+    Each of the `moves` is an arrow from a mode of the first set to one of the second.
+    """
     framed = [
         mode
         for modes in sets.values()
         for rank, mode in enumerate(sorted(modes, key=lambda each: each.damping))
         if mode.kind in SWINGS or (rank < 3 and mode.frequency_hz) or mode.damping < 0
     ]
+    framed += [after for before, after in moves if before in framed]
     reals = [0.0, *(mode.eigenvalue.real for mode in framed)]
     width = max(max(reals) - min(reals), 1.0)
     left, right = min(reals) - 0.35 * width, max(reals) + 0.12 * width
@@ -84,9 +102,17 @@ def spectrum(sets: Mapping[str, Sequence[Mode]], band_hz: tuple[float, float] | 
         for (label, modes), style in zip(sets.items(), _MARKERS[-len(sets) :], strict=True):
             points = np.array([mode.eigenvalue for mode in modes], complex)
             axes.scatter(points.real, frequency_hz(points), label=label, zorder=3, **style)
+        for move in moves:
+            start, end = ((mode.eigenvalue.real, mode.frequency_hz) for mode in move)
+            length = math.hypot((end[0] - start[0]) / (right - left), (end[1] - start[1]) / top)
+            if length > _SHORTEST_ARROW and all(left < x and y < top for x, y in (start, end)):
+                axes.add_patch(FancyArrowPatch(start, end, **_ARROW))
         figure.legend(loc="outside lower center", ncols=4)
 
-    caption = "Dotted lines have equal damping. Roots far to the left or above are out of view."
+    caption = (
+        "Each dotted line has the damping ratio written at its end. "
+        "Roots far to the left or above are out of view."
+    )
     return Chart("eigenvalues", "Eigenvalues", caption, draw, (7.0, 4.6))
 
 

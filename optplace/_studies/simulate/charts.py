@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from optplace._report.report import Chart
+from optplace._studies.simulate.angles import kind_of, relative_angles
 from optplace.formulations.network import Floats
 
 _LABELS = {
@@ -24,13 +25,11 @@ _STYLES = ("-", "--", "-.")
 def charts(time: Floats, traces: dict[str, Floats]) -> list[Chart]:
     """A panel for each kind of signal."""
     kinds: dict[str, dict[str, Floats]] = defaultdict(dict)
-    for name, values in traces.items():
-        kinds[name.partition("@")[0].strip().lower()][name] = values
+    angles, reference = relative_angles(traces)
+    for name, values in (traces | angles).items():
+        kinds[kind_of(name)][name] = values
     caption = "The signals that move most are named."
-    if len(angles := kinds.get("angle", {})) > 1:  # their common drift would hide the swings
-        mean = np.mean(list(angles.values()), axis=0)
-        kinds["angle"] = {name: values - mean for name, values in angles.items()}
-        caption += " Rotor angles are measured from their mean."
+    caption += f" Rotor angles are measured {reference}." * bool(angles)
 
     def draw(figure: Figure) -> None:
         panels = figure.subplots(len(kinds), sharex=True, squeeze=False)[:, 0]

@@ -1,6 +1,6 @@
 """The result of `simulate`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from optplace._report.report import Chart
@@ -8,6 +8,7 @@ from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted, listed
 from optplace._studies.shared.scenarios import PerScenario
+from optplace._studies.simulate.angles import relative_angles
 from optplace.cases import Case
 from optplace.cases.errors import first_few
 from optplace.cases.outages import with_normal_ratings
@@ -85,22 +86,30 @@ class SimulateResult(Result):
         run = self._runs.first
         separation = Column("value", "Largest separation (deg)", ".1f")
         scenarios = self._runs.tables(_summary, separation, Column("outcome", "Outcome"))
-        statistics = ("start", "least", "most", "end")
-        summary = [
-            {"signal": name}
-            | dict(zip(statistics, map(float, (v[0], v.min(), v.max(), v[-1])), strict=True))
-            for name, v in run.signals.items()
-        ]
+        angles, reference = relative_angles(run.signals)
+        others = {name: values for name, values in run.signals.items() if name not in angles}
         series = {"time": run.time} | run.signals
         instants = zip(*(values.tolist() for values in series.values()), strict=True)
         rows = [dict(zip(series, values, strict=True)) for values in instants]
-        columns = [Column("signal", "Signal"), *(Column(s, s.title(), "z.5f") for s in statistics)]
         traces = [Column(name, name, "g") for name in series]
+        in_pu = _ranges("signals", "Signals, in pu", others, "z.5f")
         return [
             *scenarios,
-            Table("signals", "Signals (angles in degrees, the others in pu)", columns, summary),
-            Table("trajectories", "Trajectories", traces, rows, shown=0),
+            _ranges("angles", f"Rotor angles, in degrees {reference}", angles, "z.1f"),
+            replace(in_pu, filed=_ranges("", "", run.signals, "").rows),
+            Table("trajectories", "Trajectories", traces, rows, shown=0, excerpt=0),
         ]
+
+
+def _ranges(name: str, title: str, signals: dict[str, Floats], spec: str) -> Table:
+    statistics = ("start", "least", "most", "end")
+    rows = [
+        {"signal": signal}
+        | dict(zip(statistics, map(float, (v[0], v.min(), v.max(), v[-1])), strict=True))
+        for signal, v in signals.items()
+    ]
+    columns = [Column("signal", "Signal"), *(Column(s, s.title(), spec) for s in statistics)]
+    return Table(name, title, columns, rows)
 
 
 def limit_rows(run: Response) -> list[dict[str, Any]]:

@@ -1,19 +1,23 @@
 """The figures of `tune`, and of `place` by damping."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from optplace._report.report import Chart
-from optplace._report.wording import Measure
+from optplace._report.wording import Measure, counted
 from optplace._studies.modes.charts import spectrum
 from optplace._studies.shared.searching.convergence import convergence
 from optplace._studies.simulate.charts import draw_traces
-from optplace._studies.tune.assessment import Assessment
+from optplace._studies.tune.assessment import Assessment, Effect
 from optplace._studies.tune.design import Design
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
 from optplace._studies.tune.locus_chart import root_locus
+from optplace._studies.tune.moves import sure_moves
 from optplace._studies.tune.objectives.table import TuningObjective
 from optplace._studies.tune.phase_chart import phase_chart
+from optplace.formulations.modal.modes import SWINGS
 
 
 def charts(
@@ -26,20 +30,28 @@ def charts(
     phase_limit_deg: float | None,
 ) -> list[Chart]:
     """What the design does to the modes and to a fault, and how the search found it."""
-    effects = assessment.effects.solved
-    modes = {
-        "before": [mode for effect in effects for mode in effect.before],
-        "after": [mode for effect in effects for mode in effect.after],
-    }
     measure = objective.measure._replace(name=objective.axis)
     return [
-        spectrum(modes, band),
+        _eigenvalues(assessment.effects.solved, band),
         *phase_chart(assessment, phase_limit_deg),
         *root_locus(assessment),
         *_responses(assessment.simulation),
         *([_ranking(ranking, baseline, measure)] if ranking else []),
         convergence(history, baseline, measure),
     ]
+
+
+def _eigenvalues(effects: list[Effect], band: tuple[float, float] | None) -> Chart:
+    modes = {
+        "before": [mode for effect in effects for mode in effect.before],
+        "after": [mode for effect in effects for mode in effect.after],
+    }
+    moves = [pair for effect in effects for pair in sure_moves(effect)]
+    chart, linked = spectrum(modes, band, moves), {pair.before for pair in moves}
+    lead = "An arrow leads from a mode to the one that has its shape with the design. "
+    if lost := sum(mode.kind in SWINGS and mode not in linked for mode in modes["before"]):
+        lead += f"There is none for {counted(lost, 'swing')} whose shape no one mode clearly has. "
+    return replace(chart, caption=lead + chart.caption)
 
 
 def _responses(check: FaultCheck) -> list[Chart]:

@@ -105,8 +105,9 @@ def diagram_of(
             symbols.append(symbol._replace(label="", bus=far, edge=edge))
         symbols.append(symbol._replace(edge=edge))
     dc = {row["bus"]: Node(f"DC {row['bus']}", "dc") for row in keys.get("dc_buses", ())}
-    for row in keys.get("dc_branches", ()):
-        edges.append(Edge(dc[row["from"]], dc[row["to"]], "dc", row["branch"]))
+    edges += [
+        Edge(dc[r["from"]], dc[r["to"]], "dc", r["branch"]) for r in keys.get("dc_branches", ())
+    ]
     converters = []
     for index, row in enumerate(keys.get("converters", ())):
         edges.append(lead := Edge(buses[row["bus"]], dc[row["dc_bus"]], "lead", index))
