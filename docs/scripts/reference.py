@@ -14,6 +14,8 @@ import griffe
 
 # Notes that readers and studies keep for themselves.
 PRIVATE_FIELDS = {"Case.moving", "Case.normal_ratings", "Model.origin"}
+# The help of an option gives no type, and `compare` takes some as `**options`.
+PARSING = {"warn_missing_types": False, "warn_unknown_params": False}
 
 
 class Exports(griffe.Extension):
@@ -36,9 +38,7 @@ def _described(name: str, export: Any) -> griffe.Object:
     text, prompt, example = inspect.getdoc(export).partition(">>>")
     if example:
         text += "Examples:\n" + textwrap.indent(prompt + example, "    ")
-    docstring = griffe.Docstring(
-        text, parser="google", parser_options={"warn_missing_types": False}
-    )
+    docstring = griffe.Docstring(text, parser="google", parser_options=PARSING)
     if not inspect.isclass(export):
         return griffe.Function(name, parameters=_parameters(export), docstring=docstring)
     described = griffe.Class(name, docstring=docstring)
