@@ -21,6 +21,7 @@ BUILTIN_NAMES = (
 PGLIB_PREFIX = "pglib:"
 MATPOWER_PREFIX = "matpower:"
 PREFIXES = (PGLIB_PREFIX, MATPOWER_PREFIX)
+PANDAPOWER_SOURCE = "A pandapower net"
 
 
 def builtin_path(name: str) -> Path:

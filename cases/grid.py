@@ -39,6 +39,8 @@ class Bus:
     shunt_mw: float = 0.0  # drawn at 1 pu
     shunt_mvar: float = 0.0  # supplied at 1 pu, with what is switched in
     switched_shunts: tuple[SwitchedShunt, ...] = ()
+    joined_to: int | None = None  # by closed switches; that bus has the kind, loads and limits
+    auxiliary: bool = False  # inside an element, as a star point is, so no candidate for a device
 
 
 def total_load_mw(buses: Sequence[Bus]) -> float:
@@ -82,6 +84,9 @@ class Generator:
     step_up_tap: Positive = 1.0
     cost: Cost | None = None
     reactive_cost: Cost | None = None
+    holds_voltage: bool = True  # if not, it keeps its P and Q at any bus, and balances no island
+    element: str = ""  # what it is in a pandapower net, as "sgen 3"
+    name: str = ""
 
 
 @record
@@ -108,6 +113,8 @@ class Branch:
     angle_min_deg: Unchecked = -inf
     angle_max_deg: Unchecked = inf
     tap_changer: TapChanger | None = None
+    element: str = ""  # what it is in a pandapower net, as "line 3"
+    name: str = ""
 
 
 def further_ratings(normal: float, b: object, c: object) -> dict[str, Any]:

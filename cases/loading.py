@@ -1,9 +1,11 @@
 """Finds a case by name or path, and hands it to its reader."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from optplace.cases import casefile, catalog
 from optplace.cases.case import Case
@@ -12,16 +14,18 @@ from optplace.cases.errors import InputError, keep_warnings, unknown
 from optplace.cases.paths import either, find_file, most_alike
 
 # Readers of other programs' formats, by extension. Each is imported when a file needs it.
-_READERS = {".m": "matpower", ".mat": "matpower", ".raw": "psse.raw"}
+_READERS = {".m": "matpower", ".mat": "matpower", ".raw": "psse.raw", ".json": "pandapower.reader"}
 _EXTENSIONS = (*_READERS, ".toml")
+_PICKLES = (".p", ".pkl", ".pickle")
 _DEEPEST_CHAIN = 50
 
-CaseLike = str | os.PathLike[str] | Case
+CaseLike = str | os.PathLike[str] | Case | Mapping[str, Any]  # a pandapower net is a mapping
 
 
 def load(case: CaseLike) -> Case:
-    """A case from a built-in name, `pglib:NAME`, or a `.m`, `.mat`, `.raw` or `.toml` file.
+    """A case from a built-in name, `pglib:NAME`, `matpower:NAME`, a file or a pandapower net.
 
+    A file ends in `.m`, `.mat`, `.raw`, `.json` (pandapower's) or `.toml`.
     A RAW file brings the models of its namesake `.dyr` file. A named Case is returned as is.
 
     >>> len(load("ieee30").buses)
@@ -42,8 +46,13 @@ def with_dynamics(case: CaseLike, dyr_path: str | os.PathLike[str]) -> Case:
 def _given(case: CaseLike, namesake: bool) -> Case:
     if isinstance(case, Case):
         return case if case.name.strip() else replace(case, name="unnamed")
+    if isinstance(case, Mapping) and "pandapowerNet" in (c.__name__ for c in type(case).__mro__):
+        from optplace.cases.pandapower.reader import convert
+
+        return convert(case)
     if not isinstance(case, str | os.PathLike):
-        raise InputError(f"Expected a case, its name or its path; got {type(case).__name__}.")
+        expected = "a case, its name, its path or a pandapower net"
+        raise InputError(f"Expected {expected}; got {type(case).__name__}.")
     return _load(os.fspath(case), Path(), (), namesake)
 
 
@@ -91,6 +100,11 @@ def _read(path: Path, chain: tuple[Path, ...], namesake: bool) -> Case:
     if extension in _READERS:
         case = _read_foreign(path)
         return _with_namesake(case, path) if namesake and extension == ".raw" else case
+    if extension in _PICKLES:
+        raise InputError(
+            f"{path}: a pickle is not opened, since that can run any code. If you trust it, read "
+            "it with `pandapower.from_pickle`, and pass the net or save it with `to_json`."
+        )
     if extension not in _EXTENSIONS:
         raise InputError(f"{path}: expected a file ending in {either(_EXTENSIONS)}.")
     real = path.resolve()

@@ -55,24 +55,27 @@ def without_generator(case: Case, lost: int) -> Case:
     bus of the largest that is left takes its place.
     """
     units, gone = list(case.generators), case.generators[lost]
-    island = _island(case, gone.bus)
+    sites = Sites(case)
+    nodes = [sites.node(unit.bus) for unit in units]
+    island = _island(sites, nodes[lost])
     buses = [bus for bus in case.buses if bus.number in island]
-    left = [i for i, u in enumerate(units) if u.in_service and u.bus in island and i != lost]
+    left = [i for i, u in enumerate(units) if u.in_service and nodes[i] in island and i != lost]
     units[lost] = replace(gone, in_service=False)
-    if not left:
+    if not (holding := [i for i in left if units[i].holds_voltage]):
         return replace(case, generators=tuple(units))
     # The slack's schedule is often stale, so its output is what the others leave of the load.
     load = total_load_mw(buses)
     shortfall = load - sum(units[i].p_mw for i in left)
     marked = {bus.number for bus in buses if bus.kind == "slack"}
-    slack = marked & {units[i].bus for i in left}
+    slack = marked & {nodes[i] for i in holding}
     kinds = {}
     if not slack:
-        slack = {max((units[i] for i in left), key=lambda unit: unit.pmax_mw).bus}
+        slack = {nodes[max(holding, key=lambda i: units[i].pmax_mw)]}
         kinds = dict.fromkeys(marked, "pq") | dict.fromkeys(slack, "slack")
     spare = {i: max(0.0, units[i].pmax_mw - units[i].p_mw) for i in left}
-    at_slack = sum(spare.pop(i) for i in left if units[i].bus in slack)
-    output = max(gone.p_mw, shortfall) if gone.bus in marked else gone.p_mw
+    at_slack = sum(spare.pop(i) for i in holding if nodes[i] in slack)
+    balanced = nodes[lost] in marked and gone.holds_voltage
+    output = max(gone.p_mw, shortfall) if balanced else gone.p_mw
     rest = min(output, max(output, shortfall) - at_slack)
     spare = {i: min(mw, load) for i, mw in spare.items() if mw and units[i].pmax_mw > 0}
     if rest > 0 and (total := sum(spare.values())) > 0:
@@ -85,9 +88,9 @@ def without_generator(case: Case, lost: int) -> Case:
     return replace(case, buses=tuple(changed), generators=tuple(units))
 
 
-def _island(case: Case, bus: int) -> set[int]:
+def _island(sites: Sites, bus: int) -> set[int]:
     import networkx
 
-    graph = networkx.Graph((site.bus, site.far_bus) for site in Sites(case).branches())
+    graph = networkx.Graph(sites.edges())
     graph.add_node(bus)
     return set(networkx.node_connected_component(graph, bus))

@@ -87,6 +87,6 @@ def _unscaled_share(case: Case) -> float:
 
 def survivable_outages(case: Case) -> list[Site]:
     """Each branch in service whose loss leaves the grid whole."""
-    live = Sites(case).branches()
-    holding = bridges((site.bus, site.far_bus or 0) for site in live)
-    return [site for index, site in enumerate(live) if index not in holding]
+    sites = Sites(case)
+    holding = bridges(sites.edges())
+    return [site for index, site in enumerate(sites.branches()) if index not in holding]

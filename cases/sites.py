@@ -125,8 +125,21 @@ class Sites:
         return f"{bus}{_suffix(self._units[bus], index)}"
 
     def buses(self) -> list[Site]:
-        """Every bus in service."""
-        return [Site(str(number), number) for number, live in self._live.items() if live]
+        """Every bus in service that could have a device, and one of those that are joined."""
+        return [Site(str(bus), bus) for bus in self._live if self._can_host(bus)]
+
+    def node(self, bus: int) -> int:
+        """The bus itself, or the one that it is joined to."""
+        return self._joined.get(bus, bus)
+
+    def edges(self) -> list[tuple[int, int]]:
+        """The nodes at the ends of each of the `branches`."""
+        live = (branch for row, branch in enumerate(self._case.branches) if self.is_live(row))
+        return [(self.node(branch.from_bus), self.node(branch.to_bus)) for branch in live]
+
+    def is_live_bus(self, bus: int) -> bool:
+        """Whether a bus is in service."""
+        return self._live[bus]
 
     def branches(self) -> list[Site]:
         """The from end of every branch in service."""
@@ -137,26 +150,28 @@ class Sites:
         return self.line_ends()[::2]
 
     def line_ends(self) -> list[Site]:
-        """Both ends of every line in service, in file order."""
+        """Both ends of every line in service that leads somewhere, in file order."""
         return [
             self.end_of(index, bus)
             for index, branch in enumerate(self._case.branches)
             if not branch.tap and self.is_live(index)
+            if self.node(branch.from_bus) != self.node(branch.to_bus)
+            if self._auxiliary.isdisjoint((branch.from_bus, branch.to_bus))
             for bus in (branch.from_bus, branch.to_bus)
         ]
 
     def pairs(self) -> list[Site]:
         """Each pair of buses that a short path of branches in service joins."""
         neighbours: dict[int, set[int]] = defaultdict(set)
-        for index, branch in enumerate(self._case.branches):
-            if self.is_live(index):
-                neighbours[branch.from_bus].add(branch.to_bus)
-                neighbours[branch.to_bus].add(branch.from_bus)
+        for near, far in self.edges():
+            neighbours[near].add(far)
+            neighbours[far].add(near)
         pairs = []
-        for bus in sorted(neighbours):
+        for bus in sorted(neighbours.keys() - self._auxiliary):
             reached = {bus}
             for _ in range(_MOST_APART):
                 reached = reached.union(*(neighbours[other] for other in reached))
+            reached -= self._auxiliary
             pairs += [Site(f"{bus}-{far}", bus, far) for far in sorted(reached) if far > bus]
         return pairs
 
@@ -175,6 +190,17 @@ class Sites:
                 hint = nearest_number(number, self._live)
                 raise InputError(f"Site {name!r}: {self._case.name} has no bus {number}. {hint}")
         return bus, far_bus, match[3]
+
+    def _can_host(self, bus: int) -> bool:
+        return self._live[bus] and bus not in self._joined and bus not in self._auxiliary
+
+    @cached_property
+    def _joined(self) -> dict[int, int]:
+        return {bus.number: bus.joined_to for bus in self._case.buses if bus.joined_to is not None}
+
+    @cached_property
+    def _auxiliary(self) -> set[int]:
+        return {bus.number for bus in self._case.buses if bus.auxiliary}
 
     @cached_property
     def _live(self) -> dict[int, bool]:

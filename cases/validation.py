@@ -10,11 +10,12 @@ from math import inf, isfinite, isnan
 from optplace.cases.dc import DcBranch, DcBus
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.errors import InputError, RecordError, nearest_number, unknown
-from optplace.cases.grid import Branch, Bus, Cost, Generator
+from optplace.cases.grid import LOAD_FIELDS, Branch, Bus, Cost, Generator
 from optplace.cases.sites import Sites
 from optplace.cases.tables import Tables
 
 Faults = Iterator[tuple[int, str]]  # a record's index, and what is wrong with it
+_SHUNT_FIELDS = ("shunt_mw", "shunt_mvar", "switched_shunts")
 _PLACES = {
     "line": "on one line",
     "branch": "on one branch",
@@ -62,8 +63,9 @@ def require_opf_limits(case: Tables) -> None:
 def require_reactive_limits(case: Tables) -> None:
     """The same for the limits that a power flow enforces: those of Q at "pv" buses."""
     holding = {bus.number for bus in case.buses if bus.kind == "pv"}
+    holding |= {bus.number for bus in case.buses if bus.joined_to in holding}
     for index, unit in _live_generators(case):
-        if unit.bus in holding:
+        if unit.bus in holding and unit.holds_voltage:
             faults = _range(index, unit, "qmin_mvar", "qmax_mvar")
             _refuse(case, "generators", faults, " `flow --no-q-limits` does without them.")
 
@@ -102,6 +104,19 @@ def _buses(case: Tables) -> Faults:
     for index, bus in enumerate(case.buses):
         if bus.number < 0:
             yield index, f"bus number {bus.number} is negative."
+    if joined := [(i, bus) for i, bus in enumerate(case.buses) if bus.joined_to is not None]:
+        nodes = {bus.number: bus for bus in case.buses if bus.joined_to is None}
+        for index, bus in joined:
+            yield from ((index, f"joined_to: {cause}") for cause in _joint(bus, nodes))
+
+
+def _joint(bus: Bus, nodes: dict[int, Bus]) -> Iterator[str]:
+    if bus.joined_to not in nodes:
+        yield f"expected a bus that is not itself joined to one; got {bus.joined_to}."
+    elif bus.kind != (kind := "isolated" if nodes[bus.joined_to].kind == "isolated" else "pq"):
+        yield f'its kind is that of bus {bus.joined_to}, so its own must be "{kind}".'
+    if any(getattr(bus, key) for key in (*LOAD_FIELDS, *_SHUNT_FIELDS)):
+        yield f"its loads and shunts must stand at bus {bus.joined_to}."
 
 
 def _generators(case: Tables) -> Faults:

@@ -39,7 +39,8 @@ def column(records: Sequence[Any], field: str) -> Floats:
 class Network:
     """Buses, generators and branches that are in service, each numbered from zero.
 
-    `bus_rows`, `generator_rows` and `branch_rows` lead back to the case's tables.
+    `bus_rows`, `generator_rows` and `branch_rows` lead back to the case's tables. Buses that are
+    joined count once, and share an entry of `index`.
     """
 
     broken_limits: tuple[Any, ...] = ()  # of the power flow, where an OPF starts from that
@@ -107,8 +108,14 @@ class Network:
     @cached_property
     def balancing_units(self) -> set[int]:
         """The first generator at each reference bus."""
-        buses, first = np.unique(self.generator_bus, return_index=True)
-        return set(first[np.isin(buses, self.references)].tolist())
+        first = self.first_units
+        return set(first[np.isin(self.generator_bus[first], self.references)].tolist())
+
+    @cached_property
+    def first_units(self) -> Ints:
+        """The first generator at each bus, of those that can hold a voltage."""
+        able = np.flatnonzero(self.holds_voltage)
+        return able[np.unique(self.generator_bus[able], return_index=True)[1]]
 
     @cached_property
     def p_range(self) -> Floats:
@@ -146,10 +153,10 @@ class Network:
         slack, held = self.is_slack, np.full(len(self.buses), -1)
         for unit, own in zip(self.generators, self.generator_bus.tolist(), strict=True):
             far = own if unit.regulated_bus is None else self.index.get(unit.regulated_bus, own)
-            if slack[own] or self.buses[own].kind != "pq":
+            if unit.holds_voltage and (slack[own] or self.buses[own].kind != "pq"):
                 local = slack[own] or slack[far] or self.island[far] != self.island[own]
                 held[own] = own if local else far
-        return held[self.generator_bus]
+        return np.where(self.holds_voltage, held[self.generator_bus], -1)
 
     @cached_property
     def set_points(self) -> Floats:
@@ -208,7 +215,9 @@ class Network:
 
     def _select(self, live: set[int]) -> None:
         case = self.case
-        self.bus_rows = [row for row, bus in enumerate(case.buses) if bus.number in live]
+        rows = [row for row, bus in enumerate(case.buses) if bus.number in live]
+        self.bus_rows = [row for row in rows if case.buses[row].joined_to is None]
+        self.joined_rows = [row for row in rows if case.buses[row].joined_to is not None]
         self.generator_rows = [
             row for row, unit in enumerate(case.generators) if unit.in_service and unit.bus in live
         ]
@@ -221,8 +230,11 @@ class Network:
         self.generators = [case.generators[row] for row in self.generator_rows]
         self.branches = [case.branches[row] for row in self.branch_rows]
         self.index = {bus.number: index for index, bus in enumerate(self.buses)}
+        for number in (case.buses[row].number for row in self.joined_rows):
+            self.index[number] = self.index[self.sites.node(number)]
         self.branch_index = {row: index for index, row in enumerate(self.branch_rows)}
         self.generator_bus = self._indices(self.generators, "bus")
+        self.holds_voltage = column(self.generators, "holds_voltage").astype(bool)
         self.from_bus = self._indices(self.branches, "from_bus")
         self.to_bus = self._indices(self.branches, "to_bus")
         self.island = components(len(self.buses), self.from_bus, self.to_bus)
@@ -237,7 +249,8 @@ class Network:
         links = [self.sites.of(device) for device in case.devices if device.place == "pair"]
         terminals = [converter.bus for converter in case.converters if converter.in_service]
         terminals += [bus for link in links for bus in (link.bus, link.far_bus) if bus is not None]
-        sources = [*self.generator_bus, *(self.index[b] for b in terminals if b in self.index)]
+        sources = [self.index[bus] for bus in terminals if bus in self.index]
+        sources += self.generator_bus[self.holds_voltage].tolist()
         supplied = np.isin(self.island, self.island[sources])
         dead = [self.buses[index] for index in np.flatnonzero(~supplied)]
         if loaded := [str(bus.number) for bus in dead if any(attrgetter(*LOAD_FIELDS)(bus))]:
@@ -245,13 +258,13 @@ class Network:
                 f"{self.case.name}: no generator in service reaches the load at bus "
                 f"{', '.join(loaded[:10])}. Connect it, or mark the bus isolated."
             )
-        return {bus.number for bus in dead}
+        return {number for number, index in self.index.items() if not supplied[index]}
 
     def _choose_references(self, is_slack: NDArray[np.bool_]) -> Ints:
         """Each island's angle reference: its first slack bus, else its largest generator's."""
         capacity = np.full(len(self.buses), -np.inf)
         pmax_mw = np.nan_to_num(column(self.generators, "pmax_mw"))
-        np.maximum.at(capacity, self.generator_bus, pmax_mw)
+        np.maximum.at(capacity, self.generator_bus, np.where(self.holds_voltage, pmax_mw, -np.inf))
         has_source = capacity > -np.inf
         order = np.lexsort((np.where(is_slack & has_source, 0, -capacity), ~is_slack, ~has_source))
         return order[np.unique(self.island[order], return_index=True)[1]]

@@ -103,6 +103,9 @@ def with_voltages_and_output(network: Network, point: OperatingPoint) -> Case:
     buses, units = list(case.buses), list(case.generators)
     for row, vm, va in zip(network.bus_rows, point.vm, np.degrees(point.va), strict=False):
         buses[row] = replace(buses[row], vm=vm, va_deg=va)
+    for row in network.joined_rows:
+        node = buses[network.bus_rows[network.index[buses[row].number]]]
+        buses[row] = replace(buses[row], vm=node.vm, va_deg=node.va_deg)
     for row, p, q in zip(network.generator_rows, *point.generation, strict=True):
         units[row] = replace(units[row], p_mw=base * p, q_mvar=base * q)
     dc_buses = list(case.dc_buses)

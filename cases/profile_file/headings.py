@@ -43,6 +43,9 @@ def series_of(case: Case, sites: Sites, heading: str) -> Series:
     row, bus = next((row, bus) for row, bus in enumerate(case.buses) if bus.number == number)
     if bus.kind == "isolated":
         raise InputError(f"bus {number} is isolated.")
+    if unit is None and bus.joined_to is not None:
+        node = bus.joined_to
+        raise InputError(f"bus {number} is joined to {node}, and load@{node} is the load of both.")
     if unit is None:
         return Series(f"load@{number}", "bus", (row,), total_load_mw([bus]))
     return Series(f"available@{sites.generator_name(unit)}", "available", (unit,), 0.0)

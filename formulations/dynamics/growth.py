@@ -71,7 +71,7 @@ class Growth:
         loaded = {int(node.name) for node in system.loads}
         if idle := [str(bus) for bus in buses or () if bus not in loaded]:
             raise InputError(f"buses: there is no load in service at bus {', '.join(idle)}.")
-        chosen = loaded if buses is None else set(buses)
+        chosen = loaded if buses is None else set(map(network.sites.node, buses))
         load = network.load_at(system.point.vm)
         grows = load_draw(network.scaled_parts, system.point.vm)
         grows = Power(*(part * [bus.number in chosen for bus in network.buses] for part in grows))

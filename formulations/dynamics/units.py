@@ -87,10 +87,10 @@ def _reactive_outputs(network: Network, solved: Floats) -> Floats:
     The power flow fixes only their total. Whatever it adds is shared by MVA base.
     """
     generators, outputs = network.generators, np.array(solved, dtype=float)
-    buses = np.array([each.bus for each in generators])
+    buses = np.where(network.holds_voltage, network.generator_bus, -1)
     stated = np.array([each.q_mvar for each in generators]) / network.base_mva
     bases = np.array([each.base_mva or network.base_mva for each in generators])
-    for bus in np.unique(buses[stated != 0]):
+    for bus in np.unique(buses[(stated != 0) & network.holds_voltage]):
         here = buses == bus
         added = (outputs[here] - stated[here]).sum()
         outputs[here] = stated[here] + added * bases[here] / bases[here].sum()

@@ -21,6 +21,8 @@ class Generators:
         self._limits = np.array([network.per_unit(units, k) for k in ("qmin_mvar", "qmax_mvar")])
         self._limits[:, ~(self._limits[0] <= self._limits[1])] = [[-np.inf], [np.inf]]  # unusable
         self._regulates = network.regulated_bus >= 0
+        self._first = network.first_units
+        self._limits[:, ~self._regulates] = self._schedule.q[~self._regulates]
         left_to_remotes = remotely_held(network)  # a RemoteControl supplies the Q that holds these
         scheduled_q = self._schedule.q * ~np.isin(network.regulated_bus, left_to_remotes)
         self.schedule = Power(*map(self._by_bus, (self._schedule.p, scheduled_q)))
@@ -39,8 +41,8 @@ class Generators:
     def outputs(self, supplied: Power) -> Power:
         """Each unit's part of its bus's supply. A slack bus's first unit takes the balance."""
         p = self._schedule.p.copy()
-        buses, first = np.unique(self._bus, return_index=True)
-        p[first] += np.where(self.balances, supplied.p - self.schedule.p, 0.0)[buses]
+        balance = np.where(self.balances, supplied.p - self.schedule.p, 0.0)
+        p[self._first] += balance[self._bus[self._first]]
         return Power(p, np.where(self._regulates, self._shares(supplied.q), self._schedule.q))
 
     def _shares(self, total: Floats) -> Floats:
@@ -48,8 +50,8 @@ class Generators:
         bus, finite = self._bus, np.isfinite(self._limits)
         wide = np.abs(total) + self._by_bus(np.abs(np.where(finite, self._limits, 0)).sum(axis=0))
         low, high = np.where(finite, self._limits, np.sign(self._limits) * wide[bus])
-        weight = np.where(self._by_bus(high - low)[bus] > 0, high - low, 1.0)
-        share = weight / self._by_bus(weight)[bus]
+        weight = np.where(self._by_bus(high - low)[bus] > 0, high - low, self._regulates)
+        share = np.divide(weight, self._by_bus(weight)[bus], out=0 * weight, where=weight > 0)
         return np.asarray(low + share * (total - self._by_bus(low))[bus])
 
     def _by_bus(self, values: Floats) -> Floats:

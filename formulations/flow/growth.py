@@ -28,7 +28,7 @@ class GrowingFlow:
         self.equations, self._controls = flow.equations, flow.controls
         self.start = np.append(flow.x, 1.0)
         grid = self.equations.network
-        self._buses = set(network.index if buses is None else buses)
+        self._buses = set(map(network.sites.node, network.index if buses is None else buses))
         self._parts = grid.scaled_parts * [bus.number in self._buses for bus in grid.buses]
         if not self._parts.any():
             where = "it has no load" if buses is None else "those buses have no load"

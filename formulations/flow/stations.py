@@ -43,7 +43,10 @@ def _controls_dc(converter: Converter) -> bool:
 
 def forming_converters(network: Network) -> set[int]:
     """One converter in each island without a generator, if possible one that the DC side spares."""
-    dc, powered = network.dc, set(network.island[network.generator_bus].tolist())
+    dc, powered = (
+        network.dc,
+        set(network.island[network.generator_bus[network.first_units]].tolist()),
+    )
     chosen: dict[int, int] = {}
     reluctance = [(_controls_dc(record), record.voltage is None) for record in dc.converters]
     for index in sorted(range(len(reluctance)), key=reluctance.__getitem__):

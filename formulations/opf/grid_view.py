@@ -49,7 +49,7 @@ class Grid:
         self._model, self._network = model, model.network
         network, sites = model.network, model.network.sites
         self._nothing = model.readings.parameter(0.0)
-        buses = list(network.index)
+        buses = [bus.number for bus in network.buses]
         self._units = {row: index for index, row in enumerate(network.generator_rows)}
         units = list(map(sites.generator_name, self._units))
         branches = [sites.end_of(row).name for row in network.branch_rows]

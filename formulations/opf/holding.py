@@ -91,7 +91,8 @@ def _spent(network: HeldNetwork, q: Floats) -> Any:
     """Whether each generator's plant is at a reactive limit, which a slack bus does not keep."""
     bus = network.generator_bus
     limits = (network.per_unit(network.generators, key) for key in ("qmin_mvar", "qmax_mvar"))
-    room = [np.abs(np.bincount(bus, q - limit))[bus] for limit in limits]
+    gaps = (np.where(network.holds_voltage, q - limit, 0.0) for limit in limits)
+    room = [np.abs(np.bincount(bus, gap))[bus] for gap in gaps]
     return (np.fmin(*room) < _ON_TARGET) & ~network.is_slack[bus]
 
 

@@ -70,7 +70,7 @@ def test_matpowers_cases(tmp_path):
         ("", "Unknown case"),
         ("gird.m", "no such file. Did you mean 'grid.m'"),
         ("grid.m", "not a text file"),
-        ("grid.txt", "ending in .m, .mat, .raw or .toml"),
+        ("grid.txt", "ending in .m, .mat, .raw, .json or .toml"),
         (".", "is a folder"),
         (30, "got int"),
     ],

@@ -168,6 +168,7 @@ class AfterOutage:
         )
         links = [device for device in devices if device.record.place == "pair"]
         by_size = np.argsort(-network.p_range[:, 1], kind="stable")
+        by_size = by_size[network.holds_voltage[by_size]]
         sources: Ints = np.array(
             [
                 *(network.generator_bus[unit] for unit in by_size if unit not in units),

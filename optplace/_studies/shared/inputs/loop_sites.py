@@ -140,7 +140,7 @@ def _device_sites(
 
 
 def _branch_ends(network: Network) -> dict[int, list[str]]:
-    ends: dict[int, list[str]] = {bus.number: [] for bus in network.buses}
+    ends: dict[int, list[str]] = {bus: [] for bus in network.index}
     for row, branch in zip(network.branch_rows, network.branches, strict=True):
         for bus in (branch.from_bus, branch.to_bus):
             ends[bus].append(network.sites.end_of(row, bus).name)

@@ -50,7 +50,7 @@ def outages_of(case: Case, named: Iterable[str]) -> list[Site]:
                 live = site.branch is not None and sites.is_live(site.branch)
             else:
                 live = case.generators[site.generator].in_service
-                live &= any(each.bus == site.bus for each in sites.buses())
+                live &= sites.is_live_bus(site.bus)
             if not live:
                 raise InputError(f"outage: {site.name} is out of service already.")
             outages.setdefault((site.branch, site.generator), site)

@@ -24,7 +24,7 @@ _COLUMNS = (
 
 def control_keys(network: Network, point: OperatingPoint) -> dict[str, Any]:
     """The key `controls`, if any kind may move."""
-    voltages = dict(zip(network.index, point.vm.tolist(), strict=False)) if point.controls else {}
+    voltages = {n: float(point.vm[i]) for n, i in network.index.items()} if point.controls else {}
     rows = [
         {
             "kind": "tap" if each.is_tap else "shunt",

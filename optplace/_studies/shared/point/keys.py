@@ -35,6 +35,7 @@ _BRANCH = (
     Column("q_to_mvar", "Q to (Mvar)", "z.2f"),
     Column("loading", "Loading", ".1%"),
 )
+_ORIGIN = (Column("element", "Element"), Column("name", "Name"))
 
 
 def apparent_mva(branch: dict[str, Any]) -> float:
@@ -47,7 +48,7 @@ def point_keys(
 ) -> dict[str, Any]:
     """The keys of a power flow. What is out of service has zeros."""
     base, line_sides = network.base_mva, _line_sides(network, point)
-    units = [{"bus": unit.bus} for unit in network.case.generators]
+    units = _with_origins([{"bus": u.bus} for u in network.case.generators], network.case.generators)
     output = {"p_mw": base * point.generation.p, "q_mvar": base * point.generation.q}
     return (
         {
@@ -65,13 +66,16 @@ def point_keys(
 
 def point_tables(keys: dict[str, Any], *bus_columns: Column) -> list[Table]:
     """The tables of `point_keys`."""
-    name = [Column("name", "Name")] if "name" in keys["buses"][0] else []
+    name, of_units, of_branches = (
+        [column for column in _ORIGIN if keys[table] and column.key in keys[table][0]]
+        for table in ("buses", "generators", "branches")
+    )
     return [
         device_table(keys["devices"]),
         *control_tables(keys),
-        Table("generators", "Generators", _GENERATOR, keys["generators"]),
+        Table("generators", "Generators", [*_GENERATOR, *of_units], keys["generators"]),
         Table("buses", "Buses", [_BUS[0], *name, *_BUS[1:], *bus_columns], keys["buses"]),
-        Table("branches", "Branches", _BRANCH, keys["branches"]),
+        Table("branches", "Branches", [*_BRANCH, *of_branches], keys["branches"]),
         *dc_tables(keys),
     ]
 
@@ -107,7 +111,16 @@ def _bus_rows(
     rows = [{"bus": bus} | ({"name": name} if named else {}) for bus, name in names.items()]
     columns = {"vm": point.vm, "va_deg": np.degrees(point.va)}
     live = [*network.bus_rows, *range(len(buses), len(rows))]
-    return _rows(rows, live, columns if price is None else columns | {"price": price})
+    columns |= {} if price is None else {"price": price}
+    nodes = [*range(len(live)), *(network.index[buses[row].number] for row in network.joined_rows)]
+    return _rows(rows, live + network.joined_rows, {k: v[nodes] for k, v in columns.items()})
+
+
+def _with_origins(rows: list[dict[str, Any]], records: Sequence[Any]) -> list[dict[str, Any]]:
+    """The rows with each record's element and name, if any has one."""
+    keys = [c.key for c in _ORIGIN if any(getattr(record, c.key) for record in records)]
+    pairs = zip(rows, records, strict=True)
+    return [row | {key: getattr(record, key) for key in keys} for row, record in pairs]
 
 
 def _branch_rows(
@@ -128,6 +141,7 @@ def _branch_rows(
         "p_to_mw": base * point.to_flow.p,
         "q_to_mvar": base * point.to_flow.q,
     }
+    ends = _with_origins(ends, branches)
     rows = _rows(ends, network.branch_rows, flows | {"loading": loadings(network, point)})
     return [
         row if branch.rating_mva else row | {"loading": None}
