@@ -11,7 +11,7 @@ import pytest
 
 import optplace
 import plots
-from blocks import FENCE, PAGES, ROOT, run_page
+from blocks import FENCE, PAGES, ROOT, is_in, run_page
 from optplace._options.commands import COMMANDS
 
 pytestmark = pytest.mark.slow
@@ -49,6 +49,13 @@ def test_examples_give_what_is_quoted_and_plotted(page):
         assert plots.labels(read(path)) == plots.labels(svg) != set(), (
             f"{path.name} is out of date: run docs/scripts/plots.py"
         )
+
+
+def test_a_quote_is_of_whole_words_and_leaves_out_only_what_it_marks():
+    printed = "It costs  12.5 $/h, at 2-1.\nNo more."
+    true = ["costs 12.5 $/h,", "It costs ... at 2-1.", "... 2-1.", "It ..."]
+    false = ["costs 12", "2.5 $/h,", "It at 2-1.", "It ... more.", "... 2-1", "at ... costs"]
+    assert [quote for quote in true + false if is_in(quote, printed)] == true
 
 
 def test_each_plot_is_small_and_belongs_to_one_page():

@@ -5,7 +5,8 @@ They run in order, in one namespace, and in one new folder that holds `examples/
 - A block whose first line is a comment with a file's name, as `% grid.m`, is saved as that file.
 - `sh` and `python` run. Commands that install or benchmark, as `NOT_RUN` defines them, do not.
 - `toml` is loaded as a case, or run if it is a study. `json` is parsed.
-- Each line of a `text` block is one that the last `sh` or `python` block printed.
+- Each line of a `text` block is one that the last `sh` or `python` block printed. In it, `...`
+  stands for words that are left out.
 """
 
 import io
@@ -84,8 +85,10 @@ def _open_toml(block: str) -> None:
     (optplace.run if "command" in tomllib.loads(block) else optplace.load)(path)
 
 
-def _spaced(text: str) -> str:
-    return f" {' '.join(text.split())} "
+def is_in(quote: str, printed: str) -> bool:
+    """Whether these whole words were printed, however they were spaced."""
+    parts = (r"\s+".join(map(re.escape, part.split())) for part in quote.split("..."))
+    return re.search(rf"(?<!\S){'.*'.join(parts)}(?!\S)", printed) is not None
 
 
 def run_page(page: Path) -> Outcome:
@@ -114,7 +117,9 @@ def run_page(page: Path) -> Outcome:
                 Path(named[1]).write_text(block, encoding="utf-8")
             elif language == "text":
                 text = printed.getvalue()
-                if lacking := [q for q in block.splitlines() if _spaced(q) not in _spaced(text)]:
+                if lacking := [
+                    line for line in block.splitlines() if line and not is_in(line, text)
+                ]:
                     outcome.misquoted.append("\n".join([*lacking, "--- is not in:", text]))
             else:
                 assert language in runners, f"no rule for a block of {language!r}"
