@@ -49,7 +49,9 @@ def test_parameters_keep_their_ranges_and_name_their_bounds():
 def test_nine_seeds_of_ten_reach_the_best_known():
     values = [tune("wscc9", pss=[2, 3], seed=seed).best.value for seed in range(10)]
     assert sum(value >= 0.060 for value in values) >= 9
-    quoted("Separate, the best known | {} | {} |", 0.0605, max(values))
+    best_known = 0.0605
+    assert max(values) == pytest.approx(best_known, abs=1e-4)
+    quoted("Separate, the best known | {} | {} |", best_known, max(values))
 
 
 @slow

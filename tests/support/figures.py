@@ -10,6 +10,8 @@ FENCE = re.compile(r"^```.*?^```$", re.MULTILINE | re.DOTALL)
 WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 NUMBER = r"-?(?:\d{1,3}(?:,\d{3})+|\d+(?:\.\d+)?(?:e-?\d+)?)(?!\d)"
 BLANK = re.compile(r"\{([^{}]*)\}")
+DEFAULT = re.compile(rf"((?:`[\w-]+`, )*`[\w-]+`) \(({NUMBER})(?:°| s)?\)")  # `vmin` (0.9)
+LIMITS = re.findall(r"^[^#\n].*", (ROOT / "tests/docs/limits.txt").read_text("utf-8"), re.MULTILINE)
 PLAIN = {
     r"!?\[([^][]*)\]\([^)]*\)": r"\1",  # a link's or a picture's words
     r"\\times ?10\^\{(-?\d+)\}": r"e\1",
@@ -18,6 +20,7 @@ PLAIN = {
     r"\\[,; ]": " ",
     r"\\(?:text|mathrm)\b|\\(?=[%$])|[${}]|\*\*": "",
     r"\N{MINUS SIGN}": "-",
+    r" %": "%",
     r"(?<=\S) *\n(?![\n|]) *| +": " ",  # paragraphs and rows of tables keep their lines
 }
 
@@ -44,7 +47,8 @@ def pages():
 def occurrences(wording):
     """Each page and match of this wording, with a group for the figure in each blank."""
     parts = [re.escape(plain(part)) for part in BLANK.split(wording)[::2]]
-    pattern = re.compile(rf"((?<![\d.,]){NUMBER}|\b(?i:{'|'.join(WORDS)})\b)".join(parts))
+    figure = rf"({NUMBER}|\b(?i:{'|'.join(WORDS)})\b)"
+    pattern = re.compile(("" if parts[0] else r"(?<![\d.,])") + figure.join(parts))
     longest = plain(max(BLANK.split(wording)[::2], key=len))  # spares most pages the search
     holders = ((name, text) for name, text in pages().items() if longest in text)
     return [(name, match) for name, text in holders for match in pattern.finditer(text)]
@@ -54,7 +58,7 @@ def value_of(match, group=0):
     """A figure and the unit of its last digit. A percentage gives a share, and ms give seconds."""
     text, after = match[group].lower(), match.string[match.end(group) :]
     figure = Decimal(WORDS.index(text) if text in WORDS else text.replace(",", ""))
-    figure = figure.scaleb(-2 if re.match(" ?%", after) else -3 if re.match(r" ms\b", after) else 0)
+    figure = figure.scaleb(-2 if after[:1] == "%" else -3 if re.match(r" ms\b", after) else 0)
     return float(figure), 10.0 ** figure.as_tuple().exponent
 
 
