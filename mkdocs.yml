@@ -92,6 +92,9 @@ nav:
       - fronts.md
   - Dynamics:
       - dynamic-models.md
+      - exciters.md
+      - governors.md
+      - stabilisers.md
       - inverters.md
       - dynamic-devices.md
       - modes.md
