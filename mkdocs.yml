@@ -95,6 +95,9 @@ nav:
       - exciters.md
       - governors.md
       - stabilisers.md
+      - exciters.md
+      - governors.md
+      - stabilisers.md
       - inverters.md
       - dynamic-devices.md
       - modes.md
