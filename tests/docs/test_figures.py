@@ -18,8 +18,19 @@ from collections import defaultdict
 
 import pytest
 
-import figures
-from figures import DEFAULT, LIMITS, NUMBER, ROOT, occurrences, pages, plain, sources, value_of
+from figures import (
+    DEFAULT,
+    FENCE,
+    LIMITS,
+    NUMBER,
+    ROOT,
+    claims,
+    occurrences,
+    pages,
+    plain,
+    sources,
+    value_of,
+)
 
 NOT_RESULTS = (
     # Other people's values, which no test uses.
@@ -73,14 +84,11 @@ def figures_in(text):
 
 def unclaimed(wordings):
     """Each figure that nothing claims, with its page and the words around it."""
-    claimed = defaultdict(set)
-    for wording in wordings:
-        for page, match in occurrences(wording):
-            claimed[page] |= {match.start(at + 1) for at in range(match.re.groups)}
+    claimed = claims(wordings)
     for page, text in pages().items():
         for pattern in (DEFAULT, OPTION, SCRIPT):
             claimed[page].update(*(range(*match.span()) for match in pattern.finditer(text)))
-        blocks = figures.FENCE.findall(sources()[page]) if page.startswith("walkthrough") else []
+        blocks = FENCE.findall(sources()[page]) if page.startswith("walkthrough") else []
         shown = {value_of(each, 1)[0] for each in FIGURE.finditer(plain(" ".join(blocks)))}
         for match in () if page in EXEMPT else figures_in(text):
             if match.start(1) not in claimed[page] and value_of(match, 1)[0] not in shown:

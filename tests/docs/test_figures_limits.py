@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from figures import BLANK, DEFAULT, LIMITS, NUMBER, ROOT, pages, quoted
+from figures import BLANK, DEFAULT, LIMITS, NUMBER, ROOT, claims, pages, quoted
 from optplace._options.commands import COMMANDS
 from optplace.cases import Case
 from optplace.cases.casefile.layout import tables
@@ -75,19 +75,21 @@ def test_a_default_in_brackets_is_that_of_its_option_or_key():
     records = {name: table.record for name, table in tables().items()}
     records |= {"tap_changer": TapChanger, "switched_shunt": SwitchedShunt}
     options = [option for each in COMMANDS.values() for option in each.options.fields().values()]
-    declared = [{option.flag: option.default} for option in options]
-    declared += [dict.fromkeys(["constant", "linear", "quadratic", "cubic"], written("(term or #"))]
-    everywhere = declared + [defaults(record) for record in (Case, *records.values())]
+    everywhere = [{option.flag: option.default} for option in options]
+    everywhere += [defaults(record) for record in (Case, *records.values())]
+    listed = claims(LIMITS)
     for page, text in pages().items():
-        owners = everywhere
-        for line in text.splitlines():
-            if not line.startswith("| |"):
-                first = re.match(r"(?:\|([^|]*))?", line)[1] or ""
-                named = [records[name] for name in re.findall(r"`(\w+)`", first) if name in records]
-                owners = [defaults(record) for record in named] or everywhere
-            for match in DEFAULT.finditer(line):
-                *others, last = re.findall("`(.*?)`", match[1])
-                for key in (*others, last):
-                    found = [owner[key] for owner in owners if key in owner]
-                    if key == last or any(isinstance(each, int | float) for each in found):
-                        assert float(match[2]) in found, f"{page}: {match[0]}; {key} is {found}."
+        for match in DEFAULT.finditer(text):
+            line = next(
+                each for each in text[: match.end()].splitlines()[::-1] if each[:3] != "| |"
+            )
+            first = re.findall(r"`(\w+)`", re.match(r"(\|[^|]*)?", line)[0])
+            owners = [defaults(records[name]) for name in first if name in records] or everywhere
+            keys = re.findall("`(.*?)`", match[1])
+            for key in () if match.start(2) in listed[page] else keys:
+                found = [owner[key] for owner in owners if key in owner]
+                if key == keys[-1] or any(isinstance(each, int | float) for each in found):
+                    assert float(match[2]) in found, (
+                        f"{page} has {match[0]}, but {key} defaults to {found}. "
+                        "If it is no option and no key of a case, give it a line in limits.txt."
+                    )

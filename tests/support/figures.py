@@ -54,6 +54,15 @@ def occurrences(wording):
     return [(name, match) for name, text in holders for match in pattern.finditer(text)]
 
 
+def claims(wordings):
+    """For each page, where the figures in these wordings' blanks begin."""
+    starts = {page: set() for page in pages()}
+    for wording in wordings:
+        for page, match in occurrences(wording):
+            starts[page] |= {match.start(at + 1) for at in range(match.re.groups)}
+    return starts
+
+
 def value_of(match, group=0):
     """A figure and the unit of its last digit. A percentage gives a share, and ms give seconds."""
     text, after = match[group].lower(), match.string[match.end(group) :]
