@@ -8,11 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from optplace._report.figures import as_svg, inline
+from optplace._report.page_table import page_table
 from optplace._report.plain import plain
 from optplace._report.report import Report
 
-_OPEN_ROWS = 15  # a longer table is folded
-_MOST_ROWS = 200
 _LIBRARIES = ("numpy", "scipy", "casadi", "pyomo", "deap", "pyswarms", "matplotlib")
 _TEMPLATES = Environment(
     loader=PackageLoader("optplace._report"),
@@ -38,9 +37,14 @@ def notebook_html(report: Report) -> str:
 
 
 def _render(template: str, report: Report, **content: object) -> str:
-    shown = report._replace(tables=[table for table in report.tables if table.rows])._asdict()
-    page = _TEMPLATES.get_template(template)
-    return plain(page.render(shown, open_rows=_OPEN_ROWS, most_rows=_MOST_ROWS, **content))
+    leading = {table.name for table in report.design}
+    tables = [table for table in report.tables if table.rows and table.name not in leading]
+    content |= {
+        "design": [page_table(table, leads=True) for table in report.design],
+        "tables": [page_table(table) for table in tables if table.excerpt != 0],
+        "files_only": [table for table in tables if table.excerpt == 0],
+    }
+    return plain(_TEMPLATES.get_template(template).render(report._asdict() | content))
 
 
 @cache

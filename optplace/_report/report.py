@@ -22,13 +22,26 @@ class Chart:
     is_flat: bool = False  # it says nothing, so the page leaves it out
 
 
+class Repeat(NamedTuple):
+    """A command that repeats a study, and the words that lead to it."""
+
+    lead: str
+    command: str
+
+
 class Report(NamedTuple):
-    """An answer in sentences, with its evidence. `files` holds further texts to save, by name."""
+    """An answer in sentences, with its evidence. `files` holds further texts to save, by name.
+
+    The page opens with the tables of the `design`, in place of those that have their names, and
+    then with the `facts` of what was studied.
+    """
 
     command: str
     answer: Sequence[str]
     warnings: Sequence[str]
     tables: Sequence[Table]
     charts: Sequence[Chart] = ()
-    options: Mapping[str, str] = {}
     files: Mapping[str, str] = {}
+    design: Sequence[Table] = ()
+    facts: Mapping[str, str] = {}
+    repeat: Repeat | None = None

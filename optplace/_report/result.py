@@ -3,6 +3,7 @@
 import json
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 
@@ -35,7 +36,7 @@ class Result(ABC):
 
     warnings: list[str]
     _study: "Study | None" = field(init=False, default=None)
-    _options: dict[str, str] = field(init=False, default_factory=dict)  # as the page lists them
+    _describe: "Callable[[Result, Report], Report] | None" = field(init=False, default=None)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` writes."""
@@ -91,8 +92,21 @@ class Result(ABC):
         return Report(self.command, self._answer(), self.warnings, self._tables() if tables else [])
 
     def _full_report(self) -> "Report":
-        options = self._options
-        return self._report()._replace(charts=self._charts(), options=options, files=self._files())
+        report = self._report()._replace(charts=self._charts(), files=self._files())
+        return self._describe(self, report) if self._describe else report
+
+    @property
+    def _states(self) -> int | None:
+        """How many states the dynamic model has, if that is at hand."""
+        return None
+
+    def _searches(self) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
+        """The settings of each algorithm that ran, by its name; and those of them all."""
+        return {}, {}
+
+    def _sized_devices(self) -> list[dict[str, Any]]:
+        """The rows of the table of devices, if more is known of them than it holds."""
+        return []
 
     def _charts(self) -> "list[Chart]":
         """The figures. Their module is imported only here, since it loads matplotlib."""

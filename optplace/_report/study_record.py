@@ -35,6 +35,16 @@ class Study:
     file: Path | None = None  # the study file that is being run
     code: dict[str, str] = field(default_factory=dict)  # by option, a digest of the user's code
     profile: Profile | None = None
+    typed: dict[str, str] = field(default_factory=dict)  # those three options, where given as text
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        return {
+            name: value
+            for name, value in self.options.items()
+            if value is not None and _spelling(value) != _spelling(self.defaults.get(name))
+        }
 
     @property
     def inputs(self) -> list[Path]:

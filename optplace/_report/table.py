@@ -42,6 +42,7 @@ class Table:
     shown: int = 30
     excerpt: int | None = None
     filed: Sequence[Mapping[str, Any]] | None = None  # the file's rows, where it has more
+    note: str = ""  # under it, on the page
 
 
 def as_csv(table: Table) -> str:

@@ -133,6 +133,10 @@ class CompareResult(Result):
     def _files(self) -> dict[str, str]:
         return {f"{table.name}.tex": as_latex(table) for table in self._tables() if table.shown}
 
+    def _searches(self) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
+        settings = {label: each.settings for label, each in self.algorithms.items()}
+        return settings, {"seed": self.seed, "budget": self.budget}
+
     def _charts(self) -> list[Chart]:
         from optplace._studies.compare.charts import Compared, charts
 

@@ -73,6 +73,10 @@ class ModesResult(Result):
         )
         return plant.linear.state_space(plant.inputs, plant.outputs)
 
+    @property
+    def _states(self) -> int:
+        return len(self._spectra.first.states)
+
     def _listed(self, spectrum: Spectrum) -> list[Mode]:
         modes = in_band(spectrum.modes, self._band_hz)
         return [mode for mode in modes if mode.damping < self._below or not decays(mode.eigenvalue)]

@@ -3,7 +3,7 @@
 from optplace._options import choice, names
 from optplace._options.groups import OptimalFlow
 from optplace._report.wording import listed
-from optplace._studies.shared.inputs.ratings import new_devices, price_of
+from optplace._studies.shared.inputs.ratings import device_records, price_of
 from optplace._studies.shared.inputs.sites import candidate_sites, named_sites, why_no_site
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
@@ -16,7 +16,7 @@ def devices_at(
     network: Network, kinds: str, given: list[str], options: OptimalFlow, priced: bool
 ) -> list[NewDevice]:
     """One device at each site. A site is `7-8`, or `svc@7` with its own kind."""
-    records = _records(kinds, given, options)
+    records = device_records(kinds, given, options)
     found = []
     for name in given:
         first, *others = _named(network, records, names(kinds), name)
@@ -31,7 +31,7 @@ def candidate_devices(
     network: Network, kinds: str, given: list[str] | None, options: OptimalFlow, priced: bool
 ) -> list[NewDevice]:
     """Each kind at each of the sites named that suit it, or else at all its free sites."""
-    records = _records(kinds, given or [], options)
+    records = device_records(kinds, given or [], options)
     if given is None:
         found = [(s, r) for r in records.values() for s in candidate_sites(network, r, None)]
     else:
@@ -39,13 +39,6 @@ def candidate_devices(
     if not found:
         raise InputError(why_no_site(network, next(iter(records.values())), given))
     return list(dict.fromkeys(_built(found, options, priced)))
-
-
-def _records(kinds: str, given: list[str], options: OptimalFlow) -> dict[str, Device]:
-    """Those of the kinds that the sites name, and of `kinds` unless every site names its own."""
-    named = [name.partition("@")[0] for name in given if "@" in name]
-    usual = [choice("device", kind, DEVICES) for kind in names(kinds) or [kinds]]
-    return new_devices(named if given and len(named) == len(given) else usual + named, options)
 
 
 def _named(

@@ -80,6 +80,10 @@ class OpfResult(Result):
             *assumption_sentences(dispatch),
         ]
 
+    def _sized_devices(self) -> list[dict[str, Any]]:
+        rows, new = self._first.keys()["devices"], self._dispatch.device_keys(self._first)
+        return [*rows[: len(rows) - len(new)], *new]
+
     def _charts(self) -> list[Chart]:
         from optplace._studies.opf.charts import charts
 

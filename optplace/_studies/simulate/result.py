@@ -61,6 +61,10 @@ class SimulateResult(Result):
         """The case that was simulated, as it stood before the disturbance."""
         return with_normal_ratings(self._runs.first.case)
 
+    @property
+    def _states(self) -> int:
+        return self._runs.first.states
+
     def _keys(self) -> dict[str, Any]:
         scenarios = self._runs.keys(lambda run: _summary(run) | _run_keys(run))
         return _run_keys(self._runs.first) | {"stable": self.stable} | scenarios

@@ -29,6 +29,7 @@ from optplace.formulations.modal.weak_part import WeakPart
 
 _LARGE_SHIFT = 0.25
 _MOST_NAMED = 4
+_ENDLESS = "Where stability ends as one loop changes alone. A dash means that it does not end."
 
 _SWING_COLUMNS = (
     Column("who", "Who takes part"),
@@ -124,9 +125,10 @@ class Assessment:
         """The swings, margins and runs to show, and all modes and scenarios for the files."""
         first = self.effects.first
         title = "Electromechanical modes" + self._where(first)
+        margins = self._margin_rows(self.margins)
         tables = [
             Table("swings", title, _SWING_COLUMNS, _swing_rows(first), shown=10),
-            Table("margins", "Margins", _MARGIN_COLUMNS, self._margin_rows(self.margins)),
+            Table("margins", "Margins", _MARGIN_COLUMNS, margins, note=_ENDLESS * self.stable),
             *[self.simulation.table()] * self.simulation.was_run,
             mode_table(first.after, "modes", "Modes after", shown=0),
             mode_table(first.before, "modes_before", "Modes before", shown=0),

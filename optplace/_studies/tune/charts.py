@@ -85,5 +85,8 @@ def _ranking(ranking: list[Design], baseline: float | None, measure: Measure) ->
         figure.legend(loc="outside lower center")
 
     height = 1.2 + len(designs) * (0.1 + 0.16 * len(ranking[0].controllers))
-    caption = "Runners-up had less tuning than the winner."
+    caption = (
+        "Best first. Runners-up had less tuning than the winner, and one that breaks a rule or "
+        "harms another mode ranks below those that do not."
+    )
     return Chart("ranking", "The best placements tried", caption, draw, (7.0, height))

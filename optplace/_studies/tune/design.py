@@ -3,8 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from optplace._report.table import Column, Table
+from optplace._report.table import Table
 from optplace._report.wording import Measure
+from optplace._studies.shared.controllers import CONTROLLER_COLUMNS
 from optplace._studies.tune.objectives.table import LOWEST_DAMPING
 from optplace.cases import Case, Controller
 from optplace.cases.devices import DEVICES, B2b
@@ -12,14 +13,6 @@ from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.names import Name, owner_of
 
 DAMPING = LOWEST_DAMPING.measure
-CONTROLLER_COLUMNS = (
-    Column("input", "Input"),
-    Column("signal", "Signal"),
-    Column("gain", "Gain", "#.4g"),
-    Column("washout", "Tw (s)", "g"),
-    *(Column(f"t{index}", f"T{index} (s)", ".4f") for index in (1, 2, 3, 4)),
-    Column("at_bound", "At a bound"),
-)
 
 
 @dataclass(frozen=True, repr=False)

@@ -34,6 +34,10 @@ class Check(NamedTuple):
 
 
 _UNITS = {"phase": "°", "noise": "", "gain-margin": " times", "delay-margin": " s"}
+_NOTE = (
+    "Phase is in degrees and delay in seconds. The limits on phase and noise are ceilings, and "
+    "those on margins are floors. A margin without a value has no end, if the design is stable."
+)
 _MOST_NAMED = 4
 
 
@@ -99,4 +103,4 @@ def rule_table(checks: Sequence[Check]) -> Table:
         Column("kept", "Kept"),
     )
     rows = rule_rows(sorted(checks, key=lambda check: check.kept))
-    return Table("rules", "Rules of practice", columns, rows, shown=16)
+    return Table("rules", "Rules of practice", columns, rows, shown=16, note=_NOTE)

@@ -1,6 +1,6 @@
 """What a result says of its profile: keys, sentences and tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -133,6 +133,14 @@ class Account:
                     f"{self.measure.show(gain)}. More --periods may lead to a better choice."
                 )
         return texts
+
+    def of_shown_row(self, tables: list[Table]) -> list[Table]:
+        """Tables of the row that is shown, which say so. A terminal shows only the devices."""
+        time = self.profile.labels[self.shown_row]
+        return [
+            t if t.name == "devices" else replace(t, title=f"{t.title}: {time}", shown=0)
+            for t in tables
+        ]
 
     def tables(self) -> list[Table]:
         """The most telling rows, the periods, and all rows."""

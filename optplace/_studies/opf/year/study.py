@@ -1,7 +1,7 @@
 """`opf` over a profile."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from optplace._options.commands import OpfOptions
@@ -51,7 +51,7 @@ class YearOpfResult(OpfResult):
         return year_charts(self._account, super()._charts())
 
     def _tables(self) -> list[Table]:
-        of_row = [t if t.name == "devices" else replace(t, shown=0) for t in super()._tables()]
+        of_row = self._account.of_shown_row(super()._tables())
         return self._account.tables() + outage_tables(self._dispatch) + of_row
 
 

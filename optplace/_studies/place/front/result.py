@@ -10,9 +10,9 @@ from optplace._report.table import Column, Table
 from optplace._report.wording import Measure, counted, listed
 from optplace._studies.opf.assumptions import assumption_sentences
 from optplace._studies.place.front.point import FrontPoint
+from optplace._studies.shared.controllers import CONTROLLER_COLUMNS
 from optplace._studies.shared.point.devices import device_table, placement_text
 from optplace._studies.shared.searching.search import SearchOptions
-from optplace._studies.tune.design import CONTROLLER_COLUMNS
 from optplace.algorithms.statistics import noise_of
 from optplace.cases.casefile import dumps
 
@@ -55,6 +55,11 @@ class FrontResult(Result):
             "failed": self.failed,
             "stop": self.stop,
         }
+
+    def _searches(self) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
+        search = self._search
+        common = {"seed": search.seed, "budget": search.budget, "evaluations": self.evaluations}
+        return {search.algorithm.name: search.algorithm.settings}, common
 
     def _files(self) -> dict[str, str]:
         return {f"point-{n}.toml": dumps(point.case) for n, point in enumerate(self.front, 1)}

@@ -64,5 +64,4 @@ class YearPlaceResult(PlaceResult):
         if self._account.sampled:
             title += "; all but the first are estimated from the periods"
         own = [*self._account.tables(), *outage_tables(self._years[0])]
-        of_row = [replace(table, shown=0) for table in of_row]
-        return [devices, replace(ranking, title=title), *own, *of_row]
+        return [devices, replace(ranking, title=title), *own, *self._account.of_shown_row(of_row)]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optplace._options import choice
+from optplace._options import choice, names
 from optplace._options.groups import Investment, Ratings
 from optplace.cases import InputError
 from optplace.cases.devices import DEVICES, Device
@@ -24,6 +24,13 @@ def new_devices(kinds: Iterable[str], ratings: Ratings) -> dict[str, Device]:
             keys, value = record.ratings[option], getattr(ratings, option)
             fields[record.kind] |= zip(keys, value if len(keys) > 1 else [value], strict=True)
     return {kind: DEVICES[kind](site="", **each) for kind, each in fields.items()}
+
+
+def device_records(kinds: str, given: list[str], options: Ratings) -> dict[str, Device]:
+    """Those of the kinds that the sites name, and of `kinds` unless every site names its own."""
+    named = [name.partition("@")[0] for name in given if "@" in name]
+    usual = [choice("device", kind, DEVICES) for kind in names(kinds) or [kinds]]
+    return new_devices(named if given and len(named) == len(given) else usual + named, options)
 
 
 def price_of(device: Device, investment: Investment) -> Price:

@@ -10,7 +10,10 @@ from optplace.cases.devices import DEVICES, Link
 from optplace.cases.sites import Sites
 from optplace.formulations.point import DeviceState
 
-_PRICE = Column("size_mvar", "Size (Mvar)", ".2f"), Column("investment_usd", "Price ($)", ",.0f")
+PRICE_COLUMNS = (
+    Column("size_mvar", "Size (Mvar)", ".2f"),
+    Column("investment_usd", "Price ($)", ",.0f"),
+)
 
 
 def device_keys(state: DeviceState, sites: Sites) -> dict[str, Any]:
@@ -39,6 +42,8 @@ def placement_text(devices: Sequence[tuple[str, str]]) -> str:
 def device_table(devices: Sequence[dict[str, Any]]) -> Table:
     """The settings of devices, given as `device_keys`."""
     declared = {each[0]: Column(*each) for record in DEVICES.values() for each in record.columns}
-    settings = [c for c in (*declared.values(), *_PRICE) if any(c.key in row for row in devices)]
+    settings = [
+        c for c in (*declared.values(), *PRICE_COLUMNS) if any(c.key in row for row in devices)
+    ]
     columns = [Column("kind", "Device"), Column("site", "Site"), *settings]
     return Table("devices", "Devices", columns, devices)

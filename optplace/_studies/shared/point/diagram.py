@@ -77,8 +77,12 @@ def diagram_of(
     network: Network, keys: dict[str, Any], before: dict[str, Any] | None, chosen: Sequence[str]
 ) -> Diagram:
     """The graph of `point_keys`. `chosen` names the sites of new devices."""
-    generating = {unit.bus for unit in network.generators}
-    buses = {n: Node(str(n), "generator" if n in generating else "bus") for n in network.index}
+    generating = set(network.generator_bus.tolist())
+    nodes = [
+        Node(str(bus.number), "generator" if index in generating else "bus")
+        for index, bus in enumerate(network.buses)
+    ]
+    buses = {number: nodes[index] for number, index in network.index.items()}  # joined, they share
     branches = {}
     # By the case's own ends: a back-to-back link's line side is no bus to a reader.
     for row, record in enumerate(network.case.branches):
@@ -117,4 +121,4 @@ def diagram_of(
         edges.append(line := Edge(*ends, "dc", index))
         converters += [(bus, line) for bus in ends]
     symbols += [Symbol("converter", "converter", "", False, *each) for each in converters]
-    return Diagram([*buses.values(), *dc.values()], edges, symbols)
+    return Diagram([*nodes, *dc.values()], edges, symbols)

@@ -28,13 +28,13 @@ from optplace._options.groups import Practice, Scenarios
 from optplace._report.fingerprint import fingerprint
 from optplace._report.folder import opened
 from optplace._report.own_code import code_in
+from optplace._report.report import Report
 from optplace._report.result import Result
 from optplace._report.study_record import Study, plain, tunes
 from optplace._studies.shared.inputs.dynamic_case import dynamic_case
 from optplace._studies.shared.inputs.objective import unused_warnings
 from optplace._studies.shared.inputs.outage_notes import outage_notes
 from optplace._studies.shared.running.journal import Journal, first_revision_holds, keeping
-from optplace._studies.shared.running.shown_options import shown_options
 from optplace._studies.shared.watch import Interrupted, report_stage
 from optplace.cases.catalog import BUILTIN_NAMES
 from optplace.cases.errors import InputError, gathering, keep_warnings, unknown
@@ -178,7 +178,7 @@ class Call:
 
         def label(result: Result) -> Result:
             result._study, result.warnings = record, [*chain(*notes), *result.warnings]
-            result._options = shown_options(result)
+            result._describe = _described
             keep_warnings(result.warnings)  # saving or printing may still fail
             return result
 
@@ -210,6 +210,12 @@ class Call:
     def _gives_a_case(self) -> bool:
         returned = get_type_hints(self._function)["return"]
         return any(kind.case is not Result.case for kind in get_args(returned) or [returned])
+
+
+def _described(result: Result, report: Report) -> Report:
+    from optplace._studies.shared.running.described.whole import described
+
+    return described(result, report)
 
 
 def _native(value: Any) -> Any:
@@ -261,4 +267,9 @@ def _record(command: str, given: dict[str, Any], defaults: dict[str, Any]) -> St
         {key: path for key, path in paths.items() if path.is_file()},
         code={key: fingerprint(found) for key, found in code.items() if found},
         profile=profile,
+        typed={
+            key: os.fspath(value)
+            for key, value in (files | {"case": name}).items()
+            if isinstance(value, str | os.PathLike)
+        },
     )

@@ -20,6 +20,11 @@ class SearchResult(Result):
     baseline: float | None  # the value before; None if that has no solution
     _title: str  # the algorithm's, as it begins a sentence
 
+    def _searches(self) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
+        budget = self._study and self._study.options.get("budget")
+        common = {"seed": self.seed, "budget": budget, "evaluations": self.evaluations}
+        return {self.algorithm: self.settings}, common
+
     def _keys(self) -> dict[str, Any]:
         return {
             "algorithm": self.algorithm,
