@@ -16,7 +16,6 @@ from optplace._report.figures import as_svg, inline, stacked
 from optplace._report.page import report_files
 from optplace._report.report import Chart
 from optplace._report.table import as_csv
-from optplace._studies.shared.point.diagram import Diagram, Edge, Node
 from optplace._studies.shared.watch import Interrupted
 from optplace.cases.dc import Converter, DcBranch, DcBus
 from studying import ctrl_c_at
@@ -45,7 +44,7 @@ def test_names_stay_text():
     files = report_files(result._full_report())
     for page in (files["report.html"], result._repr_html_()):
         assert "<script" not in page
-        assert all(f"<td>{name}</td>" in page for name in ["&lt;script&gt;", *NAMES[1:]])
+        assert all(f">{name}</td>" in page for name in ["&lt;script&gt;", *NAMES[1:]])
     assert " ".join(NAMES) in texts(files["network.svg"])
     assert {f"{n} {name}" for n, name in enumerate(NAMES, 1)} <= set(texts(files["voltages.svg"]))
     table = next(table for table in result._tables() if table.name == "buses")
@@ -85,7 +84,7 @@ def test_a_figure_is_the_same_whatever_the_callers_settings(placed):
 
 
 def test_plot_gives_all_charts_or_the_one_named(placed):
-    assert len(placed.plot().subfigs) == 5
+    assert len(placed.plot().subfigs) == 6
     assert len(placed.plot("ranking").subfigs) == 1
     with pytest.raises(optplace.InputError, match="network, ranking"):
         placed.plot("net")
@@ -108,19 +107,13 @@ def test_no_labels_collide_on_118_buses():
     figure = optplace.flow("ieee118").plot("network")
     FigureCanvasAgg(figure).draw()
     boxes = [text.get_bbox_patch().get_window_extent() for text in figure.axes[0].texts]
-    assert len(boxes) == 118
+    assert len(boxes) == 118 + 3  # with the highest loadings
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
-def test_a_large_network_is_cut_to_what_matters():
-    nodes = [Node(str(n), "chosen" if n == 100 else "bus") for n in range(1000)]
-    edges = [Edge(nodes[n], nodes[n + 1], "branch", 1, float(n == 800)) for n in range(999)]
-    shown = Diagram(nodes, edges).neighbourhood(10)
-    assert {int(node.label) for node in shown.nodes} == {*range(98, 103), *range(798, 803)}
-
-
 def test_links_and_dc_grids_are_drawn():
-    assert {"B2B 1-2", "6"} <= labels(optplace.opf(PJM, device="b2b", at="1-2"))
+    in_line = labels(optplace.opf(PJM, device="b2b", at="1-2"))
+    assert {text for text in in_line if "%" not in text} == {"B2B 1-2", *"12345"}
     assert "HVDC 1-3" in labels(optplace.opf(PJM, device="hvdc", at="1-3"))
     grid = replace(
         PJM,

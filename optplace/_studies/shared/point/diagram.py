@@ -85,12 +85,12 @@ def diagram_of(
     buses = {number: nodes[index] for number, index in network.index.items()}  # joined, they share
     branches = {}
     # By the case's own ends: a back-to-back link's line side is no bus to a reader.
-    for row, record in enumerate(network.case.branches):
-        if record.from_bus in buses and record.to_bus in buses:
+    for row, line in enumerate(network.case.branches):
+        if line.from_bus in buses and line.to_bus in buses:
             now, old = keys["branches"][row], before and before["branches"][row]
             branches[row] = Edge(
-                buses[record.from_bus],
-                buses[record.to_bus],
+                buses[line.from_bus],
+                buses[line.to_bus],
                 "branch" if row in network.branch_index else "open",
                 row,
                 apparent_mva(now),

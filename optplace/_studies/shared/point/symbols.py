@@ -72,9 +72,9 @@ def _draw_symbol(axes: Axes, sheet: Sheet, symbol: Symbol) -> Floats:
         way = (far - near) / length
         nearest = _reach(way[None], half + size)[0]
         # Never past the middle, where it would seem to be at the other end.
-        steps = np.minimum(nearest + np.array([2, 6, 10, 14]), 0.42 * length)
+        steps = np.minimum(nearest + np.arange(2, 34, 4), 0.42 * length)
         spots = near + steps[:, None] * way
-        spot = spots[sheet.claim(spots, size, 100 * np.arange(len(spots), dtype=float))]
+        spot = spots[sheet.claim(spots, size, 4 * steps)]
     else:
         spots = centre + _COMPASS * (_reach(_COMPASS, half + size) + _STUB)[:, None]
         best = sheet.claim(spots, size, _COMPASS[:, 1])  # downwards, if it is all the same

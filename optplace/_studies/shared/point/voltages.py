@@ -75,7 +75,7 @@ def _sorted(buses: Sequence[Bus], profiles: dict[str, Floats], limits: Floats) -
             colour, width = (GREY, 3.0) if name == "Before" else (BLUE, 1.4)
             axes.plot(ranks, np.sort(values), color=colour, linewidth=width, label=name)
         if levels := [level for side in usual for level, _ in side]:
-            axes.hlines(levels, 1, len(vm), VERMILION, "--", "Usual limits", linewidth=1)
+            axes.hlines(levels, 1, len(vm), VERMILION, "--", label="Usual limits", lw=1)
         if outside.size:
             marked = outside[:: -(-outside.size // _MOST_MARKED)]
             dots = ranks[marked], vm[order[marked]]

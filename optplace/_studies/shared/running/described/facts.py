@@ -100,7 +100,7 @@ def option_facts(study: Study, shown: Mapping[str, str]) -> dict[str, str]:
     hidden |= set(Ratings.fields()) if "device" in fields else set()
     if not study.options.get("secure"):
         hidden |= set(Security.fields()) - ({"lost_load"} if study.profile else set())
-    panels = defaultdict(list)
+    panels: dict[str, list[str]] = defaultdict(list)
     for name, text in shown.items():
         if name in hidden or name not in fields:
             continue

@@ -1,0 +1,117 @@
+"""A report says what was studied, and the command that it quotes gives its answer again."""
+
+import io
+import json
+import re
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+import optplace
+from optplace._cli.run import run
+from reports import GRID, HOURS, KINDS, MODELS, command_of, facts_of, page_of, studied, text_of
+from reports import write_inputs as inputs
+
+
+def untimed(keys):
+    return {key: value for key, value in keys.items() if "seconds" not in key}
+
+
+def answer_to(command):
+    """The JSON of a command line, which a real shell has split."""
+    script = f"optplace() {{ printf '%s\\0' \"$@\"; }}; {command} --json"
+    words = subprocess.run(["sh", "-c", script], capture_output=True, check=True, text=True).stdout
+    out = io.StringIO()
+    assert run(words.split("\0")[:-1], out) == 0
+    return json.loads(out.getvalue(), object_hook=untimed)
+
+
+def as_json(result):
+    return json.loads(json.dumps(result.to_dict()), object_hook=untimed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_quoted_command_gives_the_same_answer(kind, tmp_path_factory, monkeypatch):
+    result, folder = studied(kind, tmp_path_factory.getbasetemp())
+    page = page_of(result)
+    assert str(folder.parent) not in page
+    monkeypatch.chdir(folder)
+    assert command_of(page).startswith(f"optplace {KINDS[kind][0]} ")
+    assert answer_to(command_of(page)) == as_json(result)
+
+
+def test_a_whole_path_is_cut_to_the_files_name(tmp_path, monkeypatch):
+    folder = inputs(tmp_path)
+    result = optplace.modes(folder / GRID, dyr=folder / MODELS)
+    result.warnings.append(f"{folder / MODELS}: a record was left out.")
+    page = page_of(result)
+    assert tmp_path.name not in page
+    assert "Warning: summer & peak.dyr: a record" in text_of(page)
+    facts = facts_of(page)
+    assert facts["To repeat it"].startswith(f"In a folder that has {GRID} and summer & peak.dyr:")
+    assert "from summer & peak.dyr; " in facts["Dynamic models"]
+    (folder / GRID).rename(folder / "models" / GRID)
+    monkeypatch.chdir(folder / "models")
+    assert answer_to(command_of(page))["modes"] == as_json(result)["modes"]
+
+
+def test_who_shared_the_work_is_not_told():
+    result = optplace.opf("pjm5", workers=1)
+    result._study.options.update(scheduler="tcp://inner:8786", solver="/home/me/bin/ipopt")
+    page = page_of(result)
+    assert command_of(page) == "optplace opf pjm5 --solver ipopt"
+    assert not re.search("inner|/home|workers", page)
+
+
+@pytest.mark.parametrize("what", ["case", "profile"])
+def test_what_came_from_python_is_repeated_from_the_folder(what, tmp_path, monkeypatch):
+    monkeypatch.setattr("optplace._report.page.as_svg", lambda _: "<svg/>")
+    case = replace(optplace.load("pjm5"), base_mva=200)
+    arguments = {"case": case} if what == "case" else {"case": "pjm5", "profile": {"load": [0.9]}}
+    result = optplace.flow(**arguments, out=tmp_path / "saved")
+    monkeypatch.chdir(tmp_path / "saved")
+    page = (tmp_path / "saved/report.html").read_text("utf-8")
+    assert facts_of(page)["To repeat it"].startswith(f"The {what} came from Python")
+    assert answer_to(command_of(page))["buses"] == as_json(result)["buses"]
+    again = (tmp_path / "saved/again/report.html").read_text("utf-8")
+    assert command_of(again) == command_of(page)
+    assert tmp_path.name not in again
+
+
+def test_a_users_code_is_repeated_in_python():
+    lost = optplace.Objective("lost power", lambda grid: grid.losses_mw)
+    result = optplace.opf("pjm5", objective=lost, at=["1-5"])
+    page = page_of(result)
+    assert facts_of(page)["To repeat it"].startswith("No command can")
+    assert eval(command_of(page), {"optplace": optplace, "lost_power": lost}) == result
+
+
+def test_a_priced_placement_gives_its_grid_ratings_price_and_search(tmp_path, monkeypatch):
+    monkeypatch.chdir(inputs(tmp_path))
+    options = {"objective": "total-cost", "series_max": 0.07, "years": 20, "seed": 4, "budget": 1}
+    result = optplace.place("pjm5", candidates="1-5", profile=HOURS, workers=1, **options)
+    page = page_of(result)
+    facts = facts_of(page)
+    assert facts["Size"].startswith("5 buses, 6 branches, 5 generators and 1,000.0 MW of load")
+    assert facts["Profile"] == f"{HOURS}: 3 rows for 8,760 hours, of load"
+    assert facts["Ratings"] == "UPFC: series voltage 0.07 pu, shunt current 0.2 pu"
+    assert facts["Price"].startswith("UPFC: 0.0003 S² - 0.2691 S + 188.22 $/kVA")
+    assert facts["Price"].endswith("over 20 years, at 8% interest.")
+    assert "seed 4; budget 1" in facts["Search"]
+    assert not re.search("redispatch|secure|fixed|washout", " ".join(facts.values()))
+    (device,) = result.best.devices
+    design = text_of(page.partition("The design")[2].partition("What was studied")[0])
+    assert (
+        f"UPFC 1-5, at bus 1's end {facts['Ratings'][6:]} series {device.series_pu:.4f}" in design
+    )
+
+
+def test_a_dynamic_study_counts_its_states_and_has_no_price():
+    # Three two-axis machines of four states, with exciters of three.
+    for result in (optplace.modes("wscc9"), optplace.rank("wscc9", index="residue", device="pss")):
+        facts = facts_of(page_of(result))
+        assert facts["Dynamic models"] == "two-axis (3), ieee-type-1 (3); 21 states"
+        assert "Price" not in facts
+    assert "Dynamic models" not in facts_of(page_of(optplace.flow("wscc9")))
