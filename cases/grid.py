@@ -104,6 +104,7 @@ class Branch:
     from_b: float = 0.0
     to_g: float = 0.0
     to_b: float = 0.0
+    metered_at_buses: bool = False  # then what those draw counts in its flows and loading
     tap: NonNegative = 0.0  # 0 marks a line
     shift_deg: float = 0.0
     rating_mva: NonNegative = 0.0  # 0 is no limit

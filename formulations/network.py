@@ -96,6 +96,11 @@ class Network:
         return np.asarray(self.load_parts - self.unscaled_parts)
 
     @cached_property
+    def metered_shunts(self) -> Floats:
+        """Those of `end_shunts` that count in their branch's flows and loading."""
+        return np.asarray(self.end_shunts * column(self.branches, "metered_at_buses"))
+
+    @cached_property
     def vm_range(self) -> Floats:
         """[bus, (least, most)] of the voltage."""
         return np.column_stack([column(self.buses, field) for field in ("vmin", "vmax")])

@@ -13,7 +13,7 @@ from optplace.cases.scenarios import scale_loads
 from optplace.formulations.controls import Control, with_settings
 from optplace.formulations.devices import DEVICE_MODELS
 from optplace.formulations.network import Floats, Network, column
-from optplace.formulations.physics.branch import Power, Voltage
+from optplace.formulations.physics.branch import Power, Voltage, shunt_draw
 from optplace.formulations.physics.converter import converter_draw
 from optplace.formulations.physics.upfc import UpfcSettings, terminal_voltage
 
@@ -66,6 +66,16 @@ class OperatingPoint:
     shed: dict[int, float] = field(default_factory=dict)  # the share of a bus's load not served
 
 
+def metered_flows(network: Network, point: OperatingPoint) -> tuple[Power, Power]:
+    """The power into each branch at its from and its to end, as answers give it."""
+    ends = (point.from_flow, point.to_flow), (network.from_bus, network.to_bus)
+    near, far = (
+        Power(*np.add(flow, shunt_draw(g, b, point.vm[bus])))
+        for flow, bus, (g, b) in zip(*ends, network.metered_shunts, strict=True)
+    )
+    return near, far
+
+
 def loadings(network: Network, point: OperatingPoint) -> Floats:
     """Each branch's flow at its heavier end over its rating, or 0 if it has none."""
     vm = point.vm[np.array([network.from_bus, network.to_bus])]
@@ -79,7 +89,7 @@ def loadings(network: Network, point: OperatingPoint) -> Floats:
             else:
                 bus = Voltage(vm[terminal], 0.0)
                 vm[terminal] = terminal_voltage(bus, UpfcSettings.of(record), np).magnitude
-    apparent = np.array([np.hypot(*flow) for flow in (point.from_flow, point.to_flow)])
+    apparent = np.array([np.hypot(*flow) for flow in metered_flows(network, point)])
     heavier = (apparent / np.where(network.rating_is_current, vm, 1.0)).max(axis=0)
     return np.asarray(heavier / np.where(network.rating > 0, network.rating, np.inf))
 

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from math import isnan
 from pathlib import Path
 from typing import Any
@@ -156,6 +156,15 @@ def _record(cls: type[Any], row: dict[str, Any]) -> object:
         row = {k: v for k, v in row.items() if not (k in ("vm", "va_deg") and _is_nan(v))}
     made = cls(**row)
     for key, value in row.items():
-        if bool in map(type, _leaves(value)) and not isinstance(getattr(made, key), bool):
+        if _has_flag_for_number(value, getattr(made, key)):
             raise InputError(f"{key}: expected a number; got {reprlib.repr(value).lower()}.")
     return made
+
+
+def _has_flag_for_number(given: object, made: Any) -> bool:
+    """Whether `true` or `false` was taken for 1 or 0, here or in a record inside."""
+    if isinstance(given, dict) and is_dataclass(made):
+        return any(_has_flag_for_number(item, getattr(made, key)) for key, item in given.items())
+    if isinstance(given, list) and isinstance(made, tuple):
+        return any(map(_has_flag_for_number, given, made))
+    return bool in map(type, _leaves(given)) and not isinstance(made, bool)

@@ -31,7 +31,7 @@ def branch(
     """A pi section. `y` is the admittance to ground at each end, both behind the tap."""
     near, far = y
     before_tap = (fields.get("tap") or 1) ** -2
-    own = {"element": row.label, "name": row.name, "in_service": row.in_service}
+    own: dict[str, Any] = {"element": row.label, "name": row.name, "in_service": row.in_service}
     shared_b = min(near.imag, far.imag, key=abs)
     return Branch(
         **own | fields,
@@ -44,6 +44,7 @@ def branch(
         from_b=(near.imag - shared_b) * before_tap,
         to_g=far.real,
         to_b=far.imag - shared_b,
+        metered_at_buses=not near == far == 1j * shared_b,
     )
 
 

@@ -91,10 +91,9 @@ class Nodes:
             raise InputError("the net has no ext_grid in service, and no gen with slack=True.")
         reached = set(queue)
         for near in queue:
-            for far, turn in steps[near]:
+            for far, step in steps[near]:
                 if far not in reached:
-                    angle = self._fields[near].get("va_deg", 0.0) + turn
-                    self._fields[far]["va_deg"] = 180 - (180 - angle) % 360
+                    self._fields[far]["va_deg"] = self._fields[near].get("va_deg", 0.0) + step
                     reached.add(far)
                     queue.append(far)
         dead = [bus for bus in self._fields if self.is_live(bus) and self.node(bus) not in reached]

@@ -24,7 +24,8 @@ def read(path: Path) -> Case:
     entries, text = sources.of_file(path)
     with about(str(path)):
         case = _case(Net(entries), path.stem)
-    guess = text.warnings(each.name for each in (*case.buses, *case.branches, *case.generators))
+    named: list[Any] = [*case.buses, *case.branches, *case.generators]
+    guess = text.warnings(each.name for each in named)
     return replace(case, warnings=(*case.warnings, *guess)) if guess else case
 
 

@@ -56,12 +56,12 @@ def _three_windings(net: Net, nodes: Nodes, row: Row) -> list[Branch]:
     kv = [row.positive(f"vn_{side}_kv") for side in _SIDES]
     # Each is measured from its side to the next, at the lesser of their two ratings.
     between = [_leakage(row, f"_{s}") / min(mva[i], mva[i - 2]) for i, s in enumerate(_SIDES)]
-    y, tap = _magnetising(row, mva[0]), tap_of(net, row)
+    tap = tap_of(net, row)
     usual = net.options.word("trafo3w_losses", (*_SIDES, "star"), "hv")
     lossy = row.word("loss_side", (*_SIDES, "star")) if "loss_side" in row.cells else usual
     star = nodes.add(f"star point of {row.label}", buses[0])
     if usual == "star":
-        nodes.draw(star, "shunt", y * (nodes.kv(star) / kv[0]) ** 2)
+        nodes.draw(star, "shunt", _magnetising(row, mva[0]) * (nodes.kv(star) / kv[0]) ** 2)
     windings = []
     for i, side in enumerate(_SIDES):
         (bus, _), live = switched(net, nodes, row, buses[i], star)
@@ -69,7 +69,7 @@ def _three_windings(net: Net, nodes: Nodes, row: Row) -> list[Branch]:
             (star, bus) if i else (bus, star),
             (kv[0], kv[i]),
             sum(between) / 2 - between[i - 2],
-            y * (lossy == side),
+            _magnetising(row, mva[i]) * (lossy == side),
             row.number(f"shift_{side}_degree", 0) if i else 0.0,
             [_on_winding(tap, row.flag("tap_at_star_point"))] if tap.side == side else [],
         )

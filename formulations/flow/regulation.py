@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optplace.cases.catalog import PANDAPOWER_SOURCE
 from optplace.cases.errors import first_few
 from optplace.formulations.controls import Control, controls_of, with_settings
 from optplace.formulations.errors import NoSolution
@@ -68,10 +69,13 @@ def regulated_flow(
         unfinished = f"the controls still hunt after {_MOST_FLOWS} power flows"
     warnings += _outside(flow, controls, unfinished) if controls else []
     if idle := [each.name for each in every if not each.record.regulates]:
-        warnings.append(
-            "Only the control of a bus's voltage is modelled. Those of reactive power or of no "
-            f"bus (COD 2, CONT 0, MODSW 3 to 6) stay as stored: {first_few(idle, _MOST_NAMED)}."
+        why = (
+            "A net's taps and shunts have no voltage band, so only an OPF moves them. These"
+            if network.case.source == PANDAPOWER_SOURCE
+            else "Only the control of a bus's voltage is modelled. Those of reactive power or of "
+            "no bus (COD 2, CONT 0, MODSW 3 to 6)"
         )
+        warnings.append(f"{why} stay as stored: {first_few(idle, _MOST_NAMED)}.")
     settled = iter(controls)
     return replace(
         flow.point(),

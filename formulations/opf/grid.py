@@ -159,6 +159,9 @@ def add_branches(model: GridModel) -> None:
                 per_rating = ratings[branch] ** -2
                 if network.rating_is_current[branch]:
                     per_rating /= model.vm[here] ** 2
+                if any(shunt := network.metered_shunts[end, :, branch].tolist()):
+                    drawn = shunt_draw(shunt[0], shunt[1], model.vm[here])
+                    flow = Power(flow.p + drawn.p, flow.q + drawn.q)
                 model.rating[branch, end] = within_rating(model, flow, per_rating, limits[branch])
 
 

@@ -117,3 +117,10 @@ def test_brackets_in_text_and_comments_are_not_nesting(load_text):
     deep = "[" * 40
     case = load_text(f'{HEAD}name = """a"\n{deep}""" # {deep}\nsource = \'{deep}\'', "ok.toml")
     assert case.source == deep
+
+
+def test_a_flag_inside_a_record_is_no_number(load_text):
+    text = "format = 1\nbus = [{ number = 1, switched_shunts = [{ blocks = [[2, 5]], %s }] }]"
+    assert not load_text(text % "regulates = false", "a.toml").buses[0].switched_shunts[0].regulates
+    with pytest.raises(InputError, match="switched_shunts: expected a number"):
+        load_text(text % "mvar = true", "a.toml")

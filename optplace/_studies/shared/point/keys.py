@@ -10,10 +10,11 @@ from optplace._report.table import Column, Table
 from optplace._studies.shared.point.controls import control_keys, control_tables, moved_sentence
 from optplace._studies.shared.point.dc import dc_keys, dc_tables
 from optplace._studies.shared.point.devices import device_keys, device_table
+from optplace.cases.catalog import PANDAPOWER_SOURCE
 from optplace.cases.devices import B2b
 from optplace.cases.sites import Site
 from optplace.formulations.network import Floats, Network
-from optplace.formulations.point import OperatingPoint, loadings, losses_mw
+from optplace.formulations.point import OperatingPoint, loadings, losses_mw, metered_flows
 
 _BUS = (
     Column("bus", "Bus", "d"),
@@ -48,7 +49,9 @@ def point_keys(
 ) -> dict[str, Any]:
     """The keys of a power flow. What is out of service has zeros."""
     base, line_sides = network.base_mva, _line_sides(network, point)
-    units = _with_origins([{"bus": u.bus} for u in network.case.generators], network.case.generators)
+    units = _with_origins(
+        [{"bus": u.bus} for u in network.case.generators], network.case.generators
+    )
     output = {"p_mw": base * point.generation.p, "q_mvar": base * point.generation.q}
     return (
         {
@@ -111,6 +114,8 @@ def _bus_rows(
     rows = [{"bus": bus} | ({"name": name} if named else {}) for bus, name in names.items()]
     columns = {"vm": point.vm, "va_deg": np.degrees(point.va)}
     live = [*network.bus_rows, *range(len(buses), len(rows))]
+    if network.case.source == PANDAPOWER_SOURCE:  # whose angles lie within 180 degrees
+        columns["va_deg"] = np.degrees(np.angle(np.exp(1j * point.va)))
     columns |= {} if price is None else {"price": price}
     nodes = [*range(len(live)), *(network.index[buses[row].number] for row in network.joined_rows)]
     return _rows(rows, live + network.joined_rows, {k: v[nodes] for k, v in columns.items()})
@@ -135,11 +140,12 @@ def _branch_rows(
         assert site.branch is not None
         line = ends[site.branch]
         line["from" if line["from"] == site.bus else "to"] = number
+    near, far = metered_flows(network, point)
     flows = {
-        "p_from_mw": base * point.from_flow.p,
-        "q_from_mvar": base * point.from_flow.q,
-        "p_to_mw": base * point.to_flow.p,
-        "q_to_mvar": base * point.to_flow.q,
+        "p_from_mw": base * near.p,
+        "q_from_mvar": base * near.q,
+        "p_to_mw": base * far.p,
+        "q_to_mvar": base * far.q,
     }
     ends = _with_origins(ends, branches)
     rows = _rows(ends, network.branch_rows, flows | {"loading": loadings(network, point)})
