@@ -6,7 +6,8 @@ from typing import NamedTuple
 from optplace._report.table import Column, Table
 
 _OPEN_ROWS = 15  # a longer table is folded
-_MOST_ROWS = 200
+_HEAD_ROWS = 10
+_MOST_ROWS, _SAMPLE_ROWS = 200, 40  # of a longer table, a few rows say as much as many
 # Widths are in the table's own em, and allow for the widest of the usual fonts.
 _NARROW, _WIDE = set(" .,:;'-/()fijlrt\xa0"), set("mwMW@%")
 _BOLD, _PADDING = 1.14, 0.85
@@ -22,11 +23,12 @@ class PageTable(NamedTuple):
     classes: list[str]  # by column
     is_open: bool
     least_em: int
+    head: int  # if the table is split, how many rows stand before its folded rest
 
 
 def page_table(table: Table, *, leads: bool = False) -> PageTable:
     """A table that `leads` the page may be longer before it is folded."""
-    rows = table.rows[: table.excerpt or _MOST_ROWS]
+    rows = table.rows[: table.excerpt or (_SAMPLE_ROWS if table.rows[_MOST_ROWS:] else None)]
     cells = [
         [
             ("no", "yes")[value] if isinstance(value := row.get(c.key), bool) else c.show(row)
@@ -37,7 +39,8 @@ def page_table(table: Table, *, leads: bool = False) -> PageTable:
     columns = [_measured(*each) for each in zip(table.columns, *cells, strict=True)]
     is_open = len(rows) <= _OPEN_ROWS * (1 + leads) and bool(table.shown or table.excerpt)
     least_em = math.ceil(sum(width + _PADDING for _, width in columns))
-    return PageTable(table, cells, [name for name, _ in columns], is_open, least_em)
+    head = _HEAD_ROWS if table.ranked and table.shown and not is_open else 0
+    return PageTable(table, cells, [name for name, _ in columns], is_open, least_em, head)
 
 
 def _measured(column: Column, *texts: str) -> tuple[str, float]:

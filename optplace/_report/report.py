@@ -43,5 +43,6 @@ class Report(NamedTuple):
     charts: Sequence[Chart] = ()
     files: Mapping[str, str] = {}
     design: Sequence[Table] = ()
+    design_title: str = ""
     facts: Mapping[str, str] = {}
     repeat: Repeat | None = None

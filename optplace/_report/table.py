@@ -42,6 +42,7 @@ class Table:
     shown: int = 30
     excerpt: int | None = None
     filed: Sequence[Mapping[str, Any]] | None = None  # the file's rows, where it has more
+    ranked: bool = False  # its first rows matter most, so the page does not fold them
     note: str = ""  # under it, on the page
 
 

@@ -1,7 +1,7 @@
 """The result of `flow`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from statistics import fmean
@@ -111,9 +111,10 @@ class FlowResult(Result):
         tables = point_tables(point_keys(*self._first))
         if not (rows := self._flows.keys(lambda flow: flow.summary).get("scenarios")):
             return tables
-        if any(row["outage"] for row in rows):  # a terminal shows only the first rows
+        if ranked := any(row["outage"] for row in rows):  # a terminal shows only the first rows
             rows.sort(key=worst_first)
-        return [scenario_table(rows, LOSSES.column(), *EXTREME_COLUMNS), *tables]
+        scenarios = scenario_table(rows, LOSSES.column(), *EXTREME_COLUMNS)
+        return [replace(scenarios, ranked=ranked), *tables]
 
 
 def worst_first(row: dict[str, Any]) -> tuple[bool, float, float]:

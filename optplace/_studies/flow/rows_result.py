@@ -105,7 +105,7 @@ class ProfileFlowResult(FlowResult):
             *EXTREME_COLUMNS,
         ]
         rows = sorted(self._rows, key=worst_first)
-        table = Table("rows", "Rows, worst first", columns, rows, shown=10)
+        table = Table("rows", "Rows, worst first", columns, rows, shown=10, ranked=True)
         return [table, *point_tables(point_keys(*self._first))]
 
 

@@ -55,7 +55,7 @@ def mode_table(
 ) -> Table:
     """The modes, with who takes part in words."""
     rows = [eigenvalue_keys(mode) | {"who": who_takes_part(mode)} for mode in modes]
-    return Table(name, title, _COLUMNS, rows, shown)
+    return Table(name, title, _COLUMNS, rows, shown, ranked=True)
 
 
 def who_takes_part(mode: Mode) -> str:

@@ -142,7 +142,7 @@ def security_tables(dispatch: Dispatch) -> list[Table]:
 
     devices, voltage = device_table(within("devices")), Column("voltage", "V (pu)", ".4f")
     return [
-        Table("outages", "Outages", columns, ordered, shown),
+        Table("outages", "Outages", columns, ordered, shown, ranked=True),
         Table(
             "outage_shed", "Load shed after each outage", [*head, _BUS, *_POWER], within("shed"), 0
         ),

@@ -123,4 +123,4 @@ class RankResult(Result):
         slope = Column("derivative", f"Derivative (MW/{self._rankings.first.unit})", "+z.4f")
         columns = [name, value, *(column for column in (slope, *_DETAILS) if column.key in rows[0])]
         scenarios = self._rankings.tables(Ranking.keys, name, value)
-        return [*scenarios, Table("ranking", "Ranking", columns, rows, 15)]
+        return [*scenarios, Table("ranking", "Ranking", columns, rows, 15, ranked=True)]

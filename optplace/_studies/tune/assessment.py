@@ -127,7 +127,7 @@ class Assessment:
         title = "Electromechanical modes" + self._where(first)
         margins = self._margin_rows(self.margins)
         tables = [
-            Table("swings", title, _SWING_COLUMNS, _swing_rows(first), shown=10),
+            Table("swings", title, _SWING_COLUMNS, _swing_rows(first), shown=10, ranked=True),
             Table("margins", "Margins", _MARGIN_COLUMNS, margins, note=_ENDLESS * self.stable),
             *[self.simulation.table()] * self.simulation.was_run,
             mode_table(first.after, "modes", "Modes after", shown=0),

@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import shortest_path
 from optplace.formulations.network import Floats, Ints
 
 _CLEARANCE = 4.0  # points
-_ROOMY_HOPS, _ROOMY_GAP = 1.6, 42.0  # the latter in points, between the boxes
+_ROOMY_HOPS = (1.6, 1.0, 2.2)
+_ROOMY_GAP, _ROOMY_SIDE = 42.0, 14.0  # points between its boxes, and to those of other buses
 
 
 def lay_out(edges: Ints, roomy: NDArray[np.bool_], half_sizes: Floats, frame: Floats) -> Floats:
@@ -15,11 +16,34 @@ def lay_out(edges: Ints, roomy: NDArray[np.bool_], half_sizes: Floats, frame: Fl
 
     The `roomy` edges are made long enough to carry a symbol near one end.
     """
-    count = len(half_sizes)
-    if count == 1:
+    if len(half_sizes) == 1:
         return frame[None] / 2
-    lengths = np.zeros((count, count))
-    for pairs, length in ((edges, 1.0), (edges[roomy], _ROOMY_HOPS)):
+    tried = []
+    for hops in _ROOMY_HOPS:
+        centres = _laid_out(edges, roomy, hops, half_sizes, frame)
+        tried.append((_crossings(centres, edges[roomy], edges), centres))
+        if not tried[-1][0]:  # a symbol on a crossing could be on either line
+            break
+    return min(tried, key=lambda each: each[0])[1]
+
+
+def _crossings(centres: Floats, some: Ints, edges: Ints) -> int:
+    """How often some of the edges cross any other."""
+    places = centres @ np.array([1, 1j])
+
+    def parts(lines: Ints, others: Ints) -> NDArray[np.bool_]:
+        start, end = places[lines.T][:, :, None, None]
+        sides = ((places[others] - start) * (end - start).conj()).imag
+        return np.asarray(sides.prod(axis=2) < -1e-3)
+
+    return int((parts(some, edges) & parts(edges, some).T).sum())
+
+
+def _laid_out(
+    edges: Ints, roomy: NDArray[np.bool_], roomy_hops: float, half_sizes: Floats, frame: Floats
+) -> Floats:
+    lengths = np.zeros((len(half_sizes),) * 2)
+    for pairs, length in ((edges, 1.0), (edges[roomy], roomy_hops)):
         lengths[pairs[:, 0], pairs[:, 1]] = lengths[pairs[:, 1], pairs[:, 0]] = length
     hops = shortest_path(lengths, directed=False)
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 2
@@ -29,8 +53,9 @@ def lay_out(edges: Ints, roomy: NDArray[np.bool_], half_sizes: Floats, frame: Fl
     centres = margin + shares * (frame - 2 * margin)
     for step in range(160):
         centres += _apart(centres, half_sizes)
-        if step < 100:
+        if step < 100 and roomy.any():
             centres += _stretched(centres, edges[roomy], half_sizes)
+            centres += 0.2 * _off_lines(centres, edges[roomy], half_sizes + _ROOMY_SIDE)
         if step < 60:  # after which only overlaps matter
             centres += 0.3 * _off_lines(centres, edges, half_sizes)
         centres = np.clip(centres, half_sizes + 1, frame - half_sizes - 1)

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from optplace._report.table import Column, Table
+from optplace._report.wording import listed
 from optplace._studies.shared.controllers import CONTROLLER_COLUMNS
 from optplace._studies.shared.point.devices import PRICE_COLUMNS
 from optplace.cases import Case
@@ -12,6 +13,7 @@ from optplace.cases.devices import DEVICES
 
 Row = Mapping[str, Any]
 
+_MOST_UNFOLDED = 6  # stabilisers, whose rows are long
 _RATINGS = {
     "series_max": "series voltage {} pu",
     "shunt_max": "shunt current {} pu",
@@ -85,13 +87,15 @@ def in_service(case: Case, tuned: Sequence[Row]) -> list[Table]:
         if (bound := unit.get("stabiliser"))
     ]
     columns = Column("site", "Generator"), Column("model", "Model")
+    models = listed(list(dict.fromkeys(row["model"] for row in stabilisers)))
     return [
         controller_design(Table("", title, CONTROLLER_COLUMNS, rows)),
         Table(
             "",
-            f"{other}stabilisers".capitalize(),
+            f"{other}stabilisers".capitalize() + f": {models}",
             [*columns, Column("parameters", "Parameters that are not zero")],
             stabilisers,
+            shown=len(stabilisers) * (len(stabilisers) <= _MOST_UNFOLDED),
         ),
     ]
 

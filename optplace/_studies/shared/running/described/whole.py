@@ -14,6 +14,8 @@ from optplace._studies.shared.running.described.repeat import input_names, repea
 from optplace._studies.shared.running.shown_options import shown_options
 from optplace.cases import Case
 
+_DESIGNING = ("opf", "place", "tune")
+
 
 def described(result: Result, report: Report) -> Report:
     """The report with its design, its facts and the command that repeats it."""
@@ -43,6 +45,7 @@ def described(result: Result, report: Report) -> Report:
         answer=[_without_folders(text, study) for text in report.answer],
         warnings=[_without_folders(text, study) for text in report.warnings],
         design=[table for table in tables if table.rows],
+        design_title="The design" if study.command in _DESIGNING else "In service",
         facts={name: text for name, text in found.items() if text},
         repeat=repeat,
     )
