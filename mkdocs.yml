@@ -95,9 +95,6 @@ nav:
       - exciters.md
       - governors.md
       - stabilisers.md
-      - exciters.md
-      - governors.md
-      - stabilisers.md
       - inverters.md
       - dynamic-devices.md
       - modes.md

@@ -4,7 +4,8 @@
 
 A page shows a chart by a picture in `plots/` whose name ends with the chart's, as
 `plots/hvdc-network.svg` ends with `network`. It is drawn from the last result before it that has
-such a chart, or else from the first after it.
+such a chart. If its name starts with a case's, as `ieee30-network.svg` does, it is drawn from the
+page's first result on that case instead.
 """
 
 import re
@@ -14,6 +15,7 @@ from xml.etree.ElementTree import fromstring
 
 from blocks import PAGES, ROOT, Outcome, run_page
 from optplace._report.figures import as_svg
+from optplace._report.result import Result
 
 FOLDER = ROOT / "docs" / "plots"
 _PLOT = re.compile(r'(?:\]\(|src=")(?:docs/)?plots/([\w-]+)\.svg')
@@ -29,8 +31,8 @@ def drawn(page: Path, outcome: Outcome) -> dict[Path, str]:
     files = {}
     for name, offset in shown(page).items():
         before = [result for start, result in outcome.results if start < offset]
-        after = [result for start, result in outcome.results if start > offset]
-        for result in [*reversed(before), *after]:
+        named = [result for _, result in outcome.results if _names_the_case(name, result)]
+        for result in named or reversed(before):
             if charts := [c for c in result._charts() if f"-{name}".endswith(f"-{c.name}")]:
                 chart = max(charts, key=lambda chart: len(chart.name))
                 files[FOLDER / f"{name}.svg"] = _small(as_svg(chart))
@@ -38,6 +40,11 @@ def drawn(page: Path, outcome: Outcome) -> dict[Path, str]:
         else:
             raise LookupError(f"No command of {page.name} gives a chart for {name}.svg.")
     return files
+
+
+def _names_the_case(name: str, result: Result) -> bool:
+    case = result._study and result._study.case
+    return case is not None and name.startswith(f"{case.name}-")
 
 
 def labels(svg: str) -> set[str]:
