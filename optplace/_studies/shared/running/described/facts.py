@@ -74,14 +74,16 @@ def device_facts(study: Study, shown: Mapping[str, str]) -> dict[str, str]:
     if "device" not in shown:
         return {}
     kinds = [word(kind) for kind in names(options["device"])]
-    if "series_max" not in options or not set(kinds).isdisjoint(ON_GENERATORS):
-        return {"Kind of device": listed(kinds)}
-    sites = names(options.get("at", options.get("candidates")))
-    records = device_records(",".join(kinds), sites, Ratings(**options)).values()
+    rated = [kind for kind in kinds if kind not in ON_GENERATORS and "series_max" in options]
+    facts = {"Kind of device": listed(kinds)} if rated != kinds else {}
+    if not rated:
+        return facts
+    sites = [] if facts else names(options.get("at", options.get("candidates")))
+    records = device_records(",".join(rated), sites, Ratings(**options)).values()
     ratings = (
         f"{each.noun}: {rating_text(asdict(each) | {'kind': each.kind})}" for each in records
     )
-    facts = {"Ratings": "; ".join(ratings)}
+    facts["Ratings"] = "; ".join(ratings)
     if "years" in shown:
         terms = Investment(**options)
         curves = (f"{each.noun}: {_curve(price_of(each, terms).unit_price)}" for each in records)
