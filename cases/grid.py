@@ -85,6 +85,7 @@ class Generator:
     cost: Cost | None = None
     reactive_cost: Cost | None = None
     holds_voltage: bool = True  # if not, it keeps its P and Q at any bus, and balances no island
+    fixed_voltage: bool = False  # then an OPF too holds its bus at `voltage`
     element: str = ""  # what it is in a pandapower net, as "sgen 3"
     name: str = ""
 

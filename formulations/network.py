@@ -101,9 +101,22 @@ class Network:
         return np.asarray(self.end_shunts * column(self.branches, "metered_at_buses"))
 
     @cached_property
-    def vm_range(self) -> Floats:
-        """[bus, (least, most)] of the voltage."""
+    def vm_limits(self) -> Floats:
+        """[bus, (least, most)] of the voltage, as the buses give them."""
         return np.column_stack([column(self.buses, field) for field in ("vmin", "vmax")])
+
+    @cached_property
+    def vm_range(self) -> Floats:
+        """The same, but for the buses whose generators have a fixed voltage."""
+        return self.vm_range_without([])
+
+    def vm_range_without(self, lost: Sequence[int]) -> Floats:
+        """`vm_range` once these generators are lost."""
+        ranges = self.vm_limits.copy()
+        for index, unit in enumerate(self.generators):
+            if unit.fixed_voltage and index not in lost:
+                ranges[self.generator_bus[index]] = unit.voltage
+        return ranges
 
     @cached_property
     def dc_vm_range(self) -> Floats:

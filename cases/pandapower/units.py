@@ -15,7 +15,7 @@ from optplace.cases.pandapower.nodes import NO_LIMITS, Nodes
 
 
 class Units:
-    """Reads them, and gives their buses a kind and the voltage limits that runopp would."""
+    """Reads them, and gives their buses their kind."""
 
     def __init__(self, net: Net, nodes: Nodes) -> None:
         self._net, self._nodes, self._costs = net, nodes, Costs(net)
@@ -31,22 +31,19 @@ class Units:
         units = net.each("ext_grid", self._ext_grid) + net.each("gen", self._gen)
         for table in ("sgen", "storage", "load"):
             units += filter(None, net.each(table, self._static))
-        for node, (vm, label) in self._held.items():
-            fields = self._nodes[node]
-            if node in self._pinned:
-                fields.update(vmin=vm, vmax=vm)
-            elif fields["vmax"] == NO_LIMITS["vmax"]:
+        for node, (_, label) in self._held.items():
+            if node not in self._pinned and self._nodes[node]["vmax"] == NO_LIMITS["vmax"]:
                 what = "Their buses have no max_vm_pu, so an OPF may take these to runopp's 2 pu"
                 net.note(what, label)
         return units
 
     def _ext_grid(self, row: Row) -> Generator:
-        free = row.flag("controllable")
+        free, limits = row.flag("controllable"), self._limits(row)
         if self._hold(row, "slack", free) and self._net.has_angles:
             angle = row.number("va_degree", 0)
             if not isclose(self._nodes[self._nodes.at(row)].setdefault("va_deg", angle), angle):
                 raise InputError("va_degree differs from that of another ext_grid at its bus.")
-        return self._unit(row, voltage=row.positive("vm_pu"), **self._limits(row))
+        return self._unit(row, voltage=row.positive("vm_pu"), fixed_voltage=not free, **limits)
 
     def _gen(self, row: Row) -> Generator:
         free, limits = row.flag("controllable", True), self._limits(row)
@@ -59,7 +56,9 @@ class Units:
             if row.in_service and p_mw != row.number("p_mw"):
                 what = "As in runopp, an OPF holds a gen that is not controllable at p_mw, unscaled"
                 self._net.note(what, row.label)
-        return self._unit(row, p_mw=p_mw, voltage=row.positive("vm_pu"), **limits)
+        return self._unit(
+            row, p_mw=p_mw, voltage=row.positive("vm_pu"), fixed_voltage=not free, **limits
+        )
 
     def _static(self, row: Row) -> Generator | None:
         """One that holds its Q. A load that is not controllable belongs to its bus."""

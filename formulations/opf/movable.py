@@ -55,7 +55,9 @@ class Terminal:
             self.at[self.bus].value = 0.0
         self.bus, self.vmin.value, self.vmax.value = bus, 0.0, 2.0
         if bus is not None:
-            vmin, vmax = self._device.model.network.vm_range[bus].tolist()
+            network = self._device.model.network
+            ends = [*network.vm_range[bus].tolist(), *network.vm_limits[bus].tolist()]
+            vmin, vmax = min(ends), max(ends)  # a generator's fixed voltage binds only its bus
             self.at[bus].value = 1.0
             self.vmin.value, self.vmax.value = max(vmin, 0.0), min(vmax, 1e3)
 

@@ -52,7 +52,7 @@ def _without_reactive_range(model: GridModel, solver: Solver, solution: Solution
     names = [
         network.sites.generator_name(row)
         for row, unit, price in zip(network.generator_rows, network.generators, prices, strict=True)
-        if unit.qmin_mvar == unit.qmax_mvar == 0 and price > _BINDING
+        if unit.qmin_mvar == unit.qmax_mvar == 0 and unit.holds_voltage and price > _BINDING
     ]
     if not names:
         return ""

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 
 networks = pytest.importorskip("pandapower.networks")
 FOLDER = Path(networks.__file__).parent
-# case11_iwamoto has no solution. Nor has runopp for the other cases with costs.
+# On the other cases of up to 300 buses that have costs, runopp does not converge.
 WITH_OPTIMUM = (
     *("case5", "case6ww", "case9", "case14", "case24_ieee_rts", "case30", "case_ieee30"),
     *("case33bw", "case39", "case118", "GBreducednetwork"),

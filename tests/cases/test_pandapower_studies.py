@@ -130,6 +130,26 @@ def test_the_loss_of_a_generator_leaves_no_sgen_holding_its_bus():
     np.testing.assert_allclose(ours, solved(net).res_bus.vm_pu.fillna(0), atol=1e-6)
 
 
+def test_a_lost_generator_no_longer_fixes_its_voltage():
+    net = mixed()
+    net.line["max_loading_percent"] = 100.0
+    net.gen.loc[4, "vm_pu"], net.bus.loc[3, "min_vm_pu"] = 0.97, 0.96
+    net.gen.loc[4, "min_q_mvar"] = -500.0
+    after = optplace.opf(net, outage="3").to_dict()["scenarios"][1]["value"]
+    secure = optplace.opf(net, outage="3", secure=True)
+    assert secure.value == pytest.approx(runopp_cost(net), rel=1e-5)
+    net.gen.loc[4, "in_service"] = False
+    net.poly_cost.drop(3, inplace=True)
+    assert after == pytest.approx(runopp_cost(net), rel=1e-5)
+
+
+def test_a_fixed_voltage_does_not_bind_a_upfcs_terminal():
+    net = mixed()
+    (upfc,) = optplace.opf(net, device="upfc", at="17-4").case.devices
+    terminal = abs(1.03 + upfc.series_pu * np.exp(1j * np.radians(upfc.series_deg)))
+    assert abs(terminal - 1.03) > 0.01
+
+
 def test_reactive_limits_count_a_gen_apart_from_an_sgen():
     net = mixed()
     assert_same_voltages(optplace.flow(net), solved(net, enforce_q_lims=True))

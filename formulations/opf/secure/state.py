@@ -99,6 +99,12 @@ class AfterOutage:
         """The numbers of the present state."""
         model, lost, at = self.model, self._lost, self.solver.indices
         inputs = self.solver.inputs() | ({} if start is None else {"x0": start})
+        for unit in lost.units:
+            if self.network.generators[unit].fixed_voltage:
+                bus = self.network.generator_bus[unit]
+                freed = at([model.vm[bus]])
+                ends = self.network.vm_range_without(lost.units)[bus]
+                inputs["lbx"][freed], inputs["ubx"][freed] = ends
         idle = [output[unit] for output in (model.pg, model.qg) for unit in lost.units]
         dark = [self._shares[b] for b in lost.buses if b in self._shares and self._shares[b].ub]
         for value, variables in (
