@@ -18,7 +18,9 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 PURPLE, SKY, BLACK, YELLOW = "#cc79a7", "#56b4e9", "#000000", "#f0e442"
 INK, GREY, PALE_GREY = "#3d434b", "#8a8f98", "#b9bec6"
 
-_SETTINGS: dict[Any, Any] = {
+# Journals refuse Type 3 fonts. Text is encoded as it is drawn, and its font embedded on saving.
+_FONT_TYPES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+_SETTINGS: dict[Any, Any] = _FONT_TYPES | {
     "axes.prop_cycle": cycler(color=[BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, YELLOW]),
     "axes.axisbelow": True,
     "axes.edgecolor": "#555b63",
@@ -77,7 +79,7 @@ class StyledFigure(Figure):
             return super().get_tightbbox(*args, **kwargs)
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # journals refuse Type 3 fonts
+        with rc_context(_FONT_TYPES):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:

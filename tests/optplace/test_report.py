@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
@@ -64,6 +65,13 @@ def test_inlining_renames_ids_but_not_text():
     element = inline(as_svg(Chart("a", "", "", lambda figure: figure.subplots().set_title(title))))
     assert title in texts(element)
     assert 'id="figure_1"' not in element
+
+
+@pytest.mark.parametrize("kind", ["pdf", "ps"])
+def test_a_figure_for_a_journal_may_have_any_letter(kind):
+    figure = stacked([Chart("a", "56% → 92% at Łódź", "", lambda figure: None)])
+    figure.savefig(file := io.BytesIO(), format=kind)
+    assert not re.search(rb"/Type3|/FontType 3", file.getvalue())
 
 
 def test_a_log_axis_has_plain_labels():

@@ -118,7 +118,7 @@ def diagram_of(
         converters.append((lead.start, lead))
     terminals = [buses[row["bus"]] for row in keys.get("lcc_converters", ())]
     for index, ends in enumerate(zip(terminals[::2], terminals[1::2], strict=True)):
-        edges.append(line := Edge(*ends, "dc", index))
-        converters += [(bus, line) for bus in ends]
+        edges.append(cable := Edge(*ends, "dc", index))
+        converters += [(bus, cable) for bus in ends]
     symbols += [Symbol("converter", "converter", "", False, *each) for each in converters]
     return Diagram([*nodes, *dc.values()], edges, symbols)
