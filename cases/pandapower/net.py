@@ -8,7 +8,7 @@ from math import isfinite, isnan
 from numbers import Real
 from typing import Any, TypeVar
 
-from optplace.cases.errors import InputError, first_few
+from optplace.cases.errors import InputError, first_few, located
 from optplace.cases.limits import check_rows
 
 _T = TypeVar("_T")
@@ -162,12 +162,11 @@ class Net:
 @contextmanager
 def about(label: str) -> Iterator[None]:
     """Name the element that an error from inside is of."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
-    except ArithmeticError:
-        raise InputError(f"{label}: its figures give a zero divisor, or are too large.") from None
+    with located(label):
+        try:
+            yield
+        except ArithmeticError:
+            raise InputError("its figures give a zero divisor, or are too large.") from None
 
 
 def refusal(what: str) -> InputError:
