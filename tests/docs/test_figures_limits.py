@@ -34,14 +34,15 @@ def definitions():
     for module, source in modules().items():
         heads = " ".join(re.findall(r"^(?:class )?(\w[\w, ]*)(?:[:(]| =)", source, re.MULTILINE))
         *_, folder, file = module.split(".")
-        for name in {*re.findall(r"\b_?[A-Z]\w*", heads), file, f"{folder}_{file}"}:
+        for name in {*re.findall(r"\b_?[A-Z]\w*", heads), file, f"{folder}_{file}".lstrip("_")}:
             found.setdefault(name, []).append(module.replace("optplace.optplace", "optplace"))
     return found
 
 
-def written(piece):
+def written(piece, path=None):
+    texts = [(ROOT / path).read_text("utf-8")] if path else modules().values()
     pattern = re.escape(piece).replace(r"\#", f"({NUMBER})")
-    found = [number for source in modules().values() for number in re.findall(pattern, source)]
+    found = [number for text in texts for number in re.findall(pattern, text)]
     assert len(found) == 1, f"{piece!r} stands {len(found)} times in the source."
     return float(found[0])
 

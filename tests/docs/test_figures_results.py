@@ -1,10 +1,13 @@
 """Quoted results that no other test computes, and those that follow from the benchmarks' page."""
 
 import re
+import runpy
+
+import pytest
 
 import optplace
 from andes_models import undivided
-from figures import NUMBER, occurrences, pages, quoted, value_of
+from figures import NUMBER, ROOT, occurrences, pages, quoted, value_of
 
 
 def read(wording):
@@ -71,3 +74,10 @@ def test_the_division_by_speed_moves_a_swing_left():
 
 def test_the_limit_that_ieee14_vsc_borrows():
     quoted("generator 2 may give {} MW", optplace.load("ieee14-vsc").generators[1].pmax_mw)
+
+
+@pytest.mark.slow
+def test_the_count_of_nets_that_are_compared_with_runopp():
+    pytest.importorskip("pandapower")
+    compared = runpy.run_path(ROOT / "tests/cases/test_pandapower_shipped.py")["WITH_OPTIMUM"]
+    quoted("on {} of those cases", len(compared))
