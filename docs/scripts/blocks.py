@@ -6,7 +6,7 @@ They run in order, in one namespace, and in one new folder that holds `examples/
 - `sh` and `python` run. Commands that install or benchmark, as `NOT_RUN` defines them, do not.
 - `toml` is loaded as a case, or run if it is a study. `json` is parsed.
 - Each line of a `text` block is one that the last `sh` or `python` block printed. In it, `...`
-  stands for words that are left out.
+  stands for words or digits that are left out.
 """
 
 import io

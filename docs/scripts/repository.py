@@ -17,8 +17,10 @@ LINK = re.compile(
 
 def on_files(files: Files, config: MkDocsConfig) -> None:
     for page in files.documentation_pages():
-        source = "README.md" if page.src_uri == "index.md" else f"docs/{page.src_uri}"
-        page.content_string = _relinked(source, files, config)
+        text = _relinked(f"docs/{page.src_uri}", files, config)
+        if page.src_uri == "index.md":  # the README stands for all before its first section
+            text = _relinked("README.md", files, config) + text[text.index("\n## ") :]
+        page.content_string = text
 
 
 def _relinked(source: str, files: Files, config: MkDocsConfig) -> str:

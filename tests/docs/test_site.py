@@ -68,13 +68,17 @@ def tab(site, server):
         pytest.skip("needs chromium on PATH")
     faults, own = [], (f"{site.as_uri()}/", f"{server}/")
 
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
+    def check(request):
+        if not request.url.startswith(own):
+            faults.append(request.url)
 
-    with api.sync_playwright() as tools, tools.chromium.launch(executable_path=program) as browser:
+    sealed = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    with (
+        api.sync_playwright() as tools,
+        tools.chromium.launch(executable_path=program, args=sealed) as browser,
+    ):
         tab = browser.new_page()
-        tab.context.route(lambda url: not url.startswith(own), refuse)
+        tab.on("request", check)
         tab.on("console", lambda message: faults.append(f"{tab.url}: {message.text}"))
         tab.on("pageerror", lambda error: faults.append(f"{tab.url}: {error.message}"))
         yield tab
@@ -83,7 +87,8 @@ def tab(site, server):
 
 def test_every_page_is_whole_on_a_phone(site, server, tab):
     tab.set_viewport_size(PHONE)
-    tab.route("**/search/search_index.json", lambda route: None)  # indexing takes a second a page
+    # The search's worker would index the manual anew on each page.
+    tab.add_init_script("window.Worker = class extends EventTarget { postMessage() {} }")
     illustrated, typeset = [], []
     for name, source in SOURCES.items():
         tab.goto(f"{server}/{name}.html")
@@ -102,7 +107,7 @@ def test_every_page_is_whole_on_a_phone(site, server, tab):
 def test_search_finds_a_page_from_a_server_and_from_disk(site, server, tab):
     for root in (server, site.as_uri()):
         tab.goto(f"{root}/index.html")
-        tab.locator(".md-search__input").press_sequentially("operate link")
+        tab.locator(".md-search__input").press_sequentially("operate")
         tab.locator(".md-search-result__link[href*='walkthrough-hvdc']").first.click()
         tab.wait_for_url(f"{root}/walkthrough-hvdc.html*")
         assert "VSC-HVDC link" in tab.locator("article h1").inner_text()
@@ -153,7 +158,7 @@ def test_dead_links_and_unlisted_pages_fail_the_build(tmp_path):
     faults = ["lost.md", "#lost", "lost.svg", "examples/lost.raw"]
     links = "[a](docs/lost.md) [a](#lost) ![a](docs/lost.svg) [a](examples/lost.raw)"
     for name in ("README.md", "docs/index.md", "docs/unlisted.md"):
-        (tmp_path / name).write_text(links * (name == "README.md"), encoding="utf-8")
+        (tmp_path / name).write_text(links if name == "README.md" else "\n## A", encoding="utf-8")
     built = mkdocs_build(tmp_path, tmp_path / "site")
     warnings = "".join(re.findall(r"(?ms)^WARNING.*?(?=^INFO|\Z)", built.stderr))
     assert built.returncode == 1
