@@ -10,6 +10,8 @@ from optplace.formulations.dynamics.grid import Node
 from optplace.formulations.dynamics.phasor import Phasor
 from optplace.formulations.physics.branch import Power
 
+USUAL_LOADS = ("impedance", "impedance")
+
 # What each of the IEEL models covers, from the narrowest, which wins.
 LOAD_MODELS = {
     "IEELBL": "bus",
@@ -76,7 +78,7 @@ class Ieel:
 
 def laws_of(kinds: tuple[str, str] | None = None) -> LoadLaws:
     """Constant power, current or impedance, for P and for Q. Impedance unless given."""
-    p, q = (LoadLaw(((1.0, LOAD_KINDS.index(kind)),)) for kind in kinds or ("impedance",) * 2)
+    p, q = (LoadLaw(((1.0, LOAD_KINDS.index(kind)),)) for kind in kinds or USUAL_LOADS)
     return p, q
 
 

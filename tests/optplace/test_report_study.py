@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,8 @@ import optplace
 from optplace._cli.run import run
 from reports import GRID, HOURS, KINDS, MODELS, command_of, facts_of, page_of, studied, text_of
 from reports import write_inputs as inputs
+
+VALLEY = Path(__file__).parents[2] / "examples" / "valley.raw"
 
 
 def untimed(keys):
@@ -106,6 +109,24 @@ def test_a_priced_placement_gives_its_grid_ratings_price_and_search(tmp_path, mo
     assert (
         f"UPFC 1-5, at bus 1's end {facts['Ratings'][6:]} series {device.series_pu:.4f}" in design
     )
+
+
+@pytest.mark.parametrize(
+    ("study", "case", "loads", "expected"),
+    [
+        (optplace.modes, "wscc9", None, "constant power"),  # as its case file says
+        (
+            optplace.modes,
+            "wscc9",
+            "Current,power",
+            "P at constant current, and Q at constant power",
+        ),
+        (optplace.modes, VALLEY, None, "constant impedance"),
+        (optplace.bifurcate, VALLEY, None, "constant power"),
+    ],
+)
+def test_a_dynamic_study_says_what_its_loads_keep_constant(study, case, loads, expected):
+    assert facts_of(page_of(study(case, loads=loads)))["Loads"] == expected
 
 
 def test_a_dynamic_study_counts_its_states_and_has_no_price():

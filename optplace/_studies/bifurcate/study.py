@@ -8,6 +8,7 @@ from optplace._options.commands import BifurcateOptions
 from optplace._studies.bifurcate.dynamic_curve import DynamicCurve
 from optplace._studies.bifurcate.pv_curve import pv_curve
 from optplace._studies.bifurcate.result import BifurcateResult
+from optplace._studies.shared.inputs.dynamic_case import GROWING_LOADS
 from optplace._studies.shared.running.study import study
 from optplace.cases import Case, InputError
 from optplace.cases.loading import CaseLike
@@ -22,7 +23,7 @@ def _bifurcate(case: Case, options: BifurcateOptions) -> BifurcateResult:
             raise InputError(f"loads: {case.name} has no machine models, so it has no effect.")
         return pv_curve(case, chosen, lowest_voltage, options.save_at)
     if options.loads is None:
-        case = replace(case, loads=("power", "power"))
+        case = replace(case, loads=GROWING_LOADS)
     curve = DynamicCurve(case, chosen, lowest_voltage, options.skip_unknown)
     return curve.result(options.xi, options.save_at)
 

@@ -8,6 +8,8 @@ from optplace.cases import Case, InputError, load
 from optplace.cases.dynamics import LOAD_KINDS
 from optplace.cases.loading import CaseLike, with_dynamics
 
+GROWING_LOADS = ("power", "power")  # what `bifurcate` takes, whatever the case says
+
 
 def dynamic_case(case: CaseLike, dyr: OptionalPath, loads: Names) -> Case:
     """The case with the models of a DYR file and these kinds of load, where they are given."""

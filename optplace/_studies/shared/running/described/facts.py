@@ -13,6 +13,7 @@ from optplace._options.option import Option
 from optplace._report.own_code import MARK
 from optplace._report.study_record import Study
 from optplace._report.wording import counted, listed
+from optplace._studies.shared.inputs.dynamic_case import GROWING_LOADS
 from optplace._studies.shared.inputs.ratings import device_records, price_of
 from optplace._studies.shared.point.devices import placement_text
 from optplace._studies.shared.running.described.design import rating_text
@@ -22,7 +23,7 @@ from optplace.cases.grid import total_load_mw
 _UNITS = {"SECONDS": " s", "PU": " pu", "DEGREES": "°", "HZ": " Hz", "HOURS": " h"}
 _UNITS_BY_NAME = {"band": " Hz", "time_constant": " s", "lost_load": " per MW"}
 # Said in a line of their own, or of no account to a reader.
-_ELSEWHERE = {"dyr", "profile", "device", "algorithm", "algorithms"}
+_ELSEWHERE = {"dyr", "loads", "profile", "device", "algorithm", "algorithms"}
 _ELSEWHERE |= {*Investment.fields(), *Search.fields()}
 _TOO_USUAL = {"scale", "count", "tolerance", "solver", "index", "method"}  # unless they are given
 
@@ -32,7 +33,7 @@ def grid_facts(study: Study, case: Case, files: Mapping[str, str]) -> dict[str, 
     origin = "built in" if study.builtin else f"read from {files.get('case')}"
     origin = origin if study.builtin or "case" in study.sources else ""
     origin = origin if "case" in files else "given in Python"
-    about = [", ".join(filter(None, [case.name, origin])), case.description]
+    about = [", ".join(filter(None, [case.name, origin])), case.description.replace(".; ", ". ")]
     about += [f"Source: {case.source}"] * bool(case.source)
     size = [
         _in_service([bus.kind != "isolated" for bus in case.buses], "bus", "buses"),
@@ -66,6 +67,18 @@ def dynamics_text(case: Case, files: list[str], states: int | None) -> str:
     text = ", ".join(f"{name} ({count:,})" for name, count in models)
     text += f", from {listed(files)}" * bool(files)
     return text + (f"; {counted(states, 'state')}" if states else "")
+
+
+def loads_text(study: Study, case: Case) -> str:
+    """What the loads keep constant in a dynamic study, which can decide its verdict."""
+    from optplace.formulations.dynamics.loads import LOAD_MODELS, USUAL_LOADS
+
+    unless_given = GROWING_LOADS if study.command == "bifurcate" else case.loads or USUAL_LOADS
+    kinds = [word(kind) for kind in names(study.options.get("loads"))] or unless_given
+    p, q = kinds[0], kinds[-1]
+    text = f"constant {p}" if p == q else f"P at constant {p}, and Q at constant {q}"
+    has_models = any(model.name.upper() in LOAD_MODELS for model in case.models)
+    return text + ", where no load model covers them" * has_models
 
 
 def device_facts(study: Study, shown: Mapping[str, str]) -> dict[str, str]:

@@ -28,6 +28,7 @@ def described(result: Result, report: Report) -> Report:
         if "skip_unknown" in shown:  # the study is dynamic
             dyr = facts.dyr_files(case)
             found["Dynamic models"] = facts.dynamics_text(case, dyr, _states(result, case))
+            found["Loads"] = facts.loads_text(study, case)
             tables += _in_service(result.case or case, tables)
             is_bare = not any(table.rows for table in tables if table.name != "devices")
             if is_bare and not tunes(study.command, study.options):
