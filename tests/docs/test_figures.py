@@ -51,8 +51,6 @@ NOT_RESULTS = (
     "in JSON: {}, never {}%",
     "optplace follows {}.",
 )
-# Ours, yet with no test or script. This list should only shrink.
-UNCHECKED = ("take about {} MB of address space",)
 FIGURE = re.compile(rf"(?<![\w.,:@^#/-])j?({NUMBER})(?![\w:@]|[-.]\d|-, |-bus|-generator|- and)")
 UNIT = re.compile(r" ?(?:%|°|×)| (?:m?s|[MG]B|MW|Mvar|MVA|Hz|pu|/h|times)\b")  # noqa: RUF001
 NAMED = re.compile(
@@ -101,7 +99,7 @@ def unclaimed(wordings):
 
 
 def test_every_figure_is_claimed():
-    found = list(unclaimed([*wordings_in_tests(), *LIMITS, *NOT_RESULTS, *UNCHECKED]))
+    found = list(unclaimed([*wordings_in_tests(), *LIMITS, *NOT_RESULTS]))
     if found:
         advice = "No test checks these figures. Cut each, or claim it by this rule."
         pytest.fail("\n".join([advice, __doc__, *found]), pytrace=False)
@@ -127,7 +125,5 @@ def test_a_result_stands_on_one_page():
 
 def test_every_wording_is_in_the_manual():
     """Also those of slow tests, so that a writer hears of it at once."""
-    lost = [
-        each for each in (*wordings_in_tests(), *NOT_RESULTS, *UNCHECKED) if not occurrences(each)
-    ]
+    lost = [each for each in (*wordings_in_tests(), *NOT_RESULTS) if not occurrences(each)]
     assert not lost, "No page has these wordings. Find each in tests/, and reword or remove it."
