@@ -147,3 +147,17 @@ def test_a_simulation_names_the_controllers_in_service():
     assert "vref@2 speed@2 12.50 10 0.3000 0.0300 0.0000 0.0000 0.07" in shown
     assert re.search("4 IEEEST .*t4 5.4, .*ks 20", shown)
     assert "Damping controllers" not in facts_of(page)
+
+
+def test_a_machine_has_one_colour_for_its_speed_and_its_angle():
+    figure = optplace.simulate("ne39", fault=16, until=2).plot("response")
+    speeds, angles = (
+        {
+            line.get_label().partition("@")[2]: line.get_color()
+            for line in axes.lines
+            if "@" in line.get_label()
+        }
+        for axes in figure.axes
+    )
+    assert 1 < len(speeds) < 10  # of its ten machines
+    assert speeds == angles

@@ -106,9 +106,38 @@ def test_a_priced_placement_gives_its_grid_ratings_price_and_search(tmp_path, mo
     assert not re.search("redispatch|secure|fixed|washout", " ".join(facts.values()))
     (device,) = result.best.devices
     design = text_of(page.partition("The design")[2].partition("What was studied")[0])
-    assert (
-        f"UPFC 1-5, at bus 1's end {facts['Ratings'][6:]} series {device.series_pu:.4f}" in design
-    )
+    rating = "series voltage 0.07 pu (16.1 kV), shunt current 0.2 pu (20 Mvar)"
+    assert f"UPFC 1-5, at bus 1's end (230 kV) {rating} series {device.series_pu:.4f}" in design
+
+
+@pytest.mark.parametrize(
+    ("at", "rating", "small", "ample"),
+    [
+        ("svc@12", "susceptance", "-0.1:0.1", "-30:30"),
+        ("statcom@12", "current", 0.1, 30),
+        ("upfc@11-12", "shunt_max", 0.1, 30),
+        ("hvdc@11-13", "rating", 20, 3000),
+    ],
+)
+def test_the_design_names_its_buses_and_says_when_a_rating_binds(at, rating, small, ample):
+    def design(size):
+        options = {rating: size} | ({"series_max": 1} if "upfc" in at else {})
+        result = optplace.opf(VALLEY, at=at, objective="losses", fixed_dispatch=True, **options)
+        return text_of(page_of(result).partition("The design")[2].partition("What was")[0])
+
+    assert re.search(r"\((VALLEY to )?(PASS|CITY), 230 kV\).*; at its rating", design(small))
+    assert "at its rating" not in design(ample)
+
+
+def test_a_grid_without_ratings_says_so_and_keeps_its_file_s_identifiers():
+    case = optplace.load(VALLEY)
+    case = replace(case, branches=[replace(each, rating_mva=0) for each in case.branches])
+    result = optplace.opf(case, objective="losses")
+    assert "No branch has a rating" in str(result)
+    assert "No branch has a rating" not in str(optplace.opf("pjm5"))
+    keys = result.to_dict()
+    assert [unit["id"] for unit in keys["generators"] if unit["bus"] == 3] == ["1", "2"]
+    assert [each["circuit"] for each in keys["branches"] if each["from"] == 11] == ["1", "2"]
 
 
 @pytest.mark.parametrize(

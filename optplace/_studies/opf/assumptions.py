@@ -11,8 +11,12 @@ from optplace.formulations.opf.held import BrokenLimit
 
 
 def assumption_sentences(dispatch: Dispatch) -> list[str]:
-    """How the generators were treated, how the outages, and how taps and shunts."""
-    return _of_dispatch(dispatch) + opf_control_sentences(dispatch.points.first.network.case)
+    """How the generators were treated, how the outages, the branches, and taps and shunts."""
+    case = dispatch.points.first.network.case
+    live = [branch for branch in case.branches if branch.in_service]
+    is_unrated = bool(live) and not any(branch.rating_mva for branch in live)
+    unrated = ["No branch has a rating, so congestion plays no part."] * is_unrated
+    return _of_dispatch(dispatch) + unrated + opf_control_sentences(case)
 
 
 def _of_dispatch(dispatch: Dispatch) -> list[str]:

@@ -36,7 +36,12 @@ _BRANCH = (
     Column("q_to_mvar", "Q to (Mvar)", "z.2f"),
     Column("loading", "Loading", ".1%"),
 )
-_ORIGIN = (Column("element", "Element"), Column("name", "Name"))
+_ORIGIN = (
+    Column("id", "ID"),
+    Column("circuit", "Circuit"),
+    Column("element", "Element"),
+    Column("name", "Name"),
+)
 
 
 def apparent_mva(branch: dict[str, Any]) -> float:
@@ -122,8 +127,8 @@ def _bus_rows(
 
 
 def _with_origins(rows: list[dict[str, Any]], records: Sequence[Any]) -> list[dict[str, Any]]:
-    """The rows with each record's element and name, if any has one."""
-    keys = [c.key for c in _ORIGIN if any(getattr(record, c.key) for record in records)]
+    """The rows with what the case's file calls each record, if it calls any."""
+    keys = [c.key for c in _ORIGIN if any(getattr(record, c.key, None) for record in records)]
     pairs = zip(rows, records, strict=True)
     return [row | {key: getattr(record, key) for key in keys} for row, record in pairs]
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
+from math import hypot, inf
 from typing import Any
 
 from optplace._report.table import Column, Table
 from optplace._report.wording import listed
 from optplace._studies.shared.controllers import CONTROLLER_COLUMNS
 from optplace._studies.shared.point.devices import PRICE_COLUMNS
-from optplace.cases import Case
-from optplace.cases.devices import DEVICES
+from optplace.cases import Bus, Case
+from optplace.cases.devices import DEVICES, Link
+from optplace.cases.sites import Sites
 
 Row = Mapping[str, Any]
 
@@ -24,14 +26,17 @@ _RATINGS = {
     "rating": "{} MVA",
     "loss_percent": "converter losses {}%",
 }
+_AT_RATING = 1 - 1e-4
 _LAW = (
     "Each adds gain · sTw/(1 + sTw) · (1 + sT1)/(1 + sT2) · (1 + sT3)/(1 + sT4) times its signal "
     "to its input, within the limit either way."
 )
 
 
-def rating_text(device: Row) -> str:
-    """Of a device's `kind` and fields."""
+def rating_text(device: Row, base_mva: float = 0.0, base_kv: float = 0.0) -> str:
+    """Of a device's `kind` and fields. With the bases, also in Mvar and kV."""
+    mvar = base_mva, "Mvar"
+    bases = {"series_max": (base_kv, "kV"), "shunt_max": mvar, "susceptance": mvar, "current": mvar}
     parts = []
     for option, keys in DEVICES[device["kind"]].ratings.items():
         values = [device.get(key) for key in keys]
@@ -39,28 +44,37 @@ def rating_text(device: Row) -> str:
             amount = " + ".join(f"{each:g}" for each in values[0] if any(values[0]))
         else:
             amount = " to ".join(f"{each:g}" for each in values if each is not None)
-        parts += [_RATINGS.get(option, f"{option} {{}}").format(amount)] * bool(amount)
+        text = _RATINGS.get(option, f"{option} {{}}").format(amount)
+        base, unit = bases.get(option, (0.0, ""))
+        if base:
+            amounts = (f"{base * each:g}" for each in values if each is not None)
+            text += f" ({' to '.join(amounts)}\xa0{unit})"
+        parts += [text] * bool(amount)
     return ", ".join(parts).replace(" pu", "\xa0pu") or "none"
 
 
-def device_design(devices: Sequence[Row], title: str) -> Table:
+def device_design(devices: Sequence[Row], title: str, case: Case) -> Table:
     """A row of words for each device, whatever its kind."""
+    buses, find = {bus.number: bus for bus in case.buses}, Sites(case).find
+    sites = (find(DEVICES[each["kind"]].place, each["site"]) for each in devices)
+    ends = [[buses[bus] for bus in (site.bus, site.far_bus) if bus is not None] for site in sites]
     rows = [
         {
             **device,
             "kind": DEVICES[device["kind"]].noun,
-            "site": _site_text(device),
-            "rating": rating_text(device),
-            "setting": _setting_text(device),
+            "site": _site_text(device, own),
+            "rating": rating_text(device, case.base_mva, own[0].base_kv),
+            "setting": _setting_text(device) + "; at its rating" * _is_at_rating(device),
         }
-        for device in devices
+        for device, own in zip(devices, ends, strict=True)
     ]
     words = (Column(key, key.title()) for key in ("site", "rating", "setting"))
     size, price = PRICE_COLUMNS
     columns = [Column("point", "Point", "d"), Column("kind", "Device"), *words]
     columns += [replace(size, heading="Size (MVA)"), price]
     kept = [each for each in columns if any(row.get(each.key) is not None for row in rows)]
-    return Table("devices", title, kept, rows)
+    note = "A device at its rating might do more with a larger one."
+    return Table("devices", title, kept, rows, note=note * any(map(_is_at_rating, devices)))
 
 
 def controller_design(table: Table) -> Table:
@@ -105,11 +119,29 @@ def _figures(model: Any) -> str:
     return ", ".join(f"{k}\xa0{v:g}" for k, v in figures if v and isinstance(v, int | float))
 
 
-def _site_text(device: Row) -> str:
-    site, place = device["site"], DEVICES[device["kind"]].place
-    if place == "bus":
-        return f"bus {site}"
-    return site if place == "pair" else f"{site}, at bus {site.partition('-')[0]}'s end"
+def _site_text(device: Row, ends: Sequence[Bus]) -> str:
+    site, place = str(device["site"]), DEVICES[device["kind"]].place
+    at_end = f"{site}, at bus {ends[0].number}'s end"
+    text = {"bus": f"bus {site}", "pair": site}.get(place, at_end)
+    names = " to ".join(bus.name or str(bus.number) for bus in ends)
+    levels = " and ".join(dict.fromkeys(f"{bus.base_kv:g}" for bus in ends if bus.base_kv))
+    about = [names] * any(bus.name for bus in ends) + [f"{levels}\xa0kV"] * bool(levels)
+    return text + f" ({', '.join(about)})" * bool(about)
+
+
+def _is_at_rating(device: Row) -> bool:
+    """Whether a setting is at an end of its range, or a link's converter carries all it may."""
+    record = DEVICES[device["kind"]]
+    if issubclass(record, Link):
+        reactive = max(abs(device.get(key) or 0.0) for key in ("from_q_mvar", "to_q_mvar"))
+        return hypot(device["p_mw"], reactive) >= _AT_RATING * (device.get("rating_mva") or inf)
+    settings = (key for key, _, _ in record.columns if key != "series_deg")
+    for key, fields in zip(settings, record.ratings.values(), strict=False):
+        *least, most = (device[field] for field in fields)
+        bound = most if device[key] > 0 else least[0] if least else -most
+        if bound and device[key] / bound >= _AT_RATING:
+            return True
+    return False
 
 
 def _setting_text(device: Row) -> str:

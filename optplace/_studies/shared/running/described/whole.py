@@ -56,10 +56,11 @@ def _own_design(result: Result, report: Report, study: Study) -> list[Table]:
     """Of the result's own tables, those that say what it chose."""
     own = {table.name: table for table in report.tables}
     tables = [own["front"]] if "front" in own else []
-    if "devices" in own:
+    if "devices" in own and study.case:
         several = study.profile is not None or "scenarios" in own
         title = "Devices" + ", as set at the operating point that is shown" * several
-        devices = design.device_design(result._sized_devices() or own["devices"].rows, title)
+        rows = result._sized_devices() or own["devices"].rows
+        devices = design.device_design(rows, title, study.case)
         tables.append(replace(devices, shown=0) if "front" in own else devices)
     return tables + ([design.controller_design(own["controllers"])] if "controllers" in own else [])
 
@@ -68,7 +69,7 @@ def _in_service(case: Case, own: list[Table]) -> list[Table]:
     """What else acts in a dynamic study."""
     rows = {table.name: table.rows for table in own}
     devices = [asdict(device) | {"kind": device.kind} for device in case.devices]
-    others = [design.device_design(devices, "Devices")] * ("devices" not in rows)
+    others = [design.device_design(devices, "Devices", case)] * ("devices" not in rows)
     return others + design.in_service(case, rows.get("controllers", ()))
 
 
