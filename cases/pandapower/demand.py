@@ -91,6 +91,8 @@ def _asymmetric(net: Net, nodes: Nodes, row: Row) -> None:
 def _ward(net: Net, nodes: Nodes, row: Row) -> None:
     nodes.draw(nodes.at(row), "load", power(row, "ps_mw", "qs_mvar"))
     nodes.draw(nodes.at(row), "shunt", power(row, "pz_mw", "qz_mvar").conjugate())
+    if row.number("pz_mw"):
+        net.note("The power that pz_mw draws counts among the losses, as a shunt's does", row.label)
 
 
 def _shunt(net: Net, nodes: Nodes, row: Row) -> None:

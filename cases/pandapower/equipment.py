@@ -97,6 +97,9 @@ class Equipment:
         if not all(self._nodes.is_live(end.keywords["bus"]) for end in (sender, receiver)):
             raise refusal("a DC line to a bus that is out of service, or that no slack reaches,")
         loss_mw, share = row.number("loss_mw", 0), row.number("loss_percent", 0) / 100
+        if loss_mw or share:
+            what = "An OPF gives these the losses of runpp; runopp reckons them otherwise"
+            self._net.note(what, row.label)
         losses = {"losses": (loss_mw / self._net.base_mva, 0, 0), "loss_share": share}
         self.dc_buses.append(DcBus(number=row.index))
         self.converters += [

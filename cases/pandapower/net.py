@@ -114,7 +114,7 @@ class Net:
         self.base_mva = _USUAL_BASE_MVA if stated_mva == 1 else stated_mva
         self.frequency_hz = self.settings.positive("f_hz", 50)
         self.is_version_2 = str(entries.get("version")).startswith("2.")
-        self.has_angles = self.options.cells.get("calculate_voltage_angles") is not False
+        self.has_angles = self.options.cells.get("calculate_voltage_angles") != 0
 
     def columns(self, table: str) -> Sequence[Any]:
         """Empty if the net lacks the table."""
@@ -184,7 +184,9 @@ def _rows(table: str, frame: object) -> list[Row]:
         raise InputError(f"{table}: expected a table; got {reprlib.repr(frame)}.")
     check_rows(table, len(frame.index), buses=table == "bus")
     rows: dict[int, Row] = {}
-    for label, values in zip(frame.index, frame.data, strict=True):
+    # Nothing refers to a characteristic table's rows by index, and `concat` repeats those.
+    labels = range(len(frame.index)) if table.endswith("_table") else frame.index
+    for label, values in zip(labels, frame.data, strict=True):
         if (index := _whole(label)) is None:
             raise InputError(f"{table}: expected whole numbers as indices; got {label!r:.40}.")
         if index in rows:

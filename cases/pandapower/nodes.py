@@ -10,6 +10,7 @@ from optplace.cases.pandapower.net import Net, Row, about
 
 NO_LIMITS = {"vmin": 0.0, "vmax": 2.0}  # runopp's
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
+_ENDS = {"line": ("from", "to"), "trafo": ("hv", "lv"), "trafo3w": ("hv", "mv", "lv")}
 _VECTOR_GROUP_DEG = 30
 
 
@@ -22,7 +23,8 @@ class Nodes:
         self._own = frozenset(self._fields)
         self._first_added = max(1000, 10 ** len(str(max(self._own, default=0))))
         self._node: dict[int, int] = {}
-        self._open: set[tuple[str, int, int]] = set()
+        self._open: set[tuple[str, int]] = set()
+        self._branches = {row.label: row for table in _ENDS for row in net.rows(table)}
         self._neighbours: dict[int, list[int]] = defaultdict(list)
         self.resistive_switches: list[Row] = []
         net.each("switch", self._switch)
@@ -56,7 +58,7 @@ class Nodes:
 
     def is_open(self, row: Row, bus: int) -> bool:
         """Whether a switch parts a branch from this bus."""
-        return (row.table, row.index, bus) in self._open
+        return (row.label, bus) in self._open
 
     def draw(self, bus: int, prefix: str, mva: complex) -> None:
         """Add to one of a node's loads, as `current_load`."""
@@ -120,7 +122,7 @@ class Nodes:
             raise InputError("et is missing.")
         if kind != "b":
             if not closed:
-                self._open.add((_SWITCHED[kind], row.whole("element"), bus))
+                self._part(row, f"{_SWITCHED[kind]} {row.whole('element')}", bus)
             return
         far = self.at(row, "element")
         if not (closed and self.is_live(bus) and self.is_live(far)) or bus == far:
@@ -132,6 +134,19 @@ class Nodes:
         else:
             self._neighbours[bus].append(far)
             self._neighbours[far].append(bus)
+
+    def _part(self, switch: Row, label: str, bus: int) -> None:
+        if (row := self._branches.get(label)) is None or row.cells.get("in_service") == 0:
+            return
+        with about(label):
+            ends = [row.whole(f"{end}_bus") for end in _ENDS[row.table]]
+        if bus not in ends:
+            if row.table == "trafo3w":
+                raise InputError(f"bus {bus} is not a terminal of {label}.")
+            what = "These are at neither end, so as in runpp they open a from_bus or an lv_bus"
+            self._net.note(what, switch.label)
+            bus = ends[row.table == "trafo"]
+        self._open.add((label, bus))
 
     def _join(self) -> None:
         """A bus that has a load is a group's node, so that a profile can name it."""

@@ -11,6 +11,16 @@ _READ = {
     *("q_capability_curve_table", "q_capability_characteristic"),
 }
 _CONVERTERS = ("vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "bi_vsc")
+# runpp fails where one of these is NaN.
+_NEEDED = {
+    **dict.fromkeys(("load", "sgen", "storage"), ("q_mvar", "scaling")),
+    "gen": ("scaling",),
+    "ext_grid": ("va_degree",),
+    "shunt": ("p_mw", "step"),
+    "line": ("c_nf_per_km", "g_us_per_km", "parallel"),
+    "trafo": ("pfe_kw", "i0_percent", "shift_degree", "parallel"),
+    "trafo3w": ("pfe_kw", "i0_percent", "shift_mv_degree", "shift_lv_degree"),
+}
 _OPTIONS = {
     *("calculate_voltage_angles", "consider_line_temperature", "enforce_p_lims"),
     *("neglect_open_switch_branches", "switch_rx_ratio", "trafo3w_losses", "trafo_model"),
@@ -36,6 +46,7 @@ def survey(net: Net) -> None:
         if isinstance(frame, Frame) and frame.index and not known:
             net.note("Tables that are not modelled, and left out", table)
     net.each("controller", lambda row: _note_controller(net, row))
+    _note_gaps(net)
     for option in ("distributed_slack", "tdpf"):
         if net.options.flag(option):
             raise InputError(
@@ -45,6 +56,15 @@ def survey(net: Net) -> None:
     for option, value in net.options.cells.items():
         if option not in _OPTIONS and value is not False and option != "enforce_q_lims":
             net.note("These user_pf_options are not followed", str(option))
+
+
+def _note_gaps(net: Net) -> None:
+    what = "These are NaN, on which runpp fails, and count as 0, or as 1 if they are factors"
+    for table, needed in _NEEDED.items():
+        for column in (column for column in needed if column in net.columns(table)):
+            for row in net.rows(table):
+                if column not in row.cells and row.cells.get("in_service") != 0:
+                    net.note(what, f"{column} of {row.label}")
 
 
 def _refuse_converter(row: Row) -> None:

@@ -58,10 +58,14 @@ def _three_windings(net: Net, nodes: Nodes, row: Row) -> list[Branch]:
     between = [_leakage(row, f"_{s}") / min(mva[i], mva[i - 2]) for i, s in enumerate(_SIDES)]
     tap = tap_of(net, row)
     usual = net.options.word("trafo3w_losses", (*_SIDES, "star"), "hv")
-    lossy = row.word("loss_side", (*_SIDES, "star")) if "loss_side" in row.cells else usual
+    has_own = "loss_side" in net.columns(row.table)
+    lossy = row.word("loss_side", (*_SIDES, "star")) if has_own else usual
     star = nodes.add(f"star point of {row.label}", buses[0])
     if usual == "star":
         nodes.draw(star, "shunt", _magnetising(row, mva[0]) * (nodes.kv(star) / kv[0]) ** 2)
+    elif lossy not in _SIDES and row.in_service and _magnetising(row, mva[0]):
+        what = "As in runpp, these have no magnetising branch, as loss_side is not hv, mv or lv"
+        net.note(what, row.label)
     windings = []
     for i, side in enumerate(_SIDES):
         (bus, _), live = switched(net, nodes, row, buses[i], star)

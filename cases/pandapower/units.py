@@ -21,14 +21,18 @@ class Units:
         self._net, self._nodes, self._costs = net, nodes, Costs(net)
         self._held: dict[int, tuple[float, str]] = {}  # by node: the voltage, and who holds it
         self._pinned: set[int] = set()
+        self._slacks: set[str] = set()
         self._curves: dict[float, list[list[float]]] = defaultdict(list)
         if "q_capability_characteristic" in net.entries:
             net.each("q_capability_curve_table", self._add_point)
 
     def read(self) -> list[Generator]:
-        """In the order of their tables."""
+        """In the order of their tables. Slacks lead, since a bus's first unit balances it."""
         net = self._net
         units = net.each("ext_grid", self._ext_grid) + net.each("gen", self._gen)
+        units.sort(
+            key=lambda unit: unit.element.startswith("gen") and unit.element not in self._slacks
+        )
         for table in ("sgen", "storage", "load"):
             units += filter(None, net.each(table, self._static))
         for node, (_, label) in self._held.items():
@@ -132,6 +136,11 @@ class Units:
             raise InputError(f"vm_pu is {vm:g}, but {first} holds the same bus at {first_vm:g}.")
         if fields["kind"] != "slack":
             fields.update(kind=kind, vm=vm)
+        elif kind == "slack":
+            what = "A bus's first slack takes all its balance, which runpp shares with"
+            self._net.note(what, row.label)
+        if kind == "slack":
+            self._slacks.add(row.label)
         if not free:
             self._pinned.add(node)
         return True

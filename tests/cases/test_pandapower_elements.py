@@ -6,17 +6,28 @@ import numpy as np
 import pytest
 
 import optplace
-from nets import assert_flows_as_runpp, line, mixed, pp, solved, tap, trafo, trafo3w
+from nets import (
+    assert_flows_as_runpp,
+    assert_same_voltages,
+    line,
+    mixed,
+    pp,
+    solved,
+    tap,
+    trafo,
+    trafo3w,
+)
 from optplace.cases import InputError, load
 
 pytestmark = pytest.mark.slow
 
 pd = pytest.importorskip("pandas")
 CUT_OFF = "No slack bus reaches these"
+WARD = "The power that pz_mw draws counts among the losses, as a shunt's does: ward 0, xward 4."
 
 
 def further_warnings(net):
-    return " ".join(warning for warning in load(net).warnings if CUT_OFF not in warning)
+    return " ".join(w for w in load(net).warnings if CUT_OFF not in w and w != WARD)
 
 
 def test_voltages_flows_and_outputs():
@@ -38,8 +49,31 @@ def test_voltages_flows_and_outputs():
     assert (ours["line 8"]["name"], ours["gen 7"]["name"]) == ("North", "Dam")
     assert (ours["line 0"]["from"], ours["gen 7"]["bus"]) == (230, 230)  # which is joined to 4
     assert keys["warnings"] == [
-        f"{CUT_OFF}, so as in runpp they and all on them are left out: bus 50, bus 70."
+        WARD,
+        f"{CUT_OFF}, so as in runpp they and all on them are left out: bus 50, bus 70.",
     ]
+    supplied = theirs.res_ext_grid.p_mw.sum() + theirs.res_gen.p_mw.sum()
+    drawn = sum(theirs[f"res_{table}"].p_mw.sum() for table in ("load", "motor", "storage"))
+    drawn += net.ward.ps_mw[0] + net.xward.ps_mw[4] - theirs.res_sgen.p_mw.sum()
+    assert keys["losses_mw"] == pytest.approx(supplied - drawn)
+
+
+def test_a_slack_gen_balances_its_bus_whatever_its_row():
+    net = mixed()
+    net.ext_grid["in_service"] = False
+    pp.create_gen(net, 0, 30, 1.03, index=20)
+    pp.create_gen(net, 17, 0, 1.03, index=21, slack=True)
+    keys, theirs = assert_flows_as_runpp(net).to_dict(), solved(net).res_gen.p_mw
+    ours = {row["element"]: row["p_mw"] for row in keys["generators"]}
+    assert [ours["gen 20"], ours["gen 21"]] == pytest.approx([theirs[20], theirs[21]])
+
+
+def test_a_gap_that_runpp_fails_on_is_named():
+    net, filled = mixed(), mixed()
+    net.load.loc[291, "q_mvar"], filled.load.loc[291, "q_mvar"] = np.nan, 0.0
+    net.line.loc[[8, 6], "parallel"], filled.line.loc[8, "parallel"] = np.nan, 1
+    assert_flows_as_runpp(filled, net)
+    assert further_warnings(net).endswith(": q_mvar of load 291, parallel of line 8.")
 
 
 def test_added_buses_can_be_told_apart():
@@ -95,7 +129,8 @@ def _tabulated(net):
 
 def _tabulated_shunt(net):
     net["shunt_characteristic_table"] = pd.DataFrame(
-        {"id_characteristic": 0, "step": [1, 2], "q_mvar": [-3, -11], "p_mw": [0.1, 0.3]}
+        {"id_characteristic": 0, "step": [1, 2], "q_mvar": [-3, -11], "p_mw": [0.1, 0.3]},
+        index=[0, 0],  # as `concat` leaves it
     )
     net.shunt.loc[0, ["id_characteristic_table", "step_dependency_table"]] = 0, True
 
@@ -146,6 +181,16 @@ def _fixed_ssc(net):
     pp.toolbox.create_continuous_bus_index(net)  # runpp fails on others
 
 
+def _stray_switches(net):
+    pp.create_switch(net, 0, 3, "l", closed=False, index=90)
+    pp.create_switch(net, 31, 1, "t", closed=False, index=91)
+    net.switch.loc[[90, 91], "bus"] = 17, 4
+
+
+def _loss_sides(net):
+    net.trafo3w["loss_side"] = [None, "lv", "star"]
+
+
 def _options(**options):
     return lambda net: pp.set_user_pf_options(net, **options)
 
@@ -157,13 +202,16 @@ VARIANTS = {
     "tabulated shunt": (_tabulated_shunt, ""),
     "voltage dependence": (_voltage_dependent, "unlike in runopp: load 291"),
     "asymmetric": (_asymmetric, "asymmetric_load 0, asymmetric_sgen 0"),
-    "dc lines": (_dc_lines, ""),
+    "dc lines": (_dc_lines, "runopp reckons them otherwise: dcline 0, dcline 1."),
+    "stray switches": (_stray_switches, "or an lv_bus: switch 90, switch 91."),
+    "loss sides": (_loss_sides, "not hv, mv or lv: trafo3w 6."),
+    "shared slack": (lambda n: pp.create_ext_grid(n, 0, 1.03, 5), "shares with: ext_grid 1."),
     "two slacks": (_two_slacks, ""),
     "idle tap": (_idle_tap, "counts as neutral: trafo 4"),
     "star tap": (_star_tap_without_angle, "counts as neutral: trafo3w 2"),
     "warm": (_warm, ""),
     "pi": (_options(trafo_model="pi", switch_rx_ratio=0.5, trafo3w_losses="mv"), ""),
-    "star losses": (_options(trafo3w_losses="star", calculate_voltage_angles=False), ""),
+    "star losses": (_options(trafo3w_losses="star", calculate_voltage_angles=0), ""),
     "neglected": (_options(neglect_open_switch_branches=True), ""),
     "svc": (lambda n: pp.create_svc(_no_shifts(n), 9, 150, -400, 1.01, 140), "svc 0"),
     "fixed svc": (
@@ -187,11 +235,12 @@ VARIANTS = {
 def test_variants_flow_as_in_runpp(variant, tmp_path):
     change, warning = VARIANTS[variant]
     change(net := mixed())
-    assert_flows_as_runpp(net)
+    theirs = solved(net)
+    assert_same_voltages(optplace.flow(net, q_limits=False), theirs)
     said = further_warnings(net)
     assert warning in said if warning else not said
     pp.to_json(net, str(tmp_path / "net.json"))
-    assert_flows_as_runpp(net, tmp_path / "net.json")
+    assert_same_voltages(optplace.flow(tmp_path / "net.json", q_limits=False), theirs)
 
 
 def test_loads_that_share_a_bus_keep_their_own_laws():
@@ -235,6 +284,7 @@ def _converter(net):
         (_set("trafo", 4, "tap_side", "HV"), "trafo 4: tap_side: expected hv or mv or lv"),
         (_set("trafo", 4, "tap_changer_type", "Quantum"), "tap_changer_type: expected Ratio"),
         (_set("bus", 0, "vn_kv", 110), "switch 0: it joins buses of 220 and 110 kV"),
+        (_set("switch", 21, "bus", 9), "switch 21: bus 9 is not a terminal of trafo3w 2"),
         (_set("ext_grid", 0, "in_service", False), "no ext_grid in service"),
         (lambda n: pp.create_gen(n, 4, 1, 1.0), "vm_pu is 1, but gen 7 holds the same bus at 1.03"),
         (lambda n: n.line.rename(index={3: 8}, inplace=True), "two rows have the index 8"),
