@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 
@@ -26,11 +26,14 @@ class Site:
     far_bus: int | None = None
     branch: int | None = None  # index into Case.branches
     generator: int | None = None  # index into Case.generators, of one that an outage takes
+    # What stands for `bus` and `far_bus`, where switches join them to others.
+    nodes: tuple[int, int | None] | None = field(default=None, compare=False, repr=False)
 
     @property
     def spot(self) -> int | frozenset[int | None]:
         """Equal for the sites that cannot both have a device."""
-        return frozenset((self.bus, self.far_bus)) if self.branch is None else self.branch
+        ends = self.nodes or (self.bus, self.far_bus)
+        return frozenset(ends) if self.branch is None else self.branch
 
 
 class Sites:
@@ -53,16 +56,18 @@ class Sites:
     def pair(self, name: str) -> Site:
         """The two buses `1-6`, which no branch need join."""
         bus, far_bus, label = self._parse(name, "two buses such as 1-6")
-        if far_bus in (None, bus) or label is not None:
+        if far_bus is None or far_bus == bus or label is not None:
             raise InputError(f"Site {name!r}: expected two different buses such as 1-6.")
-        return Site(f"{bus}-{far_bus}", bus, far_bus)
+        if (near := self.node(bus)) == (far := self.node(far_bus)):
+            raise InputError(f"Site {name!r}: closed switches make these two buses one.")
+        return Site(f"{bus}-{far_bus}", bus, far_bus, nodes=(near, far))
 
     def bus(self, name: str | int) -> Site:
         """The bus `7`."""
         bus, far_bus, label = self._parse(name, "a bus such as 7")
         if far_bus is not None or label is not None:
             raise InputError(f"Site {name!r}: expected a bus such as 7.")
-        return Site(str(bus), bus)
+        return Site(str(bus), bus, nodes=(self.node(bus), None))
 
     def branch_end(self, name: str) -> Site:
         """The end `7-8` or `7-8:2` of any branch."""

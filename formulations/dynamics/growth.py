@@ -69,7 +69,7 @@ class Growth:
     def _grow(self, buses: Collection[int] | None) -> None:
         system, network = self.system, self.system.grid.network
         loaded = {int(node.name) for node in system.loads}
-        if idle := [str(bus) for bus in buses or () if bus not in loaded]:
+        if idle := [str(bus) for bus in buses or () if network.sites.node(bus) not in loaded]:
             raise InputError(f"buses: there is no load in service at bus {', '.join(idle)}.")
         chosen = loaded if buses is None else set(map(network.sites.node, buses))
         load = network.load_at(system.point.vm)

@@ -2,6 +2,7 @@
 
 from optplace.cases import Case, InputError
 from optplace.cases.dynamics import Model
+from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import checked_model, where
 from optplace.formulations.dynamics.loads import LOAD_MODELS, Ieel, LoadLaws, laws_of
 from optplace.formulations.dynamics.notes import Notes
@@ -14,8 +15,10 @@ def bind_loads(case: Case, skip_unknown: bool, notes: Notes) -> dict[int, LoadLa
     """By bus number. The narrowest record wins, and `case.loads` serves where there is none."""
     records = _records(case, skip_unknown, notes)
     usual, laws, used = laws_of(case.loads), {}, set[_Scope]()
+    sites, areas = Sites(case), {bus.number: bus.area for bus in case.buses}
     for bus in case.buses:
-        scopes = ("bus", bus.number), ("area", bus.area), ("all", 0)
+        node = sites.node(bus.number)
+        scopes = ("bus", node), ("area", areas[node]), ("all", 0)
         used.update(scopes)
         laws[bus.number] = next((records[s][0] for s in scopes if s in records), usual)
     for scope, (_, record) in records.items():
@@ -30,6 +33,7 @@ def bind_loads(case: Case, skip_unknown: bool, notes: Notes) -> dict[int, LoadLa
 
 def _records(case: Case, skip_unknown: bool, notes: Notes) -> dict[_Scope, tuple[LoadLaws, Model]]:
     found: dict[_Scope, tuple[LoadLaws, Model]] = {}
+    sites = Sites(case)
     for record in case.models:
         if (covers := LOAD_MODELS.get(record.name.upper())) is None:
             continue
@@ -51,6 +55,8 @@ def _records(case: Case, skip_unknown: bool, notes: Notes) -> dict[_Scope, tuple
             notes.add("load identifier", where(record), whole)
         laws = checked_model(Ieel, record, notes).laws
         scope = covers, 0 if covers == "all" else int(number)
+        if covers == "bus":
+            scope = covers, sites.node(scope[1])  # which has the loads of all that are joined
         first, other = found.setdefault(scope, (laws, record))
         if first != laws:
             raise InputError(

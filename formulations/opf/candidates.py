@@ -21,7 +21,7 @@ class NewDevice(Site):
         cls, site: Site, record: Device, price: Price | None = None, mixed: bool = False
     ) -> "NewDevice":
         """A device like `record` at a site."""
-        place = site.name, site.bus, site.far_bus, site.branch
+        place = site.name, site.bus, site.far_bus, site.branch, None, site.nodes
         label = f"{record.kind}@" * mixed + site.name
         return cls(*place, kind=record.kind, record=record, price=price, label=label)
 

@@ -1,5 +1,7 @@
 """Studies on a net: its OPF against pandapower's, its outages, sites and saved files."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -77,7 +79,7 @@ def test_opf_is_runopps(change, warning):
     answer = optplace.opf(net)
     assert answer.value == pytest.approx(runopp_cost(net), rel=1e-5)
     assert_optimum_holds(answer, net)
-    assert warning in " ".join(answer.warnings) if warning else len(answer.warnings) == 1
+    assert warning in " ".join(answer.warnings) if warning else len(answer.warnings) == 2
 
 
 def test_a_dc_line_is_dispatched():
@@ -165,6 +167,32 @@ def test_sites_are_the_nets_own():
     assert max(site.far_bus for site in sites.pairs()) < 1000
     at = [optplace.opf(net, device="svc", at=bus, objective="losses").value for bus in ("41", "2")]
     assert at[0] == pytest.approx(at[1])
+
+
+def test_joined_buses_are_one_site():
+    with pytest.raises(InputError, match="two devices"):
+        optplace.opf(mixed(), device="svc", at="41,2")
+    with pytest.raises(InputError, match="make these two buses one"):
+        optplace.opf(mixed(), device="hvdc", at="41-2")
+
+
+def test_dynamic_studies_see_through_closed_switches(tmp_path):
+    """Against the same grid without switches."""
+    plain = pytest.importorskip("pandapower.networks").case9()
+    split = copy.deepcopy(plain)
+    for bus, index in ((4, 20), (6, 21)):  # these take the loads, and leave the lines behind
+        pp.create_switch(split, bus, pp.create_bus(split, 345, index=index), "b")
+        split.load["bus"] = split.load.bus.replace(bus, index)
+    machines = "".join(f"{bus} 'GENCLS' 1 {h} 2 /\n" for bus, h in enumerate((24, 6, 3)))
+    (dyr := tmp_path / "net.dyr").write_text(
+        f"{machines}4 'IEELBL' * 0 1 0 0 1 0 0 0 2 1 0 2 1 0 /"
+    )
+    answers = []
+    for net in (plain, split):
+        ranking = optplace.rank(net, dyr=dyr, index="residue", device="svc").to_dict()["ranking"]
+        curve = optplace.bifurcate(net, dyr=dyr, buses="4", lowest_voltage=0.9).to_dict()["curve"]
+        answers.append([*(row["value"] for row in ranking), curve[-1]["load_mw"]])
+    assert answers[1] == pytest.approx(answers[0])
 
 
 def test_a_saved_study_gives_its_answer_again(tmp_path):

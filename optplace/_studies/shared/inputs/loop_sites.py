@@ -140,7 +140,8 @@ def _device_sites(
 
 
 def _branch_ends(network: Network) -> dict[int, list[str]]:
-    ends: dict[int, list[str]] = {bus: [] for bus in network.index}
+    at_nodes: list[list[str]] = [[] for _ in network.buses]  # buses that are joined share theirs
+    ends = {bus: at_nodes[node] for bus, node in network.index.items()}
     for row, branch in zip(network.branch_rows, network.branches, strict=True):
         for bus in (branch.from_bus, branch.to_bus):
             ends[bus].append(network.sites.end_of(row, bus).name)
