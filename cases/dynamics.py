@@ -20,6 +20,8 @@ class Model:
     parameters: dict[str, float] = field(default_factory=dict)
     values: tuple[float | str, ...] = ()
     origin: str = field(default="", compare=False, repr=False)  # file and line, for messages
+    # A DYR file's lines before the record, its own and, for the last, those after; to write again.
+    lines: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
 
 @record

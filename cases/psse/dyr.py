@@ -1,10 +1,12 @@
 """A DYR file's records as models, whose values are interpreted when a study uses them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from optplace.cases.dynamics import Model
 from optplace.cases.errors import InputError, located
+from optplace.cases.paths import read_bytes
 from optplace.cases.psse.words import number, split, unquoted
 from optplace.cases.text import read_text
 
@@ -18,16 +20,34 @@ _COMMENTS = ("@!", "#", "!")
 
 def read(path: Path) -> tuple[Model, ...]:
     """Every record of a `.dyr` file, whether or not its model is known."""
-    models = tuple(_model(words, path, line) for line, words in _records(path))
-    if not models:
+    lines = read_text(path).content.removesuffix("\n").split("\n")
+    end = "\r\n" if b"\r\n" in read_bytes(path).replace(b"\0", b"") else "\n"
+    if not (records := list(_records(lines, path))):
         raise InputError(f"{path}: it holds no dynamic model.")
-    return models
+    models, done = [], 0
+    for first, last, words in records:
+        after = lines[last:] if last == records[-1][1] else []
+        parts = lines[done : first - 1], lines[first - 1 : last], after
+        texts = tuple("".join(line + end for line in part) for part in parts)
+        models.append(_model(words, path, first, texts))
+        done = last
+    return tuple(models)
 
 
-def _records(path: Path) -> Iterator[tuple[int, list[str]]]:
+def own_lines(model: Model) -> str | None:
+    """A record as its file had it; None if that is not known, or the model has changed since."""
+    with suppress(InputError, ValueError):
+        _, text, _ = model.lines
+        ((_, _, words),) = _records(text.replace("\r", "").split("\n"), Path())
+        return text if _model(words, Path(), 0) == model else None
+    return None
+
+
+def _records(lines: list[str], path: Path) -> Iterator[tuple[int, int, list[str]]]:
+    """The numbers of each record's first and last lines, and its words."""
     record: list[str] = []
     first = 0
-    for line, text in enumerate(read_text(path).content.split("\n"), start=1):
+    for line, text in enumerate(lines, start=1):
         if text.lstrip().startswith(_COMMENTS):
             continue
         with located(f"{path}, line {line}"):
@@ -42,13 +62,13 @@ def _records(path: Path) -> Iterator[tuple[int, list[str]]]:
             del words[0]
         record += words
         if ended and record:
-            yield first, record
+            yield first, line, record
             record = []
     if record:
         raise InputError(f"{path}, line {first}: the record does not end with a slash.")
 
 
-def _model(words: list[str], path: Path, line: int) -> Model:
+def _model(words: list[str], path: Path, line: int, lines: tuple[str, ...] = ()) -> Model:
     if len(words) < 2 or not unquoted(words[1]) or number(words[1]) is not None:
         raise InputError(
             f"{path}, line {line}: expected a bus and a model's name, as in 7 'GENROU' 1 ... /; "
@@ -64,4 +84,5 @@ def _model(words: list[str], path: Path, line: int) -> Model:
     else:  # not at a bus: a DC line by its name, or another program's event
         site = f"{owner} {unquoted(rest[0]) if rest else ''}".strip()
     values = (unquoted(word) if (value := number(word)) is None else value for word in rest[1:])
-    return Model(name=name, site=site, values=tuple(values), origin=f"{path.name}, line {line}")
+    origin = f"{path.name}, line {line}"
+    return Model(name=name, site=site, values=tuple(values), origin=origin, lines=lines)

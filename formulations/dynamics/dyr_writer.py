@@ -2,11 +2,13 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from dataclasses import astuple, replace
 from typing import Any, cast
 
 from optplace.cases import Case, InputError
 from optplace.cases.dynamics import Controller, Model
+from optplace.cases.psse.dyr import own_lines
 from optplace.cases.psse.words import number
 from optplace.cases.sites import Sites
 from optplace.formulations.dynamics.binding import MODELS, Bound, bind, model_of, role_of
@@ -22,10 +24,14 @@ _NO_LIMIT = 1e10  # DYR has no word for infinity
 _WIDTH = 78
 
 
-def dyr_text(case: Case) -> tuple[str | None, list[str]]:
+def dyr_text(
+    case: Case, earlier: Sequence[Model] = (), remark: str = ""
+) -> tuple[str | None, list[str]]:
     """The file's text, or None if it would have no record; and warnings of what it lacks.
 
-    If every machine is a textbook one, only the IEEEST records are written.
+    If every machine is a textbook one, only the IEEEST records are written. Records keep their
+    files' lines. A new one stands in place of the `earlier` one that it replaces, or else last, and
+    its comment ends with the `remark`.
     """
     sites, (units, _) = Sites(case), bind(case, skip_unknown=True)
     warnings = _add_controllers(case, sites, units)
@@ -33,16 +39,28 @@ def dyr_text(case: Case) -> tuple[str | None, list[str]]:
     whole = any(role_of(m) == "machine" and m.name.lower() not in _TEXTBOOK for m in case.models)
     in_use = {id(each.record): each for each in bound}
     given = set(map(id, case.models))
+    added = [each.record for each in bound if id(each.record) not in given]
     records, lacking = [], []
-    for record in (*case.models, *(each.record for each in bound if id(each.record) not in given)):
+    for record, old in _in_order(sites, case.models, added, earlier):
         wanted = record.name.lower() not in _TEXTBOOK if whole else record.name.upper() == "IEEEST"
         values = _values(record, in_use.get(id(record))) if wanted else None
         if values is None or not (head := _head(case, sites, record)):
             lacking.append(record.name)
-        else:
-            records.append(_record(head, values))
+            continue
+        own = own_lines(record) if values == record.values else None
+        comment = "changed by optplace: VOS is 1" * (values != record.values != ())
+        if id(record) not in given:
+            comment = f"tuned by optplace, replaces {old.name}" if old else "added by optplace"
+            comment += f"; {remark}" * bool(remark)
+        comment *= id(record) not in given or not record.parameters
+        lead = "".join((old or record).lines[:1])
+        records.append(lead + (own or _record(head, values, comment)))
     if not records:
         return None, warnings
+    # What followed the last record may end the reading, so it follows the new ones too.
+    text = "".join([*records, *(earlier or case.models or added)[-1].lines[2:]])
+    if "\r\n" in text:
+        text = text.replace("\r\n", "\n").replace("\n", "\r\n")
     if lacking:
         names = ", ".join(dict.fromkeys(lacking))
         only = "" if whole else " It holds only the IEEEST records."
@@ -51,7 +69,22 @@ def dyr_text(case: Case) -> tuple[str | None, list[str]]:
         warnings.append(
             f"A DYR file cannot hold the kind of load; use it with --loads {','.join(case.loads)}."
         )
-    return "".join(records), warnings
+    return text, warnings
+
+
+def _in_order(
+    sites: Sites, models: Sequence[Model], added: list[Model], earlier: Sequence[Model]
+) -> list[tuple[Model, Model | None]]:
+    """Each record to write, with the one whose place it takes."""
+    kept, known = set(map(id, models)), set(map(id, earlier))
+    new = {sites.find_generator(record.site): record for record in added}
+    order: list[tuple[Model, Model | None]] = []
+    for old in earlier:
+        if id(old) in kept:
+            order.append((old, None))
+        elif role_of(old) == "stabiliser" and (row := sites.find_generator(old.site)) in new:
+            order.append((new.pop(row), old))
+    return order + [(each, None) for each in (*models, *new.values()) if id(each) not in known]
 
 
 def _add_controllers(case: Case, sites: Sites, units: dict[int, dict[str, Bound]]) -> list[str]:
@@ -97,7 +130,7 @@ def _ieeest(controller: Controller, sites: Sites, site: str, machine: Any) -> Ie
         code = 1  # without damping, the integral of accelerating power over 2H is the speed
     elif (quantity, place) == ("accelerating", site):  # the integral cancels the washout's zero
         code, washout_gain_s = _ACCELERATING_POWER, 0.0
-        gain *= controller.washout / (2 * machine.h)
+        gain = float(f"{gain * controller.washout / (2 * machine.h):.9g}")
     else:
         return None
     return Ieeest(
@@ -152,14 +185,14 @@ def _head(case: Case, sites: Sites, record: Model) -> list[str]:
     ]
 
 
-def _record(head: list[str], values: tuple[float | str, ...]) -> str:
+def _record(head: list[str], values: tuple[float | str, ...], comment: str) -> str:
     words = [*head, *map(_word, values)]
     # No line may end inside a quoted word, or start with the slash alone.
     text = " ".join(word.replace(" ", "\0") for word in words) + "\0/"
     lines = textwrap.wrap(
         text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
     )
-    return "\n".join(lines).replace("\0", " ") + "\n"
+    return "\n".join(lines).replace("\0", " ") + f" {comment}".rstrip() + "\n"
 
 
 def _word(value: float | str) -> str:

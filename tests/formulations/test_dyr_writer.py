@@ -72,6 +72,15 @@ def test_models_are_kept_even_if_unknown(two_area, tmp_path):
     assert (dyr.read(saved(text, tmp_path)), warnings) == (case.models, [])
 
 
+def test_a_files_lines_are_kept_unless_their_record_has_changed(tmp_path):
+    lines = "@! head\n1 'GENCLS' 1  5.00\n# within\n 0 / one\n\n2 'GENCLS' 1 4.0 0 / two\nQ\nrest\n"
+    case = with_dynamics("wscc9", saved(lines, tmp_path))
+    assert dyr_text(replace(case, loads=None))[0] == lines
+    first, second = case.models
+    text, _ = dyr_text(replace(case, models=(first, replace(second, values=(6.5, 0)))))
+    assert text == lines.replace("4.0 0 / two", "6.5 0 /")
+
+
 def test_a_second_stabiliser_is_named(two_area):
     text, warnings = dyr_text(replace(two_area, controllers=(controller("vref@1", "speed@1"),)))
     assert text.count("IEEEST") == 4
@@ -87,6 +96,7 @@ def test_textbook_machines_get_only_their_stabilisers():
     case = optplace.load("wscc9")
     text, warnings = dyr_text(replace(case, controllers=loops))
     expected = f"2 'IEEEST' 1 1 0 0 0 0 0 0 0 {1 / 7} 0.021 0.9 {1 / 0.7} 10 10 12 0.1 -0.1 0 0 /"
+    expected += " added by optplace"
     assert text.split() == expected.split()
     assert "vref@3=speed@1, quadrature@7-8=power@7-8" in warnings[0]
     assert "only the IEEEST records" in warnings[1]
