@@ -6,8 +6,9 @@ import numpy as np
 
 from optplace.formulations.dynamics.controller import compensated
 from optplace.formulations.modal.linear_filters import Rows, columns, sensitivities
-from optplace.formulations.modal.modes import Complexes, decays
+from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.modal.open_loop import OpenLoop
+from optplace.formulations.modal.stuck import NONE, calmed, others_decay
 from optplace.formulations.network import Floats
 
 
@@ -21,10 +22,13 @@ class ModalForm(NamedTuple):
 
 
 class ClosedLoop:
-    """Parameters are [..., loop, (gain, T1, T2, T3, T4)]. What none changes is built once."""
+    """Parameters are [..., loop, (gain, T1, T2, T3, T4)]. What none changes is built once.
 
-    def __init__(self, plant: OpenLoop) -> None:
-        self.plant, (states, loops) = plant, plant.b.shape
+    The plant's `stuck` roots do not count against stability, and the real ones are given calmed.
+    """
+
+    def __init__(self, plant: OpenLoop, stuck: Complexes = NONE) -> None:
+        self.plant, self.stuck, (states, loops) = plant, stuck, plant.b.shape
         self._b, self._d, self._still = plant.b, plant.d, plant.still
         self._a = np.pad(plant.a, ((0, 0), (0, 2 * loops)))
         self._washed = np.pad(plant.c, ((0, 0), (0, 2 * loops)))
@@ -44,9 +48,9 @@ class ClosedLoop:
         if parameters.ndim == 3:
             self._latest = parameters, np.asarray(roots, complex)
         if not len(self._still):
-            return np.asarray(roots, complex)
+            return calmed(self.stuck, np.asarray(roots, complex))
         still = np.full((*roots.shape[:-1], len(self._still)), self._still)
-        return np.concatenate([roots, still], axis=-1)
+        return calmed(self.stuck, np.concatenate([roots, still], axis=-1))
 
     def roots_and_slopes(self, parameters: Floats) -> tuple[Complexes, Complexes]:
         """For one parameter set: the roots, and [root, loop, 5] by each parameter's logarithm."""
@@ -55,7 +59,8 @@ class ClosedLoop:
         residue = entry * drive.T
         slopes = residue[..., None] * sensitivities(roots[:, None, None], parameters)
         still = np.zeros((len(self._still), *slopes.shape[1:]))
-        return np.concatenate([roots, self._still]), np.concatenate([slopes, still])
+        every = calmed(self.stuck, np.concatenate([roots, self._still]))
+        return every, np.concatenate([slopes, still])
 
     def modal(self, parameters: Floats) -> ModalForm:
         """For one parameter set, without the roots that are held still."""
@@ -68,11 +73,11 @@ class ClosedLoop:
         return self._modal[key]
 
     def is_stable(self, parameters: Floats) -> bool:
-        """For one parameter set: whether every root decays."""
+        """For one parameter set: whether every root decays that is not stuck."""
         sets, roots = self._latest
         known = np.flatnonzero((sets == parameters).all(axis=(1, 2)))
         moving = roots[known[0]] if len(known) else self.modal(parameters).roots
-        return bool(decays(moving).all() and decays(self._still).all())
+        return others_decay(self.stuck, np.concatenate([moving, self._still]))
 
     def _closed(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The state matrix, and the controllers' outputs by the states."""

@@ -20,9 +20,10 @@ from optplace.formulations.dynamics.controller import shaped
 from optplace.formulations.modal.free_motion import FreeMotions
 from optplace.formulations.modal.linear_filters import Phasors
 from optplace.formulations.modal.locus import LoopModes, sampled_loops
-from optplace.formulations.modal.modes import Complexes, decays
+from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.modal.paths import on_a_path
 from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.modal.stuck import NONE, others_decay
 from optplace.formulations.network import Floats
 
 _WIDEST_FACTOR = 1e6  # a crossing further off is the rounding of a washout's zero
@@ -49,17 +50,20 @@ def tightest(margins: Sequence[Margins]) -> Margins:
     return Margins(max(down, default=None), min(up, default=None), min(delay, default=None))
 
 
-def margins_of(plant: LinearPlant, loops: Sequence[Controller]) -> list[Margins]:
+def margins_of(
+    plant: LinearPlant, loops: Sequence[Controller], stuck: Complexes = NONE
+) -> list[Margins]:
     """For controllers of the plant's case, in the order of its inputs and outputs.
 
-    An unstable plant has no margins.
+    An unstable plant has no margins, unless only its `stuck` roots make it so: the margins are then
+    those of the other roots.
     """
-    if not loops or not decays(plant.roots).all():
+    if not loops or not others_decay(stuck, plant.roots):
         return [Margins()] * len(loops)
     if plant.weak:
         return [_sampled(form, plant.points.imag) for form in sampled_loops(plant, loops)]
     rates = _SignalRates(plant)
-    omega = _grid(plant.roots)
+    omega = _grid(plant.roots[plant.roots != 0])
     axis = np.asarray(1j * omega, complex)
     sampled = rates.at(axis, slice(None))
 

@@ -42,6 +42,7 @@ class Run:
     decay_per_s: float | None = None
     outcome: str = "failed"
     modes_decay: bool = True  # in the linear model of the same case
+    growth_per_s: float = 0.0  # of its fastest root that does not decay
 
 
 def _swings(modes: Sequence[Mode]) -> list[Mode]:
@@ -52,12 +53,14 @@ def _swings(modes: Sequence[Mode]) -> list[Mode]:
 class Trial:
     """A fault of 50 ms at the machine that takes the largest part in the least damped swing.
 
-    The run lasts three time constants of the slowest swing, within 6 to 20 s.
+    That is the first among the `aims`, if they have one, and else the plant's. The run lasts three
+    time constants of the slowest swing, within 6 to 20 s.
     """
 
-    def __init__(self, plant: LinearPlant, bus: str | None) -> None:
+    def __init__(self, plant: LinearPlant, bus: str | None, aims: Sequence[Mode] = ()) -> None:
         swings = _swings(plant.modes)
-        self.mode = next((m for m in swings if m.kind in SWINGS), swings[0] if swings else None)
+        first = swings[0] if swings else None
+        self.mode = next((m for m in (*aims, *swings) if m.kind in SWINGS), first)
         units = plant.system.units
         parts = rotor_parts(self.mode) if self.mode else dict.fromkeys(units, 0.0)
         unit: Injector = units[max(parts, key=lambda name: parts[name])]
@@ -98,7 +101,8 @@ class Trial:
             outcome = SUSTAINED
         else:
             outcome = DECAYING if stable else HIDDEN
-        return Run(response, "", decay, outcome, stable)
+        growth = max([0.0, *(mode.eigenvalue.real for mode in modes)])
+        return Run(response, "", decay, outcome, stable, growth)
 
     def _lasts(self, decay_per_s: float, modes: Sequence[Mode]) -> bool:
         """Whether swings are left that will not soon go. Faster modes make them shrink at first."""

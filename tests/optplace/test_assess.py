@@ -29,6 +29,11 @@ def assessed(name, *loops, scale=1, outage=(), fault=None):
     return assess(case, with_controllers(case, loops), loops, scenarios, False, fault)
 
 
+def margin_cells(found):
+    table = next(each for each in found.tables() if each.name == "margins")
+    return [column.show(table.rows[0]) for column in table.columns if column.spec]
+
+
 def test_a_sound_design_is_borne_out():
     found = assessed("smib", pss(1, 1))
     keys = json.loads(json.dumps(found.keys(), allow_nan=False))
@@ -58,6 +63,8 @@ def test_a_growing_root_is_said_plainly():
     assert "is unstable" in found.sentences()[0]
     assert found.sentences()[0] in found.warnings
     assert "does not bear the design out" in found.warnings[-1]
+    assert "Without the design the grid is not stable either" in found.sentences()[0]
+    assert margin_cells(found) == ["unstable"] * 3
 
 
 @pytest.mark.slow

@@ -8,8 +8,9 @@ from optplace._report.report import Chart
 from optplace._report.result import Result
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
-from optplace._studies.modes.rows import describe, mode_keys, mode_table, stability
+from optplace._studies.modes.rows import describe, is_stable, mode_keys, mode_table, stability
 from optplace._studies.modes.spectrum import Spectrum, in_band
+from optplace._studies.modes.suspects import what_to_check
 from optplace._studies.shared.scenarios import PerScenario
 from optplace.cases import Case
 from optplace.cases.outages import with_normal_ratings
@@ -118,6 +119,8 @@ class ModesResult(Result):
             answer.append(f"No mode{where} was found with a damping under {spectrum.floor:g}.")
         else:
             answer.append(f"No mode lies{where or ' off the origin'}.")
+        if lasting := next((each for each in solved if not is_stable(each.modes)), None):
+            answer += what_to_check(lasting.case, lasting.modes)
         if len(solved) > 1:
             stable = sum(each.stable for each in solved)
             lowest = min(each.lowest for each in solved)

@@ -7,29 +7,29 @@ from typing import Any
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted, listed
 from optplace._studies.modes.rows import (
-    describe,
     eigenvalue_keys,
     is_stable,
     mode_keys,
     mode_table,
-    stability,
     who_takes_part,
 )
+from optplace._studies.modes.spectrum import in_band
 from optplace._studies.shared.scenarios import SCENARIO_COLUMNS, PerScenario, scenario_head
 from optplace._studies.tune.clearing_check import ClearingCheck
+from optplace._studies.tune.effect import Effect
 from optplace._studies.tune.fault_check import FaultCheck
+from optplace._studies.tune.rules import NO_ROOT, MarginColumn
 from optplace.cases import Case
 from optplace.cases.dynamics import Controller
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.modal.locus import LoopModes
 from optplace.formulations.modal.margins import Margins, tightest
-from optplace.formulations.modal.modes import Mode, decays
 from optplace.formulations.modal.pairing import Pair
-from optplace.formulations.modal.weak_part import WeakPart
 
 _LARGE_SHIFT = 0.25
 _MOST_NAMED = 4
-_ENDLESS = "Where stability ends as one loop changes alone. A dash means that it does not end."
+_MARGINS_NOTE = "Where a root reaches the axis as one loop changes alone."
+_EVERY, _MOVABLE = "every root", "all but the unmoved roots"
 
 _SWING_COLUMNS = (
     Column("who", "Who takes part"),
@@ -41,22 +41,10 @@ _SWING_COLUMNS = (
 _MARGIN_COLUMNS = (
     Column("input", "Input"),
     Column("signal", "Signal"),
-    Column("gain_down", "Least gain factor", ".3g"),
-    Column("gain_up", "Largest gain factor", ".3g"),
-    Column("delay_s", "Delay (s)", ".3g"),
+    MarginColumn("gain_down", "Least gain factor", ".3g"),
+    MarginColumn("gain_up", "Largest gain factor", ".3g"),
+    MarginColumn("delay_s", "Delay (s)", ".3g"),
 )
-
-
-@dataclass(frozen=True)
-class Effect:
-    """A design in one scenario. A loop that is out of service there has None for its margins."""
-
-    scenario: Scenario
-    before: list[Mode]
-    after: list[Mode]
-    pairs: list[Pair]
-    margins: list[Margins | None]
-    weak: WeakPart | None = None  # where the modes are the weak ones alone
 
 
 @dataclass(frozen=True)
@@ -70,6 +58,8 @@ class Assessment:
     loop_modes: Mapping[Controller, LoopModes | None]  # in the scenario of the faults
     case: Case  # likewise, with the design
     skip_unknown: bool
+    given: Case
+    band_hz: tuple[float, float] | None
 
     @property
     def effect(self) -> Effect:
@@ -82,10 +72,21 @@ class Assessment:
         return all(is_stable(effect.after) for effect in self.effects.solved)
 
     @property
+    def holds(self) -> bool:
+        """The same, but for the roots that the grid has anyway and that no loop can cure."""
+        return all(effect.holds for effect in self.effects.solved)
+
+    @property
+    def excuses_real_roots(self) -> bool:
+        """Whether the objective leaves out a root that it would otherwise count."""
+        unmoved = [mode for effect in self.effects.solved for mode in effect.unmoved]
+        return any(not mode.frequency_hz for mode in in_band(unmoved, self.band_hz))
+
+    @property
     def margins(self) -> list[Margins]:
-        """Each loop's tightest over the scenarios. An unstable design has none."""
+        """Each loop's tightest over the scenarios. A design that does not hold has none."""
         by_loop = zip(*(effect.margins for effect in self.effects.solved), strict=True)
-        return [tightest([m for m in each if m and self.stable]) for each in by_loop]
+        return [tightest([m for m in each if m and self.holds]) for each in by_loop]
 
     @property
     def warnings(self) -> list[str]:
@@ -107,34 +108,42 @@ class Assessment:
                 f"{weak.scope} The best design's damping and margins come from the whole system, "
                 "and other designs' from a reduced model."
             )
-        if not self.stable:
+        if not self.holds:
             return [*self._instability(), *faults]
         where = " in every solved scenario" * (len(self.effects.scenarios) > 1)
         down, up, delay_s = tightest(self.margins)
         gain = f"from {down or 0:.3g} " + (f"to {up:.3g}" if up else "upwards")
         delay = "any delay" if delay_s is None else f"a delay of under {1000 * delay_s:.3g} ms"
-        margins = f"It stays so with any one loop's gain times a factor {gain}, " + (
+        margins = f"with any one loop's gain times a factor {gain}, " + (
             "but not with any delay." if delay_s == 0 else f"or with {delay} in one loop."
         )
         if doubts := self._uncounted():
-            return [*doubts, *faults]
+            return [*self._instability(), *doubts, *faults]
+        if not self.stable:
+            rest = f"Every other root decays{where}, and the margins and rules speak only of those."
+            return [*self._instability(), f"{rest} They still decay {margins}", *faults]
         where += ", but for its roots at the origin" * bool(self._at_origin)
-        return [f"The closed loop is stable{where}. {margins}", *faults]
+        return [f"The closed loop is stable{where}. It stays so {margins}", *faults]
 
     def tables(self) -> list[Table]:
         """The swings, margins and runs to show, and all modes and scenarios for the files."""
         first = self.effects.first
         title = "Electromechanical modes" + self._where(first)
-        margins = self._margin_rows(self.margins)
+        margins = self._margin_rows(self.margins, self.effects.solved)
+        margin_columns = (*_MARGIN_COLUMNS, *[Column("scope", "They cover")] * (not self.stable))
+        inside = in_band([pair.before for pair in first.pairs], self.band_hz)
+        swings = _swing_rows(sorted(first.pairs, key=lambda pair: pair.before not in inside))
+        title += ", those in the band first" * (0 < len(inside) < len(swings))
+        filed = _swing_rows(first.pairs)
         tables = [
-            Table("swings", title, _SWING_COLUMNS, _swing_rows(first), shown=10, ranked=True),
-            Table("margins", "Margins", _MARGIN_COLUMNS, margins, note=_ENDLESS * self.stable),
+            Table("swings", title, _SWING_COLUMNS, swings, shown=10, filed=filed, ranked=True),
+            Table("margins", "Margins", margin_columns, margins, note=_MARGINS_NOTE * self.holds),
             *[self.simulation.table()] * self.simulation.was_run,
             mode_table(first.after, "modes", "Modes after", shown=0),
             mode_table(first.before, "modes_before", "Modes before", shown=0),
         ]
         if len(self.effects.scenarios) > 1:
-            for name, columns in (("swings", _SWING_COLUMNS), ("margins", _MARGIN_COLUMNS)):
+            for name, columns in (("swings", _SWING_COLUMNS), ("margins", margin_columns)):
                 title, wide = f"{name.title()} in each scenario", [*SCENARIO_COLUMNS, *columns]
                 rows = [
                     scenario_head(effect.scenario) | row
@@ -152,8 +161,9 @@ class Assessment:
             **({"method": "sparse", "below": first.weak.below} if first.weak else {}),
             "modes": [mode_keys(mode) for mode in first.after],
             "modes_before": [mode_keys(mode) for mode in first.before],
-            "swings": _swing_rows(first),
-            "margins": self._margin_rows(self.margins),
+            "unmoved": [eigenvalue_keys(mode) for mode in first.unmoved],
+            "swings": _swing_rows(first.pairs),
+            "margins": self._margin_rows(self.margins, self.effects.solved),
             "simulation": self.simulation.keys(),
             "clearing": self.clearing.keys(),
         }
@@ -166,14 +176,20 @@ class Assessment:
             "stable": self._verdict([effect]),
             "modes": [eigenvalue_keys(mode) for mode in effect.after],
             "modes_before": [eigenvalue_keys(mode) for mode in effect.before],
+            "unmoved": [eigenvalue_keys(mode) for mode in effect.unmoved],
         } | self._rows(effect)
 
     def _rows(self, effect: Effect) -> dict[str, list[dict[str, Any]]]:
-        return {"swings": _swing_rows(effect), "margins": self._margin_rows(effect.margins)}
+        margins = self._margin_rows(effect.margins, [effect])
+        return {"swings": _swing_rows(effect.pairs), "margins": margins}
 
-    def _margin_rows(self, margins: Sequence[Margins | None]) -> list[dict[str, Any]]:
+    def _margin_rows(
+        self, margins: Sequence[Margins | None], effects: Sequence[Effect]
+    ) -> list[dict[str, Any]]:
+        scope = _EVERY if all(is_stable(effect.after) for effect in effects) else _MOVABLE
+        scope = scope if all(effect.holds for effect in effects) else NO_ROOT
         return [
-            {"input": loop.input, "signal": loop.signal} | each._asdict()
+            {"input": loop.input, "signal": loop.signal} | each._asdict() | {"scope": scope}
             for loop, each in zip(self.loops, margins, strict=True)
             if each is not None
         ]
@@ -184,17 +200,15 @@ class Assessment:
 
     def _instability(self) -> list[str]:
         failing = [effect for effect in self.effects.solved if not is_stable(effect.after)]
-        texts = []
-        for effect in failing[:_MOST_NAMED]:
-            lasting = (mode for mode in effect.after if not decays(mode.eigenvalue))
-            worst = max(lasting, key=lambda mode: mode.eigenvalue.real)
-            texts.append(
-                f"The closed loop{self._where(effect)} is {stability(effect.after)}; "
-                f"the worst is {describe(worst)}."
-            )
-        if others := [effect.scenario.name for effect in failing[_MOST_NAMED:]]:
+        failing.sort(key=lambda effect: effect.holds)
+        count = _MOST_NAMED
+        if any(effect.holds for effect in failing):  # the grid's own roots are told of once
+            count = min(count, 1 + sum(not effect.holds for effect in failing))
+        texts = [effect.instability(self._where(effect)) for effect in failing[:count]]
+        if others := [effect.scenario.name for effect in failing[count:]]:
             texts.append(f"Nor is it stable in {listed(others)}.")
-        return texts
+        checks = (text for effect in failing[:count] for text in effect.to_check(self.given))
+        return [*texts, *dict.fromkeys(checks)]
 
     @property
     def _at_origin(self) -> int:
@@ -233,7 +247,7 @@ class Assessment:
         return [f"{opening}: {'; '.join(texts)}."] if moved else []
 
 
-def _swing_rows(effect: Effect) -> list[dict[str, Any]]:
+def _swing_rows(pairs: Sequence[Pair]) -> list[dict[str, Any]]:
     return [
         {
             "who": who_takes_part(before),
@@ -242,5 +256,5 @@ def _swing_rows(effect: Effect) -> list[dict[str, Any]]:
             "damping_before": before.damping,
             "damping": after.damping,
         }
-        for before, after in effect.pairs
+        for before, after in pairs
     ]

@@ -10,8 +10,9 @@ from optplace._report.wording import Measure, counted
 from optplace._studies.modes.charts import spectrum
 from optplace._studies.shared.searching.convergence import convergence
 from optplace._studies.simulate.charts import draw_traces
-from optplace._studies.tune.assessment import Assessment, Effect
+from optplace._studies.tune.assessment import Assessment
 from optplace._studies.tune.design import Design
+from optplace._studies.tune.effect import Effect
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
 from optplace._studies.tune.locus_chart import root_locus
 from optplace._studies.tune.moves import sure_moves

@@ -98,6 +98,8 @@ class ClearingCheck:
             for which, time in (("first", self.before), ("second", self.after))
             if time.note and not time.failed
         )
+        if brief and (self.before.note, self.before.failed) == (self.after.note, self.after.failed):
+            brief = f" Each {self.after.note}."
         if self.watched_s < _WATCHED_S:
             brief += (
                 f" On a grid of this size each trial lasts only {self.watched_s:g} s, so a later "

@@ -26,6 +26,7 @@ class Design:
     _case: Case
     _measure: Measure = DAMPING
     _damping: float | None = None  # where the value is something else
+    _flaws: str = ""  # what holds it back in a ranking
 
     def __repr__(self) -> str:
         return f"<{self._measure.name} {self._measure.show(self.value)} with {self.loops}>"

@@ -8,8 +8,18 @@ from optplace._studies.shared.scenarios import scenario_head
 from optplace._studies.simulate.result import limit_rows
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.simulation.response import Response
-from optplace.formulations.modal.trial import DECAYING, GROWING, NOT_RUN, SUSTAINED, Run, Trial
+from optplace.formulations.modal.trial import (
+    DECAYING,
+    GROWING,
+    HIDDEN,
+    NOT_RUN,
+    SUSTAINED,
+    Run,
+    Trial,
+)
 from optplace.formulations.network import Floats
+
+_TOO_SHORT = 1  # a run of fewer time constants hardly shows a root's growth
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class FaultCheck:
             return f"the voltage collapses at bus {collapse.bus}"
         if run.outcome == GROWING:
             return "the swings grow"
-        if not run.modes_decay:
+        if not run.modes_decay and run.outcome != HIDDEN:
             return f"it shows {_seen(run)}"
         if run.decay_per_s is not None and run.decay_per_s <= 0:
             return "the swings do not decay"
@@ -53,11 +63,7 @@ class FaultCheck:
 
     def warnings(self) -> list[str]:
         """The doubt, and a failure of the run before."""
-        warnings = []
-        if self.doubt:
-            warnings.append(
-                f"The simulation of {self._event} does not bear the design out: {self.doubt}."
-            )
+        warnings = [self._finding] * bool(self.doubt or self.after.outcome == HIDDEN)
         if self.before.failure:
             warnings.append(f"Without the design there is no run to compare. {self.before.failure}")
         return warnings
@@ -69,14 +75,10 @@ class FaultCheck:
                 "The simulation of a fault is left out, since it takes minutes on a grid of this "
                 f"size; `--fault {self.trial.disturbance.fault}` asks for it."
             )
-        finding = f"shows {self.after.outcome}" if self.after.decay_per_s else "shows no swings"
-        if self.doubt:
-            finding = f"does not bear the design out: {self.doubt}"
         before = "the run fails" if self.before.failure else f"it shows {_seen(self.before)}"
-        return (
-            f"A simulation of {self._event}, with the limits active, {finding}. "
-            f"Without the design {before}."
-        )
+        if self.before.outcome == HIDDEN != self.after.outcome:
+            before += ", though a mode does not decay"
+        return f"{self._finding} Without the design {before}."
 
     def keys(self) -> dict[str, Any]:
         """The fault, in the terms of `simulate`'s options, and both runs."""
@@ -89,7 +91,7 @@ class FaultCheck:
             "fault_reactance": fault.fault_reactance,
             "until": self.trial.until_s,
             "predicted_decay_per_s": self.trial.predicted_decay_per_s,
-            "borne_out": not self.doubt if self.was_run else None,
+            "borne_out": not self.doubt and self.after.modes_decay if self.was_run else None,
             **{name: _summary(run) | _trajectories(run) for name, run in self._runs.items()},
         }
 
@@ -103,7 +105,24 @@ class FaultCheck:
             Column("limits_reached", "Limits reached", "d"),
         )
         rows = [{"design": name} | _summary(run) for name, run in self._runs.items()]
-        return Table("simulation", f"Simulation of {self._event}", columns, rows)
+        shown = [row | {"outcome": DECAYING} if row["outcome"] == HIDDEN else row for row in rows]
+        return Table("simulation", f"Simulation of {self._event}", columns, shown, filed=rows)
+
+    @property
+    def _finding(self) -> str:
+        run, until_s = self.after, self.trial.until_s
+        opening = f"A simulation of {self._event}, with the limits active,"
+        if self.doubt:
+            return f"{opening} does not bear the design out: {self.doubt}."
+        seen = f"{opening} shows {_seen(run) if run.decay_per_s else 'no swings'}."
+        if run.outcome != HIDDEN:
+            return seen
+        if not run.growth_per_s:
+            return f"{seen} A root that neither grows nor decays does not show in it."
+        root = f"the growing root, whose time constant is {1 / run.growth_per_s:.3g} s"
+        if until_s * run.growth_per_s < _TOO_SHORT:
+            return f"{seen} Its {until_s:g} s are too short to show {root}."
+        return f"{seen} That proves no stability: this fault hardly stirs {root}."
 
     @property
     def _runs(self) -> dict[str, Run]:
@@ -114,7 +133,8 @@ class FaultCheck:
         fault = self.trial.disturbance
         where = "" if self.scenario == Scenario() else f" ({self.scenario.name})"
         lasts_ms = 1000 * (fault.clear_s - fault.start_s)
-        return f"a {lasts_ms:.0f} ms fault at bus {fault.fault}{where}"
+        through = f"through {fault.fault_reactance:g} pu"
+        return f"a {lasts_ms:.0f} ms fault at bus {fault.fault} {through}{where}"
 
 
 def speeds_of(response: Response) -> dict[str, Floats]:
@@ -128,7 +148,7 @@ def _seen(run: Run) -> str:
         return f"{SUSTAINED}, and a mode does not decay"
     if run.outcome == GROWING and run.modes_decay:
         return f"{GROWING}, though small ones decay"
-    return run.outcome
+    return DECAYING if run.outcome == HIDDEN else run.outcome
 
 
 def _summary(run: Run) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from optplace.formulations.network import Floats
 
 _MOST_LOST = 0.01
 _SAFE_DAMPING = 0.05
+_STILL = 2e-3  # of an eigenvalue's size
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,24 @@ class Goal:
         One outside the band is excused only as the successor of an oscillation that was outside
         before, and each of those has one successor. So a mode that leaves the band still counts.
         """
-        floors = np.full(len(after), np.nan)
         if self.band_hz is None:
-            return floors
+            return np.full(len(after), np.nan)
+        distance = np.abs(before[:, None] - after)
+        floors = self._matched(before, after, distance, distance**2)
+        if (damping_ratio(after) < floors).any():
+            # Least squares passes one long move along a chain of modes, and would so blame a design
+            # for a weak mode that it never touched.
+            still = distance < _STILL * np.abs(after)
+            cost = distance**2 - still * distance.max() ** 2
+            floors = self._matched(before, after, distance, cost)
+        return floors
+
+    def _matched(
+        self, before: Complexes, after: Complexes, distance: Floats, cost: Floats
+    ) -> Floats:
         from scipy.optimize import linear_sum_assignment
 
-        distance = np.abs(before[:, None] - after)
-        old, new = linear_sum_assignment(distance**2)
+        floors, (old, new) = np.full(len(after), np.nan), linear_sum_assignment(cost)
         outside = ~self.in_band(before)
         weak_or_swinging = (before.imag > 0) | (before.real >= 0)
         excused = (outside & weak_or_swinging)[old] & outside[distance.argmin(axis=0)][new]

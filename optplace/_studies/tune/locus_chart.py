@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from optplace._report.report import Chart
 from optplace._studies.tune import panels
-from optplace._studies.tune.assessment import Assessment, Effect
+from optplace._studies.tune.assessment import Assessment
+from optplace._studies.tune.effect import Effect
 from optplace.cases.dynamics import Controller
 from optplace.formulations.modal.locus import LoopModes
 from optplace.formulations.modal.modes import Complexes, frequency_hz

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optplace._studies.tune.assessment import Effect
+from optplace._studies.tune.effect import Effect
 from optplace.formulations.modal.modes import SWINGS, Complexes, Mode
 from optplace.formulations.modal.pairing import Pair, swing_likeness
 from optplace.formulations.network import Floats

@@ -13,13 +13,17 @@ from optplace._studies.shared.searching.search import SearchOptions, solve
 from optplace._studies.shared.watch import report_progress
 from optplace._studies.tune import reduced_search, scoring
 from optplace._studies.tune.assess import assess
-from optplace._studies.tune.assessment import Effect
 from optplace._studies.tune.design import Design
+from optplace._studies.tune.effect import Effect
+from optplace._studies.tune.flaws import flaws
 from optplace._studies.tune.goal import Goal
+from optplace._studies.tune.handover import tuned_dyr
+from optplace._studies.tune.no_gain import improves, no_gain
 from optplace._studies.tune.objectives.table import LOWEST_DAMPING, TuningObjective
 from optplace._studies.tune.ranges import GENES, Loop, Ranges, at_bound
+from optplace._studies.tune.replaced import Replaced
 from optplace._studies.tune.replacing import with_controllers
-from optplace._studies.tune.result import TuneResult
+from optplace._studies.tune.result import NO_GAIN, TuneResult
 from optplace._studies.tune.rules import Rules, broken_rules, on_the_whole, verdict
 from optplace._studies.tune.starts import Starts
 from optplace._studies.tune.tuner import Tuner
@@ -31,12 +35,12 @@ from optplace.cases.devices import Device
 from optplace.cases.outages import outage_site
 from optplace.cases.scenarios import Scenario
 from optplace.cases.sites import Sites
-from optplace.formulations.dynamics.dyr_writer import dyr_text
 from optplace.formulations.dynamics.simulation.trips import find_trips
 from optplace.formulations.errors import NoSolution
 from optplace.formulations.modal.modes import Complexes, damping_ratio, frequency_hz
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.reduction import Detail
+from optplace.formulations.modal.stuck import calmed, successors
 from optplace.formulations.modal.weak_part import Wanted, is_large, on_equal_terms
 from optplace.formulations.network import Network
 
@@ -88,9 +92,9 @@ class TuningProblem:
         wanted = (
             None if dense or objective.judge else Wanted(goal.band_hz, progress=report_progress)
         )
-        tuner = Tuner(
-            case, scenarios, loops, ranges, goal, options.skip_unknown, rules=rules, wanted=wanted
-        )
+        given_case = case, scenarios, loops, ranges, goal, options.skip_unknown
+        # A caller that wants it dense reports values alone, with no word of what was excused.
+        tuner = Tuner(*given_case, rules=rules, wanted=wanted, excuses=not dense)
         if not objective.reducible:
             _refuse_if_large(tuner)
         fault = None if options.fault is None else Sites(case).bus(options.fault).name
@@ -106,7 +110,7 @@ class TuningProblem:
 
     def unreduced(self) -> "TuningProblem":
         """For a caller that reports the search's own values, and so needs the full plants."""
-        full = self.full
+        full = replace(self.full, excuses=False)
         if any(plant.weak for plant in full.plants.solved):
             full = replace(full, wanted=None, _plants={})
         return replace(self, full=full, details=())
@@ -206,14 +210,14 @@ class TuningProblem:
             self.fault,
             self.trips,
             tuner.plants.answers,
+            tuner.stuck,
+            goal.band_hz,
         )
         pairs = [
             _roots(plant, effect) if plant and effect else None
             for plant, effect in zip(tuner.plants.answers, assessment.effects.answers, strict=True)
         ]
         saved = tuner.scenarios[tuner.plants.first_index].apply(after)
-        has_stabiliser = any(controller.input.startswith("vref@") for controller in new)
-        dyr, dyr_warnings = dyr_text(saved) if has_stabiliser else (None, [])
         values = [pair and goal.value(*pair) for pair in pairs]
         baselines = [pair and goal.value(pair[0], pair[0]) for pair in pairs]
         if goal.objective.judge:
@@ -223,21 +227,33 @@ class TuningProblem:
         worst = min if goal.objective.measure.more_is_better else max
         believed = ranking[0].value
         ranking[0] = replace(ranking[0], value=worst(v for v in values if v is not None))
+        value, baseline = ranking[0].value, worst(each for each in baselines if each is not None)
+        if self.result_type is not TuneResult:
+            against = flaws(tuner, search.ranking, [design.value for design in ranking])
+            ranking = [replace(d, _flaws=text) for d, text in zip(ranking, against, strict=True)]
+        met, futile = bool(goal.target and value >= goal.target), []
+        if not met and not improves(goal.objective.measure, baseline, value):
+            at = values.index(value)
+            plant, effect = tuner.plants.answers[at], assessment.effects.answers[at]
+            futile = no_gain(tuner, plant, effect, value) if plant and effect else []
+        remark = "it gives no useful improvement" * bool(futile)
+        dyr, dyr_warnings = tuned_dyr(tuner, search.ranking[0][0], new, saved, remark)
         record = options.record(search, self.shown)
-        if goal.target and ranking[0].value >= goal.target and search.stop == "budget":
+        if met and search.stop == "budget":
             record["stop"] = "target"
         sacrifices = [_sacrifice(root) for pair in pairs if pair for root in goal.sacrificed(*pair)]
         checks = tuner.checks(search.ranking[0][0])
         if assessment.effects.first.weak:  # only the assessment has seen the whole system
             error = max(error, abs(believed - ranking[0].value))
-            checks = on_the_whole(checks, new, assessment.margins, stable=assessment.stable)
+            checks = on_the_whole(checks, new, assessment.margins, stable=assessment.holds)
         warnings = [verdict(checks)] * bool(broken_rules(checks))
+        warnings += [" ".join([NO_GAIN, *futile])] * bool(futile)
         warnings += [_misled(error, goal.objective.name)] * (error > reduced_search.AGREEMENT)
         return self.result_type(
             rules=checks,
             warnings=[*self.warnings, *sacrifices, *assessment.warnings, *warnings],
             **record,
-            baseline=worst(value for value in baselines if value is not None),
+            baseline=baseline,
             ranking=ranking,
             textbook=self._textbook(search.ranking[0][0]),
             target=goal.target,
@@ -247,6 +263,8 @@ class TuningProblem:
             _scenarios=list(zip(tuner.scenarios, values, baselines, strict=True)),
             _assessment=assessment,
             _case=saved,
+            _replaced=Replaced.of(before, new),
+            _futile=futile,
             _dyr=dyr,
             _dyr_warnings=dyr_warnings,
         )
@@ -291,10 +309,12 @@ class TuningProblem:
 
 def _roots(given: LinearPlant, effect: Effect) -> tuple[Complexes, Complexes]:
     """Before and after. Where only the weak are known, a root may enter or leave those."""
-    after = np.array([mode.eigenvalue for mode in effect.after])
+    unmoved = np.array([mode.eigenvalue for mode in effect.unmoved], complex)
+    before = calmed(effect.stuck[successors(unmoved, effect.stuck)], given.roots)
+    after = calmed(unmoved, np.array([mode.eigenvalue for mode in effect.after]))
     if not given.weak:
-        return given.roots, after
-    return on_equal_terms(given.roots, after, effect.weak.below if effect.weak else 1.0)
+        return before, after
+    return on_equal_terms(before, after, effect.weak.below if effect.weak else 1.0)
 
 
 def _refuse_if_large(tuner: Tuner) -> None:

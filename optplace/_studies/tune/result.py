@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from optplace._report.report import Chart
+from optplace._report.report import Chart, Report
 from optplace._report.table import Column, Table
 from optplace._report.wording import counted
 from optplace._studies.shared.point.devices import placement_text
@@ -19,6 +19,9 @@ from optplace.cases.scenarios import Scenario
 
 if TYPE_CHECKING:  # it imports SciPy, which placement by the OPF starts faster without
     from optplace._studies.tune.assessment import Assessment
+    from optplace._studies.tune.replaced import Replaced
+
+NO_GAIN = "The design gives no useful improvement."
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -37,6 +40,8 @@ class TuneResult(SearchResult):
     _scenarios: list[tuple[Scenario, float | None, float | None]]  # the values after and before
     _assessment: "Assessment"
     _case: Case
+    _replaced: "Replaced"
+    _futile: list[str]  # why the design improves nothing; empty if it does
     _dyr: str | None
     _dyr_warnings: list[str]
 
@@ -60,6 +65,12 @@ class TuneResult(SearchResult):
         self.warnings += [text for text in self._dyr_warnings if text not in self.warnings]
         super().save(folder, overwrite=overwrite)
 
+    def _report(self, *, tables: bool = True) -> Report:
+        """What the answer says stays among the warnings of the JSON, but is not shown twice."""
+        report = super()._report(tables=tables)
+        said = " ".join([NO_GAIN, *report.answer[1:]])
+        return report._replace(warnings=[text for text in report.warnings if text not in said])
+
     def _files(self) -> dict[str, str]:
         return {"tuned.dyr": self._dyr} if self._dyr else {}
 
@@ -71,6 +82,7 @@ class TuneResult(SearchResult):
             "target_met": self.target and self.best.value >= self.target,
             "best": self.best._keys(),
             "textbook": self.textbook._keys(),
+            "replaced": self._replaced.rows(),
             "rules": rule_rows(self.rules),
         }
         if len(self._scenarios) > 1:
@@ -94,8 +106,10 @@ class TuneResult(SearchResult):
         solved = sum(after is not None for _, after, _ in self._scenarios)
         scope = f" in {counted(solved, 'solved scenario')}" if len(self._scenarios) > 1 else ""
         aim, measure = self._objective, self._objective.measure
+        scope += ", apart from real roots that do not decay," * self._assessment.excuses_real_roots
+        lead = "the design gives no useful improvement. The" if self._futile else "the"
         found = (
-            f"{self._case.name}: the {aim.phrase}{band}{scope} goes from "
+            f"{self._case.name}: {lead} {aim.phrase}{band}{scope} goes from "
             f"{self.baseline:{measure.spec}} to {measure.show(self.best.value)} "
             f"with {self._means()}."
         )
@@ -113,7 +127,11 @@ class TuneResult(SearchResult):
             "a better design may exist. "
             f"Phase compensation alone gives {measure.show(self.textbook.value)}."
         )
-        return [found, *self._against_target(), *kept, *self._assessment.sentences(), effort]
+        about = [*self._futile, *self._replaced.sentences(), *self._against_target()]
+        checks = self._assessment.sentences()
+        if not self._assessment.stable and self._assessment.holds:  # rules kept are no all-clear
+            return [found, *about, *checks, *kept, effort]
+        return [found, *about, *kept, *checks, effort]
 
     def _against_target(self) -> list[str]:
         if self.target is None:
@@ -139,7 +157,7 @@ class TuneResult(SearchResult):
         )
 
     def _tables(self) -> list[Table]:
-        tables = [self.best._table("controllers", "Controllers")]
+        tables = [self.best._table("controllers", "Controllers"), *self._replaced.tables()]
         if len(self._scenarios) > 1:
             measure = self._objective.measure
             before = Column("baseline", f"{measure.heading} before", measure.spec)
@@ -162,7 +180,7 @@ class DampingPlaceResult(TuneResult):
         return self._placements
 
     def _keys(self) -> dict[str, Any]:
-        ranking = [design._keys() for design in self.ranking]
+        ranking = [design._keys() | {"flaws": design._flaws or None} for design in self.ranking]
         return super()._keys() | {"placements": self.placements, "ranking": ranking}
 
     def _means(self) -> str:
@@ -172,8 +190,9 @@ class DampingPlaceResult(TuneResult):
         columns = [Column("rank", "Rank", "d"), Column("loops", "Loops")]
         columns.append(self._objective.measure.column())
         columns += [DAMPING.column("damping")] if self._objective.judge else []
+        columns += [Column("flaws", "Held against it")] * any(d._flaws for d in self.ranking)
         rows = [
-            {"rank": rank, "loops": design.loops, "value": design.value}
+            {"rank": rank, "loops": design.loops, "value": design.value, "flaws": design._flaws}
             | ({"damping": design.damping} if self._objective.judge else {})
             for rank, design in enumerate(self.ranking, start=1)
         ]

@@ -1,6 +1,6 @@
 """The rules of practice: their limits, and how a design's standing is reported."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optplace._report.table import Column, Table
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from optplace.formulations.modal.margins import Margins
 
 SLOW_MEASUREMENT_S = 0.1  # the longest lag with which a frequency may be measured
+NO_ROOT = "no root"  # the scope of an unstable design's margins
 
 
 class Rules(NamedTuple):
@@ -33,10 +34,20 @@ class Check(NamedTuple):
     kept: bool
 
 
+class MarginColumn(Column):
+    """It says why a margin has no value."""
+
+    def show(self, row: Mapping[str, Any]) -> str:
+        """A row tells of an unstable design by its `scope`, or by a rule that is not `kept`."""
+        if row.get(self.key) is not None:
+            return super().show(row)
+        return "no limit" if row.get("kept", row.get("scope") != NO_ROOT) else "unstable"
+
+
 _UNITS = {"phase": "°", "noise": "", "gain-margin": " times", "delay-margin": " s"}
 _NOTE = (
     "Phase is in degrees and delay in seconds. The limits on phase and noise are ceilings, and "
-    "those on margins are floors. A margin without a value has no end, if the design is stable."
+    "those on margins are floors."
 )
 _MOST_NAMED = 4
 
@@ -98,7 +109,7 @@ def rule_table(checks: Sequence[Check]) -> Table:
     columns = (
         Column("rule", "Rule"),
         Column("input", "Input"),
-        Column("value", "Value", ".4g"),
+        MarginColumn("value", "Value", ".4g"),
         Column("limit", "Limit", "g"),
         Column("kept", "Kept"),
     )

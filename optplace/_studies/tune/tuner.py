@@ -16,6 +16,7 @@ from optplace._studies.tune.goal import Goal
 from optplace._studies.tune.inspector import Inspector
 from optplace._studies.tune.objectives import judge
 from optplace._studies.tune.ranges import Coding, Loop, Ranges
+from optplace._studies.tune.reach import stuck_roots
 from optplace._studies.tune.replacing import taken_inputs, without_rivals
 from optplace._studies.tune.rules import SLOW_MEASUREMENT_S, Check, Rules
 from optplace._studies.tune.stabilisers import Exciters, Stabilisers
@@ -25,10 +26,11 @@ from optplace.cases import Case
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.dynamics.grid import FREQUENCY_FILTER_S
 from optplace.formulations.modal.closed_loop import ClosedLoop
-from optplace.formulations.modal.modes import Complexes, damping_ratio
+from optplace.formulations.modal.modes import Complexes, damping_ratio, decays
 from optplace.formulations.modal.open_loop import measured_slowly, open_loop, trimmed
 from optplace.formulations.modal.plant import LinearPlant
 from optplace.formulations.modal.reduction import FINEST, Detail, reduced
+from optplace.formulations.modal.stuck import NONE, calmed, successors
 from optplace.formulations.modal.weak_part import Wanted, at_edge
 from optplace.formulations.network import Floats, Ints
 
@@ -54,6 +56,7 @@ class Tuner:
     """A candidate's sites are indices into `loops`. With a `detail`, the plants are reduced.
 
     With `wanted`, large plants are sparse, and always reduced: without a `detail`, only slightly.
+    With `excuses`, roots that no loop can cure are not held against a design.
     """
 
     case: Case
@@ -65,6 +68,7 @@ class Tuner:
     detail: Detail | None = None
     rules: Rules | None = None
     wanted: Wanted | None = None
+    excuses: bool = False
     _exciters: Exciters = field(default_factory=Exciters)
     # Shared by tuners that differ in detail: the case as given, and the last without rivals.
     _plants: dict[tuple[str, ...], PerScenario[LinearPlant]] = field(default_factory=dict)
@@ -76,7 +80,7 @@ class Tuner:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy linearises its own plants."""
         given = (self.case, self.scenarios, self.loops, self.ranges, self.goal, self.skip_unknown)
-        return Tuner, (*given, self.detail, self.rules, self.wanted)
+        return Tuner, (*given, self.detail, self.rules, self.wanted, self.excuses)
 
     @property
     def plants(self) -> PerScenario[LinearPlant]:
@@ -84,6 +88,13 @@ class Tuner:
         if () not in self._plants:
             self._plants[()] = self._prepared(self.case, self.wanted)
         return self._plants[()]
+
+    @cached_property
+    def stuck(self) -> list[Complexes]:
+        """The roots that are excused in each scenario."""
+        coding = self.coding(range(len(self.loops)))
+        plants = self.plants.answers
+        return [stuck_roots(each, coding) if each and self.excuses else NONE for each in plants]
 
     @property
     def is_huge(self) -> bool:
@@ -134,14 +145,31 @@ class Tuner:
         parameters = coding.parameters(np.array(candidate.genes))
         return [each.loop.roots(parameters[each.active]) for each in closures]
 
+    def compared(
+        self, candidate: Candidate, parameters: Floats | None = None
+    ) -> list[tuple[Complexes, Complexes]]:
+        """One of each pair of roots, before and after; with other `parameters` if given."""
+        coding, closures = self._closed(candidate.sites)
+        own = coding.parameters(np.array(candidate.genes)) if parameters is None else parameters
+        found = ((each.before, each.loop.roots(own[each.active])) for each in closures)
+        return [(before, after[after.imag >= 0]) for before, after in found]
+
+    def holds(self, candidate: Candidate) -> bool:
+        """Whether every root decays that is not excused."""
+        coding, closures = self._closed(candidate.sites)
+        parameters = coding.parameters(np.array(candidate.genes))
+        return all(each.loop.is_stable(parameters[each.active]) for each in closures)
+
     def judged(self, candidate: Candidate) -> list[tuple[float, float]]:
         """By the objective's judge, the values after and before in each solved scenario."""
         coding, closures = self._closed(candidate.sites)
         parameters, values = coding.parameters(np.array(candidate.genes)), []
         for closure, given in zip(closures, self.plants.solved, strict=False):  # not the slowed
             assert self.goal.objective.judge
-            seen = judge.Seen(given, [], [], self.ranges.washout_s, given, given.roots)
-            before = self.goal.objective.judge(seen)(parameters[:0], given.roots, None)
+            stuck, closed = closure.loop.stuck, closure.loop.modal(parameters[closure.active]).roots
+            roots = calmed(stuck[successors(closed[~decays(closed)], stuck)], given.roots)
+            seen = judge.Seen(given, [], [], self.ranges.washout_s, given, roots)
+            before = self.goal.objective.judge(seen)(parameters[:0], roots, None)
             values.append((_verdict(closure, parameters, False)[0].value, before.value))
         return values
 
@@ -232,9 +260,10 @@ class Tuner:
             small = open_loop(*seen)
             if len(small.a) > _WORTH_TRIMMING and not self.goal.objective.judge:
                 small = trimmed(small)
-        judging = self.goal.objective.judge
+        stuck = self.stuck[self.plants.answers.index(given)]
+        before, judging = calmed(stuck, before), self.goal.objective.judge
         judged_by = judging(judge.Seen(*seen, given, before)) if judging else None
-        return _Closure(ClosedLoop(small), active, before, judged_by)
+        return _Closure(ClosedLoop(small, stuck), active, before, judged_by)
 
     def _judged(
         self, coding: Coding, closures: list[_Closure], genes: Floats, sloped: bool
@@ -294,4 +323,4 @@ def _slowed(closure: _Closure, loops: Sequence[Loop]) -> _Closure | None:
     if not (fed := np.flatnonzero([loops[i].measures_frequency for i in closure.active]).tolist()):
         return None
     plant = measured_slowly(closure.loop.plant, fed, FREQUENCY_FILTER_S, SLOW_MEASUREMENT_S)
-    return closure._replace(loop=ClosedLoop(plant))
+    return closure._replace(loop=ClosedLoop(plant, closure.loop.stuck))

@@ -35,7 +35,7 @@ _ANEW = (
 )
 # Raise it with any change to the outcome of an evaluation: older journals are then solved anew.
 # Release 0.1.0 wrote no number, and counts as 1.
-REVISION = 4
+REVISION = 5
 
 # No correction touched these machines, which have no limits, nor the models of these cases.
 _SAME_MODELS = {"classical", "one-axis", "two-axis"}

@@ -10,6 +10,7 @@ from optplace.algorithms.problem import Gradients, Outcome
 from optplace.formulations.modal.closed_loop import ClosedLoop
 from optplace.formulations.modal.modes import Complexes
 from optplace.formulations.modal.plant import LinearPlant
+from optplace.formulations.modal.stuck import successors
 from optplace.formulations.network import Floats, Ints
 
 _CLEARANCE = 1e-5  # 1/s; the polish aims this far left of the axis
@@ -57,7 +58,9 @@ def in_scenario(
     roots, slopes = loop.roots_and_slopes(own) if sloped else (loop.roots(own), None)
     upper = roots.imag >= 0
     roots, slopes = roots[upper], None if slopes is None else slopes[upper]
-    growth = Verdict(float(roots.real.max()), roots.real, None if slopes is None else slopes.real)
+    free = ~successors(loop.stuck, roots)
+    rates = roots.real[free]
+    growth = Verdict(float(rates.max()), rates, None if slopes is None else slopes.real[free])
 
     def for_all_loops(verdict: Verdict) -> Verdict:
         if verdict.slopes is None:
