@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
@@ -67,11 +66,11 @@ def test_inlining_renames_ids_but_not_text():
     assert 'id="figure_1"' not in element
 
 
-@pytest.mark.parametrize("kind", ["pdf", "ps"])
-def test_a_figure_for_a_journal_may_have_any_letter(kind):
+@pytest.mark.parametrize(("kind", "true_type"), [("pdf", b"/FontFile2"), ("ps", b"/FontType 42")])
+def test_a_figure_for_a_journal_may_have_any_letter(kind, true_type):
     figure = stacked([Chart("a", "56% → 92% at Łódź", "", lambda figure: None)])
     figure.savefig(file := io.BytesIO(), format=kind)
-    assert not re.search(rb"/Type3|/FontType 3", file.getvalue())
+    assert true_type in file.getvalue()  # its one font is not of Type 3
 
 
 def test_a_log_axis_has_plain_labels():
