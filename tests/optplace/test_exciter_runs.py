@@ -84,4 +84,5 @@ def test_a_tuned_stabiliser_replaces_the_files_own(shared_data, run, tmp_path):
     optplace.tune(raw, pss="1", budget=60, workers=1, out=tmp_path / "tuned")
     written = (tmp_path / "tuned" / "tuned.dyr").read_text()
     assert "IEEEST" in written
-    assert run.upper() not in written
+    assert f"'{run.upper()}" not in written
+    assert f"replaces {run.upper()}" in written
