@@ -13,7 +13,13 @@ from typing import Any
 import griffe
 
 # Notes that readers and studies keep for themselves.
-PRIVATE_FIELDS = {"Bus.unscaled_load", "Case.moving", "Case.normal_ratings", "Model.origin"}
+PRIVATE_FIELDS = {
+    "Bus.unscaled_load",
+    "Case.moving",
+    "Case.normal_ratings",
+    "Model.lines",
+    "Model.origin",
+}
 # The help of an option gives no type, and `compare` takes some as `**options`.
 PARSING = {"warn_missing_types": False, "warn_unknown_params": False}
 
