@@ -53,7 +53,7 @@ def places(given):
         "the fault bears it out": result.to_dict()["simulation"]["borne_out"],
         "only replaced stabilisers are gone": len(lost) <= 3
         and all(each.name in ("IEEEST", "PSS2A", "PSS2B", "ST2CUT", "STAB1") for each in lost),
-        f"tuned.dyr gives {again:.4f}": f"{again:.4f}" == f"{result.best.value:.4f}",
+        f"tuned.dyr gives {again:.6f}": abs(again - result.best.value) < 1e-6,
     }
     for claim, holds in checks.items():
         print(f"{claim}: {holds}")

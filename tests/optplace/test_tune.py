@@ -146,7 +146,7 @@ def test_tuned_stabilisers_replace_the_textbooks_and_go_to_a_dyr_file(shared_dat
     assert result.baseline == pytest.approx(lowest(raw, dyr=dyr))
     assert result.best.value > result.baseline + 0.1
     (saved,) = tmp_path.glob("*.dyr")
-    assert f"{lowest(raw, dyr=saved):.4f}" == f"{result.best.value:.4f}"
+    assert lowest(raw, dyr=saved) == pytest.approx(result.best.value, abs=1e-6)
 
 
 def test_a_target_is_met_with_little_to_spare(wscc9):

@@ -12,9 +12,8 @@ from optplace.formulations.dynamics.dyr_writer import dyr_text
 from optplace.formulations.network import Floats
 
 _TUNED = ("gain", "t1", "t2", "t3", "t4")
-_DIGITS = range(5, 17)  # fewer could carry a design over a rule's limit
-_FOR_A_JUDGE = 6  # digits, where the objective is not the damping
-_REPORTED = 4  # decimals of a damping
+_DIGITS = range(6, 17)  # fewer could carry a design over a rule's limit
+_SAME_DAMPING = 1e-7
 
 
 def tuned_dyr(
@@ -33,17 +32,15 @@ def tuned_dyr(
 
 
 def _shortest(tuner: Tuner, best: Candidate, exact: Floats) -> Floats:
-    """The parameters with the fewest digits that give each scenario's damping as reported."""
+    """The parameters with the fewest digits that give each scenario's damping again."""
 
     def dampings(parameters: Floats) -> Floats:
         pairs = tuner.compared(best, parameters)
-        return np.round([tuner.goal.value(*pair) for pair in pairs], _REPORTED)
+        return np.array([tuner.goal.value(*pair) for pair in pairs])
 
     wanted = dampings(exact)
     for digits in _DIGITS:
-        if tuner.goal.objective.judge and digits < _FOR_A_JUDGE:
-            continue
         short = np.array([[float(f"{value:.{digits}g}") for value in row] for row in exact])
-        if (dampings(short) == wanted).all():
+        if np.allclose(dampings(short), wanted, rtol=0, atol=_SAME_DAMPING):
             return short
     return exact
