@@ -99,3 +99,9 @@ def test_gains_have_one_base_where_placements_solve_different_scenarios(tmp_path
     }
     assert {row["devices"][0]["site"]: row["gain"] for row in ranking} == pytest.approx(gains)
     assert "Over the 1 scenario that both solve: a gain" in in_words(result)
+
+
+@pytest.mark.parametrize(("rating", "is_said"), [(150, False), (500, True)])
+def test_a_large_link_s_reactor_is_said(rating, is_said):
+    answer = str(optplace.opf("pjm5", at="hvdc@5-2", rating=rating))
+    assert ("reactor" in answer) == ("reactor is 0.5 pu on its own rating" in answer) == is_said

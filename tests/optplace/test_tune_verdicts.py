@@ -158,3 +158,10 @@ def test_a_mode_that_never_moved_is_not_called_sacrificed():
     assert goal.sacrificed(before, after).size == 0
     after[2] = -0.1 + 8j
     assert goal.sacrificed(before, after).tolist() == [-0.1 + 8j]
+
+
+def test_a_loop_whose_signal_is_out_is_named():
+    options = {"loop": "vref@2=power@5-7", "rules": "none", "budget": 20, "workers": 1}
+    result = optplace.tune("wscc9", outage="5-7,4-6", scale=0.8, **options)
+    (warning,) = (text for text in result.warnings if "does nothing" in text)
+    assert warning.endswith(": vref@2=power@5-7 (scale 0.8 with outage 5-7).")

@@ -1,22 +1,38 @@
 """What an OPF's answer takes for granted: its dispatch, its outages and the limits that moved."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from optplace._report.wording import counted, listed
 from optplace._studies.opf.dispatch import Dispatch
 from optplace._studies.shared.point.controls import opf_control_sentences
 from optplace._studies.shared.scenarios import emergency_sentence, scenario_head
+from optplace.cases.devices import Device, Link
 from optplace.cases.scenarios import Scenario
 from optplace.formulations.opf.held import BrokenLimit
 
+_LARGE_REACTOR_PU = 0.25
+
 
 def assumption_sentences(dispatch: Dispatch) -> list[str]:
-    """How the generators were treated, how the outages, the branches, and taps and shunts."""
+    """How generators, outages, branches, links, taps and shunts were treated."""
     case = dispatch.points.first.network.case
     live = [branch for branch in case.branches if branch.in_service]
     is_unrated = bool(live) and not any(branch.rating_mva for branch in live)
     unrated = ["No branch has a rating, so congestion plays no part."] * is_unrated
-    return _of_dispatch(dispatch) + unrated + opf_control_sentences(case)
+    reactors = _of_reactors(dispatch.devices, case.base_mva)
+    return _of_dispatch(dispatch) + unrated + reactors + opf_control_sentences(case)
+
+
+def _of_reactors(devices: Sequence[Device], base_mva: float) -> list[str]:
+    """A new link's reactor is on the case's base, so it is too large for a large link."""
+    links = (each for each in devices if isinstance(each, Link))
+    own = max((each.reactor_x * (each.rating_mva or 0) / base_mva for each in links), default=0)
+    sentence = (
+        f"A new link's reactor is {own:.2g} pu on its own rating, which is large and may hold it "
+        "back. To try a smaller one, give the link a `reactor_x` in a case file."
+    )
+    return [sentence] * (own > _LARGE_REACTOR_PU)
 
 
 def _of_dispatch(dispatch: Dispatch) -> list[str]:

@@ -98,7 +98,8 @@ class Assessment:
         )
         origin = [roots] * bool(self._at_origin)
         faults = [*self.clearing.warnings(), *self.simulation.warnings()]
-        return [*self._instability(), *self._uncounted(), *origin, *self._shifts(), *faults]
+        modes = [*self._instability(), *self._uncounted(), *origin, *self._shifts()]
+        return [*modes, *self._cut_off(), *faults]
 
     def sentences(self) -> list[str]:
         """Stability, the tightest margins, and what faults do."""
@@ -228,6 +229,16 @@ class Assessment:
             for effect in self.effects.solved
             if effect.weak and not effect.weak.complete
         ]
+
+    def _cut_off(self) -> list[str]:
+        idle = [
+            f"{loop.input}={loop.signal}{self._where(effect)}"
+            for effect in self.effects.solved
+            for loop, margins in zip(self.loops, effect.margins, strict=True)
+            if margins is None
+        ]
+        warning = "A loop does nothing while its input or its signal is out of service"
+        return [f"{warning}: {listed(idle, short=True)}."] if idle else []
 
     def _shifts(self) -> list[str]:
         moved = [
