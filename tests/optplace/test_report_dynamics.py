@@ -16,7 +16,7 @@ import optplace
 from optplace._report.page import report_files
 from optplace._report.table import as_csv
 from optplace._studies.shared.searching.convergence import is_flat
-from optplace._studies.tune.moves import sure_moves
+from optplace._studies.tune.moves import followed_moves, sure_moves
 from optplace.cases.dynamics import Controller, Model
 from reports import facts_of, page_of, studied, text_of
 
@@ -43,17 +43,28 @@ def test_a_line_of_equal_damping_has_the_ratio_that_it_is_labelled_with():
         assert float(text.get_text()) == pytest.approx(-real / math.hypot(real, math.tau * hertz))
 
 
-@pytest.mark.slow
-def test_an_arrow_ends_where_the_root_goes_as_the_gain_rises(tuned):
-    (loop,) = tuned.best.controllers
-    opened, closed = (
-        optplace.modes(replace(tuned.case, controllers=[replace(loop, gain=gain)])).state_space().A
-        for gain in (0, loop.gain)
-    )
+def roots_as_the_gains_rise(case):
+    idle = replace(case, controllers=[replace(loop, gain=0) for loop in case.controllers])
+    opened, closed = (optplace.modes(each).state_space().A for each in (idle, case))
     starts = roots = np.linalg.eigvals(opened)
     for share in np.linspace(0, 1, 300) ** 2:
         found = np.linalg.eigvals(opened + share * (closed - opened))
         roots = found[linear_sum_assignment(np.abs(roots[:, None] - found) ** 2)[1]]
+    return starts, roots
+
+
+@pytest.mark.slow
+def test_a_swing_without_a_clear_heir_is_followed_by_its_root(tuned):
+    starts, roots = roots_as_the_gains_rise(tuned.case)
+    moves = followed_moves(tuned._assessment, sure=[])
+    assert len(moves) == 3  # four machines have three swings
+    for start, end in ([mode.eigenvalue for mode in pair] for pair in moves):
+        assert roots[np.abs(starts - start).argmin()] == pytest.approx(end, abs=1e-6)
+
+
+@pytest.mark.slow
+def test_an_arrow_ends_where_the_root_goes_as_the_gain_rises(tuned):
+    starts, roots = roots_as_the_gains_rise(tuned.case)
     patches = tuned.plot("eigenvalues").axes[0].patches
     arrows = [each._posA_posB for each in patches if isinstance(each, FancyArrowPatch)]
     assert len(arrows) == 2  # the inter-area swing, and that of the stabiliser's own area

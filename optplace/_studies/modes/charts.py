@@ -73,11 +73,13 @@ def spectrum(
     sets: Mapping[str, Sequence[Mode]],
     band_hz: tuple[float, float] | None,
     moves: Sequence[tuple[Mode, Mode]] = (),
+    dashed: Sequence[tuple[Mode, Mode]] = (),
 ) -> Chart:
     """One or two sets of modes, framed around the swings and the least damped oscillations.
 
-    Each of the `moves` is an arrow from a mode of the first set to one of the second.
+    The `moves` and the `dashed` are arrows from a mode of the first set to one of the second.
     """
+    moves = [*moves, *dashed]
     framed = [
         mode
         for modes in sets.values()
@@ -106,7 +108,8 @@ def spectrum(
             start, end = ((mode.eigenvalue.real, mode.frequency_hz) for mode in move)
             length = math.hypot((end[0] - start[0]) / (right - left), (end[1] - start[1]) / top)
             if length > _SHORTEST_ARROW and all(left < x and y < top for x, y in (start, end)):
-                axes.add_patch(FancyArrowPatch(start, end, **_ARROW))
+                line = "--" if move in dashed else "-"
+                axes.add_patch(FancyArrowPatch(start, end, linestyle=line, **_ARROW))
         figure.legend(loc="outside lower center", ncols=4)
 
     caption = (

@@ -12,10 +12,9 @@ from optplace._studies.shared.searching.convergence import convergence
 from optplace._studies.simulate.charts import draw_traces
 from optplace._studies.tune.assessment import Assessment
 from optplace._studies.tune.design import Design
-from optplace._studies.tune.effect import Effect
 from optplace._studies.tune.fault_check import FaultCheck, speeds_of
 from optplace._studies.tune.locus_chart import root_locus
-from optplace._studies.tune.moves import sure_moves
+from optplace._studies.tune.moves import followed_moves, sure_moves
 from optplace._studies.tune.objectives.table import TuningObjective
 from optplace._studies.tune.phase_chart import phase_chart
 from optplace.formulations.modal.modes import SWINGS
@@ -33,7 +32,7 @@ def charts(
     """What the design does to the modes and to a fault, and how the search found it."""
     measure = objective.measure._replace(name=objective.axis)
     return [
-        _eigenvalues(assessment.effects.solved, band),
+        _eigenvalues(assessment, band),
         *phase_chart(assessment, phase_limit_deg),
         *root_locus(assessment),
         *_responses(assessment.simulation),
@@ -42,14 +41,18 @@ def charts(
     ]
 
 
-def _eigenvalues(effects: list[Effect], band: tuple[float, float] | None) -> Chart:
+def _eigenvalues(assessment: Assessment, band: tuple[float, float] | None) -> Chart:
+    effects = assessment.effects.solved
     modes = {
         "before": [mode for effect in effects for mode in effect.before],
         "after": [mode for effect in effects for mode in effect.after],
     }
     moves = [pair for effect in effects for pair in sure_moves(effect)]
-    chart, linked = spectrum(modes, band, moves), {pair.before for pair in moves}
+    traced = followed_moves(assessment, moves)
+    chart, linked = spectrum(modes, band, moves, traced), {pair.before for pair in moves + traced}
     lead = "An arrow leads from a mode to the one that has its shape with the design. "
+    if traced:
+        lead += "Where the shapes mix, a dashed one follows the root as all gains rise from zero. "
     if lost := sum(mode.kind in SWINGS and mode not in linked for mode in modes["before"]):
         lead += f"There is none for {counted(lost, 'swing')} whose shape no one mode clearly has. "
     return replace(chart, caption=lead + chart.caption)
