@@ -1,6 +1,7 @@
 """Loads, motors, wards and shunts, which are added to their buses."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from math import sqrt
 
@@ -27,7 +28,7 @@ def power(row: Row, p: str = "p_mw", q: str = "q_mvar") -> complex:
     return complex(row.number(p), row.number(q, 0)) * row.number("scaling", 1)
 
 
-def _if_in_service(add: partial[None], row: Row) -> None:
+def _if_in_service(add: Callable[[Row], None], row: Row) -> None:
     if row.in_service:
         add(row)
 
@@ -65,7 +66,7 @@ def _note_mixtures(net: Net, nodes: Nodes) -> None:
         laws[nodes.node(nodes.at(row))].add(_shares(net, row))
 
     for table in sorted(_ADDERS.keys() - {"shunt"} | {"sgen", "storage"}):
-        net.each(table, partial(_if_in_service, partial(add)))
+        net.each(table, partial(_if_in_service, add))
     for bus in sorted(bus for bus, kinds in laws.items() if len(kinds) > 1):
         net.note(
             "Each load keeps its own dependence on voltage. runpp applies the loads' mean to all "

@@ -12,6 +12,7 @@ from scipy.sparse import coo_array, csc_array
 
 from optplace.cases import InputError
 from optplace.cases.limits import MOST_STATES
+from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.notes import Notes
 from optplace.formulations.dynamics.scalar import Values, fmin
 from optplace.formulations.network import Floats
@@ -62,9 +63,11 @@ class Dae:
         output_names = [f"o{i}" for i in range(len(outputs))]
         return casadi.Function("dae", symbols, outputs, ["x", "y", "p"], output_names)
 
-    def at_start(self, expression: casadi.SX) -> casadi.DM:
-        """An expression's value at rest."""
-        return self.function([expression])(self.x.start, self.y.start, self.p.start)
+    def residuals_at_start(self) -> Floats:
+        """f and then g, without the cost of making g's expression."""
+        sides = self.function([self.f, self.local])
+        f, local = evaluate(sides, x=self.x.start, y=self.y.start, p=self.p.start)
+        return np.append(f, local.ravel() + self.network @ self.y.start)
 
 
 class _Symbol(NamedTuple):

@@ -7,7 +7,6 @@ import numpy as np
 
 from optplace.cases import Case, InputError
 from optplace.cases.errors import keep_warnings
-from optplace.formulations.dynamics.arrays import evaluate
 from optplace.formulations.dynamics.binding import bind
 from optplace.formulations.dynamics.blocks import Blocks
 from optplace.formulations.dynamics.controller import shaped
@@ -175,10 +174,7 @@ def _unit_signal(name: Name, unit: Injector | None) -> Signal:
 
 
 def _require_rest(dae: Dae) -> None:
-    sides = dae.function([dae.f, dae.local])
-    f, local = evaluate(sides, x=dae.x.start, y=dae.y.start, p=dae.p.start)
-    residuals = np.append(f, local.ravel() + dae.network @ dae.y.start)
-    size = np.nan_to_num(np.abs(residuals), nan=np.inf)
+    size = np.nan_to_num(np.abs(dae.residuals_at_start()), nan=np.inf)
     if size.max() > _AT_REST:
         name = (dae.x.names + dae.y.names)[int(size.argmax())]
         raise InputError(f"{name} cannot start at rest; check the figures of its model.")

@@ -16,7 +16,8 @@ def test_the_jacobian_is_casadi_s():
     dae = system.finish(["voltage@8", "speed@1"])
     sides = casadi.vertcat(dae.f, dae.g, *dae.signals.values())
     symbols = casadi.vertcat(dae.x.symbols, dae.y.symbols, dae.p.symbols)
-    expected = dae.at_start(casadi.jacobian(sides, symbols)).full()
+    jacobian = dae.function([casadi.jacobian(sides, symbols)])
+    expected = jacobian(dae.x.start, dae.y.start, dae.p.start).full()
     np.testing.assert_allclose(jacobian_at_start(dae).toarray(), expected, rtol=1e-12, atol=1e-12)
 
 

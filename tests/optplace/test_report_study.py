@@ -129,6 +129,12 @@ def test_the_design_names_its_buses_and_says_when_a_rating_binds(at, rating, sma
     assert "at its rating" not in design(ample)
 
 
+def test_a_link_whose_rating_was_chosen_is_not_called_too_small():
+    result = optplace.opf("pjm5", at="hvdc@5-2", objective="total-cost", price=300, rating=1000)
+    assert 10 < result.devices[0].rating_mva < 900
+    assert "at its rating" not in text_of(page_of(result).partition("What was studied")[0])
+
+
 def test_a_grid_without_ratings_says_so_and_keeps_its_file_s_identifiers():
     case = optplace.load(VALLEY)
     case = replace(case, branches=[replace(each, rating_mva=0) for each in case.branches])

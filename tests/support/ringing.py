@@ -17,7 +17,8 @@ def linear_response(case, step, signals, times):
     dae = built.finish(signals)
     sides = casadi.vertcat(dae.f, *(dae.signals[name] for name in signals), dae.g)
     unknowns = casadi.vertcat(dae.x.symbols, dae.p.symbols, dae.y.symbols)
-    j = dae.at_start(casadi.jacobian(sides, unknowns)).full()
+    jacobian = dae.function([casadi.jacobian(sides, unknowns)])
+    j = jacobian(dae.x.start, dae.y.start, dae.p.start).full()
     n, m = len(dae.x.names), len(dae.y.names)
     j = j[:-m, :-m] - j[:-m, -m:] @ np.linalg.solve(j[-m:, -m:], j[-m:, :-m])
     # The step is one more state, which stays at 1.

@@ -133,6 +133,8 @@ def _is_at_rating(device: Row) -> bool:
     """Whether a setting is at an end of its range, or a link's converter carries all it may."""
     record = DEVICES[device["kind"]]
     if issubclass(record, Link):
+        if device.get("investment_usd") is not None:  # its rating was chosen to fit
+            return False
         reactive = max(abs(device.get(key) or 0.0) for key in ("from_q_mvar", "to_q_mvar"))
         return hypot(device["p_mw"], reactive) >= _AT_RATING * (device.get("rating_mva") or inf)
     settings = (key for key, _, _ in record.columns if key != "series_deg")
