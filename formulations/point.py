@@ -68,6 +68,8 @@ class OperatingPoint:
 
 def metered_flows(network: Network, point: OperatingPoint) -> tuple[Power, Power]:
     """The power into each branch at its from and its to end, as answers give it."""
+    if not network.metered_shunts.any():  # as in most cases, and this runs for every outage
+        return point.from_flow, point.to_flow
     ends = (point.from_flow, point.to_flow), (network.from_bus, network.to_bus)
     near, far = (
         Power(*np.add(flow, shunt_draw(g, b, point.vm[bus])))
